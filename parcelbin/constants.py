@@ -1,0 +1,31 @@
+"""Physical constants, in SI units, and the array types that all layers share."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+
+GRAVITY = 9.80665  # m s-2
+DRY_AIR_GAS_CONSTANT = 287.05  # J kg-1 K-1
+VAPOUR_GAS_CONSTANT = 461.5  # J kg-1 K-1
+MOLAR_MASS_RATIO = DRY_AIR_GAS_CONSTANT / VAPOUR_GAS_CONSTANT  # water over dry air
+HEAT_CAPACITY = 1005.0  # J kg-1 K-1, of air at constant pressure
+WATER_DENSITY = 1000.0  # kg m-3
+MELTING_POINT = 273.15  # K
+STANDARD_PRESSURE = 101325.0  # Pa
+REFERENCE_PRESSURE = 100000.0  # Pa, of potential temperature
+
+SPHERE = 4.0 * math.pi / 3.0  # volume over radius cubed
+WATER_SPHERE = SPHERE * WATER_DENSITY  # mass over radius cubed
+
+# The range of the saturation vapour pressure formula [K].
+LOWEST_TEMPERATURE = 123.0
+HIGHEST_TEMPERATURE = 332.0
+
+# A bin with fewer particles per kg of air (about one in a thousand cubic kilometres) keeps them
+# and takes part in no process. Numerical tails would otherwise fill every bin of every cell.
+TRACE_NUMBER = 1e-12
