@@ -1,0 +1,1 @@
+"""The machinery of the tuned path: vector values, tiles of cells, threads and the code cache."""

@@ -1,0 +1,124 @@
+"""Decorators that compile with Numba, and the cache that keeps the machine code between runs."""
+
+import functools
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent.parent
+_COMPILED_SOURCES = (
+    "constants.py",
+    "grid.py",
+    "state.py",
+    "simd/*.py",
+    "physics/*.py",
+    "processes/**/*.py",
+)
+# Inner routines allocate nothing, so they need no reference counts; those are atomic and slow.
+_INNER: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+_log = logging.getLogger("parcelbin")
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """The folder for these sources' machine code, or None if it cannot be written.
+
+    Numba notices a change in a function's own file only, so the name is a hash of all of them.
+    """
+    digest = hashlib.sha256()
+    for pattern in _COMPILED_SOURCES:
+        for source in sorted(_PACKAGE.glob(pattern)):
+            digest.update(source.read_bytes())
+    chosen = os.environ.get("PARCELBIN_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    try:
+        root = chosen or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        folder = Path(root) / "parcelbin" / digest.hexdigest()[:16]
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return None
+    return folder
+
+
+@contextmanager
+def _own_cache() -> Iterator[bool]:
+    """Point Numba at the cache folder for one definition, leaving the user's setting alone."""
+    folder = cache_folder()
+    settings: Any = numba.config
+    previous = settings.CACHE_DIR
+    settings.CACHE_DIR = str(folder or previous)
+    try:
+        yield folder is not None
+    finally:
+        settings.CACHE_DIR = previous
+
+
+def entry_point(function: Function) -> Function:
+    """Compile a function that Python calls. It is cached, may allocate, and releases the GIL."""
+    with _own_cache() as cache:
+        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        return cast(Function, numba.njit(cache=cache, **options)(function))
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_INNER)(function))
+
+
+def allocator(function: Function) -> Function:
+    """A routine that makes arrays, for an entry point's work space."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+
+
+def inline(function: Function) -> Function:
+    """A small routine that becomes part of its caller."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_INNER)(function))
+
+
+def formula(function: Function) -> Function:
+    """A plain Python function of numbers or arrays that compiled code can also call on lanes."""
+    return cast(Function, register_jitable(forceinline=True, **_INNER)(function))
+
+
+@functools.cache
+def callback(function: Callable[..., None], signature: Any) -> Any:
+    """Compile a function to an address, so that its callers stay cached whichever one they get."""
+    with _own_cache() as cache:
+        return numba.cfunc(signature, cache=cache, error_model="numpy", _nrt=False)(function)
+
+
+class _Announcer(event.Listener):
+    """Says once that the wait is a compilation."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if self.announced or not module.startswith("parcelbin."):
+            return
+        self.announced = True
+        message = "Compiling the model for this machine, which takes up to a minute. "
+        if cache_folder() is None:
+            message += "To keep the result, set PARCELBIN_CACHE_DIR to a folder you can write."
+        else:
+            message += "Later runs skip this."
+        # Logging shows nothing quieter than a warning to a script that has not set it up.
+        _log.warning(message)
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing to add."""
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,173 @@
+"""A Numba type for one value from each of eight cells, held in a vector register.
+
+Compiled code treats such *lanes* like a float. Comparisons give a mask, which `&`, `|` and `~`
+combine. No operation mixes lanes, so a cell's result never depends on its neighbours in the tile.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typeconv import Conversion
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model
+from numba.np.arrayobj import populate_array
+
+from parcelbin.simd.compiler import allocator
+
+WIDTH = 8
+_BYTES = 8 * WIDTH
+
+# These exist in compiled code only, so for the type checker they are just names.
+Lanes: TypeAlias = Any
+Mask: TypeAlias = Any
+LaneArray: TypeAlias = Any
+Real: TypeAlias = Any  # a float, a NumPy array or lanes
+
+VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_NUMBERS = (types.Float, types.Integer)
+
+
+class LanesType(types.Type):
+    """A number converts to it by filling every lane."""
+
+    def __init__(self) -> None:
+        super().__init__("lanes")
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if isinstance(other, _NUMBERS) else None
+
+    def unify(self, context: Any, other: Any) -> Any:
+        return self if isinstance(other, _NUMBERS) else None
+
+
+class MaskType(types.Type):
+    """One truth value per lane."""
+
+    def __init__(self) -> None:
+        super().__init__("mask")
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if isinstance(other, types.Boolean) else None
+
+    def unify(self, context: Any, other: Any) -> Any:
+        return self if isinstance(other, types.Boolean) else None
+
+
+lanes_type = LanesType()
+mask_type = MaskType()
+
+
+@register_model(LanesType)
+@register_model(MaskType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        element = ir.DoubleType() if numba_type == lanes_type else ir.IntType(1)
+        super().__init__(manager, numba_type, ir.VectorType(element, WIDTH))
+
+
+@lower_cast(types.Float, LanesType)
+@lower_cast(types.Integer, LanesType)
+@lower_cast(types.Boolean, MaskType)
+def _fill_lanes(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+    if target == lanes_type:
+        value = context.cast(builder, value, source, types.float64)
+    empty = context.get_value_type(target)(ir.Undefined)
+    first = builder.insert_element(empty, value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+
+
+def define(
+    function: Any, result: Any, arguments: tuple[Any, ...], emit: Callable[..., Any]
+) -> None:
+    """Make `function` compile to the instructions that `emit(builder, *values)` writes."""
+    built_in = function.__module__ in ("_operator", "builtins")
+
+    class Template(AbstractTemplate):
+        def generic(self, given: tuple[Any, ...], keywords: Any) -> Any:
+            if len(given) != len(arguments):
+                return None
+            if built_in and not any(kind in (lanes_type, mask_type) for kind in given):
+                return None
+            fits = all(map(self.context.can_convert, given, arguments))
+            return result(*arguments) if fits else None
+
+    infer_global(function)(Template)
+    lower_builtin(function, *arguments)(lambda _, builder, __, values: emit(builder, *values))
+
+
+def call_llvm(builder: Any, name: str, *values: Any) -> Any:
+    """Call one of LLVM's functions from vectors to a vector."""
+    signature = ir.FunctionType(VECTOR, [VECTOR] * len(values))
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}f64")
+    return builder.call(function, values)
+
+
+def _define_operators() -> None:
+    def instruction(name: str, *leading: str, **options: Any) -> Callable[..., Any]:
+        return lambda builder, *values: getattr(builder, name)(*leading, *values, **options)
+
+    two_lanes, two_masks = (lanes_type, lanes_type), (mask_type, mask_type)
+    for name, code in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+        emit = instruction(code, flags=("contract",))  # allows fused multiply-adds, nothing more
+        define(getattr(operator, name), lanes_type, two_lanes, emit)
+        define(getattr(operator, "i" + name), lanes_type, two_lanes, emit)
+    for name, symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
+        define(getattr(operator, name), mask_type, two_lanes, instruction("fcmp_ordered", symbol))
+    define(operator.and_, mask_type, two_masks, instruction("and_"))
+    define(operator.or_, mask_type, two_masks, instruction("or_"))
+    define(operator.invert, mask_type, (mask_type,), instruction("not_"))
+    define(operator.neg, lanes_type, (lanes_type,), instruction("fneg"))
+    define(abs, lanes_type, (lanes_type,), lambda builder, x: call_llvm(builder, "fabs", x))
+    define(
+        operator.getitem, types.float64, (lanes_type, types.intp), instruction("extract_element")
+    )
+
+
+_define_operators()
+
+
+def lane_array_type(dimensions: int) -> Any:
+    """The Numba type of a contiguous array of lanes."""
+    return types.Array(lanes_type, dimensions, "C")
+
+
+@intrinsic
+def _view_as_lanes(typing_context: Any, buffer: Any, shape: Any) -> Any:
+    """An array of lanes that starts at the buffer's first whole cache line."""
+    result = lane_array_type(len(shape))
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        source = context.make_array(buffer)(context, builder, values[0])
+        size = context.get_value_type(types.intp)
+        address = builder.add(builder.ptrtoint(source.data, size), size(_BYTES - 1))
+        extents = cgutils.unpack_tuple(builder, values[1])
+        strides = [size(_BYTES)]
+        for extent in extents[:0:-1]:
+            strides.insert(0, builder.mul(strides[0], extent))
+        view = context.make_array(result)(context, builder)
+        populate_array(
+            view,
+            data=builder.inttoptr(builder.and_(address, size(-_BYTES)), view.data.type),
+            shape=extents,
+            strides=strides,
+            itemsize=size(_BYTES),
+            meminfo=source.meminfo,
+        )
+        context.nrt.incref(builder, buffer, values[0])
+        return view._getvalue()
+
+    return result(buffer, types.UniTuple(types.intp, len(shape))), emit
+
+
+@allocator
+def lane_zeros(shape: tuple[int, ...]) -> LaneArray:
+    """A new array of lanes."""
+    count = 1
+    for extent in shape:
+        count *= extent
+    return _view_as_lanes(np.zeros((count + 1) * WIDTH), shape)

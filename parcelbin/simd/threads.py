@@ -1,0 +1,39 @@
+"""Threads that work through the tiles of one call together."""
+
+import functools
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+
+def available_threads() -> int:
+    """The processors that this process may use, or fewer if a usual variable says so."""
+    for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
+        value = os.environ.get(name, "")
+        if value.isdecimal() and int(value) > 0:
+            return int(value)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@functools.cache
+def _pool(workers: int, process_id: int) -> ThreadPoolExecutor:
+    """One pool per process, because threads do not survive a fork."""
+    return ThreadPoolExecutor(workers, thread_name_prefix="parcelbin")
+
+
+def share_tiles(work: Callable[..., None], n_tiles: int, threads: int, *arguments: Any) -> None:
+    """Run `work(counter, *arguments)` on several threads; each draws tiles with `next_tile`."""
+    counter = np.zeros(1, dtype=np.intp)
+    n_helpers = min(threads, n_tiles // 2) - 1  # waking a thread costs about as much as a tile
+    helpers = [
+        _pool(threads - 1, os.getpid()).submit(work, counter, *arguments) for _ in range(n_helpers)
+    ]
+    work(counter, *arguments)
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()

@@ -1,0 +1,49 @@
+"""The state that the microphysics steps."""
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+from parcelbin.constants import Array
+from parcelbin.simd.lanes import Real
+
+
+class Air(NamedTuple):
+    """Temperature [K], pressure [Pa] and vapour [kg kg-1] of some cells."""
+
+    temperature: Real
+    pressure: Real
+    vapour: Real
+
+
+@dataclass
+class State:
+    """C-contiguous float64 arrays, which a host may own. Amounts are per kg of dry air.
+
+    Level 0 is at the ground, category 0 is liquid, and component 0 is water.
+    """
+
+    number: Array  # (category, bin, level, column), kg-1
+    mass: Array  # (category, component, bin, level, column), kg kg-1
+    temperature: Array  # (level, column), K
+    pressure: Array  # (level, column), Pa
+    vapour: Array  # (level, column), kg kg-1
+    dry_air_density: Array  # (level, column), kg m-3
+    layer_thickness: Array  # (level, column), m
+    aerosol_number: Array  # (aerosol bin, level, column), kg-1
+    aerosol_mass: Array  # (component, aerosol bin, level, column), kg kg-1
+    peak_supersaturation: Array  # (level, column), the largest so far
+    precipitation_flux: Array  # (category, column), kg m-2 s-1 of water in the last step
+    deposited_mass: Array  # (category, component, column), kg m-2 at the ground so far
+
+    @property
+    def air(self) -> Air:
+        return Air(self.temperature, self.pressure, self.vapour)
+
+    def copy(self) -> "State":
+        """A state with arrays of its own."""
+        return State(*(getattr(self, field.name).copy() for field in fields(self)))
+
+
+def by_cell(array: Array) -> Array:
+    """A view in which level and column are one axis."""
+    return array.reshape(*array.shape[:-2], array.shape[-2] * array.shape[-1])
