@@ -1,0 +1,65 @@
+"""What drops break into, by collision and on their own."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from parcelbin.constants import Array
+from parcelbin.physics.pairs import DropPairs
+from parcelbin.simd.compiler import formula
+from parcelbin.simd.functions import exp
+from parcelbin.simd.lanes import Real
+
+FragmentLaw = Callable[[DropPairs, Array], Array]
+
+# m. Below this radius of the smaller drop, a pair that does not coalesce bounces (Jacobson 2011).
+SMALLEST_DISRUPTIVE_RADIUS = 25e-6
+# m. Srivastava's rate does not vanish for small drops, and would shatter cloud droplets.
+SMALLEST_UNSTABLE_RADIUS = 0.5e-3
+
+
+def straub(pairs: DropPairs, radius_edges: Array) -> Array:
+    """Fragments per breakup in each bin, without the one large drop that takes the remainder.
+
+    Ranges 1 to 3 of Straub et al. (2010), J. Atmos. Sci. 67, 576; its lengths are in cm.
+    """
+    from scipy.special import ndtr
+
+    weber = pairs.kinetic_energy / pairs.merged_surface_energy
+    impact = (1e6 * pairs.kinetic_energy * weber)[:, None]
+    edges = 200.0 * radius_edges
+    fragments = np.zeros((impact.size, edges.size - 1))
+
+    def add(count: Array, axis: Array, mean: Array, variance: Array) -> None:
+        rows = count[:, 0] > 0.0
+        below = ndtr((axis - mean[rows]) / np.sqrt(variance[rows]))
+        share = np.diff(below)
+        share[share < 1e-9] = 0.0  # keeps the tables sparse
+        fragments[rows] += count[rows] * share / np.maximum(share.sum(1, keepdims=True), 1e-9)
+
+    log_variance = np.log1p(0.0125**2 * impact / 12.0 / 0.04**2)
+    count = 0.088 * (impact / pairs.radius_ratio[:, None] - 7.0)
+    add(count, np.log(edges), np.log(0.04) - log_variance / 2.0, log_variance)
+
+    excess = impact - 21.0
+    add(0.22 * excess, edges, np.full_like(impact, 0.095), (0.007 * excess) ** 2 / 12.0)
+
+    count = np.minimum(0.04 * (46.0 - impact), 1.0)
+    width = 0.01 * (1.0 + 0.76 * np.sqrt(impact))
+    add(count, edges, 0.9 * 200.0 * pairs.small_radius[:, None], width**2 / 12.0)
+    return fragments
+
+
+FRAGMENTS: dict[str, FragmentLaw] = {"straub": straub}
+
+
+@formula
+def spontaneous_rate(radius: Real) -> Real:
+    """Breakups per drop [s-1]: Srivastava (1971), J. Atmos. Sci. 28, 410."""
+    return 2.94e-7 * exp(3400.0 * radius)
+
+
+def spontaneous_fragments(parent_radius: Array, radius_edges: Array) -> Array:
+    """Fragments in each bin (columns) from each parent (rows), from the same paper."""
+    relative = np.minimum(radius_edges / parent_radius[:, None], 1.0)
+    return -62.3 * np.diff(np.exp(-7.0 * relative))

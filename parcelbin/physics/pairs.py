@@ -1,0 +1,60 @@
+"""Pairs of colliding drops, which kernels, efficiencies and fragment laws are functions of."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from parcelbin.constants import WATER_DENSITY, WATER_SPHERE, Array
+from parcelbin.physics.fall_speed import fall_speed, medium
+
+# N m-1. The coalescence and fragment laws were fitted to water at room temperature.
+SURFACE_TENSION = 0.0728
+
+
+@dataclass(frozen=True)
+class DropPairs:
+    """Arrays of pairs in one state of the air; radii in m, speeds in m s-1, energies in J."""
+
+    small_radius: Array
+    large_radius: Array
+    temperature: float
+    pressure: float
+    fixed_speeds: bool = False
+
+    @classmethod
+    def of_masses(
+        cls, first: Array, second: Array, temperature: float, pressure: float, fixed_speeds: bool
+    ) -> "DropPairs":
+        """From masses [kg] in either order."""
+        small = np.cbrt(np.minimum(first, second) / WATER_SPHERE)
+        large = np.cbrt(np.maximum(first, second) / WATER_SPHERE)
+        return cls(small, large, temperature, pressure, fixed_speeds)
+
+    @cached_property
+    def radius_ratio(self) -> Array:
+        return self.small_radius / self.large_radius
+
+    @cached_property
+    def speed_difference(self) -> Array:
+        air = medium(self.temperature, self.pressure, self.fixed_speeds)
+        return np.abs(fall_speed(self.large_radius, air) - fall_speed(self.small_radius, air))
+
+    @cached_property
+    def kinetic_energy(self) -> Array:
+        """In the frame of the centre of mass."""
+        reduced_mass = WATER_SPHERE * self.small_radius**3 / (1.0 + self.radius_ratio**3)
+        return 0.5 * reduced_mass * self.speed_difference**2
+
+    @cached_property
+    def separate_surface_energy(self) -> Array:
+        return 4.0 * np.pi * SURFACE_TENSION * (self.small_radius**2 + self.large_radius**2)
+
+    @cached_property
+    def merged_surface_energy(self) -> Array:
+        radius = np.cbrt(self.small_radius**3 + self.large_radius**3)
+        return 4.0 * np.pi * SURFACE_TENSION * radius**2
+
+    @cached_property
+    def small_drop_weber_number(self) -> Array:
+        return WATER_DENSITY * self.small_radius * self.speed_difference**2 / SURFACE_TENSION

@@ -1,0 +1,51 @@
+"""Size distributions as exact integrals of number and mass between bin edges."""
+
+import math
+
+import numpy as np
+
+from parcelbin.constants import WATER_SPHERE, Array
+
+
+def _between(below: Array, above: Array) -> Array:
+    """The share in each bin, taken from whichever tail keeps its digits."""
+    return np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)), 0.0)
+
+
+def _gamma_shares(shape: float, edges: Array) -> Array:
+    from scipy.special import gammainc, gammaincc
+
+    return _between(gammainc(shape, edges), gammaincc(shape, edges))
+
+
+def exponential(radius_edges: Array, mass: float, mean_mass_radius: float) -> tuple[Array, Array]:
+    """Number and mass per bin of drops whose number density falls exponentially with mass."""
+    scaled = (radius_edges / mean_mass_radius) ** 3
+    number = mass / (WATER_SPHERE * mean_mass_radius**3)
+    return number * _gamma_shares(1.0, scaled), mass * _gamma_shares(2.0, scaled)
+
+
+def lognormal(
+    radius_edges: Array, number: float, median_radius: float, geometric_sd: float
+) -> tuple[Array, Array]:
+    """Number per bin, and the mass that it has at the density of water."""
+    from scipy.special import ndtr
+
+    width = math.log(geometric_sd)
+    with np.errstate(divide="ignore"):
+        scaled = np.log(radius_edges / median_radius) / width
+    shifted = scaled - 3.0 * width
+    mass = number * WATER_SPHERE * median_radius**3 * math.exp(4.5 * width**2)
+    return (
+        number * _between(ndtr(scaled), ndtr(-scaled)),
+        mass * _between(ndtr(shifted), ndtr(-shifted)),
+    )
+
+
+def marshall_palmer(radius_edges: Array, rain_rate_mm_h: float) -> tuple[Array, Array]:
+    """Number [m-3] and mass [kg m-3] per bin: Marshall and Palmer (1948)."""
+    slope = 2.0 * 4100.0 * rain_rate_mm_h**-0.21  # m-1, in radius
+    number = 2.0 * 8e6 / slope
+    mass = number * 6.0 * WATER_SPHERE / slope**3
+    scaled = slope * radius_edges
+    return number * _gamma_shares(1.0, scaled), mass * _gamma_shares(4.0, scaled)

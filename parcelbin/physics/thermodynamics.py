@@ -1,0 +1,102 @@
+"""Properties of moist air and water. Temperatures are in K, pressures in Pa."""
+
+from parcelbin.constants import (
+    DRY_AIR_GAS_CONSTANT,
+    HEAT_CAPACITY,
+    MELTING_POINT,
+    MOLAR_MASS_RATIO,
+    REFERENCE_PRESSURE,
+    STANDARD_PRESSURE,
+)
+from parcelbin.simd.compiler import formula
+from parcelbin.simd.functions import exp, log, minimum, polynomial
+from parcelbin.simd.lanes import Real
+
+_LATENT_HEAT_SLOPE = 2370.0  # J kg-1 K-1
+
+
+@formula
+def saturation_pressure(temperature: Real) -> Real:
+    """Vapour pressure over plane liquid water [Pa]: Murphy and Koop (2005), 123 to 332 K."""
+    t, log_t = temperature, log(temperature)
+    tanh = 1.0 - 2.0 / (exp(2.0 * 0.0415 * (t - 218.8)) + 1.0)
+    base = 54.842763 - 6763.22 / t - 4.210 * log_t + 0.000367 * t
+    return exp(base + tanh * (53.878 - 1331.22 / t - 9.44523 * log_t + 0.014025 * t))
+
+
+@formula
+def vapour_pressure(pressure: Real, vapour: Real) -> Real:
+    """Partial pressure [Pa] of a vapour mixing ratio [kg per kg of dry air]."""
+    return pressure * vapour / (MOLAR_MASS_RATIO + vapour)
+
+
+def mixing_ratio(pressure: Real, partial_pressure: Real) -> Real:
+    """The inverse of `vapour_pressure`."""
+    return MOLAR_MASS_RATIO * partial_pressure / (pressure - partial_pressure)
+
+
+@formula
+def supersaturation(temperature: Real, pressure: Real, vapour: Real) -> Real:
+    """Over liquid water, as a fraction."""
+    return vapour_pressure(pressure, vapour) / saturation_pressure(temperature) - 1.0
+
+
+def virtual_factor(vapour: Real) -> Real:
+    """Virtual temperature over temperature."""
+    return (1.0 + vapour / MOLAR_MASS_RATIO) / (1.0 + vapour)
+
+
+@formula
+def air_density(temperature: Real, pressure: Real) -> Real:
+    """Density [kg m-3] of dry air at the given pressure."""
+    return pressure / (DRY_AIR_GAS_CONSTANT * temperature)
+
+
+def dry_air_density(temperature: Real, pressure: Real, vapour: Real) -> Real:
+    """Mass of the dry part of moist air per volume [kg m-3]."""
+    return air_density(temperature, pressure - vapour_pressure(pressure, vapour))
+
+
+def exner(pressure: Real) -> Real:
+    """Temperature over potential temperature."""
+    return (pressure / REFERENCE_PRESSURE) ** (DRY_AIR_GAS_CONSTANT / HEAT_CAPACITY)
+
+
+@formula
+def latent_heat(temperature: Real) -> Real:
+    """Of vaporisation [J kg-1]."""
+    return 2.501e6 - _LATENT_HEAT_SLOPE * (temperature - MELTING_POINT)
+
+
+@formula
+def latent_warming(temperature: Real, condensed: Real) -> Real:
+    """The integral of c_p dT = L(T) dq [K], so that evaporation undoes condensation exactly."""
+    x = condensed * (-_LATENT_HEAT_SLOPE / HEAT_CAPACITY)
+    growth = polynomial(x, (1.0, 1 / 2, 1 / 6, 1 / 24, 1 / 120, 1 / 720))  # (exp(x) - 1)/x
+    return latent_heat(temperature) / HEAT_CAPACITY * condensed * growth
+
+
+@formula
+def vapour_diffusivity(temperature: Real, pressure: Real) -> Real:
+    """[m2 s-1]: Hall and Pruppacher (1976)."""
+    return 2.11e-5 * exp(1.94 * log(temperature / MELTING_POINT)) * STANDARD_PRESSURE / pressure
+
+
+@formula
+def thermal_conductivity(temperature: Real) -> Real:
+    """Of air [W m-1 K-1]: Seinfeld and Pandis (2006)."""
+    return 1e-3 * (4.39 + 0.071 * temperature)
+
+
+@formula
+def surface_tension(temperature: Real) -> Real:
+    """Of water against air [N m-1]: Pruppacher and Klett (1997)."""
+    return 0.0761 - 1.55e-4 * (temperature - MELTING_POINT)
+
+
+@formula
+def viscosity(temperature: Real) -> Real:
+    """Dynamic viscosity of air [Pa s]: Pruppacher and Klett (1997)."""
+    celsius = temperature - MELTING_POINT
+    frost = minimum(celsius, 0.0)
+    return 1e-5 * (1.718 + 0.0049 * celsius - 1.2e-5 * frost * frost)
