@@ -1,0 +1,1 @@
+"""Breakup of raindrops, by collision and spontaneous."""

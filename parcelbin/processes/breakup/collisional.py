@@ -1,0 +1,164 @@
+"""Collisional breakup by the implicit scheme of Jacobson (2011), J. Atmos. Sci. 68, Eqs. 38-48.
+
+Parents leave with their bin's mean mass and composition. Their products have the tabulated
+numbers, and masses scaled to match, which keeps every product inside its bin.
+"""
+
+from typing import NamedTuple
+
+from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.processes.air_lattice import Blend
+from parcelbin.processes.breakup.tables import BreakupTables
+from parcelbin.simd.compiler import allocator, inline, routine
+from parcelbin.simd.functions import any_lane, maximum, minimum, ratio, where
+from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
+from parcelbin.simd.tiles import total_mass
+
+_TOLERANCE = 1e-4  # of Eq. 39. Mass is kept and amounts stay positive whatever it is.
+_MOST_PASSES = 100
+
+
+class Workspace(NamedTuple):
+    pair_rates: LaneArray  # (pair, small or large): loss per partner, kg s-1
+    number: LaneArray  # (bin): drops at the start
+    estimate: LaneArray  # (bin): drops at the end of the step
+    loss: LaneArray  # (bin): chance per second of leaving the bin
+    per_drop: LaneArray  # (bin, field)
+    gain: LaneArray  # (bin, field)
+    parents: LaneArray  # (field)
+
+
+@allocator
+def breakup_workspace(tables: BreakupTables, n_bins: int, n_fields: int) -> Workspace:
+    return Workspace(
+        lane_zeros((tables.rate.shape[1], 2)),
+        lane_zeros((n_bins,)),
+        lane_zeros((n_bins,)),
+        lane_zeros((n_bins,)),
+        lane_zeros((n_bins, n_fields)),
+        lane_zeros((n_bins, n_fields)),
+        lane_zeros((n_fields,)),
+    )
+
+
+@routine
+def blend_pair_rates(tables: BreakupTables, blend: Blend, work: Workspace) -> None:
+    """Once for each tile, as its air does not change."""
+    for pair in range(tables.rate.shape[1]):
+        small, large = 0.0, 0.0
+        for n in range(blend.rows.size):
+            rate = blend.weights[n] * tables.rate[blend.rows[n], pair]
+            small += rate
+            large += rate * tables.lost[blend.rows[n], pair]
+        work.pair_rates[pair, 0], work.pair_rates[pair, 1] = small, large
+
+
+@routine
+def _count_drops(drops: LaneArray, first: int, mass_edges: Array, work: Workspace) -> int:
+    """Start the estimate, and return the end of the occupied bins."""
+    end = first
+    for k in range(first, drops.shape[0]):
+        # Drops that have outgrown the last bin count as several.
+        number = maximum(drops[k, 0], total_mass(drops, k) * (1.0 / mass_edges[k + 1]))
+        work.number[k] = work.estimate[k] = where(number > TRACE_NUMBER, number, 0.0)
+        if any_lane(number > TRACE_NUMBER):
+            end = k + 1
+    return end
+
+
+@routine
+def _sum_losses(first: int, end: int, work: Workspace) -> None:
+    pair = 0
+    for j in range(first, end):
+        work.loss[j], large = 0.0, 0.0
+        for i in range(first, j + 1):
+            work.loss[i] += work.pair_rates[pair, 0] * work.estimate[j]
+            large += work.pair_rates[pair, 1] * work.estimate[i]
+            pair += 1
+        work.loss[j] += large
+
+
+@routine
+def collisional_turnover(drops: LaneArray, first: int, mass_edges: Array, work: Workspace) -> Lanes:
+    """The share per second of the raindrops' number or mass that breakup moves."""
+    end = _count_drops(drops, first, mass_edges, work)
+    _sum_losses(first, end, work)
+    number, mass, number_moved, mass_moved = 0.0, 0.0, 0.0, 0.0
+    for k in range(first, end):
+        number += work.number[k]
+        mass += work.number[k] * mass_edges[k]
+        number_moved += work.number[k] * work.loss[k]
+        mass_moved += work.number[k] * work.loss[k] * mass_edges[k]
+    return maximum(ratio(number_moved, number), ratio(mass_moved, mass))
+
+
+@inline
+def _solve_survivors(first: int, end: int, step: Lanes, work: Workspace) -> None:
+    """Solve Eq. 39. The damping is Newton's for a uniform spectrum, in place of Eq. 41's half."""
+    unsettled = step > 0.0
+    for passes in range(_MOST_PASSES):
+        _sum_losses(first, end, work)
+        error = 0.0
+        for k in range(first, end):
+            implied = work.estimate[k] * (1.0 + step * work.loss[k])
+            error = maximum(error, ratio(abs(implied - work.number[k]), work.number[k]))
+        unsettled = unsettled & (error > _TOLERANCE)
+        if passes == _MOST_PASSES - 1 or not any_lane(unsettled):
+            break
+        for k in range(first, end):
+            exposure = step * work.loss[k]
+            better = (work.number[k] + exposure * work.estimate[k]) / (1.0 + 2.0 * exposure)
+            work.estimate[k] = where(unsettled, better, work.estimate[k])
+    # The lower of the last two iterates cannot take more from a bin than it has.
+    for k in range(first, end):
+        work.estimate[k] = minimum(work.estimate[k], work.number[k] / (1.0 + step * work.loss[k]))
+    _sum_losses(first, end, work)
+
+
+@inline
+def _add_products(
+    tables: BreakupTables, row: int, exposure: Lanes, end: int, centres: Array, work: Workspace
+) -> None:
+    """Eqs. 43, 44 and 48 for one row of the tables; masses in units of their bin's centre."""
+    n_fields = work.gain.shape[1]
+    pair = 0
+    for j in range(tables.first, end):
+        for i in range(tables.first, j + 1):
+            lost, events = tables.lost[row, pair], exposure * work.estimate[i] * work.estimate[j]
+            per_mass = events * (1.0 / (centres[i] + lost * centres[j]))
+            for field in range(n_fields):
+                parents = per_mass * (work.per_drop[i, field] + lost * work.per_drop[j, field])
+                work.parents[field] = parents if field else events
+            for entry in range(tables.starts[row, pair], tables.starts[row, pair + 1]):
+                gain, rate = work.gain[tables.product_bin[entry]], tables.product_rate[entry]
+                for field in range(n_fields):
+                    gain[field] += rate * work.parents[field]
+            pair += 1
+
+
+@routine
+def break_by_collision(
+    drops: LaneArray,
+    step: Lanes,
+    tables: BreakupTables,
+    blend: Blend,
+    mass_edges: Array,
+    mass_centres: Array,
+    work: Workspace,
+) -> None:
+    """One implicit step [s] of `drops[bin, field]`."""
+    n_bins, n_fields = drops.shape
+    end = _count_drops(drops, tables.first, mass_edges, work)
+    _solve_survivors(tables.first, end, step, work)
+    for k in range(tables.first, end):
+        per_drop = ratio(1.0, work.number[k])
+        leaving = minimum(step * work.loss[k] * work.estimate[k] * per_drop, 1.0)
+        for field in range(n_fields):
+            work.per_drop[k, field] = drops[k, field] * per_drop
+            drops[k, field] -= leaving * drops[k, field]
+    for n in range(blend.rows.size):
+        _add_products(tables, blend.rows[n], step * blend.weights[n], end, mass_centres, work)
+    for k in range(n_bins):
+        for field in range(n_fields):
+            drops[k, field] += work.gain[k, field] * (mass_centres[k] if field else 1.0)
+            work.gain[k, field] = 0.0

@@ -1,0 +1,110 @@
+"""Asks the solver for the transfers among all categories of a tile."""
+
+from typing import NamedTuple
+
+from parcelbin.constants import TRACE_NUMBER, Array, Indices
+from parcelbin.processes.air_lattice import Blend
+from parcelbin.processes.coagulation.contract import (
+    Kernel,
+    Spectrum,
+    Tables,
+    Transfers,
+    call_solver,
+)
+from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.functions import any_lane, where
+from parcelbin.simd.lanes import LaneArray, Mask
+from parcelbin.simd.tiles import total_mass
+
+# A bin waits to collide until it holds one of these shares of its category.
+_SMALLEST_NUMBER_SHARE = 1e-10
+_SMALLEST_MASS_SHARE = 1e-12
+
+
+class Method(NamedTuple):
+    """A solver, set up for a grid."""
+
+    address: int
+    tables: Tables
+    work_per_bin: int
+    mass_edges: Array
+    reach: int  # a product lands fewer than this many bins above its larger partner
+    pairings: Indices
+    kernel: Array  # (pairing, row, point)
+
+
+class Rates(NamedTuple):
+    """All transfers of a tile, per kg of air and second."""
+
+    mass: LaneArray  # (source category, target category, target bin, source bin)
+    number: LaneArray  # (source category, target category, source bin, target - source)
+    absorbed: LaneArray  # (category, bin): particles that end inside their partners
+    bins: Indices  # (2): the first and the end of the bins that give or take
+    spectra: LaneArray  # (category, number or mass, bin), as the solver sees them
+    work: LaneArray
+
+
+@routine
+def _fill_spectrum(amounts: LaneArray, wanted: Mask, spectrum: LaneArray) -> tuple[int, int]:
+    """Copy the bins that take part; return their first and their end."""
+    n_bins = amounts.shape[0]
+    all_number, all_mass = 0.0, 0.0
+    for k in range(n_bins):
+        spectrum[1, k] = total_mass(amounts, k)
+        all_number += amounts[k, 0]
+        all_mass += spectrum[1, k]
+    first, end = n_bins, 0
+    for k in range(n_bins):
+        number, mass = amounts[k, 0], spectrum[1, k]
+        counts = (number > _SMALLEST_NUMBER_SHARE * all_number) | (
+            mass > _SMALLEST_MASS_SHARE * all_mass
+        )
+        active = wanted & counts & (number > TRACE_NUMBER) & (mass > 0.0)
+        spectrum[0, k], spectrum[1, k] = where(active, number, 0.0), where(active, mass, 0.0)
+        if any_lane(active):
+            first, end = min(first, k), k + 1
+    return first, end
+
+
+@inline
+def _clear(rates: Rates, first: int, end: int) -> None:
+    n_categories = rates.absorbed.shape[0]
+    for source in range(n_categories):
+        for k in range(first, end):
+            rates.absorbed[source, k] = 0.0
+            for target in range(source, n_categories):
+                for offset in range(rates.number.shape[3]):
+                    rates.number[source, target, k, offset] = 0.0
+                for i in range(first, k + 1):
+                    rates.mass[source, target, k, i] = 0.0
+
+
+@routine
+def evaluate(amounts: LaneArray, wanted: Mask, method: Method, blend: Blend, rates: Rates) -> None:
+    """Fill `rates` for `amounts[category, bin, field]`, with zeros in the lanes not wanted."""
+    n_categories, n_bins = rates.absorbed.shape
+    first, end = n_bins, 0
+    for category in range(n_categories):
+        low, high = _fill_spectrum(amounts[category], wanted, rates.spectra[category])
+        first, end = min(first, low), max(end, high)
+    rates.bins[0], rates.bins[1] = first, min(end + method.reach, n_bins)
+    _clear(rates, first, rates.bins[1])
+    for row in range(method.pairings.shape[0]):
+        pairing = method.pairings[row]
+        small, large, product = pairing[0], pairing[1], pairing[2]
+        transfers = Transfers(
+            rates.mass[small, product],
+            rates.absorbed[small],
+            rates.mass[large, product],
+            rates.number[large, product],
+        )
+        arguments = (
+            Spectrum(rates.spectra[small, 0], rates.spectra[small, 1], first, end),
+            Spectrum(rates.spectra[large, 0], rates.spectra[large, 1], first, end),
+            method.mass_edges,
+            Kernel(method.kernel[row], blend),
+            method.tables,
+            rates.work,
+            transfers,
+        )
+        call_solver(method.address, arguments)

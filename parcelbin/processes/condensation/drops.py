@@ -1,0 +1,158 @@
+"""Growth of the drops, and their return to the fixed bins after Chen and Lamb (1994).
+
+The edges and the mean of a bin grow by the growth law. A linear density between the new edges,
+with the new mean, is then cut at the grid's edges. Solute goes with the number, so the cut is
+made in the water per drop.
+"""
+
+from typing import NamedTuple
+
+from parcelbin.constants import WATER_SPHERE, Array
+from parcelbin.physics.growth import grown_radius
+from parcelbin.physics.koehler import water_activity
+from parcelbin.processes.condensation.particles import (
+    AFFINITY,
+    CONTINUUM,
+    COUNT,
+    DRY_MASS,
+    EQUILIBRIUM,
+    GIANT_RADIUS,
+    RADIUS,
+    SLOPE,
+    WATER,
+    WATER_MASS,
+    Ambient,
+    Layout,
+)
+from parcelbin.processes.condensation.residues import release_residues
+from parcelbin.processes.condensation.supersaturation import Course, drop_exposure_time
+from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.functions import TINY, any_lane, clip, maximum, minimum, ratio, where
+from parcelbin.simd.lanes import LaneArray, Lanes, Mask
+
+# A small drop is haze again when it shrinks below its critical radius. One with much solute is so in
+# dry air: when the solute lowers its vapour pressure by half the air's deficit and by at least this
+# much, or when its water is down to this share of its dry mass.
+_LEAST_HAZE_DEPRESSION = 1e-3
+_LEAST_WATER_SHARE = 0.1
+
+
+class _Spread(NamedTuple):
+    """A density of 1 + tilt (2u - 1) in the water per drop, lowest + u width, for u in [0, 1]."""
+
+    lowest: Lanes
+    width: Lanes
+    tilt: Lanes
+
+
+@inline
+def _grown_water(
+    drop: LaneArray, water: Lanes, radius: Lanes, exposure: Lanes, air: Ambient
+) -> Lanes:
+    grown = grown_radius(radius, exposure, drop[CONTINUUM], air.resistance.kinetic)
+    gain = WATER_SPHERE * (grown - radius) * (grown * grown + grown * radius + radius * radius)
+    return where(grown > 0.0, maximum(water + gain, 0.0), 0.0)
+
+
+@inline
+def _fit_spread(lower: Lanes, mean: Lanes, upper: Lanes) -> _Spread:
+    """A trapezium, or a triangle on part of the range where that would turn negative."""
+    lower, upper = minimum(lower, mean), maximum(upper, mean)
+    lowest = maximum(lower, 3.0 * mean - 2.0 * upper)
+    width = maximum(minimum(upper, 3.0 * mean - 2.0 * lower) - lowest, 1e-14 * mean + TINY)
+    return _Spread(lowest, width, clip(6.0 * (mean - lowest) / width - 3.0, -1.0, 1.0))
+
+
+@inline
+def _below(spread: _Spread, water: Lanes) -> tuple[Lanes, Lanes]:
+    """The share of the drops that have less water than this, and their water per drop of the bin."""
+    u = clip((water - spread.lowest) / spread.width, 0.0, 1.0)
+    share = clip(u + spread.tilt * u * (u - 1.0), 0.0, 1.0)
+    moment = u * u * (0.5 * (1.0 - spread.tilt) + 2.0 / 3.0 * spread.tilt * u)
+    return share, spread.lowest * share + spread.width * moment
+
+
+@inline
+def _grow_bin(
+    drop: LaneArray, k: int, air: Ambient, course: Course, layout: Layout, radius_edges: Array
+) -> tuple[_Spread, Mask]:
+    """The bin's drops after the sub-step, and whether they have dried to haze."""
+    water, dry, affinity = drop[WATER_MASS], drop[DRY_MASS], drop[AFFINITY]
+    felt = course.start + course.weight * course.change
+    time, excess = drop_exposure_time(drop, course.step), felt - drop[EQUILIBRIUM]
+    mean = _grown_water(drop, water, drop[RADIUS], time * excess, air)
+
+    # Evaporation ends at the equilibrium, however long the step.
+    curvature = ratio(1.0 + drop[EQUILIBRIUM], water_activity(water, affinity))
+    settled = ratio(affinity * (1.0 + felt), curvature - 1.0 - felt)
+    mean = maximum(mean, minimum(water, settled))
+
+    lower, upper = layout.mass_edges[k] - dry, layout.mass_edges[k + 1] - dry
+    lower_exposure = time * (excess - drop[SLOPE] * (lower - water))
+    upper_exposure = time * (excess - drop[SLOPE] * (upper - water))
+    spread = _fit_spread(
+        _grown_water(drop, lower, radius_edges[k], lower_exposure, air),
+        mean,
+        _grown_water(drop, upper, radius_edges[k + 1], upper_exposure, air),
+    )
+    depression = maximum(-0.5 * felt, _LEAST_HAZE_DEPRESSION)
+    dried = (mean * depression <= affinity) | (mean <= _LEAST_WATER_SHARE * dry)
+    deactivated = (drop[SLOPE] > 0.0) & (excess < 0.0) & (drop[RADIUS] < GIANT_RADIUS)
+    return spread, deactivated | (dried & (felt < 0.0))
+
+
+@routine
+def grow_drops(
+    drops: LaneArray,
+    survey: LaneArray,
+    air: Ambient,
+    course: Course,
+    layout: Layout,
+    radius_edges: Array,
+    grown: LaneArray,
+    aerosol: LaneArray,
+) -> None:
+    """One sub-step of `drops[bin, field]`. What dries up or falls below the grid joins the aerosol.
+
+    `grown` comes with this sub-step's new droplets, and is left empty.
+    """
+    n_bins, n_fields = drops.shape
+    edges = layout.mass_edges
+    for k in range(n_bins):
+        for field in range(n_fields):
+            grown[k, field] += where(survey[k, COUNT] > 0.0, 0.0, drops[k, field])
+
+    for k in range(n_bins):
+        drop = survey[k]
+        count, dry = drop[COUNT], drop[DRY_MASS]
+        occupied = count > 0.0
+        if not any_lane(occupied):
+            continue
+        spread, dried = _grow_bin(drop, k, air, course, layout, radius_edges)
+        target = k
+        while target > 0 and any_lane(occupied & (spread.lowest < edges[target] - dry)):
+            target -= 1
+        placed, placed_water = _below(spread, where(dried, 1.0, edges[target] - dry))
+        placed = where(occupied, placed, 1.0)
+        release_residues(
+            drops[k], drop, where(occupied, placed, 0.0), count * placed_water, layout, aerosol
+        )
+
+        while any_lane(placed < 1.0):
+            limit = edges[target + 1] - dry if target < n_bins - 1 else 1.0
+            reached, reached_water = _below(spread, limit)
+            share = maximum(reached - placed, 0.0)
+            # The bounds only mend the rounding in a very thin slice.
+            water = clip(reached_water - placed_water, share * (edges[target] - dry), share * limit)
+            grown[target, 0] += share * count
+            grown[target, WATER] += maximum(water, 0.0) * count
+            for field in range(WATER + 1, n_fields):
+                grown[target, field] += share * drops[k, field]
+            placed, placed_water = maximum(reached, placed), reached_water
+            target += 1
+            if target == n_bins:
+                break
+
+    for k in range(n_bins):
+        for field in range(n_fields):
+            drops[k, field], grown[k, field] = grown[k, field], 0.0

@@ -1,0 +1,66 @@
+"""Kinetic growth of the aerosol, each dry-size bin with its own water."""
+
+import math
+
+from parcelbin.constants import WATER_DENSITY
+from parcelbin.physics.koehler import curvature_factor, water_activity, wet_radius
+from parcelbin.processes.condensation.particles import (
+    AFFINITY,
+    CONTINUUM,
+    COUNT,
+    DRY_VOLUME,
+    EQUILIBRIUM,
+    RADIUS,
+    UPTAKE,
+    WATER,
+    WATER_MASS,
+    Ambient,
+)
+from parcelbin.processes.condensation.supersaturation import Course, felt_by_haze
+from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.functions import any_lane, maximum, ratio, sqrt, where
+from parcelbin.simd.lanes import LaneArray, Lanes
+
+_TOLERANCE = 1e-3  # relative change of the radius that ends the iteration
+_MOST_PASSES = 20
+
+
+@inline
+def _implicit_water(
+    water: Lanes, affinity: Lanes, intake: Lanes, humidity: Lanes, curvature: Lanes
+) -> Lanes:
+    """The positive root w of w - water = intake (humidity - curvature w/(w + affinity))."""
+    linear = affinity - water + intake * (curvature - humidity)
+    constant = affinity * (water + intake * humidity)
+    larger = 0.5 * (abs(linear) + sqrt(linear * linear + 4.0 * constant))
+    return where(linear > 0.0, ratio(constant, larger), larger)
+
+
+@routine
+def grow_haze(aerosol: LaneArray, survey: LaneArray, air: Ambient, course: Course) -> None:
+    """A backward step, stable for nanometre particles. The survey follows the new water."""
+    for k in range(aerosol.shape[0]):
+        haze = survey[k]
+        occupied = haze[COUNT] > 0.0
+        if not any_lane(occupied):
+            continue
+        humidity = 1.0 + course.start + felt_by_haze(haze, course) * course.change
+        start, uptake = haze[RADIUS], haze[UPTAKE]
+        water, radius, unsettled = haze[WATER_MASS], start, occupied
+        curvature = curvature_factor(radius, air.kelvin_length)
+        for _ in range(_MOST_PASSES):
+            intake = uptake * course.step
+            tried = _implicit_water(haze[WATER_MASS], haze[AFFINITY], intake, humidity, curvature)
+            water, previous = where(unsettled, tried, water), radius
+            radius = maximum(wet_radius(water, haze[DRY_VOLUME]), 1e-12)
+            curvature = curvature_factor(radius, air.kelvin_length)
+            unsettled = unsettled & (abs(radius - previous) > _TOLERANCE * radius)
+            if not any_lane(unsettled):
+                break
+            # The mean uptake between the two radii, from the integrated growth law.
+            area = 4.0 * math.pi / 3.0 * (start * start + start * radius + radius * radius)
+            resistance = 0.5 * (start + radius) * haze[CONTINUUM] + air.resistance.kinetic
+            uptake = WATER_DENSITY * area / resistance
+        haze[WATER_MASS], haze[RADIUS] = water, radius
+        haze[EQUILIBRIUM] = curvature * water_activity(water, haze[AFFINITY]) - 1.0
+        aerosol[k, WATER] = where(occupied, water * haze[COUNT], aerosol[k, WATER])

@@ -1,0 +1,105 @@
+"""The particles of a tile as condensation sees them: size, solute and readiness to grow."""
+
+import math
+from typing import NamedTuple
+
+from parcelbin.constants import TRACE_NUMBER, WATER_DENSITY, WATER_SPHERE, Array
+from parcelbin.physics.fall_speed import Medium, fall_speed
+from parcelbin.physics.growth import Resistance, continuum_resistance
+from parcelbin.physics.koehler import curvature_factor, water_activity, wet_radius
+from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.functions import any_lane, maximum, ratio, where
+from parcelbin.simd.lanes import LaneArray, Lanes, Mask
+
+WATER = 1  # the field of the first component; field 0 is the number
+
+# Columns of a survey, all for one particle of a bin.
+COUNT = 0  # particles per kg that take part in this sub-step
+WATER_MASS, DRY_MASS, DRY_VOLUME, AFFINITY, RADIUS = 1, 2, 3, 4, 5
+CONTINUUM = 6  # resistance, with ventilation
+EQUILIBRIUM = 7  # supersaturation over the particle
+SLOPE = 8  # its derivative with the water mass
+UPTAKE = 9  # kg s-1 per unit of supersaturation
+N_COLUMNS = 10
+
+# m. In a cloud, haze of this size acts as a droplet, though it may never reach its critical radius.
+GIANT_RADIUS = 2e-6
+_SMALLEST_VENTILATED_MASS = WATER_SPHERE * 5e-6**3  # below, ventilation is under 0.02 %
+
+
+class Layout(NamedTuple):
+    """The bins and substances of a case."""
+
+    mass_edges: Array  # of the liquid
+    specific_volume: Array  # (component), m3 kg-1
+    affinity: Array  # (component), per kg
+    volume_bounds: Array  # (aerosol bin, lower or upper), of the dry volume
+    modes: Array  # (mode, 5): component, first bin, end bin, log of median volume, its width
+
+
+class Ambient(NamedTuple):
+    """The air during a sub-step."""
+
+    supersaturation: Lanes
+    depletion: Lanes  # the fall in supersaturation per kg kg-1 condensed
+    forcing: Lanes  # s-1, its rise without condensation
+    kelvin_length: Lanes
+    resistance: Resistance
+    medium: Medium
+
+
+@inline
+def solute(amounts: LaneArray, k: int, layout: Layout) -> tuple[Lanes, Lanes, Lanes]:
+    """Mass, volume and affinity of all that is not water in a bin."""
+    mass, volume, affinity = 0.0, 0.0, 0.0
+    for component in range(1, layout.affinity.size):
+        mass += amounts[k, 1 + component]
+        volume += amounts[k, 1 + component] * layout.specific_volume[component]
+        affinity += amounts[k, 1 + component] * layout.affinity[component]
+    return mass, volume, affinity
+
+
+@routine
+def take_survey(
+    amounts: LaneArray,
+    falling: bool,
+    running: Mask,
+    air: Ambient,
+    layout: Layout,
+    survey: LaneArray,
+) -> None:
+    """Fill `survey[bin, column]`. A bin that is empty in every lane gets its count alone."""
+    for k in range(amounts.shape[0]):
+        row = survey[k]
+        occupied = running & (amounts[k, 0] > TRACE_NUMBER)
+        row[COUNT] = where(occupied, amounts[k, 0], 0.0)
+        if not any_lane(occupied):
+            continue
+        per_particle = ratio(1.0, row[COUNT])
+        dry_mass, dry_volume, affinity = solute(amounts, k, layout)
+        water, affinity = amounts[k, WATER] * per_particle, affinity * per_particle
+        radius = maximum(wet_radius(water, dry_volume * per_particle), 1e-12)
+        continuum = air.resistance.vapour + air.resistance.heat
+        if falling and layout.mass_edges[k + 1] > _SMALLEST_VENTILATED_MASS:
+            reynolds = (
+                2.0 * radius * fall_speed(radius, air.medium) / air.medium.kinematic_viscosity
+            )
+            continuum = continuum_resistance(air.resistance, reynolds)
+        curvature = curvature_factor(radius, air.kelvin_length)
+        activity = water_activity(water, affinity)
+        area = 4.0 * math.pi * radius * radius
+        flattening = activity * air.kelvin_length / (WATER_DENSITY * area * radius * radius)
+
+        row[WATER_MASS], row[AFFINITY], row[RADIUS] = water, affinity, radius
+        row[DRY_MASS], row[DRY_VOLUME] = dry_mass * per_particle, dry_volume * per_particle
+        row[CONTINUUM], row[EQUILIBRIUM] = continuum, curvature * activity - 1.0
+        row[SLOPE] = curvature * (ratio(1.0 - activity, water + affinity) - flattening)
+        row[UPTAKE] = WATER_DENSITY * area / (continuum * radius + air.resistance.kinetic)
+
+
+@inline
+def total_water(amounts: LaneArray) -> Lanes:
+    water = 0.0
+    for k in range(amounts.shape[0]):
+        water += amounts[k, WATER]
+    return water

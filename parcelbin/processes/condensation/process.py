@@ -1,0 +1,230 @@
+"""The condensation process: sub-steps of air, haze and drops on each tile."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from parcelbin.constants import (
+    HEAT_CAPACITY,
+    MOLAR_MASS_RATIO,
+    SPHERE,
+    VAPOUR_GAS_CONSTANT,
+    WATER_DENSITY,
+    WATER_SPHERE,
+    Array,
+    Indices,
+)
+from parcelbin.grid import ENTRY_RADIUS, AerosolMode, Grid
+from parcelbin.physics import thermodynamics
+from parcelbin.physics.fall_speed import medium
+from parcelbin.physics.growth import resistance
+from parcelbin.physics.koehler import kelvin_length
+from parcelbin.physics.substances import Substance
+from parcelbin.processes.coagulation.categories import LIQUID
+from parcelbin.processes.condensation.activation import activate
+from parcelbin.processes.condensation.drops import grow_drops
+from parcelbin.processes.condensation.haze import grow_haze
+from parcelbin.processes.condensation.particles import (
+    N_COLUMNS,
+    Ambient,
+    Layout,
+    take_survey,
+    total_water,
+)
+from parcelbin.processes.condensation.supersaturation import plan_course
+from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.functions import any_lane, broadcast, maximum
+from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
+from parcelbin.simd.threads import share_tiles
+from parcelbin.simd.tiles import form_tiles, load, load_amounts, next_tile, store, store_amounts
+from parcelbin.state import Air, State, by_cell
+
+
+class GrowthOptions(NamedTuple):
+    mass_accommodation: float
+    thermal_accommodation: float
+    latent_heating: bool
+    fixed_speeds: bool
+
+
+class _Cells(NamedTuple):
+    number: Array
+    mass: Array
+    aerosol_number: Array
+    aerosol_mass: Array
+    peak_supersaturation: Array
+
+
+class _Workspace(NamedTuple):
+    drops: LaneArray
+    aerosol: LaneArray
+    drop_survey: LaneArray
+    haze_survey: LaneArray
+    grown: LaneArray
+    shares: LaneArray
+
+
+class Condensation:
+    def __init__(
+        self,
+        grid: Grid,
+        components: Sequence[Substance],
+        modes: Sequence[AerosolMode],
+        options: GrowthOptions,
+        threads: int,
+    ) -> None:
+        self._options, self._threads = options, threads
+        edges = grid.mass_edges.copy()
+        if modes:  # a grid that starts with large drops would make droplets skip their early growth
+            edges[0] = min(edges[0], WATER_SPHERE * ENTRY_RADIUS**3)
+        self._radius_edges = np.cbrt(edges / WATER_SPHERE)
+        bounds: list[tuple[float, float]] = []
+        rows = []
+        for mode in modes:
+            volumes = SPHERE * mode.radius_edges**3
+            median, width = (
+                math.log(SPHERE * mode.median_radius**3),
+                3 * math.log(mode.geometric_sd),
+            )
+            rows.append((mode.component, len(bounds), len(bounds) + mode.n_bins, median, width))
+            bounds.extend(zip(volumes[:-1], volumes[1:], strict=True))
+        volume = np.array([1.0 / substance.density for substance in components])
+        affinity = WATER_DENSITY * volume * [substance.kappa for substance in components]
+        self._layout = Layout(
+            edges, volume, affinity, np.reshape(bounds, (-1, 2)), np.reshape(rows, (-1, 5))
+        )
+
+    def step(self, state: State, dt: float, air_before: Air) -> None:
+        cells = _Cells(
+            by_cell(state.number[LIQUID]),
+            by_cell(state.mass[LIQUID]),
+            by_cell(state.aerosol_number),
+            by_cell(state.aerosol_mass),
+            by_cell(state.peak_supersaturation),
+        )
+        air = Air(*map(by_cell, state.air))
+        tiles = form_tiles(np.arange(state.temperature.size))
+        arguments = Air(*map(by_cell, air_before)), self._layout, self._radius_edges, self._options
+        share_tiles(_condense, len(tiles), self._threads, tiles, cells, air, *arguments, dt)
+
+
+@routine
+def _ambient(air: Air, trend: Air, options: GrowthOptions) -> Ambient:
+    temperature, pressure, vapour = air
+    per_vapour = pressure / (
+        (MOLAR_MASS_RATIO + vapour) * thermodynamics.saturation_pressure(temperature)
+    )
+    humidity = per_vapour * vapour
+    latent_heat = thermodynamics.latent_heat(temperature)
+    by_vapour = per_vapour * MOLAR_MASS_RATIO / (MOLAR_MASS_RATIO + vapour)
+    by_cooling = humidity * latent_heat / (VAPOUR_GAS_CONSTANT * temperature * temperature)
+    depletion = by_vapour + (
+        by_cooling * latent_heat / HEAT_CAPACITY if options.latent_heating else 0.0
+    )
+    forcing = by_vapour * trend.vapour - by_cooling * trend.temperature
+    return Ambient(
+        humidity - 1.0,
+        depletion,
+        forcing + humidity * trend.pressure / pressure,
+        kelvin_length(temperature),
+        resistance(
+            temperature, pressure, options.mass_accommodation, options.thermal_accommodation
+        ),
+        medium(temperature, pressure, options.fixed_speeds),
+    )
+
+
+@routine
+def _advance(
+    work: _Workspace,
+    end: Air,
+    trend: Air,
+    layout: Layout,
+    radius_edges: Array,
+    options: GrowthOptions,
+    dt: float,
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Step one tile whose air, without condensation, would follow `trend` to `end`.
+
+    Returns its temperature, its vapour and the peak of its supersaturation.
+    """
+    drops, aerosol, drop_survey, haze_survey, grown, shares = work
+    temperature, vapour, peak = end.temperature, end.vapour, broadcast(-1.0)
+    water = total_water(drops) + total_water(aerosol)
+    remaining = broadcast(dt)
+    while True:
+        now = Air(
+            temperature - remaining * trend.temperature,
+            end.pressure - remaining * trend.pressure,
+            vapour - remaining * trend.vapour,
+        )
+        air = _ambient(now, trend, options)
+        peak = maximum(peak, air.supersaturation)
+        running = remaining > 0.0
+        if not any_lane(running):
+            return temperature, vapour, peak
+        take_survey(drops, True, running, air, layout, drop_survey)
+        take_survey(aerosol, False, running, air, layout, haze_survey)
+        course = plan_course(drop_survey, haze_survey, air, remaining)
+        grow_haze(aerosol, haze_survey, air, course)
+        reached = course.start + course.change
+        if any_lane(running & (reached > 0.0)):
+            activate(aerosol, haze_survey, air, reached, layout, shares, grown)
+        grow_drops(drops, drop_survey, air, course, layout, radius_edges, grown, aerosol)
+
+        # The vapour gives exactly what the particles took, whatever the linear budget foresaw.
+        previous, water = water, total_water(drops) + total_water(aerosol)
+        vapour = maximum(vapour - (water - previous), 0.0)
+        if options.latent_heating:
+            temperature += thermodynamics.latent_warming(now.temperature, water - previous)
+        remaining -= course.step
+
+
+@entry_point
+def _condense(
+    counter: Indices,
+    tiles: Indices,
+    state: _Cells,
+    air: Air,
+    before: Air,
+    layout: Layout,
+    radius_edges: Array,
+    options: GrowthOptions,
+    dt: float,
+) -> None:
+    n_bins, n_aerosol_bins = state.number.shape[0], state.aerosol_number.shape[0]
+    n_fields = 1 + state.mass.shape[0]
+    work = _Workspace(
+        lane_zeros((n_bins, n_fields)),
+        lane_zeros((n_aerosol_bins, n_fields)),
+        lane_zeros((n_bins, N_COLUMNS)),
+        lane_zeros((n_aerosol_bins, N_COLUMNS)),
+        lane_zeros((n_bins, n_fields)),
+        lane_zeros((n_aerosol_bins,)),
+    )
+    per_second = 1.0 / dt if dt > 0.0 else 0.0
+    while True:
+        tile = next_tile(counter)
+        if tile >= tiles.shape[0]:
+            return
+        cells = tiles[tile]
+        load_amounts(state.number, state.mass, cells, work.drops)
+        load_amounts(state.aerosol_number, state.aerosol_mass, cells, work.aerosol)
+        end = Air(load(air.temperature, cells), load(air.pressure, cells), load(air.vapour, cells))
+        trend = Air(
+            (end.temperature - load(before.temperature, cells)) * per_second,
+            (end.pressure - load(before.pressure, cells)) * per_second,
+            (end.vapour - load(before.vapour, cells)) * per_second,
+        )
+        temperature, vapour, peak = _advance(work, end, trend, layout, radius_edges, options, dt)
+        store(air.temperature, cells, temperature)
+        store(air.vapour, cells, vapour)
+        store(
+            state.peak_supersaturation,
+            cells,
+            maximum(load(state.peak_supersaturation, cells), peak),
+        )
+        store_amounts(state.number, state.mass, cells, work.drops)
+        store_amounts(state.aerosol_number, state.aerosol_mass, cells, work.aerosol)

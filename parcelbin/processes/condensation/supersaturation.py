@@ -1,0 +1,140 @@
+"""The length of a sub-step, and the supersaturation during it, solved with the growth."""
+
+import math
+from typing import NamedTuple
+
+from parcelbin.constants import WATER_DENSITY, WATER_SPHERE
+from parcelbin.processes.condensation.particles import (
+    AFFINITY,
+    CONTINUUM,
+    COUNT,
+    EQUILIBRIUM,
+    RADIUS,
+    SLOPE,
+    UPTAKE,
+    WATER_MASS,
+    Ambient,
+)
+from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.functions import any_lane, clip, exp, maximum, minimum, ratio, sqrt, where
+from parcelbin.simd.lanes import LaneArray, Lanes
+from parcelbin.simd.tiles import even_step
+
+# Limits for one sub-step.
+_SINK_CHANGE = 0.02  # relative change of supersaturation that the changing drop sizes may cause
+_RISE = 0.03  # relative rise of a positive supersaturation
+_DRY_CHANGE = 0.2  # relative change of a negative one
+_SMALL_SUPERSATURATION = 5e-4  # below this size, the two limits above become absolute
+_LARGEST_SWING = 0.02  # absolute change, for the linearised thermodynamics
+_SIZE_CHANGE = 0.1  # relative change in the radius of ventilated drops
+_VENTILATED_RADIUS = 30e-6  # m
+_NEW_DROPLET_RADIUS = 0.5e-6  # m, typical
+
+
+class Course(NamedTuple):
+    """How the supersaturation runs through a sub-step."""
+
+    step: Lanes  # s
+    start: Lanes
+    change: Lanes
+    weight: Lanes  # the mean over the step is start + weight * change
+
+
+@inline
+def stiffness(particle: LaneArray, step: Lanes) -> Lanes:
+    """The step over the time in which the particle settles; negative if it runs away."""
+    return step * particle[UPTAKE] * particle[SLOPE]
+
+
+@inline
+def drop_exposure_time(drop: LaneArray, step: Lanes) -> Lanes:
+    """The step, shortened for the change in the drop's equilibrium: centred, implicit if stiff."""
+    z = stiffness(drop, step)
+    settling = maximum(z, 0.0)
+    return step / maximum(1.0 + z * (0.5 + settling) / (1.0 + settling), 0.7)
+
+
+@inline
+def felt_by_haze(haze: LaneArray, course: Course) -> Lanes:
+    """The weight of the change for haze: the mean for slow particles, the end for quick ones."""
+    z = maximum(stiffness(haze, course.step), 0.0)
+    return (course.weight + z) / (1.0 + z)
+
+
+@inline
+def _radius_rate(particle: LaneArray, radius: Lanes, excess: Lanes, air: Ambient) -> Lanes:
+    return excess / (particle[CONTINUUM] * radius + air.resistance.kinetic)
+
+
+@routine
+def _step_rate(drops: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
+    """The inverse of the longest sub-step."""
+    now = air.supersaturation
+    uptake, uptake_change, sink, water, resizing = 0.0, 0.0, 0.0, 0.0, 0.0
+    for k in range(drops.shape[0]):
+        drop = drops[k]
+        if any_lane(drop[COUNT] > 0.0):
+            excess = now - drop[EQUILIBRIUM]
+            speed = abs(_radius_rate(drop, drop[RADIUS], excess, air))
+            uptake += drop[COUNT] * drop[UPTAKE]
+            uptake_change += drop[COUNT] * drop[UPTAKE] * speed / drop[RADIUS]
+            sink += drop[COUNT] * drop[UPTAKE] * excess
+            water += drop[COUNT] * drop[WATER_MASS]
+            resizing += drop[COUNT] * drop[WATER_MASS] * speed / (drop[RADIUS] + _VENTILATED_RADIUS)
+    if any_lane(now > 0.0):  # haze that is about to activate counts as new droplets
+        cube = air.kelvin_length * air.kelvin_length * air.kelvin_length
+        for k in range(haze.shape[0]):
+            particle = haze[k]
+            if any_lane(particle[COUNT] > 0.0):
+                soluble = now * abs(now) * particle[AFFINITY] > 4.0 / 27.0 * WATER_SPHERE * cube
+                ready = (soluble | (now * particle[RADIUS] > air.kelvin_length)) & (now > 0.0)
+                speed = _radius_rate(
+                    particle, maximum(particle[RADIUS], _NEW_DROPLET_RADIUS), now, air
+                )
+                change = 4.0 * math.pi * WATER_DENSITY * speed / particle[CONTINUUM]
+                uptake_change += where(ready, particle[COUNT] * change, 0.0)
+
+    # The root of depletion * uptake_change * step^2 = limit * (1 + relaxation * step).
+    relaxation = air.depletion * uptake
+    stiffening = air.depletion * uptake_change * (1.0 / _SINK_CHANGE)
+    rate = ratio(2.0 * stiffening, relaxation + sqrt(relaxation * relaxation + 4.0 * stiffening))
+
+    # Relaxing, the supersaturation changes by about trend * step / (1 + relaxation * step).
+    trend = air.forcing - air.depletion * sink
+    near = where(trend > 0.0, _RISE, _DRY_CHANGE) * maximum(now, _SMALL_SUPERSATURATION)
+    allowed = minimum(maximum(near, -_DRY_CHANGE * now), _LARGEST_SWING)
+    rate = maximum(rate, abs(trend) / allowed - relaxation)
+    return maximum(rate, ratio(resizing, _SIZE_CHANGE * water))
+
+
+@routine
+def plan_course(drops: LaneArray, haze: LaneArray, air: Ambient, remaining: Lanes) -> Course:
+    """Choose the sub-step, and solve the vapour budget with each bin's growth linearised."""
+    now = air.supersaturation
+    step = even_step(remaining, _step_rate(drops, haze, air))
+    uptake, condensed = 0.0, 0.0
+    for k in range(drops.shape[0]):
+        drop = drops[k]
+        if any_lane(drop[COUNT] > 0.0):
+            excess = now - drop[EQUILIBRIUM]
+            swelling = step * _radius_rate(drop, drop[RADIUS], excess, air) / drop[RADIUS]
+            share = drop[COUNT] * drop[UPTAKE] * drop_exposure_time(drop, step)
+            share *= clip(1.0 + 0.5 * swelling, 0.5, 1.5)
+            uptake += share
+            condensed += share * excess
+
+    # This weight makes the step exact for drops of constant size.
+    x = maximum(air.depletion * uptake, 1e-3)
+    course = Course(step, now, now, 1.0 / (1.0 - exp(-x)) - 1.0 / x)
+    response = uptake * course.weight
+    for k in range(haze.shape[0]):
+        particle = haze[k]
+        if any_lane(particle[COUNT] > 0.0):
+            settled = 1.0 + maximum(stiffness(particle, step), 0.0)
+            share = particle[COUNT] * particle[UPTAKE] * step / settled
+            response += share * felt_by_haze(particle, course)
+            # The linear law knows no bottom, but a particle can give no more water than it has.
+            gained = share * (now - particle[EQUILIBRIUM])
+            condensed += maximum(gained, -particle[COUNT] * particle[WATER_MASS])
+    change = (air.forcing * step - air.depletion * condensed) / (1.0 + air.depletion * response)
+    return Course(step, now, maximum(change, -1.0 - now), course.weight)
