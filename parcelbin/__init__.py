@@ -1,0 +1,44 @@
+"""parcelbin: bin cloud microphysics in a box, a parcel or a column.
+
+The names in `__all__` are the whole public interface. The modules are the package's own.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from parcelbin.errors import InputError, ParcelbinWarning
+from parcelbin.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from parcelbin.config.loading import load_case
+    from parcelbin.drivers.simulation import run
+    from parcelbin.model import Microphysics
+    from parcelbin.state import State
+
+__all__ = [
+    "InputError",
+    "Microphysics",
+    "ParcelbinWarning",
+    "State",
+    "__version__",
+    "load_case",
+    "run",
+]
+
+# Imported on first use, so that `parcelbin --help` does not wait for Numba.
+_HOMES = {
+    "Microphysics": "model",
+    "State": "state",
+    "load_case": "config.loading",
+    "run": "drivers.simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'parcelbin' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"parcelbin.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,181 @@
+"""One figure for each driver."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from xarray import Dataset
+
+from parcelbin.analysis.panels import Runs, curves, minutes, run_style, sections, spectra
+from parcelbin.errors import InputError
+from parcelbin.io.files import replacing
+from parcelbin.io.netcdf import read_output
+
+RAIN_RADIUS = 32e-6  # m, where the figures split cloud from rain
+_FORMATS = (".png", ".pdf", ".svg")
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "axes.xmargin": 0.02,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.4,
+    "text.parse_math": True,
+}
+_TIME = "Time (min)"
+
+
+def _grid(n_rows: int, n_columns: int, width: float) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(width, 2.7 * n_rows + 0.4), layout="constrained")
+    return figure, figure.subplots(n_rows, n_columns, squeeze=False)
+
+
+def _per_volume(name: str, factor: float) -> Callable[[Dataset], Any]:
+    return lambda result: factor * result[name] * result.dry_air_density
+
+
+def _box(runs: Runs) -> tuple[Figure, Any]:
+    figure, axes = _grid(2, 2, 9.0)
+    number, mass = _per_volume("liquid_number", 1e-6), _per_volume("liquid_mass", 1e3)
+    spectra(axes[0, 0], runs, mass, "d$M$/d ln $r$ (g m$^{-3}$)")
+    spectra(axes[1, 0], runs, number, "d$N$/d ln $r$ (cm$^{-3}$)", decades=8)
+    curves(
+        axes[0, 1],
+        runs,
+        minutes,
+        _per_volume("droplet_number", 1e-6),
+        xlabel=_TIME,
+        ylabel="Number, $M_0$ (cm$^{-3}$)",
+        yscale="log",
+    )
+    curves(
+        axes[1, 1],
+        runs,
+        minutes,
+        lambda result: (mass(result) * 1e3 * result.bin_mass).sum("bin"),
+        xlabel=_TIME,
+        ylabel="Second moment, $M_2$ (g$^2$ m$^{-3}$)",
+        yscale="log",
+    )
+    return figure, axes
+
+
+def _parcel(runs: Runs) -> tuple[Figure, Any]:
+    figure, axes = _grid(2, 3, 10.5)
+    profiles: dict[str, Callable[[Dataset], Any]] = {
+        "Supersaturation (%)": lambda result: 100.0 * result.supersaturation,
+        "Droplets (mg$^{-1}$)": lambda result: 1e-6 * result.droplet_number,
+        "Liquid water (g kg$^{-1}$)": lambda result: 1e3 * result.liquid_water,
+        "Temperature (K)": lambda result: result.air_temperature,
+        "Effective radius (µm)": lambda result: 1e6 * result.effective_radius,
+    }
+    for panel, (label, quantity) in zip(axes.flat, profiles.items(), strict=False):
+        curves(
+            panel,
+            runs,
+            quantity,
+            lambda result: result.parcel_height,
+            xlabel=label,
+            ylabel="Height above the start (m)",
+        )
+    peak = max(100.0 * float(result.supersaturation.max()) for result in runs.values())
+    if peak > 1e-3:
+        axes[0, 0].set_xlim(-0.25 * peak, 1.15 * peak)
+    spectra(
+        axes[1, 2], runs, lambda result: 1e-6 * result.liquid_number, "d$N$/d ln $r$ (mg$^{-1}$)"
+    )
+    return figure, axes
+
+
+def _column(runs: Runs) -> tuple[Figure, Any]:
+    figure, axes = _grid(len(runs) + 1, 3, 11.5)
+
+    def part(name: str, factor: float, rain: bool) -> Callable[[Dataset], Any]:
+        amount = _per_volume(name, factor)
+        return lambda result: (
+            amount(result).where((result.bin_radius >= RAIN_RADIUS) == rain, 0.0).sum("bin")
+        )
+
+    def path_by_bin(result: Dataset) -> Any:
+        thickness = result.height_bounds.diff("bounds").squeeze("bounds")
+        return (result.liquid_mass * result.dry_air_density * thickness).sum("height")
+
+    split = f"{1e6 * RAIN_RADIUS:g} µm"
+    sections(
+        axes[:-1, 0],
+        runs,
+        part("liquid_mass", 1e3, False),
+        f"Cloud water, $r$ < {split} (g m$^{{-3}}$)",
+        "Blues",
+    )
+    sections(
+        axes[:-1, 1],
+        runs,
+        part("liquid_mass", 1e3, True),
+        f"Rain water, $r$ ≥ {split} (g m$^{{-3}}$)",
+        "YlGnBu",
+        decades=3,
+    )
+    sections(
+        axes[:-1, 2], runs, _per_volume("droplet_number", 1e-6), "Drops (cm$^{-3}$)", "Purples"
+    )
+    curves(
+        axes[-1, 0],
+        runs,
+        minutes,
+        lambda result: result.liquid_water_path,
+        xlabel=_TIME,
+        ylabel="Liquid water path (kg m$^{-2}$)",
+    )
+    curves(
+        axes[-1, 1],
+        runs,
+        minutes,
+        lambda result: 3600.0 * result.precipitation_flux,
+        xlabel=_TIME,
+        ylabel="Rain at the ground (mm h$^{-1}$)",
+    )
+    spectra(axes[-1, 2], runs, path_by_bin, "Column d$M$/d ln $r$ (kg m$^{-2}$)", decades=4)
+    if len(runs) > 1:
+        for panel, label in zip(axes[:-1, 0], runs, strict=True):
+            panel.set_title(label, loc="right", parse_math=False)
+    return figure, axes
+
+
+_FIGURES = {"box": _box, "parcel": _parcel, "column": _column}
+
+
+def draw(runs: Runs) -> Figure:
+    """The figure of one or more results of the same driver."""
+    first = next(iter(runs.values()))
+    figure, axes = _FIGURES[first.attrs["driver"]](runs)
+    for index, panel in enumerate(np.ravel(axes)):
+        panel.set_title(f"({chr(ord('a') + index % 26)})")
+    if len(runs) == 1:
+        figure.suptitle(first.attrs["title"], parse_math=False)
+    else:
+        handles = [Line2D([], [], **run_style(index)) for index in range(len(runs))]
+        legend = figure.legend(handles, list(runs), loc="outside upper center", ncols=4)
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+    return figure
+
+
+def plot_files(paths: Sequence[Path], target: Path) -> None:
+    """Draw output files into one image file."""
+    if target.suffix.lower() not in _FORMATS:
+        raise InputError(f"{target}: is no kind of figure. End its name in {', '.join(_FORMATS)}.")
+    stems_differ = len({path.stem for path in paths}) == len(paths)
+    runs = {path.stem if stems_differ else str(path): read_output(path) for path in paths}
+    drivers = {label: result.attrs["driver"] for label, result in runs.items()}
+    if len(set(drivers.values())) > 1:
+        listing = ", ".join(f"{label} is a {driver}" for label, driver in drivers.items())
+        raise InputError(f"{listing}. Plot the results of one driver at a time.")
+    with matplotlib.rc_context(_STYLE), replacing(target) as partial:
+        draw(runs).savefig(partial, format=target.suffix[1:].lower(), dpi=160)

@@ -1,0 +1,97 @@
+"""The kinds of panel that the figures are made of."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.lines import Line2D
+from xarray import Dataset
+
+from parcelbin.constants import Array
+
+Runs = Mapping[str, Dataset]  # by their labels
+Quantity = Callable[[Dataset], Any]
+
+_DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 3)))
+_MOST_SPECTRA = 7
+
+
+def run_style(index: int) -> dict[str, Any]:
+    return {"color": f"C{index}", "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def minutes(result: Dataset) -> Any:
+    return result.time / 60.0
+
+
+def curves(axes: Axes, runs: Runs, x: Quantity, y: Quantity, **settings: Any) -> None:
+    """One line for each run."""
+    largest = 0.0
+    for index, result in enumerate(runs.values()):
+        axes.plot(x(result), y(result), **run_style(index))
+        largest = max(largest, float(y(result).max()))
+    if largest == 0.0:
+        settings.pop("yscale", None)  # nothing to show on a logarithmic axis
+    axes.set(**settings)
+
+
+def spectra(
+    axes: Axes, runs: Runs, amount: Quantity, label: str, decades: float | None = None
+) -> None:
+    """An amount (time, bin) per unit of ln r at a few times: colour tells the time, dashes the run."""
+    end = max(float(result.time[-1]) for result in runs.values()) or 1.0
+    drawn: list[tuple[Array, Array]] = []
+    handles = []
+    for index, result in enumerate(runs.values()):
+        radius = 1e6 * result.bin_radius.values
+        density = amount(result).values / np.log(radius[1] / radius[0])
+        filled = np.flatnonzero(density.sum(axis=1) > 1e-6 * density.sum(axis=1).max())
+        picks = np.linspace(0, filled.size - 1, min(filled.size, _MOST_SPECTRA)).round().astype(int)
+        for record in filled[picks]:
+            time = float(result.time[record])
+            style = run_style(index) | {"color": colormaps["viridis"](0.92 * time / end)}
+            axes.plot(radius, density[record], **style)
+            drawn.append((radius, density[record]))
+            if index == 0:
+                text = f"{time / 60:.3g} min" if end >= 600.0 else f"{time:g} s"
+                handles.append(Line2D([], [], color=style["color"], label=text))
+    axes.set(xlabel="Radius (µm)", ylabel=label)
+    if not drawn:
+        axes.text(0.5, 0.5, "no drops", transform=axes.transAxes, ha="center")
+        return
+    peak = max(values.max() for _, values in drawn)
+    lowest = peak * 10.0 ** -(decades or 3.0)
+    visible = np.concatenate([radius[values > lowest] for radius, values in drawn])
+    axes.set(xscale="log", xlim=(visible.min() / 1.3, visible.max() * 1.3))
+    if decades:
+        axes.set(yscale="log", ylim=(lowest, 3.0 * peak))
+    else:
+        axes.set_ylim(0.0, 1.05 * peak)
+    if handles:
+        axes.legend(handles=handles, loc="center left", bbox_to_anchor=(1.0, 0.5), handlelength=1.0)
+
+
+def sections(
+    panels: Sequence[Axes],
+    runs: Runs,
+    quantity: Quantity,
+    label: str,
+    colours: str,
+    decades: float | None = None,
+) -> None:
+    """A time-height section for each run, on one colour scale; what is negligible stays white."""
+    fields = [quantity(result).values.T for result in runs.values()]
+    peak = max(max(field.max() for field in fields), 1e-4)
+    lowest = peak * 10.0 ** -(decades or 3.0)
+    scale = LogNorm(lowest, peak) if decades else Normalize(0.0, peak)
+    for axes, field, result in zip(panels, fields, runs.values(), strict=True):
+        time = minutes(result).values
+        times = np.concatenate([time[:1], 0.5 * (time[1:] + time[:-1]), [max(time[-1], 1e-6)]])
+        heights = 1e-3 * np.append(result.height_bounds.values[:, 0], result.height_bounds[-1, 1])
+        shown = np.ma.masked_less(field, lowest)
+        mesh = axes.pcolormesh(times, heights, shown, norm=scale, cmap=colours, rasterized=True)
+        axes.set(xlabel="Time (min)", ylabel="Height (km)")
+        axes.figure.colorbar(mesh, ax=axes, label=label, pad=0.02)

@@ -1,0 +1,129 @@
+"""The commands and their options. Each imports what it needs, to keep `--help` quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from parcelbin.cli.reporting import reporting
+from parcelbin.errors import InputError, suggestion
+from parcelbin.version import VERSION
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+
+CaseName = Annotated[
+    str, typer.Argument(metavar="CASE", help="A namelist file, or the name of a shipped case.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="GROUP.KEY=VALUE", help="Change a setting; may be repeated."),
+]
+
+
+def _overrides(settings: list[str] | None) -> dict[str, str]:
+    overrides = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        name = name.strip().lower()
+        if not equals:
+            raise InputError(f"--set {setting}: has no value. Write --set GROUP.KEY=VALUE.")
+        if name in overrides:
+            raise InputError(f"--set {name}: is given twice. Keep one.")
+        overrides[name] = value
+    return overrides
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"parcelbin {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Bin cloud microphysics in a box, a parcel or a column. Try: parcelbin run bomex_rain --plot"""
+
+
+@app.command()
+def run(
+    case: CaseName,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="The netCDF file to write.", show_default="output/CASE.nc"
+        ),
+    ] = None,
+    settings: Settings = None,
+    plot: Annotated[bool, typer.Option("--plot", help="Draw a figure beside the output.")] = False,
+    threads: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=1024, help="Threads to use; the result is the same.", show_default="all"
+        ),
+    ] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")] = False,
+) -> None:
+    """Run a case and write its result."""
+    from parcelbin.cli.running import run_to_file
+    from parcelbin.config.loading import load_case
+
+    with reporting(quiet):
+        loaded = load_case(case, _overrides(settings))
+        run_to_file(loaded, output or Path("output") / f"{loaded.name}.nc", plot, threads, quiet)
+
+
+@app.command()
+def cases(name: Annotated[str | None, typer.Argument(help="The case to print.")] = None) -> None:
+    """List the shipped cases, or print one to copy."""
+    from parcelbin.config.shipped import portable_text, shipped_cases
+
+    with reporting():
+        shipped = shipped_cases()
+        if name is None:
+            for stem, path in shipped.items():
+                print(f"{stem:<19}{portable_text(path).splitlines()[0].lstrip('! ')}")
+        elif name in shipped:
+            print(portable_text(shipped[name]), end="")
+        else:
+            raise InputError(f"there is no shipped case {name}. {suggestion(name, shipped)}")
+
+
+@app.command()
+def check(case: CaseName, settings: Settings = None) -> None:
+    """Check a case without running it, and print it with every default filled in."""
+    from parcelbin.config.case import namelist_text
+    from parcelbin.config.loading import load_case
+
+    with reporting():
+        print(namelist_text(load_case(case, _overrides(settings)).groups), end="")
+
+
+@app.command()
+def plot(
+    results: Annotated[
+        list[Path],
+        typer.Argument(metavar="OUT.nc...", help="Results of one driver; several overlay."),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            help="The figure: .png, .pdf or .svg.",
+            show_default="beside the first result",
+        ),
+    ] = None,
+) -> None:
+    """Draw the figure that suits the driver."""
+    from parcelbin.analysis.figures import plot_files
+
+    with reporting():
+        name = results[0].stem + ("_comparison" if len(results) > 1 else "")
+        figure = output or results[0].parent / f"{name}.png"
+        plot_files(results, figure)
+        print(figure)

@@ -1,0 +1,42 @@
+"""The few lines that close a run."""
+
+import numpy as np
+
+from parcelbin.io.variables import Values
+
+_RAIN_ONSET = 0.01  # kg m-2
+
+
+class Summary:
+    """Keeps what it needs of each output time."""
+
+    def __init__(self) -> None:
+        self._last: Values = {}
+        self._largest_path = self._largest_residual = 0.0
+        self._onset: float | None = None
+
+    def add(self, record: Values) -> None:
+        self._last = record
+        self._largest_path = max(self._largest_path, record.get("liquid_water_path", 0.0))
+        residual = np.abs(record["component_budget_residual"]).max()
+        self._largest_residual = max(self._largest_residual, residual)
+        if self._onset is None and record.get("accumulated_precipitation", 0.0) >= _RAIN_ONSET:
+            self._onset = record["time"]
+
+    def rows(self) -> dict[str, str]:
+        last = self._last
+        if "liquid_water_path" in last:
+            onset = f", the first {_RAIN_ONSET} mm by {self._onset:g} s" if self._onset else ""
+            rows = {
+                "largest liquid water path": f"{self._largest_path:.3g} kg m-2",
+                "rain at the ground": f"{last['accumulated_precipitation']:.3g} mm{onset}",
+            }
+        else:
+            rows = {
+                "drops at the end": f"{1e-6 * last['droplet_number'] * last['dry_air_density']:.4g} cm-3",
+                "liquid water": f"{1e3 * last['liquid_water']:.4g} g kg-1",
+                "effective radius": f"{1e6 * last['effective_radius']:.4g} um",
+            }
+        if (peak := np.max(last["peak_supersaturation"])) > 1e-9:
+            rows["peak supersaturation"] = f"{100 * peak:.3g} %"
+        return rows | {"largest budget error": f"{self._largest_residual:.1e}"}

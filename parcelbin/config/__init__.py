@@ -1,0 +1,1 @@
+"""The namelist: reading it, its schema, and the checked `Case` that results."""

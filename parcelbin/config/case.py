@@ -1,0 +1,91 @@
+"""A checked case: its settings with every default filled in, and what follows from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from parcelbin.atmosphere import Profile
+from parcelbin.config import schema
+from parcelbin.config.keys import Groups
+from parcelbin.config.namelist import format_value
+from parcelbin.config.validation import has_effect
+from parcelbin.constants import Array
+from parcelbin.grid import AerosolMode, Grid
+from parcelbin.physics import spectra
+from parcelbin.physics.substances import Substance
+from parcelbin.physics.thermodynamics import mixing_ratio, saturation_pressure
+from parcelbin.state import Air
+
+
+def initial_spectrum(liquid: schema.Liquid, radius_edges: Array) -> tuple[Array, Array]:
+    """Number [m-3] and mass [kg m-3] of the initial drops between the edges."""
+    match liquid.spectrum:
+        case "exponential":
+            return spectra.exponential(
+                radius_edges, liquid.mass_concentration, liquid.mean_mass_radius
+            )
+        case "lognormal":
+            shape = liquid.geometric_mean_radius, liquid.geometric_sd
+            return spectra.lognormal(radius_edges, liquid.number_concentration, *shape)
+        case "marshall_palmer":
+            return spectra.marshall_palmer(radius_edges, liquid.rain_rate_mm_h)
+    return np.zeros(radius_edges.size - 1), np.zeros(radius_edges.size - 1)
+
+
+def namelist_text(groups: Groups) -> str:
+    """Every key that has an effect, with its unit."""
+    lines = []
+    for name, settings in groups.items():
+        lines.append(f"&{name}")
+        for key_name, key in settings.keys().items():
+            value = getattr(settings, key_name)
+            if value is not None and has_effect(key, groups):
+                line = f"  {key_name} = {format_value(value)}"
+                lines.append(f"{line:<42} ! {key.unit}" if key.unit else line)
+        lines.append("/")
+    return "\n".join(lines) + "\n"
+
+
+@dataclass(frozen=True)
+class Case:
+    """What `load_case` returns. Its `name` and `namelist` are public; the rest is the model's."""
+
+    name: str
+    groups: Groups
+    grid: Grid
+    components: tuple[Substance, ...]
+    modes: tuple[AerosolMode, ...]
+    profile: Profile | None  # of a column
+
+    @property
+    def namelist(self) -> str:
+        """The whole case as namelist text that needs no other file: a sounding is written out."""
+        column = self.groups.get("column")
+        if column is None or column.sounding is None:
+            return namelist_text(self.groups)
+        written_out = column.model_copy(update={"sounding": None, **vars(self.profile)})
+        origin = f"! The profiles of &column are from {column.sounding!r}.\n"
+        return origin + namelist_text({**self.groups, "column": written_out})
+
+    @property
+    def run(self) -> schema.Run:
+        settings: schema.Run = self.groups["run"]
+        return settings
+
+    @property
+    def layer_edges(self) -> Array:
+        """Heights [m]. A box or a parcel is one layer of 1 m."""
+        column = self.groups.get("column")
+        return np.linspace(0.0, column.top, column.n_levels + 1) if column else np.array([0.0, 1.0])
+
+    @property
+    def layer_centres(self) -> Array:
+        return 0.5 * (self.layer_edges[:-1] + self.layer_edges[1:])
+
+    def initial_air(self, heights: Array) -> Air:
+        if self.profile:
+            return self.profile.air_at(heights)
+        air = self.groups["air"]
+        partial_pressure = air.relative_humidity * saturation_pressure(air.temperature)
+        values = air.temperature, air.pressure, mixing_ratio(air.pressure, partial_pressure)
+        return Air(*(np.full(heights.shape, value) for value in values))

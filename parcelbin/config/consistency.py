@@ -1,0 +1,117 @@
+"""Checks of a whole case: keys that are each in range, but do not fit together."""
+
+import numpy as np
+
+from parcelbin.config.case import Case, initial_spectrum
+from parcelbin.config.validation import Problems
+from parcelbin.constants import GRAVITY, HEAT_CAPACITY, HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
+from parcelbin.errors import warn
+from parcelbin.grid import ENTRY_RADIUS
+from parcelbin.physics.thermodynamics import saturation_pressure, supersaturation
+
+MOST_OUTPUT_TIMES = 1_000_000
+MOST_BINS_WITH_BREAKUP = 700  # its tables grow with the cube
+OFF_GRID_SHARE = 1e-3
+LONGEST_ACCURATE_COLUMN_STEP = 20.0  # s
+
+
+def _check_air(case: Case, problems: Problems) -> None:
+    limits = f"{LOWEST_TEMPERATURE:g} to {HIGHEST_TEMPERATURE:g} K"
+    if air := case.groups.get("air"):
+        if air.relative_humidity * saturation_pressure(air.temperature) > 0.25 * air.pressure:
+            problems.add(
+                "air.pressure",
+                "over a quarter of this air is vapour. Check the pressure (Pa), or lower the temperature or humidity.",
+            )
+        rise = case.groups["parcel"].updraft * case.run.t_end if "parcel" in case.groups else 0.0
+        if (
+            not LOWEST_TEMPERATURE
+            < air.temperature - GRAVITY / HEAT_CAPACITY * rise
+            < HIGHEST_TEMPERATURE
+        ):
+            problems.add(
+                "run.t_end",
+                f"the parcel moves {rise:g} m, and dry air would leave {limits}. Lower run.t_end or parcel.updraft.",
+            )
+        return
+    column = case.initial_air(case.layer_centres)
+    if (
+        not LOWEST_TEMPERATURE
+        < column.temperature.min()
+        <= column.temperature.max()
+        < HIGHEST_TEMPERATURE
+    ):
+        problems.add(
+            "column.top",
+            f"the column's temperature leaves {limits}. Check the profile, or lower column.top.",
+        )
+    elif (excess := supersaturation(*column)).max() > 0.02:
+        warn(
+            f"{problems.place('column')}: the column starts at {100 * (1 + excess.max()):.0f} % relative "
+            f"humidity near {case.layer_centres[excess.argmax()]:.0f} m. Check the profile, unless a "
+            "cloud is meant to form at once."
+        )
+
+
+def _check_liquid(case: Case, problems: Problems) -> None:
+    liquid, top = case.groups["liquid"], case.layer_edges[-1]
+    if liquid.spectrum == "none":
+        if "condensation" in case.groups and not case.modes:
+            warn(
+                f"{problems.place('condensation')}: nothing can condense without particles. Add &aerosol or a &liquid spectrum."
+            )
+        return
+    if case.profile and not liquid.layer_base < liquid.layer_top <= top:
+        name = "liquid.layer_top" if liquid.layer_top > top else "liquid.layer_base"
+        problems.add(
+            name,
+            f"the drops lie from {liquid.layer_base:g} to {liquid.layer_top:g} m. Give a base below the top, both within the column's {top:g} m.",
+        )
+    ends = case.grid.radius_edges[[0, -1]]
+    _, (below, inside, above) = initial_spectrum(liquid, np.array([0.0, *ends, np.inf]))
+    if below + above > OFF_GRID_SHARE * (below + inside + above):
+        remedy = "Lower grid.radius_min" if below > above else "Raise grid.radius_max"
+        warn(
+            f"{problems.place('liquid')}: {100 * (below + above) / (below + inside + above):.3g} % of "
+            f"the initial mass lies off the grid and is left out. {remedy}."
+        )
+
+
+def _check_processes(case: Case, problems: Problems) -> None:
+    groups = case.groups
+    if "breakup" in groups:
+        if case.grid.n_bins > MOST_BINS_WITH_BREAKUP:
+            problems.add(
+                "grid",
+                f"breakup takes at most {MOST_BINS_WITH_BREAKUP} bins, not {case.grid.n_bins}. Use a coarser grid.",
+            )
+        if "coagulation" in groups and groups["coagulation"].coalescence == "unity":
+            warn(
+                f"{problems.place('coagulation.coalescence')}: with 'unity' no collision breaks a drop, so breakup.fragments has no effect. Choose another efficiency for collisional breakup."
+            )
+    if "coagulation" in groups and len(set(kernels := groups["coagulation"].kernel)) < len(kernels):
+        problems.add(
+            "coagulation.kernel", "a kernel is listed twice, and would count twice. List each once."
+        )
+    if case.modes and "condensation" in groups and case.grid.radius_min > 3.0 * ENTRY_RADIUS:
+        warn(
+            f"{problems.place('grid.radius_min')}: all droplets below {case.grid.radius_edges[1]:.3g} m share the first bin, which blurs activation. Lower grid.radius_min to {ENTRY_RADIUS:g}."
+        )
+    coupled = "sedimentation" in groups and {"condensation", "coagulation"} & groups.keys()
+    if coupled and min(case.run.dt, case.run.output_interval) > LONGEST_ACCURATE_COLUMN_STEP:
+        warn(
+            f"{problems.place('run.dt')}: rain falls far in a step of {case.run.dt:g} s without growing or evaporating. Budgets hold, but for accurate rain use {LONGEST_ACCURATE_COLUMN_STEP:g} s or less."
+        )
+
+
+def check_case(case: Case, problems: Problems) -> None:
+    """Raise for what cannot run, and warn of what is unlikely to be meant."""
+    if case.run.t_end > MOST_OUTPUT_TIMES * case.run.output_interval:
+        problems.add(
+            "run.output_interval",
+            f"the run would have over {MOST_OUTPUT_TIMES:,} output times. Raise run.output_interval.",
+        )
+    _check_air(case, problems)
+    _check_liquid(case, problems)
+    _check_processes(case, problems)
+    problems.raise_any()

@@ -1,0 +1,125 @@
+"""From a namelist file to a `Case`."""
+
+import os
+from collections.abc import Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from parcelbin.atmosphere import Profile
+from parcelbin.config import schema
+from parcelbin.config.aerosol import resolve_aerosol
+from parcelbin.config.case import Case
+from parcelbin.config.consistency import check_case
+from parcelbin.config.namelist import Group, parse
+from parcelbin.config.overrides import apply_overrides
+from parcelbin.config.shipped import find_case
+from parcelbin.config.validation import Problems, validate
+from parcelbin.grid import AerosolMode, Grid
+from parcelbin.io.input_sounding import read_input_sounding
+from parcelbin.io.text import read_text
+from parcelbin.physics.substances import WATER, Substance
+
+_HALF_SINE_DURATION = 600.0  # s
+
+
+def _anchor_paths(given: dict[str, Group], folder: Path) -> None:
+    entry = given["column"].entries.get("sounding") if "column" in given else None
+    if entry and isinstance(entry.values.get(1), str):
+        entry.values[1] = os.path.realpath(folder / os.path.expanduser(entry.values[1]))
+
+
+def _fill_dependent_defaults(groups: dict[str, Any]) -> None:
+    def fill(name: str, key: str, value: object) -> None:
+        if name in groups and getattr(groups[name], key) is None:
+            groups[name] = groups[name].model_copy(update={key: value})
+
+    fill("coagulation", "coalescence", schema.default_coalescence("breakup" in groups))
+    if "column" in groups:
+        fill("liquid", "layer_top", groups["column"].top)
+    if "forcing" in groups:
+        whole_run = max(groups["run"].t_end, 1.0)
+        fill(
+            "forcing",
+            "duration",
+            _HALF_SINE_DURATION if groups["forcing"].shape == "half_sine" else whole_run,
+        )
+
+
+def _build_grid(settings: schema.Grid, problems: Problems) -> Grid:
+    if settings.radius_max <= settings.radius_min:
+        problems.add(
+            "grid.radius_max", "grid.radius_max is not above grid.radius_min. Give both in m."
+        )
+        problems.raise_any()
+    ends = settings.radius_min, settings.radius_max
+    if settings.n_bins:
+        grid, name = Grid.between(*ends, settings.n_bins), "grid.n_bins"
+    else:
+        grid, name = Grid.holding(*ends, settings.bins_per_doubling), "grid.bins_per_doubling"
+    fewest, most = schema.BINS_PER_DOUBLING
+    if not (2 <= grid.n_bins <= schema.MOST_BINS and fewest <= grid.bins_per_doubling <= most):
+        problems.add(
+            name,
+            f"the grid has {grid.n_bins} bins, {grid.bins_per_doubling:.3g} for each doubling of mass. "
+            f"Choose 2 to {schema.MOST_BINS} bins, with {fewest:g} to {most:g} for each doubling.",
+        )
+    return grid
+
+
+def _build_profile(column: schema.Column, problems: Problems) -> Profile:
+    if column.sounding is not None:
+        if not os.path.isfile(column.sounding):
+            problems.add(
+                "column.sounding",
+                f"there is no sounding file {column.sounding}. A relative path starts at the "
+                "namelist's folder, or on the command line at the working folder.",
+            )
+            problems.raise_any()
+        profile = read_input_sounding(Path(column.sounding))
+    else:
+        profile = Profile(column.surface_pressure, column.height, column.theta, column.vapour)
+        for key, values in (("theta", column.theta), ("vapour", column.vapour)):
+            if len(values) != len(column.height):
+                problems.add(
+                    f"column.{key}",
+                    f"column.{key} has {len(values)} values for {len(column.height)} heights. Give one for each.",
+                )
+        if column.height[0] != 0.0 or any(low >= high for low, high in pairwise(column.height)):
+            problems.add(
+                "column.height",
+                "column.height must start at 0 and rise. List it from the ground up.",
+            )
+    if column.top > profile.height[-1]:
+        problems.add(
+            "column.top",
+            f"the column's top of {column.top:g} m is above the profile's, {profile.height[-1]:g} m. Lower column.top, or extend the profile.",
+        )
+    return profile
+
+
+def load_case(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read and check a namelist file, or a shipped case by name.
+
+    `overrides` maps "group.key" to a value, a list, or namelist text. None removes a key, or with
+    "group" alone the whole group. Raises `InputError` with the place and remedy of each mistake.
+    """
+    path = find_case(Path(source))
+    given = parse(read_text(path), str(path))
+    _anchor_paths(given, path.parent)
+    apply_overrides(given, overrides or {})
+    _anchor_paths(given, Path())  # the file's own are absolute by now
+    problems = Problems(given, str(path))
+    groups: dict[str, Any] = validate(given, problems)
+    _fill_dependent_defaults(groups)
+
+    grid = _build_grid(groups["grid"], problems)
+    profile = _build_profile(groups["column"], problems) if "column" in groups else None
+    components: tuple[Substance, ...] = (WATER,)
+    modes: tuple[AerosolMode, ...] = ()
+    if "aerosol" in groups:
+        groups["aerosol"], components, modes = resolve_aerosol(groups["aerosol"], problems)
+    problems.raise_any()
+    case = Case(path.stem, groups, grid, components, modes, profile)
+    check_case(case, problems)
+    return case

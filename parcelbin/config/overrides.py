@@ -1,0 +1,63 @@
+"""Settings from the command line or from Python, laid over those of the file."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from parcelbin.config.namelist import Entry, Group, positions, read_values
+from parcelbin.config.schema import ALTERNATIVES, GROUPS
+from parcelbin.errors import InputError
+
+
+def _values_of_text(group: str, target: str, text: str, where: str) -> list[Any]:
+    """Namelist text, in which words and paths need no quotes."""
+    key, text = target.partition("(")[0].strip().lower(), text.strip()
+    if group not in GROUPS or key not in GROUPS[group].keys():
+        return [text]  # validation names the unknown key
+    kind, is_list = GROUPS[group].kind(key)
+    if kind is str and text and text.lstrip("0123456789*")[:1] not in ("'", '"'):
+        return [word.strip() for word in text.split(",")] if is_list else [text]
+    return read_values(text, key, where)
+
+
+def _values(group: str, target: str, value: Any, where: str) -> list[Any]:
+    if isinstance(value, os.PathLike):
+        return [os.fspath(value)]
+    if isinstance(value, str):
+        return _values_of_text(group, target, value, where)
+    items = value if isinstance(value, list | tuple) else np.ravel(value)
+    values = [item.item() if isinstance(item, np.generic) else item for item in items]
+    if not values:
+        raise InputError(f"{where}: has no value. Give one, or None to remove the key.")
+    return values
+
+
+def apply_overrides(groups: dict[str, Group], overrides: Mapping[str, Any]) -> None:
+    """Set each `group.key`, creating its group. None removes a key, or a whole `group`."""
+    from_file = {(name, key) for name, group in groups.items() for key in group.entries}
+    for name, value in overrides.items():
+        where = f"setting {name}"
+        group_name, _, target = name.strip().lower().partition(".")
+        if (
+            value is None
+            and group_name in GROUPS
+            and (not target or target in GROUPS[group_name].keys())
+        ):
+            if not target:
+                groups.pop(group_name, None)
+            elif group_name in groups:
+                groups[group_name].entries.pop(target, None)
+            continue
+        if not target:
+            raise InputError(f"{where}: names no key. Write GROUP.KEY, as in run.dt.")
+        key, values = positions(target, _values(group_name, target, value, where), where)
+        entries = groups.setdefault(group_name, Group(where)).entries
+        kept = entries[key].values if "(" in target and key in entries else {}
+        entries[key] = Entry(where, kept | values)
+        from_file.discard((group_name, key))
+        for owner, one, other in ALTERNATIVES:
+            for displaced in other if key in one else one if key in other else ():
+                if owner == group_name and (owner, displaced) in from_file:
+                    entries.pop(displaced, None)

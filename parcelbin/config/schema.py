@@ -1,0 +1,338 @@
+"""Every group and key of the namelist, with unit, range and default."""
+
+from typing import Annotated
+
+from parcelbin.config.keys import Condition, Key, Settings
+from parcelbin.physics.coalescence import COALESCENCE
+from parcelbin.physics.fragments import FRAGMENTS
+from parcelbin.physics.kernels import KERNELS
+from parcelbin.physics.substances import KNOWN_SUBSTANCES
+from parcelbin.processes.coagulation.solvers import SOLVERS
+
+MOST_BINS = 1500
+BINS_PER_DOUBLING = (0.25, 64.0)
+Numbers = tuple[float, ...]
+
+
+def default_coalescence(with_breakup: bool) -> str:
+    return "low_list_beard_ochs" if with_breakup else "unity"
+
+
+def _spectrum_is(name: str) -> Condition:
+    return Condition(f"with spectrum = '{name}'", lambda case: case["liquid"].spectrum == name)
+
+
+_NO_BIN_COUNT = Condition("without n_bins", lambda case: case["grid"].n_bins is None)
+_NO_SOUNDING = Condition("without sounding", lambda case: case["column"].sounding is None)
+_GOLOVIN = Condition(
+    "with kernel = 'golovin'", lambda case: "golovin" in case["coagulation"].kernel
+)
+_LAYER = Condition(
+    "in a column, with a spectrum",
+    lambda case: case["run"].driver == "column" and case["liquid"].spectrum != "none",
+)
+
+
+class Run(Settings):
+    """The kind of run and its times."""
+
+    driver: Annotated[str, Key("What moves the air", choices=Settings.drivers, required=True)] = ""
+    dt: Annotated[float, Key("Step of the operator splitting", "s", (1e-6, 1e6))] = 1.0
+    t_end: Annotated[float, Key("Length of the run", "s", (0.0, 1e9), required=True)] = 0.0
+    output_interval: Annotated[
+        float,
+        Key("Time between outputs; the start and the end are always written", "s", (1e-6, 1e9)),
+    ] = 60.0
+
+
+class Grid(Settings):
+    """The bins of the drops, of equal width in the logarithm of mass."""
+
+    radius_min: Annotated[float, Key("Lower edge of the first bin", "m", (1e-9, 1e-2))] = 0.1e-6
+    radius_max: Annotated[
+        float,
+        Key("The last bin holds this radius; with n_bins it is the upper edge", "m", (1e-7, 0.1)),
+    ] = 5e-3
+    bins_per_doubling: Annotated[
+        float, Key("Bins for each doubling of mass", "", BINS_PER_DOUBLING, when=_NO_BIN_COUNT)
+    ] = 2.0
+    n_bins: Annotated[
+        int | None, Key("Number of bins, in place of bins_per_doubling", "", (2, MOST_BINS))
+    ] = None
+
+
+class Air(Settings):
+    """The air of a box, or of a parcel at its start."""
+
+    drivers = ("box", "parcel")
+    temperature: Annotated[float, Key("Temperature", "K", (150.0, 330.0))] = 293.15
+    pressure: Annotated[float, Key("Pressure", "Pa", (2000.0, 120000.0))] = 101325.0
+    relative_humidity: Annotated[float, Key("Over water, as a fraction", "", (0.0, 1.2))] = 1.0
+
+
+class Parcel(Settings):
+    """The motion of an adiabatic parcel."""
+
+    drivers = ("parcel",)
+    updraft: Annotated[
+        float, Key("Vertical speed; negative for descent", "m s-1", (-100.0, 100.0))
+    ] = 1.0
+
+
+class Column(Settings):
+    """The layers of a column and their air, from a sounding file or from profiles."""
+
+    drivers = ("column",)
+    top: Annotated[float, Key("Height of the top above the ground", "m", (20.0, 30000.0))] = 3000.0
+    n_levels: Annotated[int, Key("Layers, of equal thickness", "", (1, 10000))] = 120
+    sounding: Annotated[str | None, Key("Path of a CM1 or WRF input_sounding file")] = None
+    surface_pressure: Annotated[
+        float, Key("Pressure at the ground", "Pa", (30000.0, 110000.0), when=_NO_SOUNDING)
+    ] = 100000.0
+    height: Annotated[
+        Numbers,
+        Key(
+            "Heights of the profiles, from 0 to the top or beyond",
+            "m",
+            (0.0, 1e5),
+            when=_NO_SOUNDING,
+            required=True,
+        ),
+    ] = ()
+    theta: Annotated[
+        Numbers,
+        Key(
+            "Potential temperature at each height",
+            "K",
+            (200.0, 1e4),
+            when=_NO_SOUNDING,
+            required=True,
+        ),
+    ] = ()
+    vapour: Annotated[
+        Numbers,
+        Key(
+            "Vapour mixing ratio at each height",
+            "kg kg-1",
+            (0.0, 0.05),
+            when=_NO_SOUNDING,
+            required=True,
+        ),
+    ] = ()
+    fixed_theta: Annotated[bool, Key("No latent heating and no advection of heat")] = False
+
+
+class Forcing(Settings):
+    """Lifts a column's air. Without this group the air is at rest."""
+
+    drivers = ("column",)
+    shape: Annotated[str, Key("Course of the flux in time", choices=("half_sine", "constant"))] = (
+        "half_sine"
+    )
+    mass_flux: Annotated[
+        float,
+        Key(
+            "Peak flux of dry air, the same at all heights; negative for descent",
+            "kg m-2 s-1",
+            (-50.0, 50.0),
+        ),
+    ] = 2.0
+    duration: Annotated[
+        float | None,
+        Key(
+            "Time after which the flux is zero",
+            "s",
+            (1e-3, 1e9),
+            default_text="600 for `half_sine`, else the whole run",
+        ),
+    ] = None
+
+
+class Aerosol(Settings):
+    """Lognormal modes of dry particles, with one value for each mode in every list."""
+
+    number_concentration: Annotated[
+        Numbers,
+        Key(
+            "In the starting air; in a column, at the ground, and the same per kg above",
+            "m-3",
+            (0.0, 1e13),
+            required=True,
+        ),
+    ] = ()
+    geometric_mean_radius: Annotated[
+        Numbers, Key("Median dry radius", "m", (5e-10, 5e-5), required=True)
+    ] = ()
+    geometric_sd: Annotated[
+        Numbers, Key("Geometric standard deviation", "", (1.001, 4.0), required=True)
+    ] = ()
+    component: Annotated[
+        tuple[str, ...],
+        Key(
+            f"Substance: {', '.join(KNOWN_SUBSTANCES)}, or a name of your own with its kappa",
+            default_text="`aerosol_1`, `aerosol_2`, ...",
+        ),
+    ] = ()
+    kappa: Annotated[
+        Numbers,
+        Key(
+            "Hygroscopicity",
+            "",
+            (0.0, 2.0),
+            default_text="that of a known substance, else required",
+        ),
+    ] = ()
+    density: Annotated[
+        Numbers,
+        Key(
+            "Dry density",
+            "kg m-3",
+            (100.0, 25000.0),
+            default_text="that of a known substance, else 1770",
+        ),
+    ] = ()
+    bins_per_mode: Annotated[int, Key("Dry-size bins of each mode", "", (12, 1000))] = 48
+
+
+class Liquid(Settings):
+    """Drops of pure water at the start, and the fall speed of all drops."""
+
+    spectrum: Annotated[
+        str,
+        Key(
+            "Size distribution; `exponential` is so in mass",
+            choices=("none", "exponential", "lognormal", "marshall_palmer"),
+        ),
+    ] = "none"
+    mass_concentration: Annotated[
+        float,
+        Key("Liquid water", "kg m-3", (0.0, 0.1), when=_spectrum_is("exponential"), required=True),
+    ] = 0.0
+    mean_mass_radius: Annotated[
+        float,
+        Key(
+            "Radius of the drop of mean mass",
+            "m",
+            (1e-8, 1e-2),
+            when=_spectrum_is("exponential"),
+            required=True,
+        ),
+    ] = 0.0
+    number_concentration: Annotated[
+        float, Key("Drops", "m-3", (0.0, 1e13), when=_spectrum_is("lognormal"), required=True)
+    ] = 0.0
+    geometric_mean_radius: Annotated[
+        float,
+        Key("Median radius", "m", (1e-8, 1e-2), when=_spectrum_is("lognormal"), required=True),
+    ] = 0.0
+    geometric_sd: Annotated[
+        float,
+        Key(
+            "Geometric standard deviation",
+            "",
+            (1.001, 4.0),
+            when=_spectrum_is("lognormal"),
+            required=True,
+        ),
+    ] = 0.0
+    rain_rate_mm_h: Annotated[
+        float,
+        Key(
+            "Rain rate that sets the slope",
+            "mm h-1",
+            (1e-3, 1000.0),
+            when=_spectrum_is("marshall_palmer"),
+            required=True,
+        ),
+    ] = 0.0
+    layer_base: Annotated[
+        float, Key("Height at which the drops begin", "m", (0.0, 30000.0), when=_LAYER)
+    ] = 0.0
+    layer_top: Annotated[
+        float | None,
+        Key(
+            "Height at which they end",
+            "m",
+            (0.0, 30000.0),
+            when=_LAYER,
+            default_text="the column's top",
+        ),
+    ] = None
+    fall_speed: Annotated[
+        str,
+        Key(
+            "Beard (1976), in the cell's air or with the fixed sea-level constants of Bott (1998)",
+            choices=("beard", "beard_fixed"),
+        ),
+    ] = "beard"
+
+
+class Condensation(Settings):
+    """Runs activation, condensation and evaporation."""
+
+    mass_accommodation: Annotated[float, Key("Condensation coefficient", "", (1e-3, 1.0))] = 1.0
+    thermal_accommodation: Annotated[
+        float, Key("Thermal accommodation coefficient", "", (1e-3, 1.0))
+    ] = 1.0
+
+
+class Coagulation(Settings):
+    """Runs collision and coalescence."""
+
+    solver: Annotated[str, Key("Solver of the collection equation", choices=SOLVERS)] = (
+        "log_parabola"
+    )
+    kernel: Annotated[
+        tuple[str, ...], Key("Collision kernel; those in a list add up", choices=KERNELS)
+    ] = ("hall",)
+    golovin_b: Annotated[
+        float,
+        Key("Kernel over the sum of the two masses", "m3 kg-1 s-1", (0.0, 1000.0), when=_GOLOVIN),
+    ] = 1.5
+    coalescence: Annotated[
+        str | None,
+        Key(
+            "Coalescence efficiency",
+            choices=COALESCENCE,
+            default_text="`low_list_beard_ochs` with `&breakup`, else `unity`",
+        ),
+    ] = None
+
+
+class Breakup(Settings):
+    """Runs breakup, with the kernel and efficiency of `&coagulation` or else their defaults."""
+
+    fragments: Annotated[str, Key("Fragments of a collision", choices=FRAGMENTS)] = "straub"
+    spontaneous: Annotated[bool, Key("Large drops also break on their own")] = True
+
+
+class Sedimentation(Settings):
+    """Lets the drops fall. It has no keys."""
+
+    drivers = ("column",)
+
+
+GROUPS: dict[str, type[Settings]] = {
+    group.__name__.lower(): group
+    for group in (
+        Run,
+        Grid,
+        Air,
+        Parcel,
+        Column,
+        Forcing,
+        Aerosol,
+        Liquid,
+        Condensation,
+        Coagulation,
+        Breakup,
+        Sedimentation,
+    )
+}
+# These take their defaults when absent, if the driver uses them. The others run only if present.
+ALWAYS_PRESENT = ("run", "grid", "air", "parcel", "column", "liquid")
+# Setting the keys on one side from outside the file drops the file's keys on the other.
+ALTERNATIVES = (
+    ("grid", {"n_bins"}, {"bins_per_doubling"}),
+    ("column", {"sounding"}, {"surface_pressure", "height", "theta", "vapour"}),
+)

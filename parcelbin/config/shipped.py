@@ -1,0 +1,36 @@
+"""The cases that come with the package."""
+
+import os
+from pathlib import Path
+
+from parcelbin.errors import InputError, suggestion
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def shipped_cases() -> dict[str, Path]:
+    """Paths by name. A wheel has them inside the package, and a checkout beside it."""
+    folder = _PACKAGE / "namelists"
+    if not folder.is_dir():
+        folder = _PACKAGE.parent / "namelists"
+    return {path.stem: path for path in sorted(folder.glob("*.nml"))}
+
+
+def portable_text(path: Path) -> str:
+    """A shipped namelist with the full path of its sounding, so that a copy runs anywhere."""
+    folder = str(path.parent.resolve()).replace("'", "''") + os.sep
+    text = path.read_text(encoding="utf-8")
+    return text.replace("sounding = '", f"sounding = '{folder}")
+
+
+def find_case(name: Path) -> Path:
+    """The file of this name, or else the shipped case."""
+    shipped = shipped_cases()
+    if str(name) in shipped and not name.is_file():
+        return shipped[str(name)]
+    if not name.exists():
+        raise InputError(
+            f"{name}: there is no such file or shipped case. Check the path, or name a shipped case. "
+            + suggestion(name.stem, shipped)
+        )
+    return name

@@ -1,0 +1,45 @@
+"""A closed box of air at rest, which the other drivers extend with motion."""
+
+import numpy as np
+
+from parcelbin.config.case import Case
+from parcelbin.constants import Array
+from parcelbin.io.variables import Values
+from parcelbin.model import Microphysics
+from parcelbin.physics.thermodynamics import supersaturation
+from parcelbin.state import Air
+
+
+class Box:
+    def __init__(self, case: Case, model: Microphysics) -> None:
+        self.case, self.model, self.state = case, model, model.initial_state()
+
+    def advance(self, time: float, dt: float) -> None:
+        """One step from `time` [s]."""
+        self.model.step(self.state, dt)
+
+    def inventory(self) -> Array:
+        """Each component's mass, with all that has left and without all that has entered."""
+        return self.component_mass()[:, 0]
+
+    def output(self) -> Values:
+        """The variables that this driver alone has."""
+        return {}
+
+    def component_mass(self) -> Array:
+        """(component, level), per kg of dry air, with the vapour."""
+        state = self.state
+        mass: Array = (state.mass.sum(axis=(0, 2)) + state.aerosol_mass.sum(axis=1))[..., 0]
+        mass[0] += state.vapour[:, 0]
+        return mass
+
+    def copy_air(self) -> Air:
+        return Air(*(values.copy() for values in self.state.air))
+
+    def step_moved_air(self, dt: float, before: Air) -> None:
+        """The microphysics of a step in which the driver has changed the air."""
+        state = self.state
+        self.model.step(state, dt, air_before=before)
+        if "condensation" not in self.case.groups:  # which otherwise tracks the peak
+            peak = state.peak_supersaturation
+            np.maximum(peak, supersaturation(*state.air), out=peak)

@@ -1,0 +1,91 @@
+"""A kinematic column: pressure and dry-air density stay, while a prescribed flux lifts the air."""
+
+import math
+
+import numpy as np
+
+from parcelbin.config import schema
+from parcelbin.config.case import Case
+from parcelbin.constants import Array
+from parcelbin.drivers.box import Box
+from parcelbin.initial import initial_aerosol
+from parcelbin.io.variables import Values
+from parcelbin.model import Microphysics
+from parcelbin.physics.thermodynamics import exner
+from parcelbin.processes.advection import advect
+
+
+def lifted_air(forcing: schema.Forcing, time: float) -> float:
+    """Dry air [kg m-2] that has passed upward through every level since the start."""
+    duration = forcing.duration or math.inf
+    elapsed = min(time, duration)
+    if forcing.shape == "half_sine":
+        return (
+            forcing.mass_flux * duration / math.pi * (1.0 - math.cos(math.pi * elapsed / duration))
+        )
+    return forcing.mass_flux * elapsed
+
+
+class Column(Box):
+    def __init__(self, case: Case, model: Microphysics) -> None:
+        super().__init__(case, model)
+        state = self.state
+        self._forcing: schema.Forcing | None = case.groups.get("forcing")
+        self._air_mass = (state.dry_air_density * state.layer_thickness)[:, 0]
+        self._exner = exner(state.pressure)
+        self._entered = np.zeros(len(case.components))  # kg m-2, net
+
+        # The air that enters is that of the starting profile at the ground, or at the top.
+        sinking = self._forcing is not None and self._forcing.mass_flux < 0.0
+        outside = case.initial_air(case.layer_edges[[-1 if sinking else 0]])
+        self._air_inflow = np.array(
+            [outside.temperature / exner(outside.pressure), outside.vapour]
+        ).T.copy()
+        number, mass = initial_aerosol(case, outside)
+        self._aerosol_inflow = np.vstack([number.T, mass[..., 0]])
+        self._drop_inflow = np.zeros((1 + len(case.components), case.grid.n_bins))
+
+    def advance(self, time: float, dt: float) -> None:
+        forcing = self._forcing
+        moving = min(dt, (forcing.duration or 0.0) - time) if forcing else 0.0
+        if forcing is None or moving <= 1e-9 * dt:
+            self.model.step(self.state, dt)
+            return
+        # While the air moves, the microphysics sees it at least once in every layer.
+        n_parts = max(1, math.ceil(abs(forcing.mass_flux) * moving / self._air_mass.min()))
+        times = [time + moving * part / n_parts for part in range(n_parts + 1)]
+        for start, end in zip(times, times[1:], strict=False):
+            before = self.copy_air()
+            self._advect(lifted_air(forcing, end) - lifted_air(forcing, start))
+            self.step_moved_air(moving / n_parts, before)
+        if dt - moving > 1e-9 * dt:
+            self.model.step(self.state, dt - moving)
+
+    def _advect(self, lifted: float) -> None:
+        state, air_mass = self.state, self._air_mass
+        air = np.stack([state.temperature / self._exner, state.vapour])
+        gain = advect(air, np.empty((0, *air.shape)), air_mass, lifted, self._air_inflow)
+        if not self.case.groups["column"].fixed_theta:
+            state.temperature[:] = air[0] * self._exner
+        state.vapour[:] = air[1]
+        self._entered[0] += gain[0, 1]
+        populations = [(state.aerosol_number, state.aerosol_mass, self._aerosol_inflow)]
+        populations += [
+            (*amounts, self._drop_inflow) for amounts in zip(state.number, state.mass, strict=True)
+        ]
+        for number, mass, inflow in populations:
+            self._entered += advect(number, mass, air_mass, lifted, inflow)[1:].sum(axis=1)
+
+    def _deposited(self) -> Array:
+        return np.asarray(self.state.deposited_mass.sum(axis=(0, 2)))
+
+    def inventory(self) -> Array:
+        return self.component_mass() @ self._air_mass + self._deposited() - self._entered
+
+    def output(self) -> Values:
+        return {
+            "liquid_water_path": self.state.mass[0, 0, :, :, 0].sum(axis=0) @ self._air_mass,
+            "precipitation_flux": self.state.precipitation_flux.sum(),
+            "accumulated_precipitation": self._deposited()[0],
+            "deposited_component_mass": self._deposited(),
+        }

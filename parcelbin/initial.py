@@ -1,0 +1,69 @@
+"""The state that a case starts from."""
+
+import numpy as np
+
+from parcelbin.config.case import Case, initial_spectrum
+from parcelbin.constants import WATER_DENSITY, Array
+from parcelbin.physics import spectra
+from parcelbin.physics.koehler import equilibrium_water, kelvin_length
+from parcelbin.physics.thermodynamics import dry_air_density, supersaturation
+from parcelbin.state import Air, State
+
+# In moister air large particles have no equilibrium, or take hours to reach it.
+_HIGHEST_HAZE_HUMIDITY = 0.995
+
+
+def initial_aerosol(case: Case, air: Air) -> tuple[Array, Array]:
+    """Number (aerosol bin, level) and mass (component, aerosol bin, level), with haze water."""
+    n_bins = sum(mode.n_bins for mode in case.modes)
+    number = np.zeros((n_bins, air.temperature.size))
+    mass = np.zeros((len(case.components), *number.shape))
+    surface_density = dry_air_density(*case.initial_air(np.zeros(1)))[0]
+    humidity = np.minimum(1.0 + supersaturation(*air), _HIGHEST_HAZE_HUMIDITY)
+    end = 0
+    for mode in case.modes:
+        bins, end = slice(end, end + mode.n_bins), end + mode.n_bins
+        substance = case.components[mode.component]
+        shares = spectra.lognormal(mode.radius_edges, 1.0, mode.median_radius, mode.geometric_sd)
+        share, volume_share = shares[0][:, None], shares[1][:, None] / WATER_DENSITY
+        volume = volume_share / np.maximum(share, 1e-200)
+        affinity = substance.kappa * WATER_DENSITY * volume
+        number[bins] = share * (mode.number_concentration / surface_density)
+        mass[mode.component, bins] = number[bins] * volume * substance.density
+        water = equilibrium_water(volume, affinity, humidity, kelvin_length(air.temperature))
+        mass[0, bins] = number[bins] * water
+    return number, mass
+
+
+def _share_with_drops(case: Case) -> Array:
+    """Of each layer."""
+    if not case.profile:
+        return np.ones(1)
+    liquid, edges = case.groups["liquid"], case.layer_edges
+    return np.diff(np.clip(edges, liquid.layer_base, liquid.layer_top)) / np.diff(edges)
+
+
+def initial_state(case: Case, n_columns: int) -> State:
+    """Identical columns."""
+    air = case.initial_air(case.layer_centres)
+    density = dry_air_density(*air)
+    per_kilogram = _share_with_drops(case) / density
+    number, water = initial_spectrum(case.groups["liquid"], case.grid.radius_edges)
+    mass = np.zeros((1, len(case.components), case.grid.n_bins, density.size))
+    mass[0, 0] = np.outer(water, per_kilogram)
+    aerosol_number, aerosol_mass = initial_aerosol(case, air)
+    column = {
+        "number": np.outer(number, per_kilogram)[None],
+        "mass": mass,
+        **air._asdict(),
+        "dry_air_density": density,
+        "layer_thickness": np.diff(case.layer_edges),
+        "aerosol_number": aerosol_number,
+        "aerosol_mass": aerosol_mass,
+        "peak_supersaturation": supersaturation(*air),
+        "precipitation_flux": np.zeros(1),
+        "deposited_mass": np.zeros(mass.shape[:2]),
+    }
+    return State(
+        **{name: np.repeat(values[..., None], n_columns, -1) for name, values in column.items()}
+    )
