@@ -17,7 +17,7 @@ from parcelbin.state import Air
 
 @dataclass(frozen=True)
 class Profile:
-    """Potential temperature [K] and vapour [kg kg-1], linear between heights [m] that start at 0."""
+    """Potential temperature [K] and vapour [kg kg-1], linear between heights [m] from 0 up."""
 
     surface_pressure: float  # Pa
     height: tuple[float, ...]

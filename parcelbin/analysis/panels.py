@@ -41,7 +41,7 @@ def curves(axes: Axes, runs: Runs, x: Quantity, y: Quantity, **settings: Any) ->
 def spectra(
     axes: Axes, runs: Runs, amount: Quantity, label: str, decades: float | None = None
 ) -> None:
-    """An amount (time, bin) per unit of ln r at a few times: colour tells the time, dashes the run."""
+    """An amount (time, bin) per unit of ln r. Colour tells the time, and dashes the run."""
     end = max(float(result.time[-1]) for result in runs.values()) or 1.0
     drawn: list[tuple[Array, Array]] = []
     handles = []
@@ -52,7 +52,8 @@ def spectra(
         picks = np.linspace(0, filled.size - 1, min(filled.size, _MOST_SPECTRA)).round().astype(int)
         for record in filled[picks]:
             time = float(result.time[record])
-            style = run_style(index) | {"color": colormaps["viridis"](0.92 * time / end)}
+            style = run_style(index)
+            style["color"] = colormaps["viridis"](0.92 * time / end)
             axes.plot(radius, density[record], **style)
             drawn.append((radius, density[record]))
             if index == 0:

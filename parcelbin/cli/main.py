@@ -46,7 +46,7 @@ def main(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Bin cloud microphysics in a box, a parcel or a column. Try: parcelbin run bomex_rain --plot"""
+    """Bin cloud microphysics in a box, parcel or column. Try: parcelbin run bomex_rain --plot"""
 
 
 @app.command()

@@ -32,8 +32,9 @@ class Summary:
                 "rain at the ground": f"{last['accumulated_precipitation']:.3g} mm{onset}",
             }
         else:
+            per_volume = last["droplet_number"] * last["dry_air_density"]
             rows = {
-                "drops at the end": f"{1e-6 * last['droplet_number'] * last['dry_air_density']:.4g} cm-3",
+                "drops at the end": f"{1e-6 * per_volume:.4g} cm-3",
                 "liquid water": f"{1e3 * last['liquid_water']:.4g} g kg-1",
                 "effective radius": f"{1e6 * last['effective_radius']:.4g} um",
             }

@@ -37,7 +37,7 @@ def namelist_text(groups: Groups) -> str:
     lines = []
     for name, settings in groups.items():
         lines.append(f"&{name}")
-        for key_name, key in settings.keys().items():
+        for key_name, key in settings.described().items():
             value = getattr(settings, key_name)
             if value is not None and has_effect(key, groups):
                 line = f"  {key_name} = {format_value(value)}"

@@ -21,7 +21,8 @@ def _check_air(case: Case, problems: Problems) -> None:
         if air.relative_humidity * saturation_pressure(air.temperature) > 0.25 * air.pressure:
             problems.add(
                 "air.pressure",
-                "over a quarter of this air is vapour. Check the pressure (Pa), or lower the temperature or humidity.",
+                "over a quarter of this air is vapour. Check the pressure (Pa), or lower the "
+                "temperature or humidity.",
             )
         rise = case.groups["parcel"].updraft * case.run.t_end if "parcel" in case.groups else 0.0
         if (
@@ -31,7 +32,8 @@ def _check_air(case: Case, problems: Problems) -> None:
         ):
             problems.add(
                 "run.t_end",
-                f"the parcel moves {rise:g} m, and dry air would leave {limits}. Lower run.t_end or parcel.updraft.",
+                f"the parcel moves {rise:g} m, and dry air would leave {limits}. Lower run.t_end "
+                "or parcel.updraft.",
             )
         return
     column = case.initial_air(case.layer_centres)
@@ -47,9 +49,9 @@ def _check_air(case: Case, problems: Problems) -> None:
         )
     elif (excess := supersaturation(*column)).max() > 0.02:
         warn(
-            f"{problems.place('column')}: the column starts at {100 * (1 + excess.max()):.0f} % relative "
-            f"humidity near {case.layer_centres[excess.argmax()]:.0f} m. Check the profile, unless a "
-            "cloud is meant to form at once."
+            f"{problems.place('column')}: the column starts at {100 * (1 + excess.max()):.0f} % "
+            f"relative humidity near {case.layer_centres[excess.argmax()]:.0f} m. Check the "
+            "profile, unless a cloud is meant to form at once."
         )
 
 
@@ -58,22 +60,24 @@ def _check_liquid(case: Case, problems: Problems) -> None:
     if liquid.spectrum == "none":
         if "condensation" in case.groups and not case.modes:
             warn(
-                f"{problems.place('condensation')}: nothing can condense without particles. Add &aerosol or a &liquid spectrum."
+                f"{problems.place('condensation')}: nothing can condense without particles. Add "
+                "&aerosol or a &liquid spectrum."
             )
         return
     if case.profile and not liquid.layer_base < liquid.layer_top <= top:
         name = "liquid.layer_top" if liquid.layer_top > top else "liquid.layer_base"
         problems.add(
             name,
-            f"the drops lie from {liquid.layer_base:g} to {liquid.layer_top:g} m. Give a base below the top, both within the column's {top:g} m.",
+            f"the drops lie from {liquid.layer_base:g} to {liquid.layer_top:g} m. Give a base "
+            f"below the top, both within the column's {top:g} m.",
         )
     ends = case.grid.radius_edges[[0, -1]]
     _, (below, inside, above) = initial_spectrum(liquid, np.array([0.0, *ends, np.inf]))
     if below + above > OFF_GRID_SHARE * (below + inside + above):
         remedy = "Lower grid.radius_min" if below > above else "Raise grid.radius_max"
         warn(
-            f"{problems.place('liquid')}: {100 * (below + above) / (below + inside + above):.3g} % of "
-            f"the initial mass lies off the grid and is left out. {remedy}."
+            f"{problems.place('liquid')}: {100 * (below + above) / (below + inside + above):.3g} "
+            f"% of the initial mass lies off the grid and is left out. {remedy}."
         )
 
 
@@ -83,11 +87,14 @@ def _check_processes(case: Case, problems: Problems) -> None:
         if case.grid.n_bins > MOST_BINS_WITH_BREAKUP:
             problems.add(
                 "grid",
-                f"breakup takes at most {MOST_BINS_WITH_BREAKUP} bins, not {case.grid.n_bins}. Use a coarser grid.",
+                f"breakup takes at most {MOST_BINS_WITH_BREAKUP} bins, not {case.grid.n_bins}. "
+                "Use a coarser grid.",
             )
         if "coagulation" in groups and groups["coagulation"].coalescence == "unity":
             warn(
-                f"{problems.place('coagulation.coalescence')}: with 'unity' no collision breaks a drop, so breakup.fragments has no effect. Choose another efficiency for collisional breakup."
+                f"{problems.place('coagulation.coalescence')}: with 'unity' no collision breaks a "
+                "drop, so breakup.fragments has no effect. Choose another efficiency for "
+                "collisional breakup."
             )
     if "coagulation" in groups and len(set(kernels := groups["coagulation"].kernel)) < len(kernels):
         problems.add(
@@ -95,12 +102,16 @@ def _check_processes(case: Case, problems: Problems) -> None:
         )
     if case.modes and "condensation" in groups and case.grid.radius_min > 3.0 * ENTRY_RADIUS:
         warn(
-            f"{problems.place('grid.radius_min')}: all droplets below {case.grid.radius_edges[1]:.3g} m share the first bin, which blurs activation. Lower grid.radius_min to {ENTRY_RADIUS:g}."
+            f"{problems.place('grid.radius_min')}: all droplets below "
+            f"{case.grid.radius_edges[1]:.3g} m share the first bin, which blurs activation. "
+            f"Lower grid.radius_min to {ENTRY_RADIUS:g}."
         )
     coupled = "sedimentation" in groups and {"condensation", "coagulation"} & groups.keys()
     if coupled and min(case.run.dt, case.run.output_interval) > LONGEST_ACCURATE_COLUMN_STEP:
         warn(
-            f"{problems.place('run.dt')}: rain falls far in a step of {case.run.dt:g} s without growing or evaporating. Budgets hold, but for accurate rain use {LONGEST_ACCURATE_COLUMN_STEP:g} s or less."
+            f"{problems.place('run.dt')}: rain falls far in a step of {case.run.dt:g} s without "
+            "growing or evaporating. Budgets hold, but for accurate rain use "
+            f"{LONGEST_ACCURATE_COLUMN_STEP:g} s or less."
         )
 
 
@@ -109,7 +120,8 @@ def check_case(case: Case, problems: Problems) -> None:
     if case.run.t_end > MOST_OUTPUT_TIMES * case.run.output_interval:
         problems.add(
             "run.output_interval",
-            f"the run would have over {MOST_OUTPUT_TIMES:,} output times. Raise run.output_interval.",
+            f"the run would have over {MOST_OUTPUT_TIMES:,} output times. Raise "
+            "run.output_interval.",
         )
     _check_air(case, problems)
     _check_liquid(case, problems)

@@ -35,7 +35,7 @@ class Settings(BaseModel):
     drivers: ClassVar[tuple[str, ...]] = ("box", "parcel", "column")
 
     @classmethod
-    def keys(cls) -> dict[str, Key]:
+    def described(cls) -> dict[str, Key]:
         return {name: field.metadata[0] for name, field in cls.model_fields.items()}
 
     @classmethod

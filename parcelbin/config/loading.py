@@ -61,8 +61,9 @@ def _build_grid(settings: schema.Grid, problems: Problems) -> Grid:
     if not (2 <= grid.n_bins <= schema.MOST_BINS and fewest <= grid.bins_per_doubling <= most):
         problems.add(
             name,
-            f"the grid has {grid.n_bins} bins, {grid.bins_per_doubling:.3g} for each doubling of mass. "
-            f"Choose 2 to {schema.MOST_BINS} bins, with {fewest:g} to {most:g} for each doubling.",
+            f"the grid has {grid.n_bins} bins, {grid.bins_per_doubling:.3g} for each doubling of "
+            f"mass. Choose 2 to {schema.MOST_BINS} bins, with {fewest:g} to {most:g} for each "
+            "doubling.",
         )
     return grid
 
@@ -83,7 +84,8 @@ def _build_profile(column: schema.Column, problems: Problems) -> Profile:
             if len(values) != len(column.height):
                 problems.add(
                     f"column.{key}",
-                    f"column.{key} has {len(values)} values for {len(column.height)} heights. Give one for each.",
+                    f"column.{key} has {len(values)} values for {len(column.height)} heights. "
+                    "Give one for each.",
                 )
         if column.height[0] != 0.0 or any(low >= high for low, high in pairwise(column.height)):
             problems.add(
@@ -93,7 +95,8 @@ def _build_profile(column: schema.Column, problems: Problems) -> Profile:
     if column.top > profile.height[-1]:
         problems.add(
             "column.top",
-            f"the column's top of {column.top:g} m is above the profile's, {profile.height[-1]:g} m. Lower column.top, or extend the profile.",
+            f"the column's top of {column.top:g} m is above the profile's, {profile.height[-1]:g} "
+            "m. Lower column.top, or extend the profile.",
         )
     return profile
 

@@ -61,8 +61,9 @@ def _convert(word: str, where: str) -> list[Any]:
     match = _VALUE.fullmatch(word)
     if not match or len(word) > 5000 or (len(word) > 100 and word[-1] not in "'\""):
         raise InputError(
-            f"{where}: cannot read {word[:60]!r}. Write a plain number such as 1.5e-6 (no arithmetic, "
-            "unit or kind suffix), .true. or .false., or text in straight quotes; and key = value."
+            f"{where}: cannot read {word[:60]!r}. Write a plain number such as 1.5e-6 (no "
+            "arithmetic, unit or kind suffix), .true. or .false., or text in straight quotes; "
+            "and key = value."
         )
     count = int(match[1] or 1)
     if count > MOST_VALUES:
@@ -136,7 +137,8 @@ def _check_outside(token: _Token, closing: _Token | None, source: str) -> None:
         cause = f", as the / on line {closing.line} ends the group" if closing else ""
         raise InputError(
             f"{place(source, token.line)}: {token.text[:60]!r} is outside any group{cause}. Put "
-            "settings between &group and /, paths in quotes, fractions as decimals, comments after !."
+            "settings between &group and /, paths in quotes, fractions as decimals, comments "
+            "after !."
         )
 
 

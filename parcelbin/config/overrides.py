@@ -14,7 +14,7 @@ from parcelbin.errors import InputError
 def _values_of_text(group: str, target: str, text: str, where: str) -> list[Any]:
     """Namelist text, in which words and paths need no quotes."""
     key, text = target.partition("(")[0].strip().lower(), text.strip()
-    if group not in GROUPS or key not in GROUPS[group].keys():
+    if group not in GROUPS or key not in GROUPS[group].described():
         return [text]  # validation names the unknown key
     kind, is_list = GROUPS[group].kind(key)
     if kind is str and text and text.lstrip("0123456789*")[:1] not in ("'", '"'):
@@ -43,7 +43,7 @@ def apply_overrides(groups: dict[str, Group], overrides: Mapping[str, Any]) -> N
         if (
             value is None
             and group_name in GROUPS
-            and (not target or target in GROUPS[group_name].keys())
+            and (not target or target in GROUPS[group_name].described())
         ):
             if not target:
                 groups.pop(group_name, None)

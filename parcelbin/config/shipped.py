@@ -30,7 +30,7 @@ def find_case(name: Path) -> Path:
         return shipped[str(name)]
     if not name.exists():
         raise InputError(
-            f"{name}: there is no such file or shipped case. Check the path, or name a shipped case. "
-            + suggestion(name.stem, shipped)
+            f"{name}: there is no such file or shipped case. Check the path, or name a shipped "
+            "case. " + suggestion(name.stem, shipped)
         )
     return name

@@ -53,12 +53,14 @@ def _value_mistake(name: str, key: Key, value: Any) -> str | None:
 def _checked_value(group_name: str, key_name: str, entry: Entry, problems: Problems) -> Any:
     """The key's value, or None after reporting what is wrong with it."""
     schema, name = GROUPS[group_name], f"{group_name}.{key_name}"
-    if key_name not in schema.keys():
-        homes = " or ".join(f"&{other}" for other in GROUPS if key_name in GROUPS[other].keys())
-        remedy = f"Move it to {homes}." if homes else suggestion(key_name, schema.keys())
+    if key_name not in schema.described():
+        homes = " or ".join(
+            f"&{other}" for other in GROUPS if key_name in GROUPS[other].described()
+        )
+        remedy = f"Move it to {homes}." if homes else suggestion(key_name, schema.described())
         problems.add(name, f"&{group_name} has no key {key_name}. {remedy}")
         return None
-    key, (kind, is_list) = schema.keys()[key_name], schema.kind(key_name)
+    key, (kind, is_list) = schema.described()[key_name], schema.kind(key_name)
     values = [entry.values.get(position) for position in range(1, max(entry.values) + 1)]
     if not is_list and len(values) > 1:
         problems.add(
@@ -89,7 +91,7 @@ def has_effect(key: Key, groups: Groups) -> bool:
 
 def _check_presence(name: str, groups: Groups, problems: Problems) -> None:
     settings = groups[name]
-    for key_name, key in settings.keys().items():
+    for key_name, key in settings.described().items():
         is_given, full_name = key_name in settings.model_fields_set, f"{name}.{key_name}"
         condition = f" {key.when.text}" if key.when else ""
         if is_given and not has_effect(key, groups):
@@ -126,7 +128,8 @@ def validate(given: dict[str, Group], problems: Problems) -> dict[str, Settings]
             drivers = " or ".join(f"'{other}'" for other in schema.drivers)
             problems.add(
                 name,
-                f"the {driver} driver cannot use &{name}. Remove it, or set run.driver to {drivers}.",
+                f"the {driver} driver cannot use &{name}. Remove it, or set run.driver to "
+                f"{drivers}.",
             )
         if usable and (name in values or name in ALWAYS_PRESENT):
             groups[name] = schema.model_validate(values.get(name, {}))

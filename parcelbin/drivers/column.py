@@ -1,6 +1,7 @@
 """A kinematic column: pressure and dry-air density stay, while a prescribed flux lifts the air."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class Column(Box):
         # While the air moves, the microphysics sees it at least once in every layer.
         n_parts = max(1, math.ceil(abs(forcing.mass_flux) * moving / self._air_mass.min()))
         times = [time + moving * part / n_parts for part in range(n_parts + 1)]
-        for start, end in zip(times, times[1:], strict=False):
+        for start, end in pairwise(times):
             before = self.copy_air()
             self._advect(lifted_air(forcing, end) - lifted_air(forcing, start))
             self.step_moved_air(moving / n_parts, before)

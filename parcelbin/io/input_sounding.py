@@ -55,13 +55,13 @@ def read_input_sounding(path: Path) -> Profile:
         )
     pressure, *surface = _numbers(header, 3, _HEADER, header_place)
     _check_range("the surface pressure", pressure, 300.0, 1100.0, "hPa", header_place)
-    levels = [(header_place, 0.0, *surface)]
-    levels += [(where, *_numbers(text, 5, _ROW, where)[:3]) for where, text in rows]
-    if levels[1][1] == 0.0:
+    levels = [(header_place, [0.0, *surface])]
+    levels += [(where, _numbers(text, 5, _ROW, where)[:3]) for where, text in rows]
+    if levels[1][1][0] == 0.0:
         del levels[0]
 
     below = -math.inf
-    for where, height, theta, vapour in levels:
+    for where, (height, theta, vapour) in levels:
         _check_range("the height", height, 0.0, 1e5, "m above the ground", where)
         _check_range("the potential temperature", theta, 200.0, 1e4, "K", where)
         _check_range("the mixing ratio", vapour, 0.0, 50.0, "g/kg", where)
@@ -71,13 +71,13 @@ def read_input_sounding(path: Path) -> Profile:
                 "List each level once, from the ground up."
             )
         below = height
-    _, heights, thetas, vapours = zip(*levels, strict=True)
+    heights, thetas, vapours = zip(*(values for _, values in levels), strict=True)
     if 0.0 < max(vapours) < 0.04:
         warn(f"{path}: no mixing ratio reaches 0.04 g/kg. If they are in kg/kg, multiply by 1000.")
     if len(heights) > 1 and heights[1] <= 100.0 and abs(thetas[0] - thetas[1]) > 2.0:
         warn(
-            f"{header_place}: the air at the ground, which rising air brings into the column, differs "
-            f"by {abs(thetas[0] - thetas[1]):.1f} K from that at {heights[1]:g} m. If the first line "
-            "describes the surface itself, add a row for the air at height 0."
+            f"{header_place}: the air at the ground, which rising air brings into the column, "
+            f"differs by {abs(thetas[0] - thetas[1]):.1f} K from that at {heights[1]:g} m. If the "
+            "first line describes the surface itself, add a row for the air at height 0."
         )
     return Profile(100.0 * pressure, heights, thetas, tuple(vapour / 1000.0 for vapour in vapours))

@@ -53,7 +53,7 @@ def medium(temperature: Real, pressure: Real, fixed: bool) -> Medium:
 
 @formula
 def fall_speed(radius: Real, air: Medium) -> Real:
-    """Speed [m s-1] of a drop of the given radius [m]; constant above 3.5 mm, where the fit ends."""
+    """Speed [m s-1] of a drop of this radius [m]; constant above 3.5 mm, where the fit ends."""
     diameter = clip(2.0 * radius, 1e-12, 7e-3)
     log_diameter, inverse = log(diameter), 1.0 / diameter
     slip = 1.0 + air.slip_length * inverse

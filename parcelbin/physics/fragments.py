@@ -14,6 +14,8 @@ FragmentLaw = Callable[[DropPairs, Array], Array]
 
 # m. Below this radius of the smaller drop, a pair that does not coalesce bounces (Jacobson 2011).
 SMALLEST_DISRUPTIVE_RADIUS = 25e-6
+# m. Straub's normal ranges were fitted to raindrops; for drizzle their tails would reach to zero.
+SMALLEST_FRAGMENT_RADIUS = 5e-6
 # m. Srivastava's rate does not vanish for small drops, and would shatter cloud droplets.
 SMALLEST_UNSTABLE_RADIUS = 0.5e-3
 
@@ -27,14 +29,14 @@ def straub(pairs: DropPairs, radius_edges: Array) -> Array:
 
     weber = pairs.kinetic_energy / pairs.merged_surface_energy
     impact = (1e6 * pairs.kinetic_energy * weber)[:, None]
-    edges = 200.0 * radius_edges
+    edges = 200.0 * np.maximum(radius_edges, SMALLEST_FRAGMENT_RADIUS)
     fragments = np.zeros((impact.size, edges.size - 1))
 
     def add(count: Array, axis: Array, mean: Array, variance: Array) -> None:
         rows = count[:, 0] > 0.0
         below = ndtr((axis - mean[rows]) / np.sqrt(variance[rows]))
         share = np.diff(below)
-        share[share < 1e-9] = 0.0  # keeps the tables sparse
+        share[share < 1e-5] = 0.0  # keeps the tables sparse
         fragments[rows] += count[rows] * share / np.maximum(share.sum(1, keepdims=True), 1e-9)
 
     log_variance = np.log1p(0.0125**2 * impact / 12.0 / 0.04**2)

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from parcelbin.constants import WATER_SPHERE, Array
+from parcelbin.constants import WATER_SPHERE, Array, Indices
 from parcelbin.physics.pairs import DropPairs
 
 PairFunction = Callable[[DropPairs], Array]
@@ -20,7 +20,7 @@ def _efficiency_table(name: str) -> Array:
     return np.loadtxt(text.splitlines(), delimiter=",")
 
 
-def _bracket(axis: Array, values: Array) -> tuple[Array, Array]:
+def _bracket(axis: Array, values: Array) -> tuple[Indices, Array]:
     position = np.interp(values, axis, np.arange(axis.size))
     below = np.minimum(position.astype(np.intp), axis.size - 2)
     return below, position - below

@@ -1,4 +1,4 @@
-"""A lattice in temperature and density, on whose nodes anything that depends on the air is tabulated.
+"""A lattice in temperature and density, on whose nodes the collision laws are tabulated.
 
 A cell takes the linear blend of the three nodes around it. The lattice passes through the case's
 starting air, so a box at rest uses one exact table. Nodes are tabulated when a cell first needs
@@ -35,7 +35,7 @@ class Placement(NamedTuple):
 
 
 class Blend(NamedTuple):
-    """The table rows that a tile uses. The weights hold the dry-air density, as amounts are per kg."""
+    """The table rows of a tile. The weights hold the dry-air density, as amounts are per kg."""
 
     rows: Indices
     weights: LaneArray
@@ -50,7 +50,7 @@ class AirLattice:
     def place(
         self, temperature: Array, pressure: Array, cells: Indices
     ) -> tuple[Placement, Indices, Indices]:
-        """Place the cells. Also returns them with like air adjacent, and the nodes without tables."""
+        """The placement, the cells with like air adjacent, and the nodes without tables."""
         shape = (temperature.size, 3)
         placement = Placement(np.empty(shape, dtype=np.intp), np.empty(shape), self._rows)
         order, missing = _place(

@@ -52,7 +52,7 @@ _LONGEST_TURN = 10.0
 
 @dataclass(frozen=True)
 class CollisionLaws:
-    """What happens when drops meet. Without a solver none coalesce, without fragments none break."""
+    """Without a solver no drops coalesce, and without fragments no collision breaks them."""
 
     kernel: PairFunction
     coalescence: PairFunction
@@ -79,7 +79,6 @@ class Collisions:
     def __init__(self, grid: Grid, laws: CollisionLaws, lattice: AirLattice, threads: int) -> None:
         self._grid, self._laws, self._lattice, self._threads = grid, laws, lattice, threads
         solver = laws.solver
-        self._kernel_masses = solver.kernel_masses(grid) if solver else (np.empty(0), np.empty(0))
         method = Method(
             address=solver.address() if solver else 0,
             tables=solver.padded_tables(grid) if solver else (np.empty((0, 0, 0)),) * N_TABLES,
@@ -87,7 +86,7 @@ class Collisions:
             mass_edges=grid.mass_edges,
             reach=math.floor(grid.bins_per_doubling + 1e-6) + 2,
             pairings=pairings(1),
-            kernel=np.empty((1, 0, self._kernel_masses[0].size)),
+            kernel=np.empty((1, 0, 0)),
         )
         shares = spontaneous_shares(grid) if laws.spontaneous else np.empty((0, grid.n_bins))
         self._setup = _Setup(method, empty_tables(grid), shares, grid.mass_centres)
@@ -114,8 +113,10 @@ class Collisions:
             pressure=pressure,
             fixed_speeds=laws.fixed_speeds,
         )
-        row = laws.coalescence_kernel(pairs_of(*self._kernel_masses))
-        method = method._replace(kernel=np.concatenate([method.kernel, row[None, None]], axis=1))
+        if laws.solver:
+            kernel = laws.coalescence_kernel(pairs_of(*laws.solver.kernel_masses(self._grid)))
+            row = laws.solver.prepare_kernel(self._grid, kernel)
+            method = method._replace(kernel=np.vstack([*method.kernel[0], row])[None])
         if laws.fragments:
             breakup = with_row(breakup, self._grid, pairs_of, laws.breakup_kernel, laws.fragments)
         self._setup = _Setup(method, breakup, *others)

@@ -40,6 +40,11 @@ def maximum(first: Real, second: Real) -> Real:
     return np.maximum(first, second)
 
 
+def multiply_add(first: Real, second: Real, addend: Real) -> Real:
+    """In compiled code one instruction, which rounds once."""
+    return first * second + addend
+
+
 def sqrt(x: Real) -> Real:
     return np.sqrt(x)
 
@@ -120,6 +125,12 @@ _ONE, _TWO = (lanes_type,), (lanes_type, lanes_type)
 define(where, lanes_type, (mask_type, *_TWO), lambda builder, *values: builder.select(*values))
 define(minimum, lanes_type, _TWO, _emit_choice("<"))
 define(maximum, lanes_type, _TWO, _emit_choice(">"))
+define(
+    multiply_add,
+    lanes_type,
+    (lanes_type,) * 3,
+    lambda builder, *values: call_llvm(builder, "fmuladd", *values),
+)
 define(sqrt, lanes_type, _ONE, lambda builder, x: call_llvm(builder, "sqrt", x))
 define(floor, lanes_type, _ONE, lambda builder, x: call_llvm(builder, "floor", x))
 define(broadcast, lanes_type, _ONE, lambda builder, x: x)
@@ -151,7 +162,7 @@ def polynomial(x: Real, coefficients: tuple[float, ...]) -> Real:
     """Horner's rule; the constant term comes first."""
     total = coefficients[-1]
     for index in range(len(coefficients) - 2, -1, -1):
-        total = total * x + coefficients[index]
+        total = multiply_add(total, x, coefficients[index])
     return total
 
 
@@ -186,7 +197,8 @@ def _cbrt_of_lanes(x: Any) -> Any:
     def compute(x: Lanes) -> Lanes:
         inverse = _rough_inverse_cbrt(x)
         for _ in range(4):  # Newton's method for the inverse root needs no division
-            inverse += inverse * (1.0 / 3.0) * (1.0 - (x * inverse) * (inverse * inverse))
+            miss = multiply_add(-x * inverse, inverse * inverse, 1.0)
+            inverse = multiply_add(inverse * (1.0 / 3.0), miss, inverse)
         return x * inverse * inverse
 
     return compute

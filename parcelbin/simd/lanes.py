@@ -2,6 +2,8 @@
 
 Compiled code treats such *lanes* like a float. Comparisons give a mask, which `&`, `|` and `~`
 combine. No operation mixes lanes, so a cell's result never depends on its neighbours in the tile.
+The compiler may not fuse or reorder operations either: it would do so differently in fresh and in
+cached code.
 """
 
 import operator
@@ -29,37 +31,33 @@ LaneArray: TypeAlias = Any
 Real: TypeAlias = Any  # a float, a NumPy array or lanes
 
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
-_NUMBERS = (types.Float, types.Integer)
 
 
-class LanesType(types.Type):
-    """A number converts to it by filling every lane."""
+class VectorType(types.Type):
+    """A type to which some plain values convert by filling every lane."""
 
-    def __init__(self) -> None:
-        super().__init__("lanes")
-
-    def can_convert_from(self, context: Any, other: Any) -> Any:
-        return Conversion.safe if isinstance(other, _NUMBERS) else None
-
-    def unify(self, context: Any, other: Any) -> Any:
-        return self if isinstance(other, _NUMBERS) else None
-
-
-class MaskType(types.Type):
-    """One truth value per lane."""
-
-    def __init__(self) -> None:
-        super().__init__("mask")
+    def fills(self, other: Any) -> bool:
+        raise NotImplementedError
 
     def can_convert_from(self, context: Any, other: Any) -> Any:
-        return Conversion.safe if isinstance(other, types.Boolean) else None
+        return Conversion.safe if self.fills(other) else None
 
     def unify(self, context: Any, other: Any) -> Any:
-        return self if isinstance(other, types.Boolean) else None
+        return self if self.fills(other) else None
 
 
-lanes_type = LanesType()
-mask_type = MaskType()
+class LanesType(VectorType):
+    def fills(self, other: Any) -> bool:
+        return isinstance(other, (types.Float, types.Integer))
+
+
+class MaskType(VectorType):
+    def fills(self, other: Any) -> bool:
+        return isinstance(other, types.Boolean)
+
+
+lanes_type = LanesType("lanes")
+mask_type = MaskType("mask")
 
 
 @register_model(LanesType)
@@ -73,7 +71,7 @@ class _VectorModel(models.PrimitiveModel):
 @lower_cast(types.Float, LanesType)
 @lower_cast(types.Integer, LanesType)
 @lower_cast(types.Boolean, MaskType)
-def _fill_lanes(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+def fill_lanes(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
     if target == lanes_type:
         value = context.cast(builder, value, source, types.float64)
     empty = context.get_value_type(target)(ir.Undefined)
@@ -91,7 +89,7 @@ def define(
         def generic(self, given: tuple[Any, ...], keywords: Any) -> Any:
             if len(given) != len(arguments):
                 return None
-            if built_in and not any(kind in (lanes_type, mask_type) for kind in given):
+            if built_in and not any(isinstance(kind, VectorType) for kind in given):
                 return None
             fits = all(map(self.context.can_convert, given, arguments))
             return result(*arguments) if fits else None
@@ -102,18 +100,19 @@ def define(
 
 def call_llvm(builder: Any, name: str, *values: Any) -> Any:
     """Call one of LLVM's functions from vectors to a vector."""
-    signature = ir.FunctionType(VECTOR, [VECTOR] * len(values))
-    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}f64")
-    return builder.call(function, values)
+    vector = values[0].type
+    signature = ir.FunctionType(vector, [vector] * len(values))
+    name = f"llvm.{name}.v{WIDTH}{vector.element.intrinsic_name}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
 
 
 def _define_operators() -> None:
-    def instruction(name: str, *leading: str, **options: Any) -> Callable[..., Any]:
-        return lambda builder, *values: getattr(builder, name)(*leading, *values, **options)
+    def instruction(name: str, *leading: str) -> Callable[..., Any]:
+        return lambda builder, *values: getattr(builder, name)(*leading, *values)
 
     two_lanes, two_masks = (lanes_type, lanes_type), (mask_type, mask_type)
     for name, code in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-        emit = instruction(code, flags=("contract",))  # allows fused multiply-adds, nothing more
+        emit = instruction(code)
         define(getattr(operator, name), lanes_type, two_lanes, emit)
         define(getattr(operator, "i" + name), lanes_type, two_lanes, emit)
     for name, symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():

@@ -6,16 +6,19 @@ numbers, and masses scaled to match, which keeps every product inside its bin.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.processes.air_lattice import Blend
 from parcelbin.processes.breakup.tables import BreakupTables
 from parcelbin.simd.compiler import allocator, inline, routine
-from parcelbin.simd.functions import any_lane, maximum, minimum, ratio, where
+from parcelbin.simd.functions import any_lane, maximum, minimum, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import total_mass
 
 _TOLERANCE = 1e-4  # of Eq. 39. Mass is kept and amounts stay positive whatever it is.
 _MOST_PASSES = 100
+_SMALLEST_MASS_SHARE = 1e-9  # the largest drops wait to break until together they hold this much
 
 
 class Workspace(NamedTuple):
@@ -24,8 +27,7 @@ class Workspace(NamedTuple):
     estimate: LaneArray  # (bin): drops at the end of the step
     loss: LaneArray  # (bin): chance per second of leaving the bin
     per_drop: LaneArray  # (bin, field)
-    gain: LaneArray  # (bin, field)
-    parents: LaneArray  # (field)
+    gain: LaneArray  # (field, bin)
 
 
 @allocator
@@ -36,8 +38,7 @@ def breakup_workspace(tables: BreakupTables, n_bins: int, n_fields: int) -> Work
         lane_zeros((n_bins,)),
         lane_zeros((n_bins,)),
         lane_zeros((n_bins, n_fields)),
-        lane_zeros((n_bins, n_fields)),
-        lane_zeros((n_fields,)),
+        lane_zeros((n_fields, n_bins)),
     )
 
 
@@ -56,13 +57,17 @@ def blend_pair_rates(tables: BreakupTables, blend: Blend, work: Workspace) -> No
 @routine
 def _count_drops(drops: LaneArray, first: int, mass_edges: Array, work: Workspace) -> int:
     """Start the estimate, and return the end of the occupied bins."""
-    end = first
-    for k in range(first, drops.shape[0]):
+    end, all_mass, larger_mass = first, 0.0, 0.0
+    for k in range(drops.shape[0]):
+        all_mass += total_mass(drops, k)
+    for k in range(drops.shape[0] - 1, first - 1, -1):
+        larger_mass += total_mass(drops, k)
         # Drops that have outgrown the last bin count as several.
         number = maximum(drops[k, 0], total_mass(drops, k) * (1.0 / mass_edges[k + 1]))
-        work.number[k] = work.estimate[k] = where(number > TRACE_NUMBER, number, 0.0)
-        if any_lane(number > TRACE_NUMBER):
-            end = k + 1
+        counts = (number > TRACE_NUMBER) & (larger_mass > _SMALLEST_MASS_SHARE * all_mass)
+        work.number[k] = work.estimate[k] = where(counts, number, 0.0)
+        if any_lane(counts):
+            end = max(end, k + 1)
     return end
 
 
@@ -120,19 +125,19 @@ def _add_products(
     tables: BreakupTables, row: int, exposure: Lanes, end: int, centres: Array, work: Workspace
 ) -> None:
     """Eqs. 43, 44 and 48 for one row of the tables; masses in units of their bin's centre."""
-    n_fields = work.gain.shape[1]
+    n_fields = work.gain.shape[0]
     pair = 0
     for j in range(tables.first, end):
         for i in range(tables.first, j + 1):
             lost, events = tables.lost[row, pair], exposure * work.estimate[i] * work.estimate[j]
             per_mass = events * (1.0 / (centres[i] + lost * centres[j]))
+            start, stop = np.uintp(tables.starts[row, pair]), np.uintp(tables.starts[row, pair + 1])
             for field in range(n_fields):
                 parents = per_mass * (work.per_drop[i, field] + lost * work.per_drop[j, field])
-                work.parents[field] = parents if field else events
-            for entry in range(tables.starts[row, pair], tables.starts[row, pair + 1]):
-                gain, rate = work.gain[tables.product_bin[entry]], tables.product_rate[entry]
-                for field in range(n_fields):
-                    gain[field] += rate * work.parents[field]
+                gain, parents = work.gain[field], parents if field else events
+                for entry in range(start, stop):
+                    k = np.uintp(tables.product_bin[entry])
+                    gain[k] = multiply_add(tables.product_rate[entry], parents, gain[k])
             pair += 1
 
 
@@ -160,5 +165,5 @@ def break_by_collision(
         _add_products(tables, blend.rows[n], step * blend.weights[n], end, mass_centres, work)
     for k in range(n_bins):
         for field in range(n_fields):
-            drops[k, field] += work.gain[k, field] * (mass_centres[k] if field else 1.0)
-            work.gain[k, field] = 0.0
+            drops[k, field] += work.gain[field, k] * (mass_centres[k] if field else 1.0)
+            work.gain[field, k] = 0.0

@@ -10,7 +10,7 @@ from parcelbin.simd.tiles import total_mass
 
 @routine
 def break_spontaneously(drops: LaneArray, step: Lanes, shares: Array, mass_centres: Array) -> None:
-    """One step [s] of `drops[bin, field]`, from the top down, so large fragments can break again."""
+    """One step [s] of `drops[bin, field]`, from the top down, so fragments can break again."""
     n_bins, n_fields = drops.shape
     first = n_bins - shares.shape[0]
     for parent in range(n_bins - 1, first - 1, -1):

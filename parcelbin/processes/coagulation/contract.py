@@ -35,7 +35,7 @@ class Spectrum(NamedTuple):
 
 
 class Kernel(NamedTuple):
-    """The kernel at a point is the sum over n of `blend.weights[n] * values[blend.rows[n], point]`."""
+    """At a point, it is the sum over n of `blend.weights[n] * values[blend.rows[n], point]`."""
 
     values: Array  # (row, point), at the points that `Solver.kernel_masses` asked for
     blend: Blend
@@ -61,6 +61,8 @@ class Solver:
     # (small, large, mass_edges, kernel, tables, work, transfers); work is (bin, work_per_bin).
     add_transfers: Callable[[Spectrum, Spectrum, Array, Kernel, Tables, LaneArray, Transfers], None]
     work_per_bin: int = 0
+    # From the kernel at those points to the row of values that `add_transfers` gets.
+    prepare_kernel: Callable[[Grid, Array], Array] = lambda grid, kernel: kernel
 
     def padded_tables(self, grid: Grid) -> Tables:
         tables = [np.ascontiguousarray(table, dtype=np.float64) for table in self.tables(grid)]

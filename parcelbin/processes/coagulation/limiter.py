@@ -7,7 +7,7 @@ outflow. A bin gives first from what it had, then from what arrives, and never m
 from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.processes.coagulation.rates import Rates
 from parcelbin.simd.compiler import inline, routine
-from parcelbin.simd.functions import any_lane, clip, maximum, minimum, ratio, where
+from parcelbin.simd.functions import any_lane, clip, maximum, minimum, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 from parcelbin.simd.tiles import total_mass
 
@@ -43,7 +43,7 @@ def _gather_inflow(rates: Rates, given: LaneArray, target: int, k: int, inflow: 
         mass = 0.0
         for source in range(target + 1):
             for i in range(first, k + (source < target)):
-                mass += rates.mass[source, target, k, i] * given[source, i, field]
+                mass = multiply_add(rates.mass[source, target, k, i], given[source, i, field], mass)
         inflow[k, field] = mass
 
 

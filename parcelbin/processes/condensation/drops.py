@@ -30,9 +30,9 @@ from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import TINY, any_lane, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 
-# A small drop is haze again when it shrinks below its critical radius. One with much solute is so in
-# dry air: when the solute lowers its vapour pressure by half the air's deficit and by at least this
-# much, or when its water is down to this share of its dry mass.
+# A small drop is haze again when it shrinks below its critical radius. One with much solute is so
+# in dry air: when the solute lowers its vapour pressure by half the air's deficit and by at least
+# this much, or when its water is down to this share of its dry mass.
 _LEAST_HAZE_DEPRESSION = 1e-3
 _LEAST_WATER_SHARE = 0.1
 
@@ -65,7 +65,7 @@ def _fit_spread(lower: Lanes, mean: Lanes, upper: Lanes) -> _Spread:
 
 @inline
 def _below(spread: _Spread, water: Lanes) -> tuple[Lanes, Lanes]:
-    """The share of the drops that have less water than this, and their water per drop of the bin."""
+    """The share of the drops with less water than this, and their water per drop of the bin."""
     u = clip((water - spread.lowest) / spread.width, 0.0, 1.0)
     share = clip(u + spread.tilt * u * (u - 1.0), 0.0, 1.0)
     moment = u * u * (0.5 * (1.0 - spread.tilt) + 2.0 / 3.0 * spread.tilt * u)

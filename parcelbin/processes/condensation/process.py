@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -84,12 +85,10 @@ class Condensation:
         rows = []
         for mode in modes:
             volumes = SPHERE * mode.radius_edges**3
-            median, width = (
-                math.log(SPHERE * mode.median_radius**3),
-                3 * math.log(mode.geometric_sd),
-            )
+            median = math.log(SPHERE * mode.median_radius**3)
+            width = 3.0 * math.log(mode.geometric_sd)
             rows.append((mode.component, len(bounds), len(bounds) + mode.n_bins, median, width))
-            bounds.extend(zip(volumes[:-1], volumes[1:], strict=True))
+            bounds.extend(pairwise(volumes))
         volume = np.array([1.0 / substance.density for substance in components])
         affinity = WATER_DENSITY * volume * [substance.kappa for substance in components]
         self._layout = Layout(
