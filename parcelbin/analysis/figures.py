@@ -22,6 +22,8 @@ _STYLE: Any = {
     "axes.titlesize": 9,
     "axes.titlelocation": "left",
     "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-3, 5),
+    "axes.formatter.use_mathtext": True,
     "axes.xmargin": 0.02,
     "legend.frameon": False,
     "legend.fontsize": 8,

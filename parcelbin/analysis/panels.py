@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 from xarray import Dataset
 
 from parcelbin.constants import Array
@@ -29,12 +30,12 @@ def minutes(result: Dataset) -> Any:
 
 def curves(axes: Axes, runs: Runs, x: Quantity, y: Quantity, **settings: Any) -> None:
     """One line for each run."""
-    largest = 0.0
+    least, largest = np.inf, 0.0
     for index, result in enumerate(runs.values()):
         axes.plot(x(result), y(result), **run_style(index))
-        largest = max(largest, float(y(result).max()))
-    if largest == 0.0:
-        settings.pop("yscale", None)  # nothing to show on a logarithmic axis
+        least, largest = min(least, float(y(result).min())), max(largest, float(y(result).max()))
+    if largest <= 10.0 * least:
+        settings.pop("yscale", None)  # too little range for a logarithmic axis
     axes.set(**settings)
 
 
@@ -67,6 +68,10 @@ def spectra(
     lowest = peak * 10.0 ** -(decades or 3.0)
     visible = np.concatenate([radius[values > lowest] for radius, values in drawn])
     axes.set(xscale="log", xlim=(visible.min() / 1.3, visible.max() * 1.3))
+    steps = (1.0, 2.0, 5.0) if visible.max() < 50.0 * visible.min() else (1.0,)
+    axes.xaxis.set(
+        major_locator=LogLocator(subs=steps), major_formatter="{x:g}", minor_formatter=""
+    )
     if decades:
         axes.set(yscale="log", ylim=(lowest, 3.0 * peak))
     else:
@@ -95,4 +100,4 @@ def sections(
         shown = np.ma.masked_less(field, lowest)
         mesh = axes.pcolormesh(times, heights, shown, norm=scale, cmap=colours, rasterized=True)
         axes.set(xlabel="Time (min)", ylabel="Height (km)")
-        axes.figure.colorbar(mesh, ax=axes, label=label, pad=0.02)
+        axes.figure.colorbar(mesh, cax=axes.inset_axes((1.04, 0.0, 0.05, 1.0)), label=label)

@@ -13,7 +13,7 @@ from parcelbin.initial import initial_aerosol
 from parcelbin.io.variables import Values
 from parcelbin.model import Microphysics
 from parcelbin.physics.thermodynamics import exner
-from parcelbin.processes.advection import advect
+from parcelbin.processes.advection import advect_air, advect_particles
 
 
 def lifted_air(forcing: schema.Forcing, time: float) -> float:
@@ -39,12 +39,11 @@ class Column(Box):
         # The air that enters is that of the starting profile at the ground, or at the top.
         sinking = self._forcing is not None and self._forcing.mass_flux < 0.0
         outside = case.initial_air(case.layer_edges[[-1 if sinking else 0]])
-        self._air_inflow = np.array(
-            [outside.temperature / exner(outside.pressure), outside.vapour]
-        ).T.copy()
+        theta = outside.temperature / exner(outside.pressure)
+        self._air_inflow = np.concatenate([theta, outside.vapour])
         number, mass = initial_aerosol(case, outside)
-        self._aerosol_inflow = np.vstack([number.T, mass[..., 0]])
-        self._drop_inflow = np.zeros((1 + len(case.components), case.grid.n_bins))
+        aerosol = np.vstack([number.T, mass[..., 0]])
+        self._particle_inflow = np.pad(aerosol, ((0, 0), (0, state.number[..., 0, 0].size)))
 
     def advance(self, time: float, dt: float) -> None:
         forcing = self._forcing
@@ -65,17 +64,18 @@ class Column(Box):
     def _advect(self, lifted: float) -> None:
         state, air_mass = self.state, self._air_mass
         air = np.stack([state.temperature / self._exner, state.vapour])
-        gain = advect(air, np.empty((0, *air.shape)), air_mass, lifted, self._air_inflow)
+        self._entered[0] += advect_air(air[..., 0], air_mass, lifted, self._air_inflow)[1]
         if not self.case.groups["column"].fixed_theta:
             state.temperature[:] = air[0] * self._exner
         state.vapour[:] = air[1]
-        self._entered[0] += gain[0, 1]
-        populations = [(state.aerosol_number, state.aerosol_mass, self._aerosol_inflow)]
-        populations += [
-            (*amounts, self._drop_inflow) for amounts in zip(state.number, state.mass, strict=True)
-        ]
-        for number, mass, inflow in populations:
-            self._entered += advect(number, mass, air_mass, lifted, inflow)[1:].sum(axis=1)
+
+        numbers, masses = [state.aerosol_number, *state.number], [state.aerosol_mass, *state.mass]
+        amounts = np.vstack([np.vstack(numbers)[None], np.hstack(masses)])
+        gain = advect_particles(amounts[..., 0], air_mass, lifted, self._particle_inflow)
+        self._entered += gain[1:].sum(axis=1)
+        for number, mass in zip(numbers, masses, strict=True):
+            number[:], mass[:] = amounts[0, : len(number)], amounts[1:, : len(number)]
+            amounts = amounts[:, len(number) :]
 
     def _deposited(self) -> Array:
         return np.asarray(self.state.deposited_mass.sum(axis=(0, 2)))

@@ -65,7 +65,8 @@ def as_dataset(
         name: (VARIABLES[name].axes("height" in fixed), array, attributes(name))
         for name, array in values.items()
     }
-    return xarray.decode_cf(xarray.Dataset(variables, attrs=global_attributes)).load()
+    result = xarray.Dataset(variables, attrs=global_attributes)
+    return xarray.decode_cf(result, decode_times=False).load()
 
 
 def read_output(path: Path) -> "xarray.Dataset":

@@ -22,7 +22,9 @@ class Variable:
 
 
 VARIABLES = {
-    "time": Variable("time", "s", "time since the start", "forecast_period"),
+    # CF demands a date, which a run does not have. UDUNITS reads SINCE in any case, while xarray
+    # then leaves the values as seconds.
+    "time": Variable("time", "seconds SINCE 2000-01-01", "time since the start", "time"),
     "height": Variable("height", "m", "height of the layer's centre", "height"),
     "height_bounds": Variable("height bounds", None, None),
     "bin_mass": Variable("bin", "kg", "particle mass at the bin's geometric centre"),
@@ -85,6 +87,7 @@ _LABELS = {
     "aerosol_bin": ("aerosol_mode", "aerosol_lower_radius"),
 }
 _FURTHER_ATTRIBUTES = {
+    "time": {"axis": "T", "calendar": "standard", "units_metadata": "leap_seconds: none"},
     "height": {"positive": "up", "axis": "Z", "bounds": "height_bounds"},
     "bin_mass": {"bounds": "bin_mass_bounds"},
     "air_temperature": {"units_metadata": "temperature: on_scale"},

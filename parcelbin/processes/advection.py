@@ -1,50 +1,55 @@
-"""Vertical advection in one column by a flux of dry air that is the same at all heights."""
+"""Vertical advection in one column by a flux of dry air that is the same at all heights.
+
+`lifted` [kg m-2] of air, at most any layer's `air_mass`, passes upward through every level. The
+air that enters holds `inflow` per kg. Arrays have the levels last, and change in place.
+"""
 
 import numpy as np
 
-from parcelbin.constants import Array, Indices
-from parcelbin.processes.transport import level_at, load_rows, locate_rows, shift, store_rows
-from parcelbin.simd.compiler import entry_point
-from parcelbin.simd.lanes import WIDTH, lane_zeros
-from parcelbin.simd.tiles import form_tiles, load, store
+from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.processes.transport import leaving_excess
+from parcelbin.simd.functions import ratio
 
 
-def advect(number: Array, mass: Array, air_mass: Array, lifted: float, inflow: Array) -> Array:
-    """Move `number[bin, level, 1]` and `mass[component, bin, level, 1]` with the air, in place.
+def _excess(values: Array, inflow: Array, courant: Array) -> Array:
+    behind = np.concatenate([inflow[..., None], values[..., :-1]], axis=-1)
+    beyond = 2.0 * values[..., -1:] - behind[..., -1:]
+    ahead = np.concatenate([values[..., 1:], beyond], axis=-1)
+    return leaving_excess(behind, values, ahead, courant)
 
-    `lifted` [kg m-2] of air, at most any layer's `air_mass`, passes upward through every level.
-    The air that enters holds `inflow[field, bin]` per kg. Returns the column's gain per m2, in
-    the same shape.
+
+def _move(values: Array, leaving: Array, air_mass: Array, entering: Array) -> Array:
+    """Pass on what leaves each layer, per kg of its air; return the column's gain per m2."""
+    values -= leaving
+    values[..., 1:] += leaving[..., :-1] * (air_mass[:-1] / air_mass[1:])
+    values[..., 0] += entering / air_mass[0]
+    return entering - leaving[..., -1] * air_mass[-1]
+
+
+def advect_air(values: Array, air_mass: Array, lifted: float, inflow: Array) -> Array:
+    """Move `values[quantity, level]`, each on its own. Returns the column's gains per m2."""
+    if lifted < 0.0:
+        return advect_air(values[..., ::-1], air_mass[::-1], -lifted, inflow)
+    courant = np.minimum(lifted / air_mass, 1.0)
+    leaving = np.clip(courant * (values + _excess(values, inflow, courant)), 0.0, values)
+    return _move(values, leaving, air_mass, lifted * inflow)
+
+
+def advect_particles(amounts: Array, air_mass: Array, lifted: float, inflow: Array) -> Array:
+    """Move `amounts[field, bin, level]`, where field 0 is the number; likewise returns the gains.
+
+    Each bin has its own limiter, so the bins' fluxes would not add up to the flux of their sum,
+    and a cloud would hold more droplets than its air had particles. The part of the fluxes that
+    goes beyond the upstream scheme is therefore cut back until they do.
     """
-    gain = np.empty_like(inflow)
-    _advect(form_tiles(np.arange(number.shape[0])), number, mass, air_mass, lifted, inflow, gain)
-    return gain
-
-
-@entry_point
-def _advect(
-    tiles: Indices,
-    number: Array,
-    mass: Array,
-    air_mass: Array,
-    lifted: float,
-    inflow: Array,
-    gain: Array,
-) -> None:
-    n_components, n_levels, downward = mass.shape[0], air_mass.size, lifted < 0.0
-    amounts, flux = lane_zeros((n_levels, 1 + n_components)), lane_zeros((1 + n_components,))
-    layers, courant = lane_zeros((n_levels,)), lane_zeros((n_levels,))
-    for position in range(n_levels):
-        layers[position] = air_mass[level_at(position, n_levels, downward)]
-        courant[position] = abs(lifted) / layers[position]
-    places = np.empty((2, WIDTH), dtype=np.intp)
-    for tile in range(tiles.shape[0]):
-        rows = tiles[tile]
-        locate_rows(rows, n_levels, 1, places)
-        for field in range(1 + n_components):
-            load_rows(mass[field - 1] if field else number, places[0], downward, field, amounts)
-            flux[field] = abs(lifted) * load(inflow[field], rows)
-        shift(amounts, layers, courant, load(inflow[0], rows), flux)
-        for field in range(1 + n_components):
-            store_rows(mass[field - 1] if field else number, places[0], downward, field, amounts)
-            store(gain[field], rows, abs(lifted) * load(inflow[field], rows) - flux[field])
+    if lifted < 0.0:
+        return advect_particles(amounts[..., ::-1], air_mass[::-1], -lifted, inflow)
+    number, courant = amounts[0], np.minimum(lifted / air_mass, 1.0)
+    excess = _excess(number, inflow[0], courant)
+    more, less = np.maximum(excess, 0.0), np.maximum(-excess, 0.0)
+    wanted = _excess(number.sum(axis=0), np.asarray(inflow[0].sum()), courant)
+    surplus = excess.sum(axis=0) - wanted
+    more *= 1.0 - np.clip(ratio(surplus, more.sum(axis=0)), 0.0, 1.0)
+    less *= 1.0 - np.clip(ratio(-surplus, less.sum(axis=0)), 0.0, 1.0)
+    share = np.clip(courant * (1.0 + ratio(more - less, number)), 0.0, 1.0)
+    return _move(amounts, amounts * (share * (number > TRACE_NUMBER)), air_mass, lifted * inflow)

@@ -1,4 +1,7 @@
-"""Drops fall at the speed of their bin's mean mass, and leave the column at the ground."""
+"""Drops fall at the speed of their bin's mean mass, and leave the column at the ground.
+
+The lanes hold *rows*: one bin in one column. Work arrays list the levels from the top down.
+"""
 
 from typing import NamedTuple
 
@@ -7,10 +10,10 @@ import numpy as np
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.physics.fall_speed import Medium, fall_speed, medium
 from parcelbin.processes.coagulation.categories import LIQUID
-from parcelbin.processes.transport import level_at, load_rows, locate_rows, shift, store_rows
+from parcelbin.processes.transport import leaving_excess
 from parcelbin.simd.compiler import entry_point, routine
-from parcelbin.simd.functions import any_lane, broadcast, cbrt, maximum, ratio, where
-from parcelbin.simd.lanes import WIDTH, LaneArray, lane_zeros
+from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, maximum, ratio, where
+from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import even_step, form_tiles, load, next_tile, store, total_mass
 from parcelbin.state import Air, State
@@ -27,7 +30,7 @@ class _Workspace(NamedTuple):
     amounts: LaneArray  # (position, field), from the top down
     air_mass: LaneArray  # (position), kg m-2
     air: LaneArray  # (position, 7): the layer's thickness, then its `Medium`
-    courant: LaneArray  # (position)
+    courant: LaneArray  # (position), per second
     flux: LaneArray  # (field)
     fallen: LaneArray  # (field), per m2
 
@@ -54,11 +57,38 @@ class Sedimentation:
 
 
 @routine
+def _locate_rows(rows: Indices, n_levels: int, n_columns: int, places: Indices) -> None:
+    """For rows numbered bin * n_columns + column, fill `places` with flat offsets and columns."""
+    for lane in range(WIDTH):
+        k, column = divmod(rows[lane], n_columns)
+        places[0, lane], places[1, lane] = k * n_levels * n_columns + column, column
+
+
+@routine
+def _load_rows(values: Array, offsets: Indices, field: int, amounts: LaneArray) -> bool:
+    """Fill one field from `values[bin, level, column]`; say whether it holds more than traces."""
+    _, n_levels, n_columns = values.shape
+    flat, occupied = values.reshape(values.size), False
+    for position in range(n_levels):
+        amounts[position, field] = load(flat[(n_levels - 1 - position) * n_columns :], offsets)
+        occupied |= any_lane(amounts[position, field] > TRACE_NUMBER)
+    return occupied
+
+
+@routine
+def _store_rows(values: Array, offsets: Indices, field: int, amounts: LaneArray) -> None:
+    _, n_levels, n_columns = values.shape
+    flat = values.reshape(values.size)
+    for position in range(n_levels):
+        store(flat[(n_levels - 1 - position) * n_columns :], offsets, amounts[position, field])
+
+
+@routine
 def _load_air(air: _Columns, columns: Indices, fixed_speeds: bool, work: _Workspace) -> float:
     """Fill the work space with the air of the lanes' columns; return the Stokes diameter."""
     n_levels, stokes_diameter = work.air.shape[0], 0.0
     for position in range(n_levels):
-        level, row = level_at(position, n_levels, True), work.air[position]
+        level, row = n_levels - 1 - position, work.air[position]
         row[0] = load(air.thickness[level], columns)
         work.air_mass[position] = row[0] * load(air.density[level], columns)
         temperature, pressure = (
@@ -72,11 +102,32 @@ def _load_air(air: _Columns, columns: Indices, fixed_speeds: bool, work: _Worksp
 
 
 @routine
+def _shift(work: _Workspace, step: Lanes) -> None:
+    """All fields give the number's share, so mean mass and composition stay in range."""
+    amounts, flux, behind = work.amounts, work.flux, broadcast(0.0)
+    n_levels, n_fields = amounts.shape
+    for field in range(n_fields):
+        flux[field] = 0.0
+    for position in range(n_levels):
+        here, courant = amounts[position, 0], work.courant[position] * step
+        ahead = amounts[position + 1, 0] if position + 1 < n_levels else 2.0 * here - behind
+        excess = ratio(leaving_excess(behind, here, ahead, courant), here)
+        share, air_mass = clip(courant * (1.0 + excess), 0.0, 1.0), work.air_mass[position]
+        per_air = 1.0 / air_mass
+        for field in range(n_fields):
+            had = amounts[position, field]
+            amounts[position, field] = (had - share * had) + flux[field] * per_air
+            flux[field] = share * had * air_mass
+        behind = here
+    for field in range(n_fields):
+        work.fallen[field] += flux[field]
+
+
+@routine
 def _fall_rows(work: _Workspace, stokes_diameter: float, dt: float) -> None:
     """Each row takes the sub-steps that its fastest layer needs."""
     amounts, courant = work.amounts, work.courant
-    n_levels, n_fields = amounts.shape
-    remaining = broadcast(dt)
+    n_levels, remaining = amounts.shape[0], broadcast(dt)
     while any_lane(remaining > 0.0):
         fastest = 0.0
         for position in range(n_levels):
@@ -90,13 +141,7 @@ def _fall_rows(work: _Workspace, stokes_diameter: float, dt: float) -> None:
                 )
                 fastest = maximum(fastest, courant[position])
         step = even_step(remaining, fastest)
-        for position in range(n_levels):
-            courant[position] *= step
-        for field in range(n_fields):
-            work.flux[field] = 0.0
-        shift(amounts, work.air_mass, courant, broadcast(0.0), work.flux)
-        for field in range(n_fields):
-            work.fallen[field] += work.flux[field]
+        _shift(work, step)
         remaining -= step
 
 
@@ -126,16 +171,16 @@ def _fall(
         tile = next_tile(counter)
         if tile >= tiles.shape[0]:
             return
-        locate_rows(tiles[tile], n_levels, n_columns, places)
-        if not load_rows(number, places[0], True, 0, work.amounts):
+        _locate_rows(tiles[tile], n_levels, n_columns, places)
+        if not _load_rows(number, places[0], 0, work.amounts):
             continue
         for component in range(n_components):
-            load_rows(mass[component], places[0], True, 1 + component, work.amounts)
+            _load_rows(mass[component], places[0], 1 + component, work.amounts)
             work.fallen[1 + component] = 0.0
         if n_columns > 1 or stokes_diameter == 0.0:  # a single column's air serves every tile
             stokes_diameter = _load_air(air, places[1], fixed_speeds, work)
         _fall_rows(work, stokes_diameter, dt)
-        store_rows(number, places[0], True, 0, work.amounts)
+        _store_rows(number, places[0], 0, work.amounts)
         for component in range(n_components):
-            store_rows(mass[component], places[0], True, 1 + component, work.amounts)
+            _store_rows(mass[component], places[0], 1 + component, work.amounts)
             store(fallen[component], tiles[tile], work.fallen[1 + component])
