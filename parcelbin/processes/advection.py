@@ -13,7 +13,7 @@ from parcelbin.simd.functions import ratio
 
 def _excess(values: Array, inflow: Array, courant: Array) -> Array:
     behind = np.concatenate([inflow[..., None], values[..., :-1]], axis=-1)
-    beyond = 2.0 * values[..., -1:] - behind[..., -1:]
+    beyond = np.maximum(2.0 * values[..., -1:] - behind[..., -1:], 0.0)
     ahead = np.concatenate([values[..., 1:], beyond], axis=-1)
     return leaving_excess(behind, values, ahead, courant)
 

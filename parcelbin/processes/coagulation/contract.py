@@ -70,13 +70,13 @@ class Solver:
 
     def address(self) -> int:
         """Where the compiled `add_transfers` is."""
-        return int(callback(self.add_transfers, _SIGNATURE).address)
+        return int(callback(self.add_transfers, SIGNATURE).address)
 
 
 _VECTOR, _MATRIX = lane_array_type(1), lane_array_type(2)
 _SPECTRUM = types.NamedTuple((_VECTOR, _VECTOR, types.intp, types.intp), Spectrum)
 _BLEND = types.NamedTuple((types.intp[::1], _VECTOR), Blend)
-_SIGNATURE = types.void(
+SIGNATURE = types.void(
     _SPECTRUM,
     _SPECTRUM,
     types.float64[::1],
@@ -97,4 +97,4 @@ def call_solver(typing_context: Any, address: Any, arguments: Any) -> Any:
         function = ir.FunctionType(result, [value.type for value in given])
         return builder.call(builder.inttoptr(values[0], function.as_pointer()), given)
 
-    return types.void(types.intp, types.Tuple(_SIGNATURE.args)), emit
+    return types.void(types.intp, types.Tuple(SIGNATURE.args)), emit

@@ -26,7 +26,7 @@ _RISE = 0.03  # relative rise of a positive supersaturation
 _DRY_CHANGE = 0.2  # relative change of a negative one
 _SMALL_SUPERSATURATION = 5e-4  # below this size, the two limits above become absolute
 _LARGEST_SWING = 0.02  # absolute change, for the linearised thermodynamics
-_SIZE_CHANGE = 0.1  # relative change in the radius of ventilated drops
+_SIZE_CHANGE = 0.03  # relative change in the radius of drops, whose ventilation is held fixed
 _VENTILATED_RADIUS = 30e-6  # m
 _NEW_DROPLET_RADIUS = 0.5e-6  # m, typical
 

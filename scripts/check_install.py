@@ -1,0 +1,41 @@
+"""Install the package from a wheel and from a git URL, and run a shipped case elsewhere."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+IGNORED = shutil.ignore_patterns(".*", "__pycache__", "output")
+
+
+def call(*words: object, **options: object) -> None:
+    subprocess.run([str(word) for word in words], check=True, **options)
+
+
+def check(source: object, folder: Path) -> None:
+    """Without site's path hooks (-S), the libraries are in reach but the checkout is not."""
+    call(*PIP, "install", "--no-deps", "--target", folder / "installed", source)
+    paths = os.pathsep.join([str(folder / "installed"), sysconfig.get_path("purelib")])
+    command = [sys.executable, "-S", folder / "installed" / "bin" / "parcelbin"]
+    words = ["run", "bomex_rain", "--set", "run.t_end=300", "--plot", "--quiet"]
+    call(*command, *words, cwd=folder, env=os.environ | {"PYTHONPATH": paths})
+    for name in ("bomex_rain.nc", "bomex_rain.png"):
+        if not (folder / "output" / name).is_file():
+            sys.exit(f"Installed from {source}, the run left no {name}.")
+    print(f"Installed from {source}, bomex_rain runs.")
+
+
+with tempfile.TemporaryDirectory() as temporary:
+    work = Path(temporary)
+    copy = shutil.copytree(ROOT, work / "copy", ignore=IGNORED)
+    identity = ["-c", "user.name=check", "-c", "user.email=check@example.invalid"]
+    for words in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Copy"]):
+        call("git", *words, cwd=copy)
+    call(*PIP, "wheel", "--no-deps", "--wheel-dir", work, copy)
+    check(next(work.glob("*.whl")), work / "wheel")
+    check(f"git+{copy.as_uri()}", work / "git")

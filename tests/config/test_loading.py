@@ -1,0 +1,87 @@
+import codecs
+
+import pytest
+
+from parcelbin import InputError, ParcelbinWarning, load_case
+
+BOX = "&run driver = 'box', t_end = 10. /\n"
+COLUMN = "&run driver = 'column', t_end = 10. /\n"
+MODE = "number_concentration = 1e8, geometric_mean_radius = 5e-8, geometric_sd = 1.5"
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        (BOX + "&coagulaton /", "Did you mean coagulation"),
+        (BOX + "&air temprature = 280. /", "Did you mean temperature"),
+        (BOX + "&air dt = 1. /", "Move it to &run"),
+        (BOX + "&air temperature = 20. /", "from 150 to 330, in K"),
+        (BOX + "&air temperature = 'warm' /", "Give a number"),
+        (BOX + "&air temperature = 283,15 /", "decimal point"),
+        (BOX + "&coagulation kernel = 'hal' /", "Did you mean hall"),
+        (BOX + "&coagulation golovin_b = 2. /", "only with kernel = 'golovin'"),
+        (BOX + "&sedimentation /", "box driver cannot use"),
+        (BOX + "&grid n_bins = 40, bins_per_doubling = 2 /", "only without n_bins"),
+        (BOX + "&grid n_bins = 40.5 /", "whole number"),
+        (BOX + "&grid radius_min = 1e-3, radius_max = 1e-4 /", "not above"),
+        (BOX + "&liquid spectrum = 'marshall_palmer' /", "rain_rate_mm_h is required"),
+        (BOX + f"&aerosol {MODE}, kappa = 0.5, 0.6 /", "one for each mode"),
+        (BOX + f"&aerosol {MODE}, kappa(2) = 0.5 /", r"kappa\(1\) is not set"),
+        (BOX + f"&aerosol {MODE}, component = 'seasalt' /", "Did you mean sea_salt"),
+        (COLUMN + "&column sounding = 'absent' /", "no sounding file"),
+        (COLUMN + "&column height = 0, 2000, theta = 2*300, vapour = 2*0 /", "Lower column.top"),
+        (COLUMN + "&column height = 10, 4000, theta = 2*300, vapour = 2*0 /", "start at 0"),
+    ],
+)
+def test_a_mistake_is_named_with_file_line_and_remedy(write, text, remedy):
+    with pytest.raises(InputError, match=rf"case\.nml, line 2: .*{remedy}"):
+        load_case(write(text))
+
+
+def test_all_mistakes_are_named_at_once(write):
+    with pytest.raises(InputError, match=r"(?s)line 2.*line 3"):
+        load_case(write(BOX + "&air pressure = 850. /\n&grid bins = 3 /"))
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "doubt"),
+    [
+        ("hall_box", {"grid.radius_min": 8e-6}, "off the grid"),
+        ("activation_parcel", {"aerosol": None}, "nothing can condense"),
+        ("breakup_box", {"coagulation.coalescence": "unity"}, "no collision breaks"),
+        ("kid_warm1", {"run.dt": 30}, "accurate rain"),
+    ],
+)
+def test_doubtful_settings_are_warned_of(name, overrides, doubt):
+    with pytest.warns(ParcelbinWarning, match=doubt):
+        load_case(name, overrides)
+
+
+@pytest.mark.parametrize(
+    ("mark", "encoding"), [(codecs.BOM_UTF8, "utf-8"), (b"", "utf-16"), (b"", "cp1252")]
+)
+def test_encodings_and_line_ends_do_not_matter(write, encoding, mark):
+    text = BOX + "&air temperature = 280. / ! 7 °C\n"
+    saved = write(mark + text.replace("\n", "\r\n").encode(encoding), "saved.nml")
+    assert load_case(saved).namelist == load_case(write(text)).namelist
+
+
+def test_overrides_take_values_or_namelist_text():
+    text = load_case("bomex_rain", {"aerosol.kappa": "0.5,1.2", "coagulation.kernel": "geometric"})
+    values = load_case(
+        "bomex_rain", {"aerosol.kappa": [0.5, 1.2], "coagulation.kernel": ["geometric"]}
+    )
+    assert text.namelist == values.namelist
+    assert "kappa = 0.5, 1.2" in text.namelist
+
+
+def test_an_override_displaces_its_alternative_in_the_file():
+    assert load_case("hall_box", {"grid.n_bins": 33}).grid.n_bins == 33
+
+
+def test_a_path_starts_at_its_file_and_an_override_at_the_working_folder(write, monkeypatch):
+    path = write(COLUMN + "&column sounding = 'air' /", "cases/case.nml")
+    write("900 300 5\n4000 310 1 0 0", "cases/air")
+    monkeypatch.chdir(write("950 300 5\n4000 310 1 0 0", "air").parent)
+    assert load_case(path).profile.surface_pressure == 90000
+    assert load_case(path, {"column.sounding": "air"}).profile.surface_pressure == 95000

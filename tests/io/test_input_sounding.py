@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from parcelbin import InputError
+from parcelbin.atmosphere import Profile
+from parcelbin.io.input_sounding import read_input_sounding
+
+
+def test_units_become_si_and_the_header_is_the_ground(write):
+    profile = read_input_sounding(write("1000. 300. 14.\n\n500.\t3.01d2 12. -8. 0.\n"))
+    assert profile == Profile(1e5, (0.0, 500.0), (300.0, 301.0), (0.014, 0.012))
+
+
+def test_a_row_at_the_ground_comes_before_the_header(write):
+    assert read_input_sounding(write("1000 305 20\n0 300 14 0 0\n500 301 12 0 0")).theta == (
+        300,
+        301,
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("100000 300 14\n500 301 12 0 0", 1),
+        ("1000 300 14\n500 28 12 0 0", 2),
+        ("1000 300 14\n500 301 12 0", 2),
+        ("1000 300 14\n500 301,5 12 0 0", 2),
+        ("1000 300 14\n500 301 nan 0 0", 2),
+        ("1000 300 14\n500 301 12 0 0\n400 302 11 0 0", 3),
+        ("0 3 -9 300 0.014 100000\n500 3 -9 301 0.012", 1),
+        ("", 1),
+    ],
+)
+def test_a_bad_sounding_is_refused_at_its_line(write, text, line):
+    with pytest.raises(InputError, match=f"air, line {line}:"):
+        read_input_sounding(write(text, "air"))
+
+
+def test_neutral_dry_air_cools_at_the_adiabatic_rate():
+    heights = np.array([12.5, 5000.0])
+    air = Profile(1e5, (0.0, 6000.0), (300.0, 300.0), (0.0, 0.0)).air_at(heights)
+    assert air.temperature == pytest.approx(300 - 9.80665 / 1005 * heights)
+    assert air.pressure == pytest.approx(1e5 * (air.temperature / 300) ** (1005 / 287.05))

@@ -1,0 +1,76 @@
+"""Values with no paper named come from the published formulas, evaluated by another program."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from parcelbin.constants import WATER_SPHERE
+from parcelbin.physics import coalescence, fragments, kernels
+from tests.support import pair, read_reference
+
+EDGES = np.geomspace(1e-7, 5e-3, 2000)
+
+
+@pytest.mark.parametrize(
+    ("small", "large", "expected"),
+    [(10e-6, 20e-6, 6.749e-12), (12e-6, 35e-6, 4.057e-10), (10e-6, 100e-6, 2.0505e-8)],
+)
+def test_hall_bott_kernel(small, large, expected):
+    assert kernels.hall_bott(pair(small, large)) == pytest.approx(expected, rel=2e-4, abs=0)
+
+
+def test_raindrops_collect_droplets_with_halls_own_table():
+    drops = pair(10e-6, 1e-3)
+    assert kernels.hall(drops) == kernels.geometric(drops)
+    assert kernels.hall_bott(drops) < 0.25 * kernels.geometric(drops)
+
+
+@pytest.mark.parametrize(
+    ("small", "large", "expected"), [(0.395, 1.8, 0.5063), (0.9, 2.4, 0.1752), (1.2, 3.6, 0.0)]
+)
+def test_low_list_efficiency(small, large, expected):
+    assert coalescence.low_list(pair(small / 2e3, large / 2e3)) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("small", "large", "expected"), [(10e-6, 1e-4, 0.8554), (1e-4, 2e-4, 0.6609)]
+)
+def test_beard_ochs_efficiency(small, large, expected):
+    assert coalescence.beard_ochs(pair(small, large)) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(("small", "weight"), [(149e-6, 0.0), (200e-6, 0.5), (251e-6, 1.0)])
+def test_blend_passes_from_beard_ochs_to_low_list(small, weight):
+    drops = pair(small, 1e-3)
+    expected = weight * coalescence.low_list(drops) + (1 - weight) * coalescence.beard_ochs(drops)
+    assert coalescence.low_list_beard_ochs(drops) == pytest.approx(expected)
+
+
+@given(st.floats(-9, -1), st.floats(-9, -1), st.sampled_from(list(coalescence.COALESCENCE)))
+def test_efficiencies_are_shares(first, second, name):
+    assert 0.0 <= coalescence.COALESCENCE[name](pair(*sorted([10**first, 10**second]))) <= 1.0
+
+
+def test_fragment_counts_match_straub_2010():
+    """The published counts rest on other fall speeds, which is worth up to 5 %."""
+    table = read_reference("straub_2010_fragment_counts.csv")
+    drops = pair(table["small_diameter_mm"] / 2e3, table["large_diameter_mm"] / 2e3)
+    counts = 1.0 + fragments.straub(drops, EDGES).sum(axis=1)
+    assert counts == pytest.approx(table["fragments_published"], rel=0.06)
+
+
+def test_straub_fragments_leave_the_right_remnant():
+    small, large = 0.9e-3, 2.3e-3
+    volume = fragments.straub(pair(small, large), EDGES) @ (EDGES[1:] * EDGES[:-1]) ** 1.5
+    assert 2e3 * np.cbrt(small**3 + large**3 - volume) == pytest.approx(4.6061, abs=2e-4)
+
+
+def test_spontaneous_breakup_follows_srivastava_1971():
+    assert fragments.spontaneous_rate(np.array([2e-3, 3e-3])) == pytest.approx(
+        [2.64e-4, 7.91e-3], rel=1e-3
+    )
+    counts = fragments.spontaneous_fragments(np.array([3e-3]), EDGES)[0]
+    mass = counts @ (WATER_SPHERE * (EDGES[1:] * EDGES[:-1]) ** 1.5)
+    assert counts.sum() == pytest.approx(62.24, rel=1e-3)
+    assert mass == pytest.approx(WATER_SPHERE * 3e-3**3, rel=2e-3)

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.integrate import quad
+
+from parcelbin.constants import WATER_SPHERE
+from parcelbin.physics import spectra
+
+EDGES = np.geomspace(1e-6, 5e-3, 30)
+MEAN_MASS = WATER_SPHERE * 20e-6**3
+
+
+@pytest.mark.parametrize(
+    ("bins", "density"),
+    [
+        (
+            spectra.exponential(EDGES, 1e-3, 20e-6),
+            lambda r: 1e-3 / MEAN_MASS * 3 * r**2 / 20e-6**3 * np.exp(-((r / 20e-6) ** 3)),
+        ),
+        (
+            spectra.lognormal(EDGES, 1e8, 1e-5, 1.6),
+            lambda r: 1e8 * stats.lognorm.pdf(r, np.log(1.6), scale=1e-5),
+        ),
+        (spectra.marshall_palmer(EDGES, 1.0), lambda r: 16e6 * np.exp(-8200 * r)),
+    ],
+)
+def test_bins_hold_the_integrals_of_the_density_even_in_the_tails(bins, density):
+    for low, high, number, mass in zip(EDGES, EDGES[1:], *bins, strict=False):
+        exact_number = quad(density, low, high, epsabs=0)[0]
+        exact_mass = quad(lambda r: WATER_SPHERE * r**3 * density(r), low, high, epsabs=0)[0]
+        assert (number, mass) == pytest.approx((exact_number, exact_mass), rel=1e-7, abs=1e-200)

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import parcelbin
+from parcelbin.constants import WATER_SPHERE
+from parcelbin.physics import growth
+from parcelbin.physics.fall_speed import fall_speed, medium
+from tests.support import ACTIVATION, activated, assert_balanced
+
+
+@pytest.mark.parametrize("rise_per_step", [1.0, 10.0])
+@pytest.mark.parametrize(("updraft", "modes", "expected"), ACTIVATION)
+def test_activation_meets_a_moving_section_solution(updraft, modes, expected, rise_per_step):
+    assert activated(updraft, modes, rise_per_step) == pytest.approx(expected, rel=0.02)
+
+
+def test_droplet_number_rises_with_every_small_step_in_updraft():
+    numbers = [activated(w, ACTIVATION[1][1], 10.0)[1] for w in np.geomspace(0.3, 3, 25)]
+    assert (np.diff(numbers) > 0).all()
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"run.dt": 0.1},
+        {"run.dt": 1800, "run.t_end": 1800, "run.output_interval": 1800},
+        {"aerosol.kappa": 0},
+        {"aerosol.geometric_mean_radius": 1e-5, "aerosol.number_concentration": 1e5},
+        {"aerosol.geometric_mean_radius": 2e-9},
+        {"aerosol.number_concentration": 5e10},
+        {"air.relative_humidity": 1.01},
+        {"parcel.updraft": 30},
+    ],
+    ids=str,
+)
+def test_hard_parcels_keep_their_water_solute_and_particles(settings):
+    result = parcelbin.run("activation_parcel", settings)
+    assert_balanced(result)
+    particles = (result.droplet_number + result.aerosol_number.sum("aerosol_bin")).values
+    assert particles == pytest.approx(particles[0], rel=1e-11)
+
+
+def test_an_evaporated_cloud_returns_every_particle_with_its_solute():
+    model = parcelbin.Microphysics(parcelbin.load_case("activation_parcel"))
+    state = model.initial_state()
+    start = state.copy()
+    for warming in (-3.0, 6.0):
+        before = state.copy().air
+        state.temperature += warming
+        model.step(state, 300.0, air_before=before)
+        assert (state.number.sum() > 0.5 * start.aerosol_number.sum()) == (warming < 0)
+    assert state.aerosol_number.sum() == pytest.approx(start.aerosol_number.sum(), rel=1e-11)
+    assert state.aerosol_mass[1].sum() == pytest.approx(
+        start.aerosol_mass[1].sum(), rel=1e-11, abs=0
+    )
+
+
+def test_a_raindrop_evaporates_as_the_ventilated_growth_law_says(write):
+    text = """&run driver = 'box', dt = 100, t_end = 100 / &air relative_humidity = 0.5 /
+        &grid bins_per_doubling = 8 / &condensation /
+        &liquid spectrum = 'lognormal', number_concentration = 1e-3,
+          geometric_mean_radius = 5e-4, geometric_sd = 1.001 /"""
+    end = parcelbin.run(write(text)).isel(time=-1)
+    air, resistance = medium(293.15, 101325.0, False), growth.resistance(293.15, 101325.0, 1, 1)
+
+    def slope(_, radius):
+        reynolds = 2 * radius * fall_speed(radius, air) / air.kinematic_viscosity
+        return -0.5 / (growth.continuum_resistance(resistance, reynolds) * radius)
+
+    exact = solve_ivp(slope, (0, 100), [5e-4], rtol=1e-8, atol=1e-14).y[0, -1]
+    radius = np.cbrt(end.liquid_water / end.droplet_number / WATER_SPHERE).item()
+    assert 5e-4 - radius == pytest.approx(5e-4 - exact, rel=0.02)

@@ -1,0 +1,106 @@
+"""What several tests, and the validation script, share."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import parcelbin
+from parcelbin.constants import WATER_SPHERE
+from parcelbin.physics.fall_speed import fall_speed, medium
+from parcelbin.physics.pairs import DropPairs
+
+REFERENCE = Path(__file__).parent / "reference"
+
+# The case activation_parcel with other updrafts [m s-1] and modes (cm-3, um, width, kappa), and its
+# peak supersaturation [%], droplets [mg-1] and water [g kg-1] in an independent solution with 500
+# moving sections for each mode.
+ACTIVATION = [
+    (0.5, [(100, 0.05, 1.4, 0.61)], (0.4250, 93.43, 0.2318)),
+    (1.0, [(1000, 0.05, 2.0, 0.61)], (0.2879, 652.3, 0.2332)),
+    (1.0, [(850, 0.015, 1.6, 0.54), (10, 0.85, 1.2, 1.2)], (0.5625, 147.8, 0.2316)),
+    (2.0, [(300, 0.08, 1.6, 1.28)], (0.5502, 290.8, 0.2282)),
+]
+
+
+def read_reference(name):
+    lines = [line for line in (REFERENCE / name).read_text().splitlines() if line[0] != "#"]
+    return np.genfromtxt(lines, delimiter=",", names=True, dtype=None, encoding="utf-8")
+
+
+def run_despite_warnings(case, overrides):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", parcelbin.ParcelbinWarning)
+        return parcelbin.run(case, overrides)
+
+
+def pair(small_radius, large_radius):
+    """In air of 20 C at sea level."""
+    return DropPairs(np.atleast_1d(small_radius), np.atleast_1d(large_radius), 293.15, 101325.0)
+
+
+def moments(result, mass=None):
+    """M0, M2 and M3 per m3 as (time, order), at the bin centres: Wang et al. (2007), Eq. 48."""
+    if mass is None:
+        mass = (result.liquid_mass * result.dry_air_density).values
+    return mass @ result.bin_mass.values[:, None] ** np.array([-1.0, 1.0, 2.0])
+
+
+def hall_errors(bins_per_doubling, overrides=()):
+    """The worst relative errors of M0, M2 and M3 over the hour of hall_box."""
+    settings = {"grid.bins_per_doubling": bins_per_doubling, "run.output_interval": 600.0}
+    result = parcelbin.run("hall_box", settings | dict(overrides)).isel(time=slice(1, None))
+    table = read_reference("hall_converged_spectrum.csv")
+    fine = np.array([table[name] for name in table.dtype.names[1:]])
+    summed = np.zeros(result.liquid_mass.shape)
+    owner = np.minimum(np.arange(fine.shape[1]) * bins_per_doubling // 8, summed.shape[1] - 1)
+    np.add.at(summed.T, owner, fine.T)
+    return np.abs(moments(result) / moments(result, summed) - 1.0).max(axis=0)
+
+
+def activated(updraft, modes, rise_per_step=1.0):
+    """Peak supersaturation [%], droplets [mg-1] and water [g kg-1] after 160 m."""
+    number, radius, width, kappa = np.array(modes).T
+    settings = {
+        "parcel.updraft": updraft,
+        "run.dt": rise_per_step / updraft,
+        "run.t_end": 160.0 / updraft,
+        "run.output_interval": 160.0 / updraft,
+        "aerosol.component": None,
+        "aerosol.number_concentration": 1e6 * number,
+        "aerosol.geometric_mean_radius": 1e-6 * radius,
+        "aerosol.geometric_sd": width,
+        "aerosol.kappa": kappa,
+    }
+    end = parcelbin.run("activation_parcel", settings).isel(time=-1)
+    return np.array(
+        [1e2 * end.peak_supersaturation, 1e-6 * end.droplet_number, 1e3 * end.liquid_water]
+    )
+
+
+def rain_onset(result):
+    """The time [s] at which 0.01 mm has reached the ground; infinite if it never does."""
+    return np.interp(0.01, result.accumulated_precipitation, result.time, right=np.inf)
+
+
+def assert_balanced(result):
+    """No amount is negative or NaN, and every component is kept."""
+    for name, values in result.data_vars.items():
+        assert np.isfinite(values).all(), name
+        if name.startswith(("liquid", "aerosol", "vapour", "deposited")):
+            assert values.min() >= 0.0, name
+    assert abs(result.component_budget_residual).max() < 1e-11
+
+
+def arrival_errors(result):
+    """For each size that lands in rain_shaft: when half has, over its fall time, less 1."""
+    start, thickness = result.isel(time=0), np.diff(result.height_bounds.values).ravel()
+    aloft = np.einsum("tzb,z->tb", result.liquid_mass, start.dry_air_density.values * thickness)
+    mean_mass = (start.liquid_mass.sum("height") / start.liquid_number.sum("height")).values
+    air = medium(start.air_temperature.values, start.air_pressure.values, False)
+    below_middle = np.clip(2250.0 - result.height_bounds.values[:, 0], 0.0, thickness)
+    errors = []
+    for k in np.flatnonzero(aloft[-1] < 0.4 * aloft[0]):
+        expected = below_middle @ (1.0 / fall_speed(np.cbrt(mean_mass[k] / WATER_SPHERE), air))
+        errors.append(np.interp(-0.5, -aloft[:, k] / aloft[0, k], result.time) / expected - 1.0)
+    return np.array(errors)
