@@ -69,7 +69,8 @@ gain, same = (single - overhead) / tiled, np.array_equal(tiled_mass, single_mass
 print(f"{N_CELLS} differing cells of {case.grid.n_bins} bins, one step of {STEP:g} s")
 print(f"tiled, one thread       {1e6 * tiled / N_CELLS:7.0f} us per cell")
 print(
-    f"one cell at a time      {1e6 * single / N_CELLS:7.0f} us, of which {1e6 * overhead / N_CELLS:.0f} for the call"
+    f"one cell at a time      {1e6 * single / N_CELLS:7.0f} us, of which "
+    f"{1e6 * overhead / N_CELLS:.0f} for the call"
 )
 print(f"gain without the call   {gain:7.1f} (target {TARGET:g})")
 print(f"gain of a second thread {tiled / threaded:7.2f}")

@@ -8,6 +8,8 @@ import xarray
 
 import parcelbin
 from parcelbin.io.files import replacing
+from parcelbin.io.netcdf import read_output
+from parcelbin.io.variables import FORMAT_VERSION
 
 
 @pytest.mark.parametrize("name", ["hall_box", "activation_parcel", "bomex_rain"])
@@ -29,3 +31,12 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(write):
     with pytest.raises(KeyboardInterrupt):
         fail()
     assert [path.read_text() for path in target.parent.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_format_still_opens_whole_and_its_namelist_loads(command, write, version):
+    path = Path(__file__).parent.parent / "formats" / f"output_{version}.nc"
+    result = read_output(path)
+    assert result.equals(xarray.load_dataset(path, decode_times=False))
+    assert parcelbin.load_case(write(result.attrs["namelist"])).grid.n_bins == result.sizes["bin"]
+    assert command("plot", path, "-o", "old.png").exit_code == 0

@@ -1,0 +1,1 @@
+"""A package, so that the scripts find it before any other of this name."""
