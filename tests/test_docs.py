@@ -8,7 +8,10 @@ from parcelbin.io.variables import VARIABLES
 from scripts import namelist_reference
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PAGES = {
+    path.name: path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+}
 
 
 def test_the_namelist_reference_is_that_of_the_schema():

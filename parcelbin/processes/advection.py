@@ -39,17 +39,16 @@ def advect_particles(amounts: Array, air_mass: Array, lifted: float, inflow: Arr
     """Move `amounts[field, bin, level]`, where field 0 is the number; likewise returns the gains.
 
     Each bin has its own limiter, so the bins' fluxes would not add up to the flux of their sum,
-    and a cloud would hold more droplets than its air had particles. The part of the fluxes that
-    goes beyond the upstream scheme is therefore cut back until they do.
+    and a cloud would hold more droplets than its air had particles. The difference is therefore
+    shared out among the bins that vary with height.
     """
     if lifted < 0.0:
         return advect_particles(amounts[..., ::-1], air_mass[::-1], -lifted, inflow)
     number, courant = amounts[0], np.minimum(lifted / air_mass, 1.0)
     excess = _excess(number, inflow[0], courant)
-    more, less = np.maximum(excess, 0.0), np.maximum(-excess, 0.0)
     wanted = _excess(number.sum(axis=0), np.asarray(inflow[0].sum()), courant)
-    surplus = excess.sum(axis=0) - wanted
-    more *= 1.0 - np.clip(ratio(surplus, more.sum(axis=0)), 0.0, 1.0)
-    less *= 1.0 - np.clip(ratio(-surplus, less.sum(axis=0)), 0.0, 1.0)
-    share = np.clip(courant * (1.0 + ratio(more - less, number)), 0.0, 1.0)
+    jumps = np.abs(np.diff(number, prepend=inflow[0][:, None], append=number[:, -1:]))
+    unevenness = np.minimum(jumps[:, :-1] + jumps[:, 1:], number + excess)
+    excess += unevenness * ratio(wanted - excess.sum(axis=0), unevenness.sum(axis=0))
+    share = np.clip(courant * (1.0 + ratio(excess, number)), 0.0, 1.0)
     return _move(amounts, amounts * (share * (number > TRACE_NUMBER)), air_mass, lifted * inflow)
