@@ -12,6 +12,7 @@ from parcelbin.version import VERSION as __version__
 if TYPE_CHECKING:
     from parcelbin.config.loading import load_case
     from parcelbin.drivers.simulation import run
+    from parcelbin.extensions import register_kernel, register_solver
     from parcelbin.model import Microphysics
     from parcelbin.state import State
 
@@ -22,6 +23,8 @@ __all__ = [
     "State",
     "__version__",
     "load_case",
+    "register_kernel",
+    "register_solver",
     "run",
 ]
 
@@ -30,6 +33,8 @@ _HOMES = {
     "Microphysics": "model",
     "State": "state",
     "load_case": "config.loading",
+    "register_kernel": "extensions",
+    "register_solver": "extensions",
     "run": "drivers.simulation",
 }
 

@@ -10,6 +10,7 @@ Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 
 GRAVITY = 9.80665  # m s-2
+BOLTZMANN = 1.380649e-23  # J K-1
 DRY_AIR_GAS_CONSTANT = 287.05  # J kg-1 K-1
 VAPOUR_GAS_CONSTANT = 461.5  # J kg-1 K-1
 MOLAR_MASS_RATIO = DRY_AIR_GAS_CONSTANT / VAPOUR_GAS_CONSTANT  # water over dry air

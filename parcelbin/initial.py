@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from parcelbin.config.case import Case, initial_spectrum
+from parcelbin.config.case import Case
+from parcelbin.config.liquid import initial_spectrum
 from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.physics import spectra
 from parcelbin.physics.koehler import equilibrium_water, kelvin_length

@@ -9,9 +9,11 @@ from parcelbin import initial
 from parcelbin.config import schema
 from parcelbin.config.case import Case
 from parcelbin.constants import Array
+from parcelbin.errors import InputError
 from parcelbin.physics.coalescence import COALESCENCE
 from parcelbin.physics.fragments import FRAGMENTS
-from parcelbin.physics.kernels import KERNELS, PairFunction
+from parcelbin.physics.kernels import KERNELS, kernel_keys
+from parcelbin.physics.pairs import DropPairs, PairFunction
 from parcelbin.processes import Process
 from parcelbin.processes.air_lattice import AirLattice
 from parcelbin.processes.coagulation.solvers import SOLVERS
@@ -24,21 +26,39 @@ from parcelbin.state import Air, State
 
 
 def _kernel(settings: schema.Coagulation) -> PairFunction:
-    parameters = {"golovin": {"b": settings.golovin_b}}
     terms = [
-        functools.partial(KERNELS[name], **parameters.get(name, {})) for name in settings.kernel
+        functools.partial(
+            KERNELS[name], **{key: getattr(settings, key) for key in kernel_keys(name)}
+        )
+        for name in settings.kernel
     ]
-    return lambda pairs: functools.reduce(np.add, (term(pairs) for term in terms))
+
+    def kernel(pairs: DropPairs) -> Array:
+        values = functools.reduce(np.add, (term(pairs) for term in terms))
+        for bad in np.flatnonzero(~(np.isfinite(values) & (values >= 0.0)))[:1]:
+            raise InputError(
+                f"the kernel {' + '.join(settings.kernel)} is {values[bad]:g} for radii of "
+                f"{pairs.small_radius[bad]:.3g} and {pairs.large_radius[bad]:.3g} m. It must be "
+                "finite and not negative."
+            )
+        return values
+
+    return kernel
 
 
 def _collisions(case: Case, fixed_speeds: bool, threads: int) -> Collisions:
     coagulation, breakup = case.groups.get("coagulation"), case.groups.get("breakup")
     settings = coagulation or schema.Coagulation()
+    solver = SOLVERS[settings.solver]
+    if solver.for_model:
+        solver = solver.for_model(case.grid)
     laws = CollisionLaws(
         kernel=_kernel(settings),
         coalescence=COALESCENCE[settings.coalescence or schema.default_coalescence(bool(breakup))],
         fixed_speeds=fixed_speeds,
-        solver=SOLVERS[coagulation.solver] if coagulation else None,
+        solver=solver if coagulation else None,
+        solver_settings={key: getattr(settings, key) for key in solver.keys},
+        time_scheme=settings.time_scheme,
         fragments=FRAGMENTS[breakup.fragments] if breakup else None,
         spontaneous=bool(breakup and breakup.spontaneous),
     )

@@ -38,7 +38,7 @@ def row(group: type[Settings], name: str, key: Key) -> str:
 def page() -> str:
     lines = [INTRODUCTION]
     for name, group in GROUPS.items():
-        notes = [group.__doc__]
+        notes = [" ".join(group.__doc__.split())]
         if group.drivers != Settings.drivers:
             notes.append(f"Drivers: {', '.join(group.drivers)}.")
         lines += [f"## &{name}", "", " ".join(notes), ""]

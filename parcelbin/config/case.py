@@ -11,25 +11,9 @@ from parcelbin.config.namelist import format_value
 from parcelbin.config.validation import has_effect
 from parcelbin.constants import Array
 from parcelbin.grid import AerosolMode, Grid
-from parcelbin.physics import spectra
 from parcelbin.physics.substances import Substance
 from parcelbin.physics.thermodynamics import mixing_ratio, saturation_pressure
 from parcelbin.state import Air
-
-
-def initial_spectrum(liquid: schema.Liquid, radius_edges: Array) -> tuple[Array, Array]:
-    """Number [m-3] and mass [kg m-3] of the initial drops between the edges."""
-    match liquid.spectrum:
-        case "exponential":
-            return spectra.exponential(
-                radius_edges, liquid.mass_concentration, liquid.mean_mass_radius
-            )
-        case "lognormal":
-            shape = liquid.geometric_mean_radius, liquid.geometric_sd
-            return spectra.lognormal(radius_edges, liquid.number_concentration, *shape)
-        case "marshall_palmer":
-            return spectra.marshall_palmer(radius_edges, liquid.rain_rate_mm_h)
-    return np.zeros(radius_edges.size - 1), np.zeros(radius_edges.size - 1)
 
 
 def namelist_text(groups: Groups) -> str:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from parcelbin.config.case import Case, initial_spectrum
+from parcelbin.config.case import Case
+from parcelbin.config.coagulation import check_coagulation
+from parcelbin.config.liquid import initial_spectrum
 from parcelbin.config.validation import Problems
 from parcelbin.constants import GRAVITY, HEAT_CAPACITY, HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
 from parcelbin.errors import warn
@@ -57,7 +59,7 @@ def _check_air(case: Case, problems: Problems) -> None:
 
 def _check_liquid(case: Case, problems: Problems) -> None:
     liquid, top = case.groups["liquid"], case.layer_edges[-1]
-    if liquid.spectrum == "none":
+    if liquid.spectrum == ("none",):
         if "condensation" in case.groups and not case.modes:
             warn(
                 f"{problems.place('condensation')}: nothing can condense without particles. Add "
@@ -96,10 +98,8 @@ def _check_processes(case: Case, problems: Problems) -> None:
                 "drop, so breakup.fragments has no effect. Choose another efficiency for "
                 "collisional breakup."
             )
-    if "coagulation" in groups and len(set(kernels := groups["coagulation"].kernel)) < len(kernels):
-        problems.add(
-            "coagulation.kernel", "a kernel is listed twice, and would count twice. List each once."
-        )
+    if "coagulation" in groups:
+        check_coagulation(case, problems)
     if case.modes and "condensation" in groups and case.grid.radius_min > 3.0 * ENTRY_RADIUS:
         warn(
             f"{problems.place('grid.radius_min')}: all droplets below "

@@ -11,6 +11,7 @@ from parcelbin.config import schema
 from parcelbin.config.aerosol import resolve_aerosol
 from parcelbin.config.case import Case
 from parcelbin.config.consistency import check_case
+from parcelbin.config.liquid import resolve_liquid
 from parcelbin.config.namelist import Group, parse
 from parcelbin.config.overrides import apply_overrides
 from parcelbin.config.shipped import find_case
@@ -18,6 +19,7 @@ from parcelbin.config.validation import Problems, validate
 from parcelbin.grid import AerosolMode, Grid
 from parcelbin.io.input_sounding import read_input_sounding
 from parcelbin.io.text import read_text
+from parcelbin.physics.kernels.turbulence import usual_rms_velocity
 from parcelbin.physics.substances import WATER, Substance
 
 _HALF_SINE_DURATION = 600.0  # s
@@ -35,6 +37,12 @@ def _fill_dependent_defaults(groups: dict[str, Any]) -> None:
             groups[name] = groups[name].model_copy(update={key: value})
 
     fill("coagulation", "coalescence", schema.default_coalescence("breakup" in groups))
+    if "coagulation" in groups:
+        fill(
+            "coagulation",
+            "rms_velocity",
+            usual_rms_velocity(groups["coagulation"].dissipation_rate),
+        )
     if "column" in groups:
         fill("liquid", "layer_top", groups["column"].top)
     if "forcing" in groups:
@@ -116,6 +124,7 @@ def load_case(source: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     groups: dict[str, Any] = validate(given, problems)
     _fill_dependent_defaults(groups)
 
+    groups["liquid"] = resolve_liquid(groups["liquid"], problems)
     grid = _build_grid(groups["grid"], problems)
     profile = _build_profile(groups["column"], problems) if "column" in groups else None
     components: tuple[Substance, ...] = (WATER,)

@@ -1,12 +1,16 @@
 """Every group and key of the namelist, with unit, range and default."""
 
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Annotated
 
-from parcelbin.config.keys import Condition, Key, Settings
+from parcelbin.config.keys import Condition, Groups, Key, Settings
 from parcelbin.physics.coalescence import COALESCENCE
 from parcelbin.physics.fragments import FRAGMENTS
-from parcelbin.physics.kernels import KERNELS
+from parcelbin.physics.kernels import KERNELS, kernel_keys
+from parcelbin.physics.spectra import SPECTRA, spectrum_keys
 from parcelbin.physics.substances import KNOWN_SUBSTANCES
+from parcelbin.processes.coagulation.fixed_steps import TIME_SCHEMES
 from parcelbin.processes.coagulation.solvers import SOLVERS
 
 MOST_BINS = 1500
@@ -18,18 +22,35 @@ def default_coalescence(with_breakup: bool) -> str:
     return "low_list_beard_ochs" if with_breakup else "unity"
 
 
-def _spectrum_is(name: str) -> Condition:
-    return Condition(f"with spectrum = '{name}'", lambda case: case["liquid"].spectrum == name)
+def _used_by(
+    group: str, choice: str, keys_of: Callable[[str], Iterable[str]], known: Iterable[str], key: str
+) -> Condition:
+    """A key has an effect when a spectrum, kernel or solver that takes it is chosen."""
+    users = [name for name in known if key in keys_of(name)]
+
+    def holds(case: Groups) -> bool:
+        chosen = getattr(case[group], choice)
+        return any(name in users for name in ([chosen] if isinstance(chosen, str) else chosen))
+
+    return Condition(f"with {choice} = " + " or ".join(f"'{name}'" for name in users), holds)
+
+
+_of_spectrum = partial(_used_by, "liquid", "spectrum", spectrum_keys, SPECTRA)
+_of_kernel = partial(_used_by, "coagulation", "kernel", kernel_keys, KERNELS)
+_of_solver = partial(_used_by, "coagulation", "solver", lambda name: SOLVERS[name].keys, SOLVERS)
+
+
+def _mode_key(key: str, description: str, unit: str, bounds: tuple[float, float]) -> Key:
+    return Key(
+        description, unit, bounds, when=_of_spectrum(key), required=not key.startswith("gamma")
+    )
 
 
 _NO_BIN_COUNT = Condition("without n_bins", lambda case: case["grid"].n_bins is None)
 _NO_SOUNDING = Condition("without sounding", lambda case: case["column"].sounding is None)
-_GOLOVIN = Condition(
-    "with kernel = 'golovin'", lambda case: "golovin" in case["coagulation"].kernel
-)
 _LAYER = Condition(
     "in a column, with a spectrum",
-    lambda case: case["run"].driver == "column" and case["liquid"].spectrum != "none",
+    lambda case: case["run"].driver == "column" and case["liquid"].spectrum != ("none",),
 )
 
 
@@ -195,56 +216,50 @@ class Aerosol(Settings):
 
 
 class Liquid(Settings):
-    """Drops of pure water at the start, and the fall speed of all drops."""
+    """Drops of pure water at the start, and the fall speed of all drops. The drops may be a sum of
+    modes: a list has one value for each mode that uses it, and one spectrum can serve for all."""
 
     spectrum: Annotated[
-        str,
+        tuple[str, ...],
         Key(
-            "Size distribution; `exponential` is so in mass",
-            choices=("none", "exponential", "lognormal", "marshall_palmer"),
+            "Size distribution; `exponential` and `gamma` are so in mass",
+            choices=("none", *SPECTRA),
         ),
-    ] = "none"
+    ] = ("none",)
     mass_concentration: Annotated[
-        float,
-        Key("Liquid water", "kg m-3", (0.0, 0.1), when=_spectrum_is("exponential"), required=True),
-    ] = 0.0
+        Numbers, _mode_key("mass_concentration", "Liquid water", "kg m-3", (0.0, 0.1))
+    ] = ()
     mean_mass_radius: Annotated[
-        float,
-        Key(
-            "Radius of the drop of mean mass",
-            "m",
-            (1e-8, 1e-2),
-            when=_spectrum_is("exponential"),
-            required=True,
+        Numbers, _mode_key("mean_mass_radius", "Radius of the drop of mean mass", "m", (1e-8, 1e-2))
+    ] = ()
+    gamma_nu: Annotated[
+        Numbers,
+        _mode_key(
+            "gamma_nu", "The number density in the mass x is x^nu exp(-B x^xi)", "", (-0.9, 100.0)
         ),
-    ] = 0.0
-    number_concentration: Annotated[
-        float, Key("Drops", "m-3", (0.0, 1e13), when=_spectrum_is("lognormal"), required=True)
-    ] = 0.0
-    geometric_mean_radius: Annotated[
-        float,
-        Key("Median radius", "m", (1e-8, 1e-2), when=_spectrum_is("lognormal"), required=True),
-    ] = 0.0
-    geometric_sd: Annotated[
-        float,
-        Key(
-            "Geometric standard deviation",
+    ] = (1.0,)
+    gamma_xi: Annotated[
+        Numbers,
+        _mode_key(
+            "gamma_xi",
+            "With a third, it is gamma in the radius, to the power 3 nu + 2",
             "",
-            (1.001, 4.0),
-            when=_spectrum_is("lognormal"),
-            required=True,
+            (0.1, 5.0),
         ),
-    ] = 0.0
+    ] = (1.0,)
+    number_concentration: Annotated[
+        Numbers, _mode_key("number_concentration", "Drops", "m-3", (0.0, 1e13))
+    ] = ()
+    geometric_mean_radius: Annotated[
+        Numbers, _mode_key("geometric_mean_radius", "Median radius", "m", (1e-8, 1e-2))
+    ] = ()
+    geometric_sd: Annotated[
+        Numbers, _mode_key("geometric_sd", "Geometric standard deviation", "", (1.001, 4.0))
+    ] = ()
     rain_rate_mm_h: Annotated[
-        float,
-        Key(
-            "Rain rate that sets the slope",
-            "mm h-1",
-            (1e-3, 1000.0),
-            when=_spectrum_is("marshall_palmer"),
-            required=True,
-        ),
-    ] = 0.0
+        Numbers,
+        _mode_key("rain_rate_mm_h", "Rain rate that sets the slope", "mm h-1", (1e-3, 1000.0)),
+    ] = ()
     layer_base: Annotated[
         float, Key("Height at which the drops begin", "m", (0.0, 30000.0), when=_LAYER)
     ] = 0.0
@@ -282,13 +297,77 @@ class Coagulation(Settings):
     solver: Annotated[str, Key("Solver of the collection equation", choices=SOLVERS)] = (
         "log_parabola"
     )
+    time_scheme: Annotated[
+        str,
+        Key(
+            "`auto` takes sub-steps as needed; the others take one step in each dt",
+            choices=TIME_SCHEMES,
+        ),
+    ] = "auto"
+    collision_order: Annotated[
+        int,
+        Key(
+            "Small and large bins run 1: up, up; 2: up, down; 3: down, up; 4: down, down",
+            "",
+            (1, 4),
+            when=_of_solver("collision_order"),
+        ),
+    ] = 1
+    g_min: Annotated[
+        float,
+        Key(
+            "Mass per ln r below which a bin gives no flux",
+            "kg m-3",
+            (0.0, 1e-3),
+            when=_of_solver("g_min"),
+        ),
+    ] = 1e-11
     kernel: Annotated[
         tuple[str, ...], Key("Collision kernel; those in a list add up", choices=KERNELS)
     ] = ("hall",)
     golovin_b: Annotated[
         float,
-        Key("Kernel over the sum of the two masses", "m3 kg-1 s-1", (0.0, 1000.0), when=_GOLOVIN),
+        Key(
+            "Kernel over the sum of the two masses",
+            "m3 kg-1 s-1",
+            (0.0, 1000.0),
+            when=_of_kernel("golovin_b"),
+        ),
     ] = 1.5
+    constant_kernel: Annotated[
+        float, Key("The kernel", "m3 s-1", (0.0, 1e-3), when=_of_kernel("constant_kernel"))
+    ] = 1e-10
+    product_c: Annotated[
+        float,
+        Key(
+            "Kernel over the product of the two masses",
+            "m3 kg-2 s-1",
+            (0.0, 1e20),
+            when=_of_kernel("product_c"),
+        ),
+    ] = 2e10
+    dissipation_rate: Annotated[
+        float,
+        Key(
+            "Of turbulent kinetic energy",
+            "m2 s-3",
+            (1e-6, 1.0),
+            when=_of_kernel("dissipation_rate"),
+        ),
+    ] = 0.01
+    rms_velocity: Annotated[
+        float | None,
+        Key(
+            "Of the turbulence, in one direction",
+            "m s-1",
+            (1e-2, 20.0),
+            when=_of_kernel("rms_velocity"),
+            default_text="2.02 (dissipation_rate/0.04)^(1/3)",
+        ),
+    ] = None
+    hamaker_kt: Annotated[
+        float, Key("Hamaker constant over kT", "", (1.0, 1000.0), when=_of_kernel("hamaker_kt"))
+    ] = 200.0
     coalescence: Annotated[
         str | None,
         Key(

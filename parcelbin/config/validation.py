@@ -8,6 +8,7 @@ from parcelbin.config.keys import Groups, Key, Settings
 from parcelbin.config.namelist import Entry, Group, format_value
 from parcelbin.config.schema import ALWAYS_PRESENT, GROUPS
 from parcelbin.errors import InputError, place, suggestion
+from parcelbin.extensions import load_plugins
 
 KIND_NAMES = {
     float: "a number",
@@ -39,6 +40,8 @@ class Problems:
 
 
 def _value_mistake(name: str, key: Key, value: Any) -> str | None:
+    if key.choices and value not in key.choices:
+        load_plugins()  # only now, as looking for them takes time
     if key.choices and value not in key.choices:
         return f"{name} cannot be {format_value(value)}. {suggestion(value, key.choices)}"
     if key.bounds and not key.bounds[0] <= value <= key.bounds[1]:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from parcelbin.constants import Array
-from parcelbin.physics.kernels import PairFunction
-from parcelbin.physics.pairs import SURFACE_TENSION, DropPairs
+from parcelbin.physics.pairs import SURFACE_TENSION, DropPairs, PairFunction
 
 
 def unity(pairs: DropPairs) -> Array:

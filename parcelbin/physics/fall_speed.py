@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from parcelbin.constants import GRAVITY, STANDARD_PRESSURE, WATER_DENSITY
-from parcelbin.physics.thermodynamics import air_density, surface_tension, viscosity
+from parcelbin.constants import GRAVITY, WATER_DENSITY
+from parcelbin.physics.thermodynamics import air_density, mean_free_path, surface_tension, viscosity
 from parcelbin.simd.compiler import formula
-from parcelbin.simd.functions import clip, exp, log, polynomial, sqrt, where
+from parcelbin.simd.functions import clip, exp, log, polynomial, where
 from parcelbin.simd.lanes import Real
 
 _ROUND = (-3.18657, 0.992696, -1.53193e-3, -9.87059e-4, -5.78878e-4, 8.55176e-5, -3.27815e-6)
@@ -33,8 +33,7 @@ def medium(temperature: Real, pressure: Real, fixed: bool) -> Medium:
     else:
         density, friction = air_density(temperature, pressure), viscosity(temperature)
         tension = surface_tension(temperature)
-        thinning = STANDARD_PRESSURE / pressure * sqrt(temperature / 293.15)
-        slip_length, stokes_diameter = 2.51 * 6.62e-8 * friction / 1.818e-5 * thinning, 19e-6
+        slip_length, stokes_diameter = 2.51 * mean_free_path(temperature, pressure), 19e-6
     weight = (WATER_DENSITY - density) * GRAVITY
     squared = friction * friction
     log_property = log(

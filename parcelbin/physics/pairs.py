@@ -1,12 +1,13 @@
 """Pairs of colliding drops, which kernels, efficiencies and fragment laws are functions of."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from parcelbin.constants import WATER_DENSITY, WATER_SPHERE, Array
-from parcelbin.physics.fall_speed import fall_speed, medium
+from parcelbin.physics.fall_speed import Medium, fall_speed, medium
 
 # N m-1. The coalescence and fragment laws were fitted to water at room temperature.
 SURFACE_TENSION = 0.0728
@@ -35,15 +36,48 @@ class DropPairs:
     def radius_ratio(self) -> Array:
         return self.small_radius / self.large_radius
 
+    @property
+    def reach(self) -> Array:
+        """The distance of the centres at contact."""
+        return self.small_radius + self.large_radius
+
+    @property
+    def small_mass(self) -> Array:
+        return WATER_SPHERE * self.small_radius**3
+
+    @property
+    def large_mass(self) -> Array:
+        return WATER_SPHERE * self.large_radius**3
+
+    @cached_property
+    def _air(self) -> Medium:
+        return medium(self.temperature, self.pressure, self.fixed_speeds)
+
+    @property
+    def kinematic_viscosity(self) -> float:
+        return float(self._air.kinematic_viscosity)
+
+    @cached_property
+    def small_speed(self) -> Array:
+        return fall_speed(self.small_radius, self._air)
+
+    @cached_property
+    def large_speed(self) -> Array:
+        return fall_speed(self.large_radius, self._air)
+
     @cached_property
     def speed_difference(self) -> Array:
-        air = medium(self.temperature, self.pressure, self.fixed_speeds)
-        return np.abs(fall_speed(self.large_radius, air) - fall_speed(self.small_radius, air))
+        return np.abs(self.large_speed - self.small_speed)
+
+    @cached_property
+    def reynolds(self) -> Array:
+        """Of the large drop."""
+        return 2.0 * self.large_radius * self.large_speed / self.kinematic_viscosity
 
     @cached_property
     def kinetic_energy(self) -> Array:
         """In the frame of the centre of mass."""
-        reduced_mass = WATER_SPHERE * self.small_radius**3 / (1.0 + self.radius_ratio**3)
+        reduced_mass = self.small_mass / (1.0 + self.radius_ratio**3)
         return 0.5 * reduced_mass * self.speed_difference**2
 
     @cached_property
@@ -58,3 +92,6 @@ class DropPairs:
     @cached_property
     def small_drop_weber_number(self) -> Array:
         return WATER_DENSITY * self.small_radius * self.speed_difference**2 / SURFACE_TENSION
+
+
+PairFunction = Callable[[DropPairs], Array]

@@ -1,6 +1,8 @@
 """Size distributions as exact integrals of number and mass between bin edges."""
 
+import inspect
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,20 +20,43 @@ def _gamma_shares(shape: float, edges: Array) -> Array:
     return _between(gammainc(shape, edges), gammaincc(shape, edges))
 
 
-def exponential(radius_edges: Array, mass: float, mean_mass_radius: float) -> tuple[Array, Array]:
-    """Number and mass per bin of drops whose number density falls exponentially with mass."""
-    scaled = (radius_edges / mean_mass_radius) ** 3
-    number = mass / (WATER_SPHERE * mean_mass_radius**3)
-    return number * _gamma_shares(1.0, scaled), mass * _gamma_shares(2.0, scaled)
+def gamma(
+    radius_edges: Array,
+    mass_concentration: float,
+    mean_mass_radius: float,
+    gamma_nu: float,
+    gamma_xi: float,
+) -> tuple[Array, Array]:
+    """Number and mass per bin for a number density x^nu exp(-B x^xi) in the mass x."""
+    of_number, of_mass = (gamma_nu + 1.0) / gamma_xi, (gamma_nu + 2.0) / gamma_xi
+    scale = math.exp(math.lgamma(of_mass) - math.lgamma(of_number))
+    scaled = (scale * (radius_edges / mean_mass_radius) ** 3) ** gamma_xi
+    number = mass_concentration / (WATER_SPHERE * mean_mass_radius**3)
+    return number * _gamma_shares(of_number, scaled), mass_concentration * _gamma_shares(
+        of_mass, scaled
+    )
+
+
+def exponential(
+    radius_edges: Array, mass_concentration: float, mean_mass_radius: float
+) -> tuple[Array, Array]:
+    return gamma(radius_edges, mass_concentration, mean_mass_radius, 0.0, 1.0)
 
 
 def lognormal(
-    radius_edges: Array, number: float, median_radius: float, geometric_sd: float
+    radius_edges: Array,
+    number_concentration: float,
+    geometric_mean_radius: float,
+    geometric_sd: float,
 ) -> tuple[Array, Array]:
     """Number per bin, and the mass that it has at the density of water."""
     from scipy.special import ndtr
 
-    width = math.log(geometric_sd)
+    number, median_radius, width = (
+        number_concentration,
+        geometric_mean_radius,
+        math.log(geometric_sd),
+    )
     with np.errstate(divide="ignore"):
         scaled = np.log(radius_edges / median_radius) / width
     shifted = scaled - 3.0 * width
@@ -49,3 +74,13 @@ def marshall_palmer(radius_edges: Array, rain_rate_mm_h: float) -> tuple[Array, 
     mass = number * 6.0 * WATER_SPHERE / slope**3
     scaled = slope * radius_edges
     return number * _gamma_shares(1.0, scaled), mass * _gamma_shares(4.0, scaled)
+
+
+SPECTRA: dict[str, Callable[..., tuple[Array, Array]]] = {
+    spectrum.__name__: spectrum for spectrum in (exponential, gamma, lognormal, marshall_palmer)
+}
+
+
+def spectrum_keys(name: str) -> list[str]:
+    """A spectrum's further arguments are the keys of the same names."""
+    return list(inspect.signature(SPECTRA[name]).parameters)[1:]

@@ -9,7 +9,7 @@ from parcelbin.constants import (
     STANDARD_PRESSURE,
 )
 from parcelbin.simd.compiler import formula
-from parcelbin.simd.functions import exp, log, minimum, polynomial
+from parcelbin.simd.functions import exp, log, minimum, polynomial, sqrt
 from parcelbin.simd.lanes import Real
 
 _LATENT_HEAT_SLOPE = 2370.0  # J kg-1 K-1
@@ -100,3 +100,10 @@ def viscosity(temperature: Real) -> Real:
     celsius = temperature - MELTING_POINT
     frost = minimum(celsius, 0.0)
     return 1e-5 * (1.718 + 0.0049 * celsius - 1.2e-5 * frost * frost)
+
+
+@formula
+def mean_free_path(temperature: Real, pressure: Real) -> Real:
+    """Of air molecules [m]: Beard (1976)."""
+    thinning = STANDARD_PRESSURE / pressure * sqrt(temperature / 293.15)
+    return 6.62e-8 * viscosity(temperature) / 1.818e-5 * thinning

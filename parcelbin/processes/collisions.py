@@ -2,8 +2,9 @@
 
 import functools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,7 @@ from parcelbin.clock import setting_up
 from parcelbin.constants import TRACE_NUMBER, Array, Indices
 from parcelbin.grid import Grid
 from parcelbin.physics.fragments import FragmentLaw
-from parcelbin.physics.kernels import PairFunction
-from parcelbin.physics.pairs import DropPairs
+from parcelbin.physics.pairs import DropPairs, PairFunction
 from parcelbin.processes.air_lattice import (
     MOST_NODES_PER_TILE,
     AirLattice,
@@ -30,8 +30,10 @@ from parcelbin.processes.breakup.tables import (
 )
 from parcelbin.processes.coagulation.categories import LIQUID, pairings
 from parcelbin.processes.coagulation.contract import N_TABLES, Solver
+from parcelbin.processes.coagulation.fixed_steps import TIME_SCHEMES
+from parcelbin.processes.coagulation.forward import coagulation_workspace
 from parcelbin.processes.coagulation.rates import Method
-from parcelbin.processes.coagulation.stepper import coagulate, coagulation_workspace
+from parcelbin.processes.coagulation.stepper import coagulate
 from parcelbin.simd.compiler import entry_point
 from parcelbin.simd.functions import any_lane, broadcast, maximum
 from parcelbin.simd.lanes import lane_zeros
@@ -58,6 +60,8 @@ class CollisionLaws:
     coalescence: PairFunction
     fixed_speeds: bool
     solver: Solver | None
+    solver_settings: Mapping[str, Any]
+    time_scheme: str
     fragments: FragmentLaw | None
     spontaneous: bool
 
@@ -81,8 +85,14 @@ class Collisions:
         solver = laws.solver
         method = Method(
             address=solver.address() if solver else 0,
-            tables=solver.padded_tables(grid) if solver else (np.empty((0, 0, 0)),) * N_TABLES,
+            tables=solver.padded_tables(grid, **laws.solver_settings)
+            if solver
+            else (np.empty((0, 0, 0)),) * N_TABLES,
             work_per_bin=solver.work_per_bin if solver else 0,
+            moments=solver.moments if solver else 2,
+            update=int(solver.update) if solver else 0,
+            shifts_bins=bool(solver and solver.shifts_bins),
+            tableau=TIME_SCHEMES[laws.time_scheme],
             mass_edges=grid.mass_edges,
             reach=math.floor(grid.bins_per_doubling + 1e-6) + 2,
             pairings=pairings(1),
@@ -103,6 +113,8 @@ class Collisions:
         tiles = form_tiles(cells)
         arrays = number, by_cell(state.mass), by_cell(state.dry_air_density)
         share_tiles(_collide, len(tiles), self._threads, tiles, *arrays, placement, self._setup, dt)
+        if self._laws.solver:
+            self._laws.solver.raise_failure()
 
     def _tabulate(self, node: int) -> None:
         laws, (method, breakup, *others) = self._laws, self._setup
@@ -158,7 +170,7 @@ def _collide(
     coagulation_work = coagulation_workspace(method, n_categories, n_bins, 1 + n_components)
     breakup_work = collisional.breakup_workspace(breakup, n_bins, 1 + n_components)
     disruptive = breakup.rate.size > 0
-    least_turns = 1.0 / _LONGEST_TURN if breakup.rate.size + shares.size > 0 else 0.0
+    takes_turns = method.tableau.size == 0 and breakup.rate.size + shares.size > 0
 
     while True:
         tile = next_tile(counter)
@@ -174,8 +186,8 @@ def _collide(
 
         remaining = broadcast(dt)
         while any_lane(remaining > 0.0):
-            turns_per_second = least_turns
-            if disruptive:
+            turns_per_second = 1.0 / _LONGEST_TURN if takes_turns else 0.0
+            if takes_turns and disruptive:
                 turnover = collisional.collisional_turnover(
                     drops, breakup.first, edges, breakup_work
                 )

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -97,6 +98,19 @@ def callback(function: Callable[..., None], signature: Any) -> Any:
     """Compile a function to an address, so that its callers stay cached whichever one they get."""
     with _own_cache() as cache:
         return numba.cfunc(signature, cache=cache, error_model="numpy", _nrt=False)(function)
+
+
+@intrinsic
+def call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
+    """Call the function at an address with a tuple of its arguments. It gives no result."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given = [builder.extract_value(values[1], index) for index in range(len(arguments))]
+        function = ir.FunctionType(ir.VoidType(), [value.type for value in given])
+        builder.call(builder.inttoptr(values[0], function.as_pointer()), given)
+        return context.get_dummy_value()
+
+    return numba.void(numba.intp, arguments), emit
 
 
 class _Announcer(event.Listener):

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from parcelbin.constants import WATER_SPHERE
-from parcelbin.physics import coalescence, fragments, kernels
+from parcelbin.physics import coalescence, fragments
+from parcelbin.physics.kernels import gravity as kernels
 from tests.support import pair, read_reference
 
 EDGES = np.geomspace(1e-7, 5e-3, 2000)

@@ -9,8 +9,7 @@ import numpy as np
 from parcelbin.constants import Array, Indices
 from parcelbin.grid import Grid
 from parcelbin.physics import fragments as laws
-from parcelbin.physics.kernels import PairFunction
-from parcelbin.physics.pairs import DropPairs
+from parcelbin.physics.pairs import DropPairs, PairFunction
 
 
 class BreakupTables(NamedTuple):

@@ -8,37 +8,57 @@ may belong to another category. Categories, components, limits and time steps ar
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from parcelbin.constants import Array
 from parcelbin.grid import Grid
 from parcelbin.processes.air_lattice import Blend
-from parcelbin.simd.compiler import callback
-from parcelbin.simd.lanes import LaneArray, lane_array_type
+from parcelbin.simd.compiler import callback, inline
+from parcelbin.simd.functions import multiply_add
+from parcelbin.simd.lanes import LaneArray, Lanes, lane_array_type
 
 N_TABLES = 4
 Tables = tuple[Array, ...]
 
 
+class Update(IntEnum):
+    """What a solver's transfers mean."""
+
+    RATES = 0  # tendencies, for any time scheme
+    WHOLE_STEP = 1  # means over `Tile.step`, through which the solver updates the masses itself
+    IMPLICIT = 2  # per unit of the source's mass at the end of the step, for empty bins too
+    NET = 3  # `net_mass` alone, which need not add up to zero
+
+
 class Spectrum(NamedTuple):
-    """Amounts per kg of air. Both are zero in an empty bin, and positive in any other."""
+    """Amounts per kg of air. The number is zero in a bin that takes no part."""
 
     number: LaneArray  # (bin)
     mass: LaneArray  # (bin)
-    first: int  # no lane has anything before this bin,
+    first: int  # no lane has a number before this bin,
     end: int  # or from this one on
 
 
 class Kernel(NamedTuple):
-    """At a point, it is the sum over n of `blend.weights[n] * values[blend.rows[n], point]`."""
-
     values: Array  # (row, point), at the points that `Solver.kernel_masses` asked for
     blend: Blend
+
+
+class Tile(NamedTuple):
+    """The spectra are the same arrays where their categories are the same."""
+
+    small: Spectrum
+    large: Spectrum
+    product: Spectrum
+    mass_edges: Array
+    kernel: Kernel
+    tables: Tables
+    work: LaneArray  # (bin, work_per_bin)
+    step: LaneArray  # (1), s
 
 
 class Transfers(NamedTuple):
@@ -48,24 +68,48 @@ class Transfers(NamedTuple):
     small_number: LaneArray  # (source): these particles end inside their partners
     large_mass: LaneArray  # (target, source)
     large_number: LaneArray  # (source, target - source): these live on as the products
+    net_mass: LaneArray  # (bin), of either sign
+
+
+@inline
+def kernel_at(kernel: Kernel, point: int) -> Lanes:
+    """The kernel times the density of the dry air [kg s-1]."""
+    value = 0.0
+    for n in range(kernel.blend.rows.size):
+        tabulated = kernel.values[np.uintp(kernel.blend.rows[n]), np.uintp(point)]
+        value = multiply_add(kernel.blend.weights[n], tabulated, value)
+    return value
 
 
 @dataclass(frozen=True)
 class Solver:
     """One method. Only `add_transfers` is compiled."""
 
+    add_transfers: Callable[[Tile, Transfers], None]
     # The two masses [kg] of every point at which the method needs the kernel.
     kernel_masses: Callable[[Grid], tuple[Array, Array]]
-    # Up to N_TABLES arrays of the method's own, each with three dimensions.
-    tables: Callable[[Grid], Tables]
-    # (small, large, mass_edges, kernel, tables, work, transfers); work is (bin, work_per_bin).
-    add_transfers: Callable[[Spectrum, Spectrum, Array, Kernel, Tables, LaneArray, Transfers], None]
+    # Up to N_TABLES arrays of up to three dimensions, from the grid and the values of `keys`.
+    tables: Callable[..., Tables]
+    keys: tuple[str, ...] = ()  # of &coagulation
+    moments: int = 2  # with one, the solver moves mass alone
+    update: Update = Update.RATES
+    shifts_bins: bool = False  # after each step
     work_per_bin: int = 0
     # From the kernel at those points to the row of values that `add_transfers` gets.
     prepare_kernel: Callable[[Grid, Array], Array] = lambda grid, kernel: kernel
+    # Makes a copy for one model, of a solver that has a state.
+    for_model: Callable[[Grid], "Solver"] | None = None
+    # Raises what went wrong in a step, which compiled code cannot.
+    raise_failure: Callable[[], None] = lambda: None
 
-    def padded_tables(self, grid: Grid) -> Tables:
-        tables = [np.ascontiguousarray(table, dtype=np.float64) for table in self.tables(grid)]
+    @property
+    def takes_any_time_scheme(self) -> bool:
+        return self.update in (Update.RATES, Update.NET)
+
+    def padded_tables(self, grid: Grid, **settings: Any) -> Tables:
+        tables = [
+            np.array(table, float, order="C", ndmin=3) for table in self.tables(grid, **settings)
+        ]
         return (*tables, *[np.empty((0, 0, 0))] * (N_TABLES - len(tables)))
 
     def address(self) -> int:
@@ -76,25 +120,11 @@ class Solver:
 _VECTOR, _MATRIX = lane_array_type(1), lane_array_type(2)
 _SPECTRUM = types.NamedTuple((_VECTOR, _VECTOR, types.intp, types.intp), Spectrum)
 _BLEND = types.NamedTuple((types.intp[::1], _VECTOR), Blend)
+_KERNEL = types.NamedTuple((types.float64[:, ::1], _BLEND), Kernel)
+_TABLES = types.UniTuple(types.float64[:, :, ::1], N_TABLES)
 SIGNATURE = types.void(
-    _SPECTRUM,
-    _SPECTRUM,
-    types.float64[::1],
-    types.NamedTuple((types.float64[:, ::1], _BLEND), Kernel),
-    types.UniTuple(types.float64[:, :, ::1], N_TABLES),
-    _MATRIX,
-    types.NamedTuple((_MATRIX, _VECTOR, _MATRIX, _MATRIX), Transfers),
+    types.NamedTuple(
+        (*[_SPECTRUM] * 3, types.float64[::1], _KERNEL, _TABLES, _MATRIX, _VECTOR), Tile
+    ),
+    types.NamedTuple((_MATRIX, _VECTOR, _MATRIX, _MATRIX, _VECTOR), Transfers),
 )
-
-
-@intrinsic
-def call_solver(typing_context: Any, address: Any, arguments: Any) -> Any:
-    """Call the `add_transfers` at an address with a tuple of its arguments."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        given = [builder.extract_value(values[1], index) for index in range(len(arguments))]
-        result = context.get_value_type(types.void)
-        function = ir.FunctionType(result, [value.type for value in given])
-        return builder.call(builder.inttoptr(values[0], function.as_pointer()), given)
-
-    return types.void(types.intp, types.Tuple(SIGNATURE.args)), emit

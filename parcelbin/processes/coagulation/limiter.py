@@ -89,6 +89,28 @@ def transfer(
 
 
 @routine
+def transfer_implicitly(
+    before: LaneArray,
+    rates: Rates,
+    step: Lanes,
+    outflow: LaneArray,
+    given: LaneArray,
+    after: LaneArray,
+) -> None:
+    """The same for rates per unit of a source's final mass: Jacobson (2011), Eq. 36."""
+    n_categories, n_bins, n_fields = before.shape
+    _sum_outflow(rates, outflow)
+    for category in range(n_categories):
+        old, new = before[category], after[category]
+        for k in range(n_bins):
+            _gather_inflow(rates, given, category, k, new)
+            remaining = 1.0 / (1.0 + step * outflow[category, k, 1])
+            for field in range(1, n_fields):
+                new[k, field] = (old[k, field] + new[k, field]) * remaining
+                given[category, k, field] = step * new[k, field]
+
+
+@routine
 def restore_means(amounts: LaneArray, mass_edges: Array, wanted: Mask) -> None:
     """Bring each bin's mean mass back between its edges, keeping the mass.
 

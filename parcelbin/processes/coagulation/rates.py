@@ -8,12 +8,13 @@ from parcelbin.processes.coagulation.contract import (
     Kernel,
     Spectrum,
     Tables,
+    Tile,
     Transfers,
-    call_solver,
+    Update,
 )
-from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.compiler import call_address, inline, routine
 from parcelbin.simd.functions import any_lane, where
-from parcelbin.simd.lanes import LaneArray, Mask
+from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 from parcelbin.simd.tiles import total_mass
 
 # A bin waits to collide until it holds one of these shares of its category.
@@ -27,6 +28,10 @@ class Method(NamedTuple):
     address: int
     tables: Tables
     work_per_bin: int
+    moments: int
+    update: int
+    shifts_bins: bool
+    tableau: Array  # of a fixed time scheme, or empty
     mass_edges: Array
     reach: int  # a product lands fewer than this many bins above its larger partner
     pairings: Indices
@@ -39,14 +44,16 @@ class Rates(NamedTuple):
     mass: LaneArray  # (source category, target category, target bin, source bin)
     number: LaneArray  # (source category, target category, source bin, target - source)
     absorbed: LaneArray  # (category, bin): particles that end inside their partners
+    net: LaneArray  # (bin), from a solver that knows no partners
     bins: Indices  # (2): the first and the end of the bins that give or take
     spectra: LaneArray  # (category, number or mass, bin), as the solver sees them
     work: LaneArray
+    step: LaneArray
 
 
 @routine
 def _fill_spectrum(amounts: LaneArray, wanted: Mask, spectrum: LaneArray) -> tuple[int, int]:
-    """Copy the bins that take part; return their first and their end."""
+    """Return the first and the end of the bins that take part."""
     n_bins = amounts.shape[0]
     all_number, all_mass = 0.0, 0.0
     for k in range(n_bins):
@@ -60,7 +67,7 @@ def _fill_spectrum(amounts: LaneArray, wanted: Mask, spectrum: LaneArray) -> tup
             mass > _SMALLEST_MASS_SHARE * all_mass
         )
         active = wanted & counts & (number > TRACE_NUMBER) & (mass > 0.0)
-        spectrum[0, k], spectrum[1, k] = where(active, number, 0.0), where(active, mass, 0.0)
+        spectrum[0, k], spectrum[1, k] = where(active, number, 0.0), where(wanted, mass, 0.0)
         if any_lane(active):
             first, end = min(first, k), k + 1
     return first, end
@@ -80,7 +87,9 @@ def _clear(rates: Rates, first: int, end: int) -> None:
 
 
 @routine
-def evaluate(amounts: LaneArray, wanted: Mask, method: Method, blend: Blend, rates: Rates) -> None:
+def evaluate(
+    amounts: LaneArray, wanted: Mask, step: Lanes, method: Method, blend: Blend, rates: Rates
+) -> None:
     """Fill `rates` for `amounts[category, bin, field]`, with zeros in the lanes not wanted."""
     n_categories, n_bins = rates.absorbed.shape
     first, end = n_bins, 0
@@ -88,7 +97,10 @@ def evaluate(amounts: LaneArray, wanted: Mask, method: Method, blend: Blend, rat
         low, high = _fill_spectrum(amounts[category], wanted, rates.spectra[category])
         first, end = min(first, low), max(end, high)
     rates.bins[0], rates.bins[1] = first, min(end + method.reach, n_bins)
-    _clear(rates, first, rates.bins[1])
+    if method.update == Update.IMPLICIT.value:  # mass passes through empty bins within the step
+        rates.bins[0], rates.bins[1] = 0, n_bins
+    _clear(rates, rates.bins[0], rates.bins[1])
+    rates.step[0] = step
     for row in range(method.pairings.shape[0]):
         pairing = method.pairings[row]
         small, large, product = pairing[0], pairing[1], pairing[2]
@@ -97,14 +109,16 @@ def evaluate(amounts: LaneArray, wanted: Mask, method: Method, blend: Blend, rat
             rates.absorbed[small],
             rates.mass[large, product],
             rates.number[large, product],
+            rates.net,
         )
-        arguments = (
+        tile = Tile(
             Spectrum(rates.spectra[small, 0], rates.spectra[small, 1], first, end),
             Spectrum(rates.spectra[large, 0], rates.spectra[large, 1], first, end),
+            Spectrum(rates.spectra[product, 0], rates.spectra[product, 1], first, end),
             method.mass_edges,
             Kernel(method.kernel[row], blend),
             method.tables,
             rates.work,
-            transfers,
+            rates.step,
         )
-        call_solver(method.address, arguments)
+        call_address(method.address, (tile, transfers))

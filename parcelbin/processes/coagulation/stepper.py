@@ -5,53 +5,24 @@ They also hold Euler's and Heun's results, so a cell stops at the first order th
 Each result is an average of limited forward steps, and so is positive and conservative.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from parcelbin.constants import Array
 from parcelbin.processes.air_lattice import Blend
-from parcelbin.processes.coagulation.limiter import restore_means, transfer
-from parcelbin.processes.coagulation.rates import Method, Rates, evaluate
-from parcelbin.simd.compiler import allocator, routine
+from parcelbin.processes.coagulation.contract import Update
+from parcelbin.processes.coagulation.fixed_steps import take_fixed_step
+from parcelbin.processes.coagulation.forward import Workspace, accept, forward
+from parcelbin.processes.coagulation.rates import Method, evaluate
+from parcelbin.simd.compiler import routine
 from parcelbin.simd.functions import TINY, any_lane, cbrt, clip, maximum, ratio, where
-from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_zeros
+from parcelbin.simd.lanes import LaneArray, Lanes
 from parcelbin.simd.tiles import even_step, total_mass
 
 # Limits on `_distance` in one sub-step.
 _EULER_CHANGE = 1e-5  # from the start, below which Euler's result stands
 _LARGEST_CHANGE = 0.3  # from the start, above which the step is shortened at once
+_OWN_UPDATE_CHANGE = 0.05  # the same for a solver with an update of its own
 _TOLERANCE = 1e-3  # between the results of two successive orders
 
 _ONE_BIN_WEIGHT = 0.1  # a single bin may be this much less accurate than the totals
 _SMALLEST_WATCHED_SHARE = 1e-9  # of the mass; a bin with less counts in proportion
-
-
-class Workspace(NamedTuple):
-    rates: Rates
-    outflow: LaneArray
-    given: LaneArray
-    stages: LaneArray  # (3, category, bin, field)
-
-
-@allocator
-def coagulation_workspace(
-    method: Method, n_categories: int, n_bins: int, n_fields: int
-) -> Workspace:
-    rates = Rates(
-        lane_zeros((n_categories, n_categories, n_bins, n_bins)),
-        lane_zeros((n_categories, n_categories, n_bins, method.reach)),
-        lane_zeros((n_categories, n_bins)),
-        np.empty(2, dtype=np.intp),
-        lane_zeros((n_categories, 2, n_bins)),
-        lane_zeros((n_bins, method.work_per_bin)),
-    )
-    return Workspace(
-        rates,
-        lane_zeros((n_categories, n_bins, 2)),
-        lane_zeros((n_categories, n_bins, n_fields)),
-        lane_zeros((3, n_categories, n_bins, n_fields)),
-    )
 
 
 @routine
@@ -87,15 +58,63 @@ def _average(start: LaneArray, end: LaneArray, weight: float, result: LaneArray)
 
 
 @routine
-def _accept(result: LaneArray, accepted: Mask, mass_edges: Array, amounts: LaneArray) -> None:
-    if not any_lane(accepted):
-        return
-    for category in range(amounts.shape[0]):
-        for k in range(amounts.shape[1]):
-            for field in range(amounts.shape[2]):
-                old = amounts[category, k, field]
-                amounts[category, k, field] = where(accepted, result[category, k, field], old)
-        restore_means(amounts[category], mass_edges, accepted)
+def _step_own_update(
+    amounts: LaneArray, duration: Lanes, method: Method, blend: Blend, work: Workspace
+) -> None:
+    """For the first-order methods that do not give plain rates, and so no estimate of the error."""
+    result, remaining, longest = work.stages[0], duration, duration
+    while any_lane(remaining > 0.0):
+        running = remaining > 0.0
+        step = even_step(remaining, ratio(1.0 - 1e-9, longest))
+        evaluate(amounts, running, step, method, blend, work.rates)
+        forward(amounts, step, method, work, result)
+        change = _distance(amounts, result)
+        hasty = change > _OWN_UPDATE_CHANGE
+        accept(result, running & ~hasty, method, work, amounts)
+        remaining = where(hasty, remaining, remaining - step)
+        longest = step * clip(0.8 * _OWN_UPDATE_CHANGE / maximum(change, TINY), 0.1, 3.0)
+
+
+@routine
+def _step_rates(
+    amounts: LaneArray, duration: Lanes, method: Method, blend: Blend, work: Workspace
+) -> None:
+    rates, stages = work.rates, work.stages
+    euler, heun, last = stages[0], stages[1], stages[2]
+    remaining, longest = duration, duration
+    while any_lane(remaining > 0.0):
+        running = remaining > 0.0
+        step = even_step(remaining, ratio(1.0 - 1e-9, longest))
+        evaluate(amounts, running, step, method, blend, rates)
+        while True:
+            forward(amounts, step, method, work, euler)
+            change = _distance(amounts, euler)
+            hasty = change > _LARGEST_CHANGE
+            if not any_lane(hasty):
+                break
+            step = where(hasty, step * ratio(0.8 * _LARGEST_CHANGE, change), step)
+        unsettled = running & (change > _EULER_CHANGE)
+        accept(euler, running & ~unsettled, method, work, amounts)
+
+        error = change
+        if any_lane(unsettled):
+            evaluate(euler, unsettled, step, method, blend, rates)
+            forward(euler, step, method, work, last)
+            _average(amounts, last, 0.5, heun)
+            error = where(unsettled, _distance(heun, euler), error)
+            accept(heun, unsettled & ~(error > _TOLERANCE), method, work, amounts)
+            unsettled = unsettled & (error > _TOLERANCE)
+        if any_lane(unsettled):
+            _average(amounts, last, 0.25, euler)
+            evaluate(euler, unsettled, step, method, blend, rates)
+            forward(euler, step, method, work, last)
+            _average(amounts, last, 2.0 / 3.0, last)
+            error = where(unsettled, _distance(last, heun), error)
+            accept(last, unsettled & ~(error > _TOLERANCE), method, work, amounts)
+            unsettled = unsettled & (error > _TOLERANCE)
+
+        remaining = where(unsettled, remaining, remaining - step)
+        longest = step * clip(0.9 * cbrt(_TOLERANCE / maximum(error, TINY)), 0.2, 3.0)
 
 
 @routine
@@ -103,40 +122,9 @@ def coagulate(
     amounts: LaneArray, duration: Lanes, method: Method, blend: Blend, work: Workspace
 ) -> None:
     """Advance `amounts[category, bin, field]` by each lane's duration [s]."""
-    rates, outflow, given, stages = work
-    euler, heun, last = stages[0], stages[1], stages[2]
-    edges = method.mass_edges
-    remaining, longest = duration, duration
-    while any_lane(remaining > 0.0):
-        running = remaining > 0.0
-        step = even_step(remaining, ratio(1.0 - 1e-9, longest))
-        evaluate(amounts, running, method, blend, rates)
-        while True:
-            transfer(amounts, rates, step, outflow, given, euler)
-            change = _distance(amounts, euler)
-            hasty = change > _LARGEST_CHANGE
-            if not any_lane(hasty):
-                break
-            step = where(hasty, step * ratio(0.8 * _LARGEST_CHANGE, change), step)
-        unsettled = running & (change > _EULER_CHANGE)
-        _accept(euler, running & ~unsettled, edges, amounts)
-
-        error = change
-        if any_lane(unsettled):
-            evaluate(euler, unsettled, method, blend, rates)
-            transfer(euler, rates, step, outflow, given, last)
-            _average(amounts, last, 0.5, heun)
-            error = where(unsettled, _distance(heun, euler), error)
-            _accept(heun, unsettled & ~(error > _TOLERANCE), edges, amounts)
-            unsettled = unsettled & (error > _TOLERANCE)
-        if any_lane(unsettled):
-            _average(amounts, last, 0.25, euler)
-            evaluate(euler, unsettled, method, blend, rates)
-            transfer(euler, rates, step, outflow, given, last)
-            _average(amounts, last, 2.0 / 3.0, last)
-            error = where(unsettled, _distance(last, heun), error)
-            _accept(last, unsettled & ~(error > _TOLERANCE), edges, amounts)
-            unsettled = unsettled & (error > _TOLERANCE)
-
-        remaining = where(unsettled, remaining, remaining - step)
-        longest = step * clip(0.9 * cbrt(_TOLERANCE / maximum(error, TINY)), 0.2, 3.0)
+    if method.tableau.size:
+        take_fixed_step(amounts, duration, method, blend, work)
+    elif method.update in (Update.WHOLE_STEP.value, Update.IMPLICIT.value):
+        _step_own_update(amounts, duration, method, blend, work)
+    else:
+        _step_rates(amounts, duration, method, blend, work)

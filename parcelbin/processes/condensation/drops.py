@@ -5,11 +5,10 @@ with the new mean, is then cut at the grid's edges. Solute goes with the number,
 made in the water per drop.
 """
 
-from typing import NamedTuple
-
 from parcelbin.constants import WATER_SPHERE, Array
 from parcelbin.physics.growth import grown_radius
 from parcelbin.physics.koehler import water_activity
+from parcelbin.physics.linear_density import Spread, below, fit_spread
 from parcelbin.processes.condensation.particles import (
     AFFINITY,
     CONTINUUM,
@@ -27,7 +26,7 @@ from parcelbin.processes.condensation.particles import (
 from parcelbin.processes.condensation.residues import release_residues
 from parcelbin.processes.condensation.supersaturation import Course, drop_exposure_time
 from parcelbin.simd.compiler import inline, routine
-from parcelbin.simd.functions import TINY, any_lane, clip, maximum, minimum, ratio, where
+from parcelbin.simd.functions import any_lane, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 
 # A small drop is haze again when it shrinks below its critical radius. One with much solute is so
@@ -35,14 +34,6 @@ from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 # this much, or when its water is down to this share of its dry mass.
 _LEAST_HAZE_DEPRESSION = 1e-3
 _LEAST_WATER_SHARE = 0.1
-
-
-class _Spread(NamedTuple):
-    """A density of 1 + tilt (2u - 1) in the water per drop, lowest + u width, for u in [0, 1]."""
-
-    lowest: Lanes
-    width: Lanes
-    tilt: Lanes
 
 
 @inline
@@ -55,27 +46,9 @@ def _grown_water(
 
 
 @inline
-def _fit_spread(lower: Lanes, mean: Lanes, upper: Lanes) -> _Spread:
-    """A trapezium, or a triangle on part of the range where that would turn negative."""
-    lower, upper = minimum(lower, mean), maximum(upper, mean)
-    lowest = maximum(lower, 3.0 * mean - 2.0 * upper)
-    width = maximum(minimum(upper, 3.0 * mean - 2.0 * lower) - lowest, 1e-14 * mean + TINY)
-    return _Spread(lowest, width, clip(6.0 * (mean - lowest) / width - 3.0, -1.0, 1.0))
-
-
-@inline
-def _below(spread: _Spread, water: Lanes) -> tuple[Lanes, Lanes]:
-    """The share of the drops with less water than this, and their water per drop of the bin."""
-    u = clip((water - spread.lowest) / spread.width, 0.0, 1.0)
-    share = clip(u + spread.tilt * u * (u - 1.0), 0.0, 1.0)
-    moment = u * u * (0.5 * (1.0 - spread.tilt) + 2.0 / 3.0 * spread.tilt * u)
-    return share, spread.lowest * share + spread.width * moment
-
-
-@inline
 def _grow_bin(
     drop: LaneArray, k: int, air: Ambient, course: Course, layout: Layout, radius_edges: Array
-) -> tuple[_Spread, Mask]:
+) -> tuple[Spread, Mask]:
     """The bin's drops after the sub-step, and whether they have dried to haze."""
     water, dry, affinity = drop[WATER_MASS], drop[DRY_MASS], drop[AFFINITY]
     felt = course.start + course.weight * course.change
@@ -90,7 +63,7 @@ def _grow_bin(
     lower, upper = layout.mass_edges[k] - dry, layout.mass_edges[k + 1] - dry
     lower_exposure = time * (excess - drop[SLOPE] * (lower - water))
     upper_exposure = time * (excess - drop[SLOPE] * (upper - water))
-    spread = _fit_spread(
+    spread = fit_spread(
         _grown_water(drop, lower, radius_edges[k], lower_exposure, air),
         mean,
         _grown_water(drop, upper, radius_edges[k + 1], upper_exposure, air),
@@ -132,7 +105,7 @@ def grow_drops(
         target = k
         while target > 0 and any_lane(occupied & (spread.lowest < edges[target] - dry)):
             target -= 1
-        placed, placed_water = _below(spread, where(dried, 1.0, edges[target] - dry))
+        placed, placed_water = below(spread, where(dried, 1.0, edges[target] - dry))
         placed = where(occupied, placed, 1.0)
         release_residues(
             drops[k], drop, where(occupied, placed, 0.0), count * placed_water, layout, aerosol
@@ -140,7 +113,7 @@ def grow_drops(
 
         while any_lane(placed < 1.0):
             limit = edges[target + 1] - dry if target < n_bins - 1 else 1.0
-            reached, reached_water = _below(spread, limit)
+            reached, reached_water = below(spread, limit)
             share = maximum(reached - placed, 0.0)
             # The bounds only mend the rounding in a very thin slice.
             water = clip(reached_water - placed_water, share * (edges[target] - dry), share * limit)

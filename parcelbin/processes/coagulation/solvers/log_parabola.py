@@ -14,7 +14,14 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.processes.air_lattice import MOST_NODES_PER_TILE
-from parcelbin.processes.coagulation.contract import Kernel, Solver, Spectrum, Tables, Transfers
+from parcelbin.processes.coagulation.contract import (
+    Kernel,
+    Solver,
+    Spectrum,
+    Tables,
+    Tile,
+    Transfers,
+)
 from parcelbin.processes.coagulation.solvers.log_parabola_tables import (
     CROSSING,
     LEAST_CURVATURE,
@@ -189,15 +196,8 @@ def _add_large(
     transfers.large_mass[up, j] += mass_up
 
 
-def _add_transfers(
-    small: Spectrum,
-    large: Spectrum,
-    mass_edges: Array,
-    kernel: Kernel,
-    tables: Tables,
-    work: LaneArray,
-    transfers: Transfers,
-) -> None:
+def _add_transfers(tile: Tile, transfers: Transfers) -> None:
+    small, large, _, mass_edges, kernel, tables, work, _ = tile
     crossing = tables[3]
     last, far = mass_edges.size - 2, int(crossing[0, N_ALL, 1])
     for n in range(kernel.blend.rows.size):
@@ -260,9 +260,9 @@ def _add_transfers(
 
 
 SOLVER = Solver(
+    _add_transfers,
     kernel_masses,
     build_tables,
-    _add_transfers,
     work_per_bin=_BLEND + MOST_NODES_PER_TILE,
     prepare_kernel=pack_kernel,
 )

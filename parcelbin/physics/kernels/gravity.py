@@ -1,0 +1,93 @@
+"""Collection of slower drops by faster ones, with the efficiencies of various authors."""
+
+import functools
+from importlib.resources import files
+
+import numpy as np
+
+from parcelbin.constants import GRAVITY, WATER_DENSITY, Array, Indices
+from parcelbin.physics.pairs import DropPairs
+from parcelbin.physics.thermodynamics import air_density, mean_free_path
+
+_LARGEST_TABULATED_RADIUS = 300e-6  # m
+_LONG_RADIUS = 50e-6 * (1.0 + 1e-9)  # m. Long's kernel jumps above it; a grid point on it is below.
+
+
+@functools.cache
+def _efficiency_table(name: str) -> Array:
+    text = (files("parcelbin.physics") / "tables" / name).read_text(encoding="utf-8")
+    return np.loadtxt(text.splitlines(), delimiter=",")
+
+
+def _bracket(axis: Array, values: Array) -> tuple[Indices, Array]:
+    position = np.interp(values, axis, np.arange(axis.size))
+    below = np.minimum(position.astype(np.intp), axis.size - 2)
+    return below, position - below
+
+
+def tabulated(name: str, pairs: DropPairs) -> Array:
+    """Bilinear in the collector's radius and the ratio of radii; constant beyond the edges."""
+    table = _efficiency_table(name)
+    row, down = _bracket(table[1:, 0], pairs.radius_ratio)
+    column, across = _bracket(table[0, 1:] * 1e-6, pairs.large_radius)
+    values = table[1:, 1:]
+    upper = (1.0 - across) * values[row, column] + across * values[row, column + 1]
+    lower = (1.0 - across) * values[row + 1, column] + across * values[row + 1, column + 1]
+    return np.asarray((1.0 - down) * upper + down * lower)
+
+
+def geometric(pairs: DropPairs) -> Array:
+    """The volume that the pair sweeps: gravitational collection with an efficiency of one."""
+    return np.pi * pairs.reach**2 * pairs.speed_difference
+
+
+def hall_efficiency(pairs: DropPairs) -> Array:
+    """Hall (1980), and one for collectors beyond his table."""
+    beyond = pairs.large_radius > _LARGEST_TABULATED_RADIUS
+    return np.where(beyond, 1.0, tabulated("hall_1980.csv", pairs))
+
+
+def hall(pairs: DropPairs) -> Array:
+    return geometric(pairs) * hall_efficiency(pairs)
+
+
+def hall_bott(pairs: DropPairs) -> Array:
+    """With the table of Bott (1998). For benchmarks: in it, raindrops miss most cloud droplets."""
+    efficiency = tabulated("bott_1998.csv", pairs)
+    beyond = pairs.large_radius > _LARGEST_TABULATED_RADIUS
+    return geometric(pairs) * np.where(beyond, np.minimum(efficiency, 1.0), efficiency)
+
+
+def long(pairs: DropPairs) -> Array:
+    """The polynomials of Long (1974), J. Atmos. Sci. 31, 1040, in the drops' volumes."""
+    x, y = pairs.small_mass / WATER_DENSITY, pairs.large_mass / WATER_DENSITY
+    return np.where(pairs.large_radius <= _LONG_RADIUS, 9.44e15 * (x**2 + y**2), 5.78e3 * (x + y))
+
+
+def long_bott(pairs: DropPairs) -> Array:
+    """With Long's efficiency as Bott (1998) uses it, which can exceed one."""
+    small, large = 1e6 * pairs.small_radius, 1e6 * pairs.large_radius
+    efficiency = 4.5e-4 * large**2 * (1.0 - 3.0 / (np.maximum(small, 3.0) + 0.01))
+    return geometric(pairs) * np.where(pairs.large_radius <= _LONG_RADIUS, efficiency, 1.0)
+
+
+def beard_grover(pairs: DropPairs) -> Array:
+    """With the efficiencies of Beard and Grover (1974), J. Atmos. Sci. 31, 543."""
+    q, air = pairs.radius_ratio, (pairs.temperature, pairs.pressure)
+    slip = 1.0 + 1.255 * mean_free_path(*air) / pairs.small_radius
+    stokes = q**2 * WATER_DENSITY * pairs.reynolds * slip / (9.0 * air_density(*air))
+    log_critical = np.polyval([0.0261, -0.358, -0.1007], np.log(pairs.reynolds))
+    z = np.log(stokes) - np.where(pairs.reynolds > 400.0, np.log(0.21), log_critical)
+    inertia = np.maximum(np.polyval([0.293, -0.607, 1.302, 0.1465], z), 0.0)
+    return geometric(pairs) * ((2.0 / np.pi * np.arctan(inertia) + q) / (1.0 + q)) ** 2
+
+
+def gravitational(pairs: DropPairs) -> Array:
+    """With an efficiency between viscous and potential flow: Jacobson (2005), chapter 15."""
+    stokes = pairs.small_speed * pairs.speed_difference / (pairs.large_radius * GRAVITY)
+    excess = np.maximum(stokes - 1.214, 1e-100)
+    viscous = (excess / (excess + 0.75 * np.log(2.0 * (excess + 1.214)))) ** 2
+    potential = (stokes / (stokes + 0.5)) ** 2
+    return (
+        geometric(pairs) * (60.0 * viscous + pairs.reynolds * potential) / (60.0 + pairs.reynolds)
+    )

@@ -1,0 +1,91 @@
+"""One forward step with a solver's transfers, whichever kind they are."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.processes.coagulation.bin_shift import shift_bins
+from parcelbin.processes.coagulation.contract import Update
+from parcelbin.processes.coagulation.limiter import restore_means, transfer, transfer_implicitly
+from parcelbin.processes.coagulation.rates import Method, Rates
+from parcelbin.simd.compiler import allocator, routine
+from parcelbin.simd.functions import any_lane, maximum, ratio, where
+from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_zeros
+from parcelbin.simd.tiles import total_mass
+
+
+class Workspace(NamedTuple):
+    rates: Rates
+    outflow: LaneArray
+    given: LaneArray
+    stages: LaneArray  # (stage, category, bin, field)
+
+
+@allocator
+def coagulation_workspace(
+    method: Method, n_categories: int, n_bins: int, n_fields: int
+) -> Workspace:
+    rates = Rates(
+        lane_zeros((n_categories, n_categories, n_bins, n_bins)),
+        lane_zeros((n_categories, n_categories, n_bins, method.reach)),
+        lane_zeros((n_categories, n_bins)),
+        lane_zeros((n_bins,)),
+        np.empty(2, dtype=np.intp),
+        lane_zeros((n_categories, 2, n_bins)),
+        lane_zeros((n_bins, method.work_per_bin)),
+        lane_zeros((1,)),
+    )
+    return Workspace(
+        rates,
+        lane_zeros((n_categories, n_bins, 2)),
+        lane_zeros((n_categories, n_bins, n_fields)),
+        lane_zeros((max(3, method.tableau.shape[0] + 1), n_categories, n_bins, n_fields)),
+    )
+
+
+@routine
+def _keep_means(before: LaneArray, mass_edges: Array, after: LaneArray) -> None:
+    """The numbers of a solver that moves mass alone. An empty bin takes its central mass."""
+    for k in range(before.shape[0]):
+        number, had, has = before[k, 0], total_mass(before, k), total_mass(after, k)
+        centre = (mass_edges[k] * mass_edges[k + 1]) ** 0.5
+        unseeded = maximum(number + (has - had) * (1.0 / centre), 0.0)
+        after[k, 0] = where(
+            (number > TRACE_NUMBER) & (had > 0.0), number * ratio(has, had), unseeded
+        )
+
+
+@routine
+def forward(
+    before: LaneArray, step: Lanes, method: Method, work: Workspace, after: LaneArray
+) -> None:
+    """From `before` to `after`, both (category, bin, field), with the rates in the work space."""
+    if method.update == Update.NET.value:
+        for k in range(before.shape[1]):
+            after[0, k, 1] = maximum(before[0, k, 1] + step * work.rates.net[k], 0.0)
+    elif method.update == Update.IMPLICIT.value:
+        transfer_implicitly(before, work.rates, step, work.outflow, work.given, after)
+    else:
+        transfer(before, work.rates, step, work.outflow, work.given, after)
+    if method.moments == 1:
+        for category in range(before.shape[0]):
+            _keep_means(before[category], method.mass_edges, after[category])
+
+
+@routine
+def accept(
+    result: LaneArray, accepted: Mask, method: Method, work: Workspace, amounts: LaneArray
+) -> None:
+    """End a step: the result becomes the amounts in the accepted lanes."""
+    if not any_lane(accepted):
+        return
+    for category in range(amounts.shape[0]):
+        old, new = amounts[category], result[category]
+        if method.shifts_bins:
+            shift_bins(old, new, method.mass_edges, work.given[category])
+            new = work.given[category]
+        for k in range(old.shape[0]):
+            for field in range(old.shape[1]):
+                old[k, field] = where(accepted, new[k, field], old[k, field])
+        restore_means(old, method.mass_edges, accepted)
