@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import parcelbin
+from parcelbin.analysis import accuracy
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics.fall_speed import fall_speed, medium
 from parcelbin.physics.pairs import DropPairs
@@ -40,21 +41,19 @@ def pair(small_radius, large_radius):
 
 
 def moments(result, mass=None):
-    """M0, M2 and M3 per m3 as (time, order), at the bin centres: Wang et al. (2007), Eq. 48."""
-    if mass is None:
-        mass = (result.liquid_mass * result.dry_air_density).values
-    return mass @ result.bin_mass.values[:, None] ** np.array([-1.0, 1.0, 2.0])
+    """M0, M2 and M3 per m3 as (time, order), of the result's spectra or of others on its grid."""
+    return accuracy.moments(
+        accuracy.mass_spectra(result) if mass is None else mass, result.bin_mass.values
+    )
 
 
 def hall_errors(bins_per_doubling, overrides=()):
     """The worst relative errors of M0, M2 and M3 over the hour of hall_box."""
     settings = {"grid.bins_per_doubling": bins_per_doubling, "run.output_interval": 600.0}
-    result = parcelbin.run("hall_box", settings | dict(overrides)).isel(time=slice(1, None))
+    result = run_despite_warnings("hall_box", settings | dict(overrides)).isel(time=slice(1, None))
     table = read_reference("hall_converged_spectrum.csv")
     fine = np.array([table[name] for name in table.dtype.names[1:]])
-    summed = np.zeros(result.liquid_mass.shape)
-    owner = np.minimum(np.arange(fine.shape[1]) * bins_per_doubling // 8, summed.shape[1] - 1)
-    np.add.at(summed.T, owner, fine.T)
+    summed = accuracy.coarsened(fine, 8 // bins_per_doubling, result.sizes["bin"])
     return np.abs(moments(result) / moments(result, summed) - 1.0).max(axis=0)
 
 
@@ -121,3 +120,19 @@ def wang_errors(kernel, solver, minutes=60):
     table = read_reference("wang_2007_moments.csv")
     rows = table[(table["kernel"] == kernel) & (table["solver"] == solver)][: len(found)]
     return found / np.column_stack([rows["M0"], rows["M2"], rows["M3"]]) - 1.0
+
+
+BOTT_CASE = {  # on top of hall_box
+    "liquid.mean_mass_radius": 10e-6,
+    "coagulation.kernel": "long_bott",
+    "coagulation.time_scheme": "euler",
+    "run.output_interval": 1800,
+}
+SIMMEL_CASE = {  # on top of golovin_box
+    "grid.radius_min": 1e-6,
+    "liquid.spectrum": "gamma",
+    "liquid.mean_mass_radius": 9.2667e-6,
+    "coagulation.time_scheme": "euler",
+    "run.dt": 1,
+    "run.output_interval": 900,
+}

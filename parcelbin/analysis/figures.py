@@ -1,6 +1,7 @@
 """One figure for each driver."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from xarray import Dataset
 
+from parcelbin.analysis.accuracy import mass_spectra
 from parcelbin.analysis.panels import Runs, curves, minutes, run_style, sections, spectra
 from parcelbin.errors import InputError
 from parcelbin.io.files import replacing
@@ -104,10 +106,6 @@ def _column(runs: Runs) -> tuple[Figure, Any]:
             amount(result).where((result.bin_radius >= RAIN_RADIUS) == rain, 0.0).sum("bin")
         )
 
-    def path_by_bin(result: Dataset) -> Any:
-        thickness = result.height_bounds.diff("bounds").squeeze("bounds")
-        return (result.liquid_mass * result.dry_air_density * thickness).sum("height")
-
     split = f"{1e6 * RAIN_RADIUS:g} µm"
     sections(
         axes[:-1, 0],
@@ -143,7 +141,7 @@ def _column(runs: Runs) -> tuple[Figure, Any]:
         xlabel=_TIME,
         ylabel="Rain at the ground (mm h$^{-1}$)",
     )
-    spectra(axes[-1, 2], runs, path_by_bin, "Column d$M$/d ln $r$ (kg m$^{-2}$)", decades=4)
+    spectra(axes[-1, 2], runs, mass_spectra, "Column d$M$/d ln $r$ (kg m$^{-2}$)", decades=4)
     if len(runs) > 1:
         for panel, label in zip(axes[:-1, 0], runs, strict=True):
             panel.set_title(label, loc="right", parse_math=False)
@@ -169,15 +167,26 @@ def draw(runs: Runs) -> Figure:
     return figure
 
 
-def plot_files(paths: Sequence[Path], target: Path) -> None:
-    """Draw output files into one image file."""
+def check_figure_name(target: Path) -> None:
     if target.suffix.lower() not in _FORMATS:
         raise InputError(f"{target}: is no kind of figure. End its name in {', '.join(_FORMATS)}.")
+
+
+@contextmanager
+def saving(target: Path) -> Iterator[Callable[[Figure], None]]:
+    """Set the style to draw in, and give the function that writes the figure."""
+    check_figure_name(target)
+    with matplotlib.rc_context(_STYLE), replacing(target) as partial:
+        yield lambda figure: figure.savefig(partial, format=target.suffix[1:].lower(), dpi=160)
+
+
+def plot_files(paths: Sequence[Path], target: Path) -> None:
+    """Draw output files into one image file."""
     stems_differ = len({path.stem for path in paths}) == len(paths)
     runs = {path.stem if stems_differ else str(path): read_output(path) for path in paths}
     drivers = {label: result.attrs["driver"] for label, result in runs.items()}
     if len(set(drivers.values())) > 1:
         listing = ", ".join(f"{label} is a {driver}" for label, driver in drivers.items())
         raise InputError(f"{listing}. Plot the results of one driver at a time.")
-    with matplotlib.rc_context(_STYLE), replacing(target) as partial:
-        draw(runs).savefig(partial, format=target.suffix[1:].lower(), dpi=160)
+    with saving(target) as save:
+        save(draw(runs))

@@ -39,6 +39,17 @@ def curves(axes: Axes, runs: Runs, x: Quantity, y: Quantity, **settings: Any) ->
     axes.set(**settings)
 
 
+def radius_axis(axes: Axes, visible: Array) -> None:
+    """Logarithmic, around the given radii [um]."""
+    axes.set(xlabel="Radius (µm)", xscale="log")
+    if visible.size:
+        axes.set_xlim(visible.min() / 1.3, visible.max() * 1.3)
+        steps = (1.0, 2.0, 5.0) if visible.max() < 50.0 * visible.min() else (1.0,)
+        axes.xaxis.set(
+            major_locator=LogLocator(subs=steps), major_formatter="{x:g}", minor_formatter=""
+        )
+
+
 def spectra(
     axes: Axes, runs: Runs, amount: Quantity, label: str, decades: float | None = None
 ) -> None:
@@ -48,7 +59,7 @@ def spectra(
     handles = []
     for index, result in enumerate(runs.values()):
         radius = 1e6 * result.bin_radius.values
-        density = amount(result).values / np.log(radius[1] / radius[0])
+        density = np.asarray(amount(result)) / np.log(radius[1] / radius[0])
         filled = np.flatnonzero(density.sum(axis=1) > 1e-6 * density.sum(axis=1).max())
         picks = np.linspace(0, filled.size - 1, min(filled.size, _MOST_SPECTRA)).round().astype(int)
         for record in filled[picks]:
@@ -67,11 +78,7 @@ def spectra(
     peak = max(values.max() for _, values in drawn)
     lowest = peak * 10.0 ** -(decades or 3.0)
     visible = np.concatenate([radius[values > lowest] for radius, values in drawn])
-    axes.set(xscale="log", xlim=(visible.min() / 1.3, visible.max() * 1.3))
-    steps = (1.0, 2.0, 5.0) if visible.max() < 50.0 * visible.min() else (1.0,)
-    axes.xaxis.set(
-        major_locator=LogLocator(subs=steps), major_formatter="{x:g}", minor_formatter=""
-    )
+    radius_axis(axes, visible)
     if decades:
         axes.set(yscale="log", ylim=(lowest, 3.0 * peak))
     else:

@@ -1,5 +1,6 @@
 """The commands and their options. Each imports what it needs, to keep `--help` quick."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +18,18 @@ CaseName = Annotated[
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="GROUP.KEY=VALUE", help="Change a setting; may be repeated."),
+]
+Threads = Annotated[
+    int | None,
+    typer.Option(
+        min=1, max=1024, help="Threads to use; the result is the same.", show_default="all"
+    ),
+]
+FigureFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", help="The figure: .png, .pdf or .svg.", show_default="in output/"
+    ),
 ]
 
 
@@ -60,12 +73,7 @@ def run(
     ] = None,
     settings: Settings = None,
     plot: Annotated[bool, typer.Option("--plot", help="Draw a figure beside the output.")] = False,
-    threads: Annotated[
-        int | None,
-        typer.Option(
-            min=1, max=1024, help="Threads to use; the result is the same.", show_default="all"
-        ),
-    ] = None,
+    threads: Threads = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")] = False,
 ) -> None:
     """Run a case and write its result."""
@@ -127,3 +135,56 @@ def plot(
         figure = output or results[0].parent / f"{name}.png"
         plot_files(results, figure)
         print(figure)
+
+
+@app.command()
+def compare(
+    case: CaseName,
+    solvers: Annotated[
+        str, typer.Option(metavar="A,B,...", help="The solvers to run the case with.")
+    ],
+    output: FigureFile = None,
+    settings: Settings = None,
+    threads: Threads = None,
+) -> None:
+    """Run a case with several solvers, and show their errors, cost and spectra."""
+    from parcelbin.cli import studies
+    from parcelbin.config.loading import load_case
+
+    with reporting():
+        loaded = load_case(case, _overrides(settings))
+        names = [name.strip().lower() for name in solvers.split(",") if name.strip()]
+        if not names:
+            raise InputError("--solvers: names no solver. Write, for example, --solvers ldm,bimgq.")
+        studies.compare(
+            loaded, names, output or Path("output") / f"{loaded.name}_compare.png", threads
+        )
+
+
+class Refinement(StrEnum):
+    BOTH = "both"
+    GRID = "grid"
+    STEP = "step"
+
+
+@app.command()
+def converge(
+    case: CaseName,
+    levels: Annotated[
+        int, typer.Option(min=2, max=8, help="Runs, from the case's own resolution on.")
+    ] = 3,
+    refine: Annotated[
+        Refinement, typer.Option(help="What is halved at each level.")
+    ] = Refinement.BOTH,
+    output: FigureFile = None,
+    settings: Settings = None,
+    threads: Threads = None,
+) -> None:
+    """Refine the grid and the step, and show the errors and their observed order."""
+    from parcelbin.cli import studies
+    from parcelbin.config.loading import load_case
+
+    with reporting():
+        loaded = load_case(case, _overrides(settings))
+        figure = output or Path("output") / f"{loaded.name}_converge.png"
+        studies.converge(loaded, levels, refine, figure, threads)

@@ -21,6 +21,7 @@ from parcelbin.io.input_sounding import read_input_sounding
 from parcelbin.io.text import read_text
 from parcelbin.physics.kernels.turbulence import usual_rms_velocity
 from parcelbin.physics.substances import WATER, Substance
+from parcelbin.processes.coagulation.solvers import SOLVERS
 
 _HALF_SINE_DURATION = 600.0  # s
 
@@ -120,7 +121,26 @@ def load_case(source: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     _anchor_paths(given, path.parent)
     apply_overrides(given, overrides or {})
     _anchor_paths(given, Path())  # the file's own are absolute by now
-    problems = Problems(given, str(path))
+    return _build_case(path.stem, given, str(path))
+
+
+def vary_case(case: Case, overrides: Mapping[str, Any]) -> Case:
+    """The case with other settings. Another solver leaves behind the keys that it does not have."""
+    given = parse(case.namelist, case.name)
+    for group in given.values():  # lines of the written-out text would mean nothing to the user
+        group.place = case.name
+        for entry in group.entries.values():
+            entry.place = case.name
+    if name := overrides.get("coagulation.solver"):
+        kept = SOLVERS[name].keys if name in SOLVERS else ()
+        for key in set(SOLVERS[case.groups["coagulation"].solver].keys) - set(kept):
+            del given["coagulation"].entries[key]
+    apply_overrides(given, overrides)
+    return _build_case(case.name, given, case.name)
+
+
+def _build_case(name: str, given: dict[str, Group], source: str) -> Case:
+    problems = Problems(given, source)
     groups: dict[str, Any] = validate(given, problems)
     _fill_dependent_defaults(groups)
 
@@ -132,6 +152,6 @@ def load_case(source: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     if "aerosol" in groups:
         groups["aerosol"], components, modes = resolve_aerosol(groups["aerosol"], problems)
     problems.raise_any()
-    case = Case(path.stem, groups, grid, components, modes, profile)
+    case = Case(name, groups, grid, components, modes, profile)
     check_case(case, problems)
     return case

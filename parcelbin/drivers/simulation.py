@@ -38,6 +38,10 @@ def _marks(span: float, spacing: float) -> Iterator[float]:
     yield span
 
 
+def output_times(case: Case) -> list[float]:
+    return list(_marks(case.run.t_end, case.run.output_interval))
+
+
 class Simulation:
     """One run of a case, which gives its output times one by one."""
 
@@ -65,7 +69,7 @@ class Simulation:
             }
 
         yield record(0.0)
-        for start, end in pairwise(_marks(run.t_end, run.output_interval)):
+        for start, end in pairwise(output_times(self._case)):
             started = stepping_clock()
             for elapsed, reached in pairwise(_marks(end - start, run.dt)):
                 is_whole = reached - elapsed > run.dt * (1.0 - 1e-9)
@@ -74,6 +78,10 @@ class Simulation:
                     on_step(start + reached)
             self._cpu_seconds += stepping_clock() - started
             yield record(end)
+
+    def result(self, on_step: Callable[[float], None] | None = None) -> "xarray.Dataset":
+        records = list(self.records(on_step))
+        return as_dataset(fixed_values(self._case), records, self.attributes())
 
     def attributes(self) -> Values:
         """The global attributes of the output so far."""
@@ -122,6 +130,4 @@ def run(
     if isinstance(source, Case) and overrides:
         raise TypeError("A loaded case takes no overrides; give them to load_case.")
     case = source if isinstance(source, Case) else load_case(source, overrides)
-    simulation = Simulation(case, threads)
-    records = list(simulation.records())
-    return as_dataset(fixed_values(case), records, simulation.attributes())
+    return Simulation(case, threads).result()

@@ -91,6 +91,7 @@ class Collisions:
             work_per_bin=solver.work_per_bin if solver else 0,
             moments=solver.moments if solver else 2,
             update=int(solver.update) if solver else 0,
+            faintest_share=solver.faintest_share if solver else 0.0,
             shifts_bins=bool(solver and solver.shifts_bins),
             tableau=TIME_SCHEMES[laws.time_scheme],
             mass_edges=grid.mass_edges,

@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from parcelbin import InputError, ParcelbinWarning, load_case
+from parcelbin import InputError, Microphysics, ParcelbinWarning, load_case
 
 BOX = "&run driver = 'box', t_end = 10. /\n"
 COLUMN = "&run driver = 'column', t_end = 10. /\n"
@@ -20,6 +20,15 @@ MODE = "number_concentration = 1e8, geometric_mean_radius = 5e-8, geometric_sd =
         (BOX + "&air temperature = 283,15 /", "decimal point"),
         (BOX + "&coagulation kernel = 'hal' /", "Did you mean hall"),
         (BOX + "&coagulation golovin_b = 2. /", "only with kernel = 'golovin'"),
+        (BOX + "&coagulation solver = 'bott' /", "Choose from: log_parabola, .*jacobson"),
+        (BOX + "&coagulation collision_order = 2 /", "only with solver = 'bott_upstream'"),
+        (BOX + "&coagulation kernel = 'van_der_waals' /", "List both"),
+        (BOX + "&coagulation solver = 'berry_reinhardt' / &grid n_bins = 70 /", "whole number"),
+        (
+            BOX + f"&coagulation solver = 'berry_reinhardt' / &aerosol {MODE}, kappa = 1 /",
+            "components",
+        ),
+        (BOX + "&liquid spectrum = 2*'marshall_palmer', rain_rate_mm_h = 5 /", "one for each"),
         (BOX + "&sedimentation /", "box driver cannot use"),
         (BOX + "&grid n_bins = 40, bins_per_doubling = 2 /", "only without n_bins"),
         (BOX + "&grid n_bins = 40.5 /", "whole number"),
@@ -49,6 +58,8 @@ def test_all_mistakes_are_named_at_once(write):
         ("hall_box", {"grid.radius_min": 8e-6}, "off the grid"),
         ("activation_parcel", {"aerosol": None}, "nothing can condense"),
         ("breakup_box", {"coagulation.coalescence": "unity"}, "no collision breaks"),
+        ("hall_box", {"coagulation.kernel": "hall,ayala"}, "more than once"),
+        ("hall_box", {"coagulation.solver": "berry_reinhardt"}, "does not conserve"),
         ("kid_warm1", {"run.dt": 30}, "accurate rain"),
     ],
 )
@@ -85,3 +96,17 @@ def test_a_path_starts_at_its_file_and_an_override_at_the_working_folder(write, 
     monkeypatch.chdir(write("950 300 5\n4000 310 1 0 0", "air").parent)
     assert load_case(path).profile.surface_pressure == 90000
     assert load_case(path, {"column.sounding": "air"}).profile.surface_pressure == 95000
+
+
+def test_modes_add_up(write):
+    def drops(liquid):
+        case = load_case(write(f"{BOX}&liquid {liquid} /"))
+        assert load_case(write(case.namelist)).namelist == case.namelist
+        return Microphysics(case).initial_state().number
+
+    cloud = "spectrum = 'gamma', mass_concentration = 1e-3, mean_mass_radius = 1e-5"
+    drizzle = "spectrum = 'exponential', mass_concentration = 1e-4, mean_mass_radius = 1e-4"
+    lists = "mass_concentration = 1e-3, 1e-4, mean_mass_radius = 1e-5, 1e-4"
+    both = pytest.approx(drops(cloud) + drops(drizzle), rel=1e-12)
+    assert drops(f"spectrum = 'gamma', 'exponential', {lists}") == both
+    assert drops(f"spectrum = 'gamma', gamma_nu = 1, 0, {lists}") == both

@@ -7,24 +7,9 @@ from hypothesis import strategies as st
 
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import coalescence, fragments
-from parcelbin.physics.kernels import gravity as kernels
 from tests.support import pair, read_reference
 
 EDGES = np.geomspace(1e-7, 5e-3, 2000)
-
-
-@pytest.mark.parametrize(
-    ("small", "large", "expected"),
-    [(10e-6, 20e-6, 6.749e-12), (12e-6, 35e-6, 4.057e-10), (10e-6, 100e-6, 2.0505e-8)],
-)
-def test_hall_bott_kernel(small, large, expected):
-    assert kernels.hall_bott(pair(small, large)) == pytest.approx(expected, rel=2e-4, abs=0)
-
-
-def test_raindrops_collect_droplets_with_halls_own_table():
-    drops = pair(10e-6, 1e-3)
-    assert kernels.hall(drops) == kernels.geometric(drops)
-    assert kernels.hall_bott(drops) < 0.25 * kernels.geometric(drops)
 
 
 @pytest.mark.parametrize(

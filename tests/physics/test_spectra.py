@@ -21,6 +21,14 @@ MEAN_MASS = WATER_SPHERE * 20e-6**3
             spectra.lognormal(EDGES, 1e8, 1e-5, 1.6),
             lambda r: 1e8 * stats.lognorm.pdf(r, np.log(1.6), scale=1e-5),
         ),
+        (
+            spectra.gamma(EDGES, 1e-3, 20e-6, 1.0, 1.0),
+            lambda r: 1e-3 / MEAN_MASS * 12 * r**5 / 20e-6**6 * np.exp(-2 * (r / 20e-6) ** 3),
+        ),
+        (
+            spectra.gamma(EDGES, 1e-3, 20e-6, 0.0, 1 / 3),
+            lambda r: 1e-3 / MEAN_MASS * stats.gamma.pdf(r, 3, scale=20e-6 / 60 ** (1 / 3)),
+        ),
         (spectra.marshall_palmer(EDGES, 1.0), lambda r: 16e6 * np.exp(-8200 * r)),
     ],
 )

@@ -1,10 +1,14 @@
+import math
+
 import numpy as np
 import pytest
 
 import parcelbin
+from parcelbin.processes.coagulation.contract import Update
 from parcelbin.processes.coagulation.solvers import SOLVERS
-from tests.support import hall_errors, moments
+from tests.support import assert_balanced, hall_errors, moments, run_despite_warnings
 
+CONSERVATIVE = [name for name, solver in SOLVERS.items() if solver.update != Update.NET]
 SPECTRA = ("dense", "gaps", "single", "last", "empty")
 
 
@@ -45,12 +49,17 @@ def assert_kept(state, before, edges):
     assert (mass >= number * edges[:-2, None] * (1 - 1e-9))[1:][counts[1:]].all()
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("solver", CONSERVATIVE)
 @pytest.mark.parametrize("bins_per_doubling", [0.6, 1, 2.5])
 @pytest.mark.parametrize("kind", SPECTRA)
-def test_mass_is_kept_and_number_never_rises(solver, bins_per_doubling, kind):
+@pytest.mark.parametrize("scheme", ["auto", "euler", "rk4"])
+def test_mass_is_kept_and_number_never_rises(solver, bins_per_doubling, kind, scheme):
+    if scheme == "rk4" and not SOLVERS[solver].takes_any_time_scheme:
+        with pytest.raises(parcelbin.InputError, match="'auto' or 'euler'"):
+            random_box({"coagulation.solver": solver, "coagulation.time_scheme": scheme}, kind)
+        return
     settings = {"coagulation.solver": solver, "grid.bins_per_doubling": bins_per_doubling}
-    model, state, edges = random_box(settings, kind)
+    model, state, edges = random_box(settings | {"coagulation.time_scheme": scheme}, kind)
     for dt in (0.1, 30.0, 1800.0):
         before = state.copy()
         model.step(state, dt)
@@ -58,7 +67,7 @@ def test_mass_is_kept_and_number_never_rises(solver, bins_per_doubling, kind):
         assert (state.number.sum(axis=1) <= before.number.sum(axis=1) * (1 + 1e-12)).all()
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("solver", CONSERVATIVE)
 def test_a_zero_kernel_changes_nothing(solver):
     settings = {
         "coagulation.solver": solver,
@@ -83,8 +92,11 @@ def test_breakup_keeps_every_component(kind, bins_per_doubling):
         assert_kept(state, before, edges)
 
 
-def test_a_uniform_tracer_stays_uniform():
-    model, state, _ = random_box({"breakup.spontaneous": True}, "gaps")
+@pytest.mark.parametrize("solver", CONSERVATIVE)
+def test_a_uniform_tracer_stays_uniform(solver):
+    model, state, _ = random_box(
+        {"breakup.spontaneous": True, "coagulation.solver": solver}, "gaps"
+    )
     state.mass[0, 0] = 0.99 * state.mass[0].sum(axis=0)
     state.mass[0, 1] = state.mass[0, 0] / 99
     model.step(state, 600.0)
@@ -117,3 +129,37 @@ def test_tables_blended_from_the_lattice_serve_as_well_as_those_of_the_air_itsel
     exact.step(first, 2400.0)
     blended.step(second, 2400.0)
     assert abs(first.mass - second.mass).sum() < 0.005 * first.mass.sum()
+
+
+@pytest.mark.parametrize("solver", CONSERVATIVE)
+def test_a_cell_has_the_same_bits_alone_as_in_a_tile(solver):
+    model, state, _ = random_box({"coagulation.solver": solver}, "gaps", seed=1)
+    state.temperature += np.linspace(-20, 10, 11)
+    alone = parcelbin.State(**{name: array[..., [4]].copy() for name, array in vars(state).items()})
+    model.step(state, 60.0)
+    model.step(alone, 60.0)
+    assert np.array_equal(alone.mass[..., 0], state.mass[..., 4])
+    assert np.array_equal(alone.number[..., 0], state.number[..., 4])
+
+
+@pytest.mark.parametrize("solver", CONSERVATIVE)
+def test_kid_warm1_rains_with_a_closed_budget(solver):
+    settings = {"coagulation.solver": solver, "run.dt": 15, "column.n_levels": 40}
+    result = run_despite_warnings("kid_warm1", settings)
+    assert_balanced(result)
+    assert result.accumulated_precipitation[-1] > 0.0
+
+
+@pytest.mark.parametrize(("scheme", "order"), [("euler", 1), ("heun", 2), ("rk3", 3), ("rk4", 4)])
+def test_a_fixed_scheme_takes_exactly_one_step(scheme, order):
+    """With Golovin's kernel the number decays linearly, so a step gives a Taylor polynomial."""
+    settings = {"coagulation.time_scheme": scheme}
+    settings |= {
+        "coagulation.solver": "bimgq",
+        "run.dt": 40,
+        "run.t_end": 40,
+        "grid.bins_per_doubling": 1,
+    }
+    number = parcelbin.run("golovin_box", settings).droplet_number.values
+    taylor = sum((-0.06) ** n / math.factorial(n) for n in range(order + 1))
+    assert number[1] / number[0] == pytest.approx(taylor, abs=2e-9)

@@ -52,10 +52,9 @@ def attraction_factors(radius_ratio: Array, hamaker_kt: float) -> tuple[Array, A
     drag = 1.0 + 2.6 * product * np.sqrt(product / gap) + product / gap
     continuum = 1.0 / np.trapezoid(drag * np.exp(energy) * gap / x**2, log_gap)
 
-    # The kinetic integral is taken by parts, over the distances at which orbits are captured.
     slope = hamaker_kt / 6.0 * 64.0 * x * product**3 / (u * w) ** 2
-    barrier = 0.5 * x * slope + energy
-    kinetic = 1.0 + np.trapezoid(-2.0 * x * gap * np.expm1(-np.maximum(barrier, 0.0)), log_gap)
+    force = slope * (2.0 - 4.0 * x**2 * (1.0 / u + 1.0 / w))  # U' + x U''
+    kinetic = -0.5 * np.trapezoid(force * np.exp(-0.5 * x * slope - energy) * x**2 * gap, log_gap)
     return np.asarray(continuum), np.asarray(kinetic)
 
 

@@ -17,10 +17,6 @@ from parcelbin.simd.functions import any_lane, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 from parcelbin.simd.tiles import total_mass
 
-# A bin waits to collide until it holds one of these shares of its category.
-_SMALLEST_NUMBER_SHARE = 1e-10
-_SMALLEST_MASS_SHARE = 1e-12
-
 
 class Method(NamedTuple):
     """A solver, set up for a grid."""
@@ -30,6 +26,7 @@ class Method(NamedTuple):
     work_per_bin: int
     moments: int
     update: int
+    faintest_share: float
     shifts_bins: bool
     tableau: Array  # of a fixed time scheme, or empty
     mass_edges: Array
@@ -52,7 +49,9 @@ class Rates(NamedTuple):
 
 
 @routine
-def _fill_spectrum(amounts: LaneArray, wanted: Mask, spectrum: LaneArray) -> tuple[int, int]:
+def _fill_spectrum(
+    amounts: LaneArray, wanted: Mask, faintest: float, spectrum: LaneArray
+) -> tuple[int, int]:
     """Return the first and the end of the bins that take part."""
     n_bins = amounts.shape[0]
     all_number, all_mass = 0.0, 0.0
@@ -63,9 +62,7 @@ def _fill_spectrum(amounts: LaneArray, wanted: Mask, spectrum: LaneArray) -> tup
     first, end = n_bins, 0
     for k in range(n_bins):
         number, mass = amounts[k, 0], spectrum[1, k]
-        counts = (number > _SMALLEST_NUMBER_SHARE * all_number) | (
-            mass > _SMALLEST_MASS_SHARE * all_mass
-        )
+        counts = (number > 100.0 * faintest * all_number) | (mass > faintest * all_mass)
         active = wanted & counts & (number > TRACE_NUMBER) & (mass > 0.0)
         spectrum[0, k], spectrum[1, k] = where(active, number, 0.0), where(wanted, mass, 0.0)
         if any_lane(active):
@@ -94,7 +91,9 @@ def evaluate(
     n_categories, n_bins = rates.absorbed.shape
     first, end = n_bins, 0
     for category in range(n_categories):
-        low, high = _fill_spectrum(amounts[category], wanted, rates.spectra[category])
+        low, high = _fill_spectrum(
+            amounts[category], wanted, method.faintest_share, rates.spectra[category]
+        )
         first, end = min(first, low), max(end, high)
     rates.bins[0], rates.bins[1] = first, min(end + method.reach, n_bins)
     if method.update == Update.IMPLICIT.value:  # mass passes through empty bins within the step

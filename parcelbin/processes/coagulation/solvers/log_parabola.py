@@ -263,6 +263,7 @@ SOLVER = Solver(
     _add_transfers,
     kernel_masses,
     build_tables,
+    faintest_share=1e-12,
     work_per_bin=_BLEND + MOST_NODES_PER_TILE,
     prepare_kernel=pack_kernel,
 )

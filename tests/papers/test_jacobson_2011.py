@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+import parcelbin
+from tests.support import assert_balanced, run_despite_warnings
+
+SCHEME = {"coagulation.solver": "jacobson", "coagulation.time_scheme": "euler"}
+
+
+@pytest.mark.parametrize("dt", [1e-3, 60, 1800, 1e6])
+def test_the_scheme_is_positive_and_conservative_at_any_step(dt):
+    times = {"run.dt": dt, "run.t_end": 5 * dt, "run.output_interval": dt}
+    result = run_despite_warnings("hall_box", SCHEME | times)
+    assert_balanced(result)
+    assert result.liquid_water.values == pytest.approx(result.liquid_water[0].item(), rel=1e-13)
+    assert (np.diff(result.droplet_number) < 0).all()
+
+
+def test_one_step_is_his_equation_36():
+    """Three doubling bins, with the first alone filled and kernel * number * step = 1.
+
+    The first keeps 1/2. The second gets 1/2 and passes on 2/3 of what collides, so it keeps 3/10.
+    """
+    grid = {"grid.radius_min": 1e-5, "grid.radius_max": 2e-5, "grid.n_bins": 3, "liquid": None}
+    case = parcelbin.load_case("golovin_box", SCHEME | grid | {"coagulation.kernel": "constant"})
+    model = parcelbin.Microphysics(case)
+    state = model.initial_state()
+    state.number[0, 0] = 1e8 / state.dry_air_density
+    state.mass[0, 0, 0] = state.number[0, 0] * case.grid.mass_centres[0]
+    model.step(state, 100.0)
+    assert state.mass.ravel() / state.mass.sum() == pytest.approx([0.5, 0.3, 0.2], rel=1e-12)

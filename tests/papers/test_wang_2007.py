@@ -1,0 +1,46 @@
+import pytest
+
+import parcelbin
+from parcelbin.studies.trials import converge, observed_orders
+from tests.support import run_despite_warnings, wang_errors
+
+
+@pytest.mark.parametrize(
+    ("kernel", "solver"),
+    [
+        ("hall_bott", "bimgq"),
+        ("long_bott", "ldm"),
+        ("long_bott", "bott_exponential"),
+        ("hall_bott", "berry_reinhardt"),
+    ],
+)
+def test_the_first_twenty_minutes_of_tables_3_to_6(kernel, solver):
+    """scripts/wang_tables.py has the rest. By 20 min the columns of M3 differ by up to 11 %."""
+    assert abs(wang_errors(kernel, solver, minutes=20)).max() < 0.005
+
+
+def golovin_study(solver):
+    settings = {"coagulation.solver": solver, "coagulation.time_scheme": "rk4", "run.dt": 30}
+    settings |= {"run.t_end": 2400, "run.output_interval": 2400, "grid.radius_min": 1.5625e-6}
+    case = parcelbin.load_case("golovin_box", settings | {"liquid.mean_mass_radius": 9.3e-6})
+    return converge(case, 3, True, True, lambda one, _: run_despite_warnings(one, None))
+
+
+def test_bimgq_converges_about_as_fast_as_the_fourth_order_of_berry_reinhardt():
+    """Section 3.3 and Fig. 17, where LDM is two to three orders of magnitude less accurate."""
+    bimgq, ldm = golovin_study("bimgq"), golovin_study("ldm")
+    assert observed_orders(bimgq)[-1] == pytest.approx(3.7, abs=0.6)
+    finest = list(bimgq.trials)[-1]
+    assert (ldm.trials[finest].errors[1:3] > 50 * bimgq.trials[finest].errors[1:3]).all()
+
+
+def test_bimgq_has_the_exact_number_on_any_grid():
+    """Eq. 47."""
+    settings = {"coagulation.solver": "bimgq", "coagulation.time_scheme": "euler", "run.dt": 1}
+    result = parcelbin.run(
+        "golovin_box", settings | {"grid.bins_per_doubling": 1, "run.t_end": 1200}
+    )
+    factor = 1 - 1.5 * (result.liquid_water * result.dry_air_density)[0].item()
+    assert (result.droplet_number / result.droplet_number[0]).values == pytest.approx(
+        factor**result.time.values, rel=1e-8
+    )
