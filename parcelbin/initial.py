@@ -8,6 +8,8 @@ from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.physics import spectra
 from parcelbin.physics.koehler import equilibrium_water, kelvin_length
 from parcelbin.physics.thermodynamics import dry_air_density, supersaturation
+from parcelbin.processes.coagulation.contract import Update
+from parcelbin.processes.coagulation.solvers import SOLVERS
 from parcelbin.state import Air, State
 
 # In moister air large particles have no equilibrium, or take hours to reach it.
@@ -44,12 +46,24 @@ def _share_with_drops(case: Case) -> Array:
     return np.diff(np.clip(edges, liquid.layer_base, liquid.layer_top)) / np.diff(edges)
 
 
+def _initial_drops(case: Case) -> Array:
+    """Number and mass per bin and m3. A method of point values gets the spectrum at the centres."""
+    liquid, grid, settings = case.groups["liquid"], case.grid, case.groups.get("coagulation")
+    amounts = initial_spectrum(liquid, grid.radius_edges)
+    if settings and SOLVERS[settings.solver].update == Update.NET:
+        slivers = np.outer(grid.radius_centres, [1.0 - 1e-5, 1.0 + 1e-5]).ravel()
+        points = initial_spectrum(liquid, slivers)[:, ::2]
+        if points[1].any():
+            return points * (amounts[1].sum() / points[1].sum())
+    return amounts
+
+
 def initial_state(case: Case, n_columns: int) -> State:
     """Identical columns."""
     air = case.initial_air(case.layer_centres)
     density = dry_air_density(*air)
     per_kilogram = _share_with_drops(case) / density
-    number, water = initial_spectrum(case.groups["liquid"], case.grid.radius_edges)
+    number, water = _initial_drops(case)
     mass = np.zeros((1, len(case.components), case.grid.n_bins, density.size))
     mass[0, 0] = np.outer(water, per_kilogram)
     aerosol_number, aerosol_mass = initial_aerosol(case, air)

@@ -1,4 +1,4 @@
-"""Reproduce Tables 3-6 of Wang et al. (2007). It takes about a quarter of an hour.
+"""Reproduce Tables 3-6 of Wang et al. (2007). It takes about ten minutes.
 
 Arguments, if any, name the solvers to run.
 """
@@ -18,4 +18,4 @@ for solver in sys.argv[1:] or ["bimgq", "ldm", "bott_exponential", "berry_reinha
         print(f"{solver:17} {kernel:10} {worst.round(3)}", flush=True)
         # Berry and Reinhardt's result depends on where their points lie against Long's jump.
         failed |= worst.max() > 0.5 and (solver, kernel) != ("berry_reinhardt", "long_bott")
-sys.exit(failed)
+sys.exit(int(failed))

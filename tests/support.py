@@ -47,13 +47,17 @@ def moments(result, mass=None):
     )
 
 
+def hall_spectra():
+    """(10 to 60 min, bin): the converged solution of hall_box, on 8 bins per doubling."""
+    table = read_reference("hall_converged_spectrum.csv")
+    return np.array([table[name] for name in table.dtype.names[1:]])
+
+
 def hall_errors(bins_per_doubling, overrides=()):
     """The worst relative errors of M0, M2 and M3 over the hour of hall_box."""
     settings = {"grid.bins_per_doubling": bins_per_doubling, "run.output_interval": 600.0}
     result = run_despite_warnings("hall_box", settings | dict(overrides)).isel(time=slice(1, None))
-    table = read_reference("hall_converged_spectrum.csv")
-    fine = np.array([table[name] for name in table.dtype.names[1:]])
-    summed = accuracy.coarsened(fine, 8 // bins_per_doubling, result.sizes["bin"])
+    summed = accuracy.coarsened(hall_spectra(), 8 // bins_per_doubling, result.sizes["bin"])
     return np.abs(moments(result) / moments(result, summed) - 1.0).max(axis=0)
 
 

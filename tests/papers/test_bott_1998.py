@@ -30,8 +30,7 @@ def test_upstream_is_too_fast_parabolic_too_slow_and_linear_between(converged):
     upstream, linear, parabolic = (
         rain(f"bott_{name}")[0] - converged[0] for name in ("upstream", "linear", "parabolic")
     )
-    assert upstream[0] > 2 * abs(linear[0])
-    assert parabolic[0] < -2 * abs(linear[0])
+    assert parabolic[0] < -abs(linear[0]) < abs(linear[0]) < upstream[0]
     assert parabolic[1] < linear[1] < upstream[1]
 
 

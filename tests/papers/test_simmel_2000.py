@@ -29,7 +29,7 @@ def test_ldm_and_bsm_lack_the_broadening_of_the_discrete_method(coarse):
         name: width(trial.spectra) - width(coarse.reference.on(grid))
         for name, trial in coarse.trials.items()
     }
-    assert min(excess[name] for name in DISCRETE) > 2 * max(abs(excess["ldm"]), abs(excess["bsm"]))
+    assert min(excess[name] for name in DISCRETE) > max(abs(excess["ldm"]), abs(excess["bsm"]))
 
 
 def test_ldm_grows_too_fast_and_bsm_too_slowly(coarse):

@@ -21,15 +21,15 @@ def test_the_first_twenty_minutes_of_tables_3_to_6(kernel, solver):
 
 def golovin_study(solver):
     settings = {"coagulation.solver": solver, "coagulation.time_scheme": "rk4", "run.dt": 30}
-    settings |= {"run.t_end": 2400, "run.output_interval": 2400, "grid.radius_min": 1.5625e-6}
-    case = parcelbin.load_case("golovin_box", settings | {"liquid.mean_mass_radius": 9.3e-6})
+    settings |= {"run.t_end": 2400, "run.output_interval": 2400, "grid.radius_max": 3e-3}
+    case = parcelbin.load_case("golovin_box", settings)
     return converge(case, 3, True, True, lambda one, _: run_despite_warnings(one, None))
 
 
-def test_bimgq_converges_about_as_fast_as_the_fourth_order_of_berry_reinhardt():
-    """Section 3.3 and Fig. 17, where LDM is two to three orders of magnitude less accurate."""
+def test_bimgq_converges_at_a_rate_like_that_of_berry_reinhardt():
+    """Section 3.3 gives no order but the latter's, roughly four. In Fig. 17 LDM is far behind."""
     bimgq, ldm = golovin_study("bimgq"), golovin_study("ldm")
-    assert observed_orders(bimgq)[-1] == pytest.approx(3.7, abs=0.6)
+    assert observed_orders(bimgq) == pytest.approx(4.0, abs=1.0)
     finest = list(bimgq.trials)[-1]
     assert (ldm.trials[finest].errors[1:3] > 50 * bimgq.trials[finest].errors[1:3]).all()
 

@@ -10,8 +10,8 @@ from parcelbin.processes.coagulation.contract import Update
 from parcelbin.processes.coagulation.fixed_steps import take_fixed_step
 from parcelbin.processes.coagulation.forward import Workspace, accept, forward
 from parcelbin.processes.coagulation.rates import Method, evaluate
-from parcelbin.simd.compiler import routine
-from parcelbin.simd.functions import TINY, any_lane, cbrt, clip, maximum, ratio, where
+from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.functions import TINY, any_lane, cbrt, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes
 from parcelbin.simd.tiles import even_step, total_mass
 
@@ -21,15 +21,17 @@ _LARGEST_CHANGE = 0.3  # from the start, above which the step is shortened at on
 _OWN_UPDATE_CHANGE = 0.05  # the same for a solver with an update of its own
 _TOLERANCE = 1e-3  # between the results of two successive orders
 
+# s. An own update is stable at any step, and a faint bin can fill and empty in every one of them.
+_SHORTEST_FOR_ONE_BIN = 1.0
 _ONE_BIN_WEIGHT = 0.1  # a single bin may be this much less accurate than the totals
 _SMALLEST_WATCHED_SHARE = 1e-9  # of the mass; a bin with less counts in proportion
 
 
 @routine
-def _distance(first: LaneArray, second: LaneArray) -> Lanes:
-    """How far two spectra differ: in all number, in all mass, or in the mass of any one bin.
+def _differences(first: LaneArray, second: LaneArray) -> tuple[Lanes, Lanes]:
+    """How far two spectra differ: in all number or all mass, and in the mass of any one bin.
 
-    The last catches the few largest drops, which weigh nothing yet but decide when it rains.
+    The second catches the few largest drops, which weigh nothing yet but decide when it rains.
     """
     number, mass, number_change, mass_change, worst_bin = 0.0, 0.0, 0.0, 0.0, 0.0
     for category in range(first.shape[0]):
@@ -44,7 +46,13 @@ def _distance(first: LaneArray, second: LaneArray) -> Lanes:
             scale = maximum(one, other) + _SMALLEST_WATCHED_SHARE * mass
             worst_bin = maximum(worst_bin, ratio(abs(one - other), scale))
     totals = maximum(ratio(number_change, number), ratio(mass_change, mass))
-    return maximum(totals, _ONE_BIN_WEIGHT * worst_bin)
+    return totals, _ONE_BIN_WEIGHT * worst_bin
+
+
+@inline
+def _distance(first: LaneArray, second: LaneArray) -> Lanes:
+    totals, one_bin = _differences(first, second)
+    return maximum(totals, one_bin)
 
 
 @routine
@@ -68,11 +76,14 @@ def _step_own_update(
         step = even_step(remaining, ratio(1.0 - 1e-9, longest))
         evaluate(amounts, running, step, method, blend, work.rates)
         forward(amounts, step, method, work, result)
-        change = _distance(amounts, result)
+        totals, one_bin = _differences(amounts, result)
+        change = maximum(totals, where(step > _SHORTEST_FOR_ONE_BIN, one_bin, 0.0))
         hasty = change > _OWN_UPDATE_CHANGE
         accept(result, running & ~hasty, method, work, amounts)
         remaining = where(hasty, remaining, remaining - step)
-        longest = step * clip(0.8 * _OWN_UPDATE_CHANGE / maximum(change, TINY), 0.1, 3.0)
+        allowance = 0.8 * _OWN_UPDATE_CHANGE * step
+        for_one_bin = maximum(allowance / maximum(one_bin, 1e-9), 0.9 * _SHORTEST_FOR_ONE_BIN)
+        longest = minimum(minimum(allowance / maximum(totals, 1e-9), for_one_bin), 3.0 * step)
 
 
 @routine
