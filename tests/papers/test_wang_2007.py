@@ -27,11 +27,13 @@ def golovin_study(solver):
 
 
 def test_bimgq_converges_at_a_rate_like_that_of_berry_reinhardt():
-    """Section 3.3 gives no order but the latter's, roughly four. In Fig. 17 LDM is far behind."""
+    """Section 3.3 gives no order but the latter's, roughly four. In Fig. 17 LDM falls behind."""
     bimgq, ldm = golovin_study("bimgq"), golovin_study("ldm")
     assert observed_orders(bimgq) == pytest.approx(4.0, abs=1.0)
-    finest = list(bimgq.trials)[-1]
-    assert (ldm.trials[finest].errors[1:3] > 50 * bimgq.trials[finest].errors[1:3]).all()
+    assert (observed_orders(ldm) < observed_orders(bimgq) - 1.0).all()
+    assert all(
+        (ldm.trials[level].errors > bimgq.trials[level].errors).all() for level in ldm.trials
+    )
 
 
 def test_bimgq_has_the_exact_number_on_any_grid():
