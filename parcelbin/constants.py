@@ -16,6 +16,7 @@ VAPOUR_GAS_CONSTANT = 461.5  # J kg-1 K-1
 MOLAR_MASS_RATIO = DRY_AIR_GAS_CONSTANT / VAPOUR_GAS_CONSTANT  # water over dry air
 HEAT_CAPACITY = 1005.0  # J kg-1 K-1, of air at constant pressure
 WATER_DENSITY = 1000.0  # kg m-3
+ICE_DENSITY = 917.0  # kg m-3
 MELTING_POINT = 273.15  # K
 STANDARD_PRESSURE = 101325.0  # Pa
 REFERENCE_PRESSURE = 100000.0  # Pa, of potential temperature

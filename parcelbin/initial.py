@@ -3,7 +3,7 @@
 import numpy as np
 
 from parcelbin.config.case import Case
-from parcelbin.config.liquid import initial_spectrum
+from parcelbin.config.particles import initial_spectrum
 from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.physics import spectra
 from parcelbin.physics.koehler import equilibrium_water, kelvin_length
@@ -38,21 +38,21 @@ def initial_aerosol(case: Case, air: Air) -> tuple[Array, Array]:
     return number, mass
 
 
-def _share_with_drops(case: Case) -> Array:
+def _share_with_particles(case: Case, category: str) -> Array:
     """Of each layer."""
     if not case.profile:
         return np.ones(1)
-    liquid, edges = case.groups["liquid"], case.layer_edges
-    return np.diff(np.clip(edges, liquid.layer_base, liquid.layer_top)) / np.diff(edges)
+    particles, edges = case.groups[category], case.layer_edges
+    return np.diff(np.clip(edges, particles.layer_base, particles.layer_top)) / np.diff(edges)
 
 
-def _initial_drops(case: Case) -> Array:
+def _initial_particles(case: Case, category: str) -> Array:
     """Number and mass per bin and m3. A method of point values gets the spectrum at the centres."""
-    liquid, grid, settings = case.groups["liquid"], case.grid, case.groups.get("coagulation")
-    amounts = initial_spectrum(liquid, grid.radius_edges)
+    particles, grid, settings = case.groups[category], case.grid, case.groups.get("coagulation")
+    amounts = initial_spectrum(particles, grid.radius_edges)
     if settings and SOLVERS[settings.solver].update == Update.NET:
         slivers = np.outer(grid.radius_centres, [1.0 - 1e-5, 1.0 + 1e-5]).ravel()
-        points = initial_spectrum(liquid, slivers)[:, ::2]
+        points = initial_spectrum(particles, slivers)[:, ::2]
         if points[1].any():
             return points * (amounts[1].sum() / points[1].sum())
     return amounts
@@ -62,13 +62,17 @@ def initial_state(case: Case, n_columns: int) -> State:
     """Identical columns."""
     air = case.initial_air(case.layer_centres)
     density = dry_air_density(*air)
-    per_kilogram = _share_with_drops(case) / density
-    number, water = _initial_drops(case)
-    mass = np.zeros((1, len(case.components), case.grid.n_bins, density.size))
-    mass[0, 0] = np.outer(water, per_kilogram)
+    number = np.zeros((len(case.categories), case.grid.n_bins, density.size))
+    mass = np.zeros((len(number), len(case.components), *number.shape[1:]))
+    for index, category in enumerate(case.categories):
+        amounts = _initial_particles(case, category)[..., None]
+        number[index], total = amounts * (_share_with_particles(case, category) / density)
+        fractions = case.groups[category].component_fraction
+        for component, fraction in enumerate([max(1.0 - sum(fractions), 0.0), *fractions]):
+            mass[index, component] = fraction * total
     aerosol_number, aerosol_mass = initial_aerosol(case, air)
     column = {
-        "number": np.outer(number, per_kilogram)[None],
+        "number": number,
         "mass": mass,
         **air._asdict(),
         "dry_air_density": density,
@@ -76,7 +80,8 @@ def initial_state(case: Case, n_columns: int) -> State:
         "aerosol_number": aerosol_number,
         "aerosol_mass": aerosol_mass,
         "peak_supersaturation": supersaturation(*air),
-        "precipitation_flux": np.zeros(1),
+        "used_nuclei": np.zeros_like(density),
+        "precipitation_flux": np.zeros(len(number)),
         "deposited_mass": np.zeros(mass.shape[:2]),
     }
     return State(

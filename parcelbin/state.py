@@ -19,7 +19,8 @@ class Air(NamedTuple):
 class State:
     """C-contiguous float64 arrays, which a host may own. Amounts are per kg of dry air.
 
-    Level 0 is at the ground, category 0 is liquid, and component 0 is water.
+    Level 0 is at the ground, component 0 is water, and the categories are liquid, then ice
+    and graupel if the case has any ice.
     """
 
     number: Array  # (category, bin, level, column), kg-1
@@ -32,6 +33,7 @@ class State:
     aerosol_number: Array  # (aerosol bin, level, column), kg-1
     aerosol_mass: Array  # (component, aerosol bin, level, column), kg kg-1
     peak_supersaturation: Array  # (level, column), the largest so far
+    used_nuclei: Array  # (level, column), kg-1: ice nuclei that have made a crystal
     precipitation_flux: Array  # (category, column), kg m-2 s-1 of water in the last step
     deposited_mass: Array  # (category, component, column), kg m-2 at the ground so far
 

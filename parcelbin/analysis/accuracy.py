@@ -1,10 +1,12 @@
 """The error measures of Wang et al. (2007). Spectra are masses per bin, with the bins last."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from parcelbin.constants import Array
+from parcelbin.processes.coagulation.categories import NAMES
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -13,9 +15,9 @@ MEASURES = ("M0", "M2", "M3", "spectrum")
 _FAINT = 1e-3  # of the most water at any time, below which a relative error means nothing
 
 
-def mass_spectra(result: "Dataset") -> Array:
-    """(time, bin): kg m-3, or for a column kg m-2."""
-    mass = result.liquid_mass * result.dry_air_density
+def mass_spectra(result: "Dataset", names: Iterable[str] = NAMES) -> Array:
+    """(time, bin) of the named categories together: kg m-3, or for a column kg m-2."""
+    mass = sum(result.get(f"{name}_mass", 0.0) for name in names) * result.dry_air_density
     if "height" in result.dims:
         mass = (mass * result.height_bounds.diff("bounds").squeeze("bounds")).sum("height")
     return np.asarray(mass.values)

@@ -5,6 +5,7 @@ import numpy as np
 from parcelbin.constants import WATER_SPHERE, Array
 
 CLEAR_AIR = 1e-12  # kg kg-1 of liquid, below which a mean size would describe numerical traces
+_ICE_ECHO = 0.176 / 0.93 / 0.917**2  # of dry ice, over that of a drop of its mass
 LOWEST_REFLECTIVITY = -99.0  # dBZ
 
 
@@ -24,6 +25,7 @@ def effective_radius(number: Array, mass: Array) -> Array:
 
 
 def reflectivity(number: Array, mass: Array, density: Array) -> Array:
-    """The sixth moment of the diameter, in decibels of 1 mm6 m-3."""
-    moment = density * (number * (2000.0 * _mean_radius(number, mass)) ** 6).sum(axis=-1)
+    """The sixth moment of the melted diameter over (category, bin), in decibels of 1 mm6 m-3."""
+    moments = (number * (2000.0 * _mean_radius(number, mass)) ** 6).sum(axis=-1)
+    moment = density * (moments[..., 0] + _ICE_ECHO * moments[..., 1:].sum(axis=-1))
     return np.maximum(10.0 * np.log10(np.maximum(moment, 1e-100)), LOWEST_REFLECTIVITY)

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from xarray import Dataset
 
 from parcelbin.analysis.accuracy import mass_spectra
-from parcelbin.analysis.panels import Runs, curves, minutes, run_style, sections, spectra
+from parcelbin.analysis.panels import Runs, curves, families, minutes, run_style, sections, spectra
 from parcelbin.errors import InputError
 from parcelbin.io.files import replacing
 from parcelbin.io.netcdf import read_output
@@ -44,34 +44,63 @@ def _per_volume(name: str, factor: float) -> Callable[[Dataset], Any]:
     return lambda result: factor * result[name] * result.dry_air_density
 
 
+def _frozen(runs: Runs) -> list[str]:
+    return [
+        name
+        for name in ("ice", "graupel")
+        if any(f"{name}_mass" in result for result in runs.values())
+    ]
+
+
+def _with_frozen(runs: Runs) -> Runs:
+    """Runs without ice get zeros, if others have it."""
+    kinds = ("number", "mass", "water", "water_path")
+    return {
+        label: result.assign(
+            {
+                f"{name}_{kind}": 0.0 * result[f"liquid_{kind}"]
+                for name in _frozen(runs)
+                for kind in kinds
+                if f"{name}_{kind}" not in result and f"liquid_{kind}" in result
+            }
+        )
+        for label, result in runs.items()
+    }
+
+
 def _box(runs: Runs) -> tuple[Figure, Any]:
-    figure, axes = _grid(2, 2, 9.0)
+    figure, axes = _grid(2 + len(_frozen(runs)), 2, 9.0)
     number, mass = _per_volume("liquid_number", 1e-6), _per_volume("liquid_mass", 1e3)
-    spectra(axes[0, 0], runs, mass, "d$M$/d ln $r$ (g m$^{-3}$)")
-    spectra(axes[1, 0], runs, number, "d$N$/d ln $r$ (cm$^{-3}$)", decades=8)
-    curves(
-        axes[0, 1],
-        runs,
-        minutes,
-        _per_volume("droplet_number", 1e-6),
-        xlabel=_TIME,
-        ylabel="Number, $M_0$ (cm$^{-3}$)",
-        yscale="log",
-    )
-    curves(
-        axes[1, 1],
-        runs,
-        minutes,
-        lambda result: (mass(result) * 1e3 * result.bin_mass).sum("bin"),
-        xlabel=_TIME,
-        ylabel="Second moment, $M_2$ (g$^2$ m$^{-3}$)",
-        yscale="log",
-    )
+    spectra(axes[0, 0], runs, mass, "Liquid d$M$/d ln $r$ (g m$^{-3}$)")
+    spectra(axes[1, 0], runs, number, "Liquid d$N$/d ln $r$ (cm$^{-3}$)", decades=8)
+    moments: dict[str, Callable[[Dataset], Any]] = {
+        "Number, $M_0$ (cm$^{-3}$)": _per_volume("droplet_number", 1e-6),
+        "Second moment, $M_2$ (g$^2$ m$^{-3}$)": lambda result: (
+            mass(result) * 1e3 * result.bin_mass
+        ).sum("bin"),
+    }
+    for panel, (label, moment) in zip(axes[:2, 1], moments.items(), strict=True):
+        curves(panel, runs, minutes, moment, xlabel=_TIME, ylabel=label, yscale="log")
+    for row, name in zip(axes[2:], _frozen(runs), strict=True):
+        spectra(
+            row[0],
+            runs,
+            _per_volume(f"{name}_mass", 1e3),
+            f"{name.title()} d$M$/d ln $r$ (g m$^{{-3}}$)",
+        )
+        curves(
+            row[1],
+            runs,
+            minutes,
+            _per_volume(f"{name}_water", 1e3),
+            xlabel=_TIME,
+            ylabel=f"{name.title()} (g m$^{{-3}}$)",
+        )
     return figure, axes
 
 
 def _parcel(runs: Runs) -> tuple[Figure, Any]:
-    figure, axes = _grid(2, 3, 10.5)
+    figure, axes = _grid(3 if _frozen(runs) else 2, 3, 10.5)
     profiles: dict[str, Callable[[Dataset], Any]] = {
         "Supersaturation (%)": lambda result: 100.0 * result.supersaturation,
         "Droplets (mg$^{-1}$)": lambda result: 1e-6 * result.droplet_number,
@@ -79,6 +108,10 @@ def _parcel(runs: Runs) -> tuple[Figure, Any]:
         "Temperature (K)": lambda result: result.air_temperature,
         "Effective radius (µm)": lambda result: 1e6 * result.effective_radius,
     }
+    if _frozen(runs):
+        profiles["Ice (g kg$^{-1}$)"] = lambda result: 1e3 * result.ice_water
+        profiles["Graupel (g kg$^{-1}$)"] = lambda result: 1e3 * result.graupel_water
+        profiles["Ice crystals (g$^{-1}$)"] = lambda result: 1e-3 * result.ice_number.sum("bin")
     for panel, (label, quantity) in zip(axes.flat, profiles.items(), strict=False):
         curves(
             panel,
@@ -92,60 +125,97 @@ def _parcel(runs: Runs) -> tuple[Figure, Any]:
     if peak > 1e-3:
         axes[0, 0].set_xlim(-0.25 * peak, 1.15 * peak)
     spectra(
-        axes[1, 2], runs, lambda result: 1e-6 * result.liquid_number, "d$N$/d ln $r$ (mg$^{-1}$)"
+        axes[-1, 2], runs, lambda result: 1e-6 * result.liquid_number, "d$N$/d ln $r$ (mg$^{-1}$)"
     )
     return figure, axes
 
 
-def _column(runs: Runs) -> tuple[Figure, Any]:
-    figure, axes = _grid(len(runs) + 1, 3, 11.5)
+def _frozen_rows(axes: Any, runs: Runs) -> None:
+    """A row of sections for each run, then the totals."""
+    for panels, name, colours in zip(
+        axes[:-1].T, _frozen(runs), ("Greens", "Oranges"), strict=False
+    ):
+        sections(
+            panels,
+            runs,
+            _per_volume(f"{name}_water", 1e3),
+            f"{name.title()} (g m$^{{-3}}$)",
+            colours,
+            4,
+        )
+    crystals = _per_volume("ice_number", 1e-3)
+    sections(
+        axes[:-1, 2],
+        runs,
+        lambda result: crystals(result).sum("bin"),
+        "Ice crystals (L$^{-1}$)",
+        "Greys",
+        6,
+    )
+    first, second, third = axes[-1]
+    families(
+        first,
+        runs,
+        lambda result: {name: result[f"{name}_water_path"] for name in _frozen(runs)},
+        "Frozen water path (kg m$^{-2}$)",
+    )
 
-    def part(name: str, factor: float, rain: bool) -> Callable[[Dataset], Any]:
-        amount = _per_volume(name, factor)
+    def by_name(variable: str, labels: str, start: int) -> Callable[[Dataset], Any]:
+        def series(result: Dataset) -> dict[str, Any]:
+            if variable not in result:
+                return {}
+            return dict(list(zip(result[labels].values, result[variable].T, strict=True))[start:])
+
+        return series
+
+    families(
+        second,
+        runs,
+        by_name("category_accumulated_precipitation", "category_name", 0),
+        "Precipitation so far (mm)",
+    )
+    families(
+        third,
+        runs,
+        by_name("deposited_component_mass", "component_name", 1),
+        "Deposited so far (kg m$^{-2}$)",
+    )
+
+
+def _column(runs: Runs) -> tuple[Figure, Any]:
+    n_rows = len(runs) + 1
+    figure, every_row = _grid(n_rows * (2 if _frozen(runs) else 1), 3, 11.5)
+    axes, split = every_row[:n_rows], f"{1e6 * RAIN_RADIUS:g} µm"
+
+    def liquid(rain: bool) -> Callable[[Dataset], Any]:
+        mass = _per_volume("liquid_mass", 1e3)
         return lambda result: (
-            amount(result).where((result.bin_radius >= RAIN_RADIUS) == rain, 0.0).sum("bin")
+            mass(result).where((result.bin_radius >= RAIN_RADIUS) == rain, 0.0).sum("bin")
         )
 
-    split = f"{1e6 * RAIN_RADIUS:g} µm"
     sections(
-        axes[:-1, 0],
-        runs,
-        part("liquid_mass", 1e3, False),
-        f"Cloud water, $r$ < {split} (g m$^{{-3}}$)",
-        "Blues",
+        axes[:-1, 0], runs, liquid(False), f"Cloud water, $r$ < {split} (g m$^{{-3}}$)", "Blues"
     )
     sections(
-        axes[:-1, 1],
-        runs,
-        part("liquid_mass", 1e3, True),
-        f"Rain water, $r$ ≥ {split} (g m$^{{-3}}$)",
-        "YlGnBu",
-        decades=3,
+        axes[:-1, 1], runs, liquid(True), f"Rain water, $r$ ≥ {split} (g m$^{{-3}}$)", "YlGnBu", 3
     )
     sections(
         axes[:-1, 2], runs, _per_volume("droplet_number", 1e-6), "Drops (cm$^{-3}$)", "Purples"
     )
-    curves(
-        axes[-1, 0],
-        runs,
-        minutes,
-        lambda result: result.liquid_water_path,
-        xlabel=_TIME,
-        ylabel="Liquid water path (kg m$^{-2}$)",
-    )
-    curves(
-        axes[-1, 1],
-        runs,
-        minutes,
-        lambda result: 3600.0 * result.precipitation_flux,
-        xlabel=_TIME,
-        ylabel="Rain at the ground (mm h$^{-1}$)",
-    )
+    totals: dict[str, Callable[[Dataset], Any]] = {
+        "Liquid water path (kg m$^{-2}$)": lambda result: result.liquid_water_path,
+        "Precipitation (mm h$^{-1}$)": lambda result: 3600.0 * result.precipitation_flux,
+    }
+    for panel, (label, total) in zip(axes[-1], totals.items(), strict=False):
+        curves(panel, runs, minutes, total, xlabel=_TIME, ylabel=label)
     spectra(axes[-1, 2], runs, mass_spectra, "Column d$M$/d ln $r$ (kg m$^{-2}$)", decades=4)
+    if _frozen(runs):
+        _frozen_rows(every_row[n_rows:], runs)
     if len(runs) > 1:
-        for panel, label in zip(axes[:-1, 0], runs, strict=True):
-            panel.set_title(label, loc="right", parse_math=False)
-    return figure, axes
+        for block in every_row.reshape(-1, n_rows, 3):
+            for panel, label in zip(block[:-1, 0], runs, strict=True):
+                panel.set_title(label, loc="right", parse_math=False)
+    return figure, every_row
 
 
 _FIGURES = {"box": _box, "parcel": _parcel, "column": _column}
@@ -154,7 +224,7 @@ _FIGURES = {"box": _box, "parcel": _parcel, "column": _column}
 def draw(runs: Runs) -> Figure:
     """The figure of one or more results of the same driver."""
     first = next(iter(runs.values()))
-    figure, axes = _FIGURES[first.attrs["driver"]](runs)
+    figure, axes = _FIGURES[first.attrs["driver"]](_with_frozen(runs))
     for index, panel in enumerate(np.ravel(axes)):
         panel.set_title(f"({chr(ord('a') + index % 26)})")
     if len(runs) == 1:

@@ -39,6 +39,20 @@ def curves(axes: Axes, runs: Runs, x: Quantity, y: Quantity, **settings: Any) ->
     axes.set(**settings)
 
 
+def families(axes: Axes, runs: Runs, series: Quantity, label: str) -> None:
+    """Named quantities against time. Colour tells the name, and dashes the run."""
+    colours: dict[str, str] = {}
+    for index, result in enumerate(runs.values()):
+        for name, values in series(result).items():
+            style = run_style(index)
+            style["label"] = None if name in colours else name
+            style["color"] = colours.setdefault(name, f"C{len(colours)}")
+            axes.plot(minutes(result), values, **style)
+    axes.set(xlabel="Time (min)", ylabel=label)
+    if colours:
+        axes.legend(ncols=1 + len(colours) // 9)
+
+
 def radius_axis(axes: Axes, visible: Array) -> None:
     """Logarithmic, around the given radii [um]."""
     axes.set(xlabel="Radius (µm)", xscale="log")

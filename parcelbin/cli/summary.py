@@ -19,7 +19,9 @@ class Summary:
         self._last = record
         self._largest_path = max(self._largest_path, record.get("liquid_water_path", 0.0))
         residual = np.abs(record["component_budget_residual"]).max()
-        self._largest_residual = max(self._largest_residual, residual)
+        self._largest_residual = max(
+            self._largest_residual, residual, abs(record.get("energy_budget_residual", 0.0))
+        )
         if self._onset is None and record.get("accumulated_precipitation", 0.0) >= _RAIN_ONSET:
             self._onset = record["time"]
 
@@ -29,7 +31,7 @@ class Summary:
             onset = f", the first {_RAIN_ONSET} mm by {self._onset:g} s" if self._onset else ""
             rows = {
                 "largest liquid water path": f"{self._largest_path:.3g} kg m-2",
-                "rain at the ground": f"{last['accumulated_precipitation']:.3g} mm{onset}",
+                "water at the ground": f"{last['accumulated_precipitation']:.3g} mm{onset}",
             }
         else:
             per_volume = last["droplet_number"] * last["dry_air_density"]
@@ -38,6 +40,11 @@ class Summary:
                 "liquid water": f"{1e3 * last['liquid_water']:.4g} g kg-1",
                 "effective radius": f"{1e6 * last['effective_radius']:.4g} um",
             }
+        for name in ("ice", "graupel"):
+            if f"{name}_water_path" in last:
+                rows[f"{name} path at the end"] = f"{last[f'{name}_water_path']:.3g} kg m-2"
+            elif f"{name}_water" in last:
+                rows[name] = f"{1e3 * last[f'{name}_water']:.4g} g kg-1"
         if (peak := np.max(last["peak_supersaturation"])) > 1e-9:
             rows["peak supersaturation"] = f"{100 * peak:.3g} %"
         return rows | {"largest budget error": f"{self._largest_residual:.1e}"}

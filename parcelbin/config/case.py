@@ -13,6 +13,7 @@ from parcelbin.constants import Array
 from parcelbin.grid import AerosolMode, Grid
 from parcelbin.physics.substances import Substance
 from parcelbin.physics.thermodynamics import mixing_ratio, saturation_pressure
+from parcelbin.processes.coagulation.categories import NAMES
 from parcelbin.state import Air
 
 
@@ -23,7 +24,7 @@ def namelist_text(groups: Groups) -> str:
         lines.append(f"&{name}")
         for key_name, key in settings.described().items():
             value = getattr(settings, key_name)
-            if value is not None and has_effect(key, groups):
+            if value not in (None, ()) and has_effect(key, groups, settings):
                 line = f"  {key_name} = {format_value(value)}"
                 lines.append(f"{line:<42} ! {key.unit}" if key.unit else line)
         lines.append("/")
@@ -55,6 +56,15 @@ class Case:
     def run(self) -> schema.Run:
         settings: schema.Run = self.groups["run"]
         return settings
+
+    @property
+    def categories(self) -> tuple[str, ...]:
+        """Each has a group of its name."""
+        return NAMES if schema.has_ice(self.groups) else NAMES[:1]
+
+    @property
+    def has_latent_heating(self) -> bool:
+        return not ("column" in self.groups and self.groups["column"].fixed_theta)
 
     @property
     def layer_edges(self) -> Array:

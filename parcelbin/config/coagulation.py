@@ -13,11 +13,11 @@ from parcelbin.processes.coagulation.solvers import SOLVERS
 def _check_point_method(case: Case, problems: Problems) -> None:
     name, bins = case.groups["coagulation"].solver, case.grid.bins_per_doubling
     remedy = "or choose a conservative solver."
-    if case.modes:
+    if len(case.components) > 1 or len(case.categories) > 1:
         problems.add(
             "coagulation.solver",
-            f"{name} does not know which drops collide, so it cannot carry components. Remove "
-            f"&aerosol, {remedy}",
+            f"{name} does not know which drops collide, so it cannot carry components or ice. "
+            f"Remove those, {remedy}",
         )
     if not np.isclose(bins, max(round(bins), 1), rtol=1e-9):
         problems.add(

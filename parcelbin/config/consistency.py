@@ -4,7 +4,7 @@ import numpy as np
 
 from parcelbin.config.case import Case
 from parcelbin.config.coagulation import check_coagulation
-from parcelbin.config.liquid import initial_spectrum
+from parcelbin.config.particles import initial_spectrum
 from parcelbin.config.validation import Problems
 from parcelbin.constants import GRAVITY, HEAT_CAPACITY, HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
 from parcelbin.errors import warn
@@ -13,6 +13,7 @@ from parcelbin.physics.thermodynamics import saturation_pressure, supersaturatio
 
 MOST_OUTPUT_TIMES = 1_000_000
 MOST_BINS_WITH_BREAKUP = 700  # its tables grow with the cube
+FAR_ABOVE_FREEZING = 278.0  # K
 OFF_GRID_SHARE = 1e-3
 LONGEST_ACCURATE_COLUMN_STEP = 20.0  # s
 
@@ -57,42 +58,92 @@ def _check_air(case: Case, problems: Problems) -> None:
         )
 
 
-def _check_liquid(case: Case, problems: Problems) -> None:
-    liquid, top = case.groups["liquid"], case.layer_edges[-1]
-    if liquid.spectrum == ("none",):
-        if "condensation" in case.groups and not case.modes:
-            warn(
-                f"{problems.place('condensation')}: nothing can condense without particles. Add "
-                "&aerosol or a &liquid spectrum."
-            )
+def _check_particles(case: Case, group: str, problems: Problems) -> None:
+    particles, top = case.groups[group], case.layer_edges[-1]
+    if particles.spectrum == ("none",):
         return
-    if case.profile and not liquid.layer_base < liquid.layer_top <= top:
-        name = "liquid.layer_top" if liquid.layer_top > top else "liquid.layer_base"
+    if case.profile and not particles.layer_base < particles.layer_top <= top:
+        name = f"{group}.layer_top" if particles.layer_top > top else f"{group}.layer_base"
         problems.add(
             name,
-            f"the drops lie from {liquid.layer_base:g} to {liquid.layer_top:g} m. Give a base "
-            f"below the top, both within the column's {top:g} m.",
+            f"the particles lie from {particles.layer_base:g} to {particles.layer_top:g} m. Give "
+            f"a base below the top, both within the column's {top:g} m.",
         )
     ends = case.grid.radius_edges[[0, -1]]
-    _, (below, inside, above) = initial_spectrum(liquid, np.array([0.0, *ends, np.inf]))
+    _, (below, inside, above) = initial_spectrum(particles, np.array([0.0, *ends, np.inf]))
     if below + above > OFF_GRID_SHARE * (below + inside + above):
         remedy = "Lower grid.radius_min" if below > above else "Raise grid.radius_max"
         warn(
-            f"{problems.place('liquid')}: {100 * (below + above) / (below + inside + above):.3g} "
+            f"{problems.place(group)}: {100 * (below + above) / (below + inside + above):.3g} "
             f"% of the initial mass lies off the grid and is left out. {remedy}."
         )
 
 
+def _check_ice(case: Case, problems: Problems) -> None:
+    groups = case.groups
+    if "melting" in groups and len(case.categories) == 1:
+        problems.add(
+            "melting",
+            "there is no ice to melt. Add &freezing, &ice or &graupel, or remove &melting.",
+        )
+    if (
+        "freezing" in groups
+        and groups["freezing"].nucleation == "demott"
+        and "aerosol" not in groups
+    ):
+        problems.add(
+            "freezing.nucleation",
+            "'demott' counts the coarse aerosol. Add &aerosol, or choose 'meyers'.",
+        )
+    temperature = case.initial_air(case.layer_centres).temperature
+    for category in case.categories[1:]:
+        lowest = np.interp(groups[category].layer_base, case.layer_centres, temperature)
+        if (
+            groups[category].spectrum != ("none",)
+            and "melting" not in groups
+            and lowest > FAR_ABOVE_FREEZING
+        ):
+            warn(
+                f"{problems.place(category)}: the {category} starts in air of {lowest:.0f} K, and "
+                "will not melt. Add &melting, or make the air colder."
+            )
+
+
 def _check_processes(case: Case, problems: Problems) -> None:
     groups = case.groups
+    starts_empty = all(groups[category].spectrum == ("none",) for category in case.categories)
+    if "condensation" in groups and starts_empty and not {"aerosol", "freezing"} & groups.keys():
+        warn(
+            f"{problems.place('condensation')}: nothing can condense without particles. Add "
+            "&aerosol or a &liquid spectrum."
+        )
+    if "forcing" in groups and not groups["forcing"].open_sides and case.has_latent_heating:
+        problems.add(
+            "forcing.open_sides",
+            "with closed sides, heat would pile up like an amount. Set column.fixed_theta, or "
+            "leave the sides open.",
+        )
     if "breakup" in groups:
+        breakup = groups["breakup"]
+        if (
+            breakup.fragments == "feingold"
+            and not initial_spectrum(groups["liquid"], case.grid.radius_edges).any()
+        ):
+            problems.add(
+                "breakup.fragments",
+                "'feingold' scales its fragments to the starting drops. Add a &liquid spectrum.",
+            )
         if case.grid.n_bins > MOST_BINS_WITH_BREAKUP:
             problems.add(
                 "grid",
                 f"breakup takes at most {MOST_BINS_WITH_BREAKUP} bins, not {case.grid.n_bins}. "
                 "Use a coarser grid.",
             )
-        if "coagulation" in groups and groups["coagulation"].coalescence == "unity":
+        if (
+            "coagulation" in groups
+            and groups["coagulation"].coalescence == "unity"
+            and breakup.constant_kernel is None
+        ):
             warn(
                 f"{problems.place('coagulation.coalescence')}: with 'unity' no collision breaks a "
                 "drop, so breakup.fragments has no effect. Choose another efficiency for "
@@ -124,6 +175,8 @@ def check_case(case: Case, problems: Problems) -> None:
             "run.output_interval.",
         )
     _check_air(case, problems)
-    _check_liquid(case, problems)
+    for category in case.categories:
+        _check_particles(case, category, problems)
+    _check_ice(case, problems)
     _check_processes(case, problems)
     problems.raise_any()

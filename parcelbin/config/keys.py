@@ -14,7 +14,7 @@ class Condition:
     """When a key has an effect."""
 
     text: str
-    holds: Callable[[Groups], bool]
+    holds: Callable[[Groups, Any], bool]  # of the case, and of the key's own group
 
 
 @dataclass(frozen=True)

@@ -8,22 +8,21 @@ from typing import Any
 
 from parcelbin.atmosphere import Profile
 from parcelbin.config import schema
-from parcelbin.config.aerosol import resolve_aerosol
 from parcelbin.config.case import Case
+from parcelbin.config.components import resolve_components
 from parcelbin.config.consistency import check_case
-from parcelbin.config.liquid import resolve_liquid
+from parcelbin.config.forcing import resolve_forcing
 from parcelbin.config.namelist import Group, parse
 from parcelbin.config.overrides import apply_overrides
+from parcelbin.config.particles import resolve_particles
 from parcelbin.config.shipped import find_case
 from parcelbin.config.validation import Problems, validate
-from parcelbin.grid import AerosolMode, Grid
+from parcelbin.grid import Grid
 from parcelbin.io.input_sounding import read_input_sounding
 from parcelbin.io.text import read_text
 from parcelbin.physics.kernels.turbulence import usual_rms_velocity
-from parcelbin.physics.substances import WATER, Substance
+from parcelbin.processes.coagulation.categories import NAMES
 from parcelbin.processes.coagulation.solvers import SOLVERS
-
-_HALF_SINE_DURATION = 600.0  # s
 
 
 def _anchor_paths(given: dict[str, Group], folder: Path) -> None:
@@ -44,15 +43,11 @@ def _fill_dependent_defaults(groups: dict[str, Any]) -> None:
             "rms_velocity",
             usual_rms_velocity(groups["coagulation"].dissipation_rate),
         )
+        fill("coagulation", "sticking", schema.default_sticking(groups["coagulation"].kernel))
+    fill("freezing", "nucleation", "meyers" if "condensation" in groups else "none")
     if "column" in groups:
-        fill("liquid", "layer_top", groups["column"].top)
-    if "forcing" in groups:
-        whole_run = max(groups["run"].t_end, 1.0)
-        fill(
-            "forcing",
-            "duration",
-            _HALF_SINE_DURATION if groups["forcing"].shape == "half_sine" else whole_run,
-        )
+        for category in NAMES:
+            fill(category, "layer_top", groups["column"].top)
 
 
 def _build_grid(settings: schema.Grid, problems: Problems) -> Grid:
@@ -142,15 +137,22 @@ def vary_case(case: Case, overrides: Mapping[str, Any]) -> Case:
 def _build_case(name: str, given: dict[str, Group], source: str) -> Case:
     problems = Problems(given, source)
     groups: dict[str, Any] = validate(given, problems)
+    if schema.has_ice(groups):
+        groups = {
+            name: groups.get(name) or kind()
+            for name, kind in schema.GROUPS.items()
+            if name in groups or name in NAMES
+        }
     _fill_dependent_defaults(groups)
-
-    groups["liquid"] = resolve_liquid(groups["liquid"], problems)
+    n_listed = len(groups["components"].name) if "components" in groups else 0
+    for category in NAMES:
+        if category in groups:
+            groups[category] = resolve_particles(category, groups[category], n_listed, problems)
+    if "forcing" in groups:
+        groups["forcing"] = resolve_forcing(groups["forcing"], groups["run"].t_end, problems)
     grid = _build_grid(groups["grid"], problems)
     profile = _build_profile(groups["column"], problems) if "column" in groups else None
-    components: tuple[Substance, ...] = (WATER,)
-    modes: tuple[AerosolMode, ...] = ()
-    if "aerosol" in groups:
-        groups["aerosol"], components, modes = resolve_aerosol(groups["aerosol"], problems)
+    components, modes = resolve_components(groups, problems)
     problems.raise_any()
     case = Case(name, groups, grid, components, modes, profile)
     check_case(case, problems)

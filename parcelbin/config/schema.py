@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from parcelbin.config.keys import Condition, Groups, Key, Settings
+from parcelbin.physics.analytic import SOLVABLE
 from parcelbin.physics.coalescence import COALESCENCE
 from parcelbin.physics.fragments import FRAGMENTS
+from parcelbin.physics.habits import HABITS
+from parcelbin.physics.ice import STICKING
 from parcelbin.physics.kernels import KERNELS, kernel_keys
 from parcelbin.physics.spectra import SPECTRA, spectrum_keys
 from parcelbin.physics.substances import KNOWN_SUBSTANCES
 from parcelbin.processes.coagulation.fixed_steps import TIME_SCHEMES
 from parcelbin.processes.coagulation.solvers import SOLVERS
+from parcelbin.processes.freezing import NUCLEATION
 
 MOST_BINS = 1500
 BINS_PER_DOUBLING = (0.25, 64.0)
@@ -22,22 +26,38 @@ def default_coalescence(with_breakup: bool) -> str:
     return "low_list_beard_ochs" if with_breakup else "unity"
 
 
+def default_sticking(kernels: Iterable[str]) -> str:
+    return "unity" if set(kernels) <= set(SOLVABLE) else "lin"
+
+
+def has_ice(case: Groups) -> bool:
+    return not {"ice", "graupel", "freezing"}.isdisjoint(case)
+
+
+def _chosen(choice: str, *names: str) -> Condition:
+    """Another key of the same group has one of these values."""
+
+    def holds(case: Groups, own: Any) -> bool:
+        chosen = getattr(own, choice)
+        return any(name in names for name in ([chosen] if isinstance(chosen, str) else chosen))
+
+    return Condition(f"with {choice} = " + " or ".join(f"'{name}'" for name in names), holds)
+
+
 def _used_by(
-    group: str, choice: str, keys_of: Callable[[str], Iterable[str]], known: Iterable[str], key: str
+    choice: str, keys_of: Callable[[str], Iterable[str]], known: Iterable[str], key: str
 ) -> Condition:
     """A key has an effect when a spectrum, kernel or solver that takes it is chosen."""
-    users = [name for name in known if key in keys_of(name)]
-
-    def holds(case: Groups) -> bool:
-        chosen = getattr(case[group], choice)
-        return any(name in users for name in ([chosen] if isinstance(chosen, str) else chosen))
-
-    return Condition(f"with {choice} = " + " or ".join(f"'{name}'" for name in users), holds)
+    return _chosen(choice, *(name for name in known if key in keys_of(name)))
 
 
-_of_spectrum = partial(_used_by, "liquid", "spectrum", spectrum_keys, SPECTRA)
-_of_kernel = partial(_used_by, "coagulation", "kernel", kernel_keys, KERNELS)
-_of_solver = partial(_used_by, "coagulation", "solver", lambda name: SOLVERS[name].keys, SOLVERS)
+def _with_group(name: str) -> Condition:
+    return Condition(f"with &{name}", lambda case, _: name in case)
+
+
+_of_spectrum = partial(_used_by, "spectrum", spectrum_keys, SPECTRA)
+_of_kernel = partial(_used_by, "kernel", kernel_keys, KERNELS)
+_of_solver = partial(_used_by, "solver", lambda name: SOLVERS[name].keys, SOLVERS)
 
 
 def _mode_key(key: str, description: str, unit: str, bounds: tuple[float, float]) -> Key:
@@ -46,12 +66,17 @@ def _mode_key(key: str, description: str, unit: str, bounds: tuple[float, float]
     )
 
 
-_NO_BIN_COUNT = Condition("without n_bins", lambda case: case["grid"].n_bins is None)
-_NO_SOUNDING = Condition("without sounding", lambda case: case["column"].sounding is None)
+_NO_BIN_COUNT = Condition("without n_bins", lambda _, own: own.n_bins is None)
+_NO_SOUNDING = Condition("without sounding", lambda _, own: own.sounding is None)
 _LAYER = Condition(
-    "in a column, with a spectrum",
-    lambda case: case["run"].driver == "column" and case["liquid"].spectrum != ("none",),
+    "in a column, with a spectrum", lambda case, own: "column" in case and own.spectrum != ("none",)
 )
+_MIXED = Condition(
+    "with &components and a spectrum",
+    lambda case, own: "components" in case and own.spectrum != ("none",),
+)
+_WITH_ICE = Condition("in a case with ice", lambda case, _: has_ice(case))
+_SOURCE = Condition("with source_height", lambda _, own: bool(own.source_height))
 
 
 class Run(Settings):
@@ -141,32 +166,118 @@ class Column(Settings):
         ),
     ] = ()
     fixed_theta: Annotated[bool, Key("No latent heating and no advection of heat")] = False
+    replenish_aerosol: Annotated[
+        bool, Key("Fresh aerosol replaces lost particles", when=_with_group("aerosol"))
+    ] = False
 
 
 class Forcing(Settings):
-    """Lifts a column's air. Without this group the air is at rest."""
+    """Moves a column's air, and can moisten it. Without this group the air is at rest."""
 
     drivers = ("column",)
-    shape: Annotated[str, Key("Course of the flux in time", choices=("half_sine", "constant"))] = (
-        "half_sine"
-    )
-    mass_flux: Annotated[
-        float,
+    shape: Annotated[
+        str,
         Key(
-            "Peak flux of dry air, the same at all heights; negative for descent",
+            "Course of the motion in time; `kid_deep2` is that case's rising pulse",
+            choices=("half_sine", "constant", "sine", "table", "kid_deep2"),
+        ),
+    ] = "half_sine"
+    mass_flux: Annotated[
+        Numbers,
+        Key(
+            "Peak upward flux of dry air: one value, or one for each height, time after time",
             "kg m-2 s-1",
             (-50.0, 50.0),
+            default_text="2, without updraft",
         ),
-    ] = 2.0
+    ] = ()
+    updraft: Annotated[
+        Numbers,
+        Key(
+            "The same as a speed, in place of mass_flux",
+            "m s-1",
+            (-50.0, 50.0),
+            default_text="none",
+        ),
+    ] = ()
+    height: Annotated[
+        Numbers,
+        Key(
+            "Heights of those values; the outermost hold beyond",
+            "m",
+            (0.0, 1e5),
+            default_text="none",
+        ),
+    ] = ()
+    time: Annotated[
+        Numbers,
+        Key(
+            "Times of those values, from 0 to the end",
+            "s",
+            (0.0, 1e9),
+            when=_chosen("shape", "table"),
+            required=True,
+        ),
+    ] = ()
     duration: Annotated[
         float | None,
         Key(
-            "Time after which the flux is zero",
+            "Time after which the air rests; for `sine`, half the period",
             "s",
             (1e-3, 1e9),
-            default_text="600 for `half_sine`, else the whole run",
+            when=_chosen("shape", "half_sine", "constant", "sine"),
+            default_text="600, or for `constant` the whole run",
         ),
     ] = None
+    decay_time: Annotated[
+        float | None, Key("Time in which the motion also falls by a factor e", "s", (1.0, 1e9))
+    ] = None
+    open_sides: Annotated[
+        bool,
+        Key(
+            "Air like the layer's own makes up for a flux that varies with height; else amounts "
+            "pile up or thin out, as in KiD"
+        ),
+    ] = True
+    advects_vapour: Annotated[bool, Key("The motion carries the vapour too")] = True
+    source_height: Annotated[
+        Numbers, Key("Heights of a steady source of vapour", "m", (0.0, 1e5), default_text="none")
+    ] = ()
+    source_weight: Annotated[
+        Numbers,
+        Key(
+            "Its strength per kg of air there, on any scale",
+            "",
+            (-1e6, 1e6),
+            when=_SOURCE,
+            required=True,
+        ),
+    ] = ()
+    source_rate_mm_h: Annotated[
+        float, Key("Its sum over the column", "mm h-1", (0.0, 1000.0), when=_SOURCE, required=True)
+    ] = 0.0
+
+
+class Components(Settings):
+    """What particles carry besides water. The substances of `&aerosol` follow these."""
+
+    name: Annotated[
+        tuple[str, ...],
+        Key(f"{', '.join(KNOWN_SUBSTANCES)}, or any other name for an inert tracer", required=True),
+    ] = ()
+    kappa: Annotated[
+        Numbers,
+        Key("Hygroscopicity", "", (0.0, 2.0), default_text="that of a known substance, else 0"),
+    ] = ()
+    density: Annotated[
+        Numbers,
+        Key(
+            "Dry density",
+            "kg m-3",
+            (100.0, 25000.0),
+            default_text="that of a known substance, else 1000",
+        ),
+    ] = ()
 
 
 class Aerosol(Settings):
@@ -215,9 +326,8 @@ class Aerosol(Settings):
     bins_per_mode: Annotated[int, Key("Dry-size bins of each mode", "", (12, 1000))] = 48
 
 
-class Liquid(Settings):
-    """Drops of pure water at the start, and the fall speed of all drops. The drops may be a sum of
-    modes: a list has one value for each mode that uses it, and one spectrum can serve for all."""
+class Particles(Settings):
+    """The keys that the three categories share."""
 
     spectrum: Annotated[
         tuple[str, ...],
@@ -227,7 +337,7 @@ class Liquid(Settings):
         ),
     ] = ("none",)
     mass_concentration: Annotated[
-        Numbers, _mode_key("mass_concentration", "Liquid water", "kg m-3", (0.0, 0.1))
+        Numbers, _mode_key("mass_concentration", "Mass of the particles", "kg m-3", (0.0, 0.1))
     ] = ()
     mean_mass_radius: Annotated[
         Numbers, _mode_key("mean_mass_radius", "Radius of the drop of mean mass", "m", (1e-8, 1e-2))
@@ -248,7 +358,7 @@ class Liquid(Settings):
         ),
     ] = (1.0,)
     number_concentration: Annotated[
-        Numbers, _mode_key("number_concentration", "Drops", "m-3", (0.0, 1e13))
+        Numbers, _mode_key("number_concentration", "Particles", "m-3", (0.0, 1e13))
     ] = ()
     geometric_mean_radius: Annotated[
         Numbers, _mode_key("geometric_mean_radius", "Median radius", "m", (1e-8, 1e-2))
@@ -261,7 +371,7 @@ class Liquid(Settings):
         _mode_key("rain_rate_mm_h", "Rain rate that sets the slope", "mm h-1", (1e-3, 1000.0)),
     ] = ()
     layer_base: Annotated[
-        float, Key("Height at which the drops begin", "m", (0.0, 30000.0), when=_LAYER)
+        float, Key("Height at which the particles begin", "m", (0.0, 30000.0), when=_LAYER)
     ] = 0.0
     layer_top: Annotated[
         float | None,
@@ -273,6 +383,22 @@ class Liquid(Settings):
             default_text="the column's top",
         ),
     ] = None
+    component_fraction: Annotated[
+        Numbers,
+        Key(
+            "Share of the mass for each name of `&components`; the rest is water",
+            "",
+            (0.0, 1.0),
+            when=_MIXED,
+            default_text="all 0",
+        ),
+    ] = ()
+
+
+class Liquid(Particles):
+    """The drops at the start, and the fall speed of all drops. They may be a sum of modes: a list
+    has one value for each mode that uses it, and one spectrum can serve for all."""
+
     fall_speed: Annotated[
         str,
         Key(
@@ -282,13 +408,63 @@ class Liquid(Settings):
     ] = "beard"
 
 
+_HABIT = Key("Size, area and fall speed: Seifert et al. (2014)", choices=HABITS)
+
+
+class Ice(Particles):
+    """Crystals and snow, with the keys of `&liquid`. Radii are those of the melted particles."""
+
+    habit: Annotated[str, _HABIT] = "cloud_ice"
+    fall_speed: Annotated[
+        str,
+        Key(
+            "The habit's power law, or the speed from its size and area",
+            choices=("power_law", "khvorostyanov_curry"),
+        ),
+    ] = "power_law"
+
+
+class Graupel(Ice):
+    """Rimed ice and frozen raindrops, with the keys of `&ice`."""
+
+    habit: Annotated[str, _HABIT] = "graupel"
+
+
 class Condensation(Settings):
-    """Runs activation, condensation and evaporation."""
+    """Runs activation, condensation and evaporation; with ice, also deposition and sublimation."""
 
     mass_accommodation: Annotated[float, Key("Condensation coefficient", "", (1e-3, 1.0))] = 1.0
     thermal_accommodation: Annotated[
         float, Key("Thermal accommodation coefficient", "", (1e-3, 1.0))
     ] = 1.0
+
+
+class Freezing(Settings):
+    """Lets drops freeze, and ice nucleate."""
+
+    immersion: Annotated[bool, Key("Drops freeze at the rate of Bigg (1953)")] = True
+    homogeneous: Annotated[bool, Key("Drops freeze near -38 C: Koop et al. (2000)")] = True
+    nucleation: Annotated[
+        str | None,
+        Key(
+            "New crystals from vapour (Meyers et al. 1992) or from droplets (DeMott et al. 2010)",
+            choices=NUCLEATION,
+            default_text="`meyers` with `&condensation`, else `none`",
+        ),
+    ] = None
+    graupel_radius: Annotated[
+        float, Key("Drops above it freeze to graupel, the others to ice", "m", (1e-6, 1.0))
+    ] = 100e-6
+    splintering: Annotated[
+        bool,
+        Key(
+            "Riming makes new crystals: Hallett and Mossop (1974)", when=_with_group("coagulation")
+        ),
+    ] = False
+
+
+class Melting(Settings):
+    """Melts ice and graupel. It has no keys."""
 
 
 class Coagulation(Settings):
@@ -376,17 +552,45 @@ class Coagulation(Settings):
             default_text="`low_list_beard_ochs` with `&breakup`, else `unity`",
         ),
     ] = None
+    sticking: Annotated[
+        str | None,
+        Key(
+            "Sticking efficiency of two frozen particles",
+            choices=STICKING,
+            when=_WITH_ICE,
+            default_text="`lin`; `unity` with only the analytic kernels",
+        ),
+    ] = None
 
 
 class Breakup(Settings):
     """Runs breakup, with the kernel and efficiency of `&coagulation` or else their defaults."""
 
-    fragments: Annotated[str, Key("Fragments of a collision", choices=FRAGMENTS)] = "straub"
+    fragments: Annotated[str, Key("Fragments of a collision", choices=(*FRAGMENTS, "feingold"))] = (
+        "straub"
+    )
+    feingold_b: Annotated[
+        float,
+        Key(
+            "The starting drops' mean mass over the fragments'",
+            "",
+            (1.0, 1000.0),
+            when=_chosen("fragments", "feingold"),
+        ),
+    ] = 8.0
+    constant_kernel: Annotated[
+        float | None,
+        Key(
+            "Breakup kernel, in place of that of the collisions that do not coalesce",
+            "m3 s-1",
+            (0.0, 1e-3),
+        ),
+    ] = None
     spontaneous: Annotated[bool, Key("Large drops also break on their own")] = True
 
 
 class Sedimentation(Settings):
-    """Lets the drops fall. It has no keys."""
+    """Lets drops, ice and graupel fall. It has no keys."""
 
     drivers = ("column",)
 
@@ -400,9 +604,14 @@ GROUPS: dict[str, type[Settings]] = {
         Parcel,
         Column,
         Forcing,
+        Components,
         Aerosol,
         Liquid,
+        Ice,
+        Graupel,
         Condensation,
+        Freezing,
+        Melting,
         Coagulation,
         Breakup,
         Sedimentation,
@@ -413,5 +622,6 @@ ALWAYS_PRESENT = ("run", "grid", "air", "parcel", "column", "liquid")
 # Setting the keys on one side from outside the file drops the file's keys on the other.
 ALTERNATIVES = (
     ("grid", {"n_bins"}, {"bins_per_doubling"}),
+    ("forcing", {"updraft"}, {"mass_flux"}),
     ("column", {"sounding"}, {"surface_pressure", "height", "theta", "vapour"}),
 )

@@ -5,77 +5,96 @@ from itertools import pairwise
 
 import numpy as np
 
-from parcelbin.config import schema
 from parcelbin.config.case import Case
 from parcelbin.constants import Array
 from parcelbin.drivers.box import Box
+from parcelbin.drivers.forcing import Motion, vapour_source
 from parcelbin.initial import initial_aerosol
 from parcelbin.io.variables import Values
 from parcelbin.model import Microphysics
 from parcelbin.physics.thermodynamics import exner
 from parcelbin.processes.advection import advect_air, advect_particles
-
-
-def lifted_air(forcing: schema.Forcing, time: float) -> float:
-    """Dry air [kg m-2] that has passed upward through every level since the start."""
-    duration = forcing.duration or math.inf
-    elapsed = min(time, duration)
-    if forcing.shape == "half_sine":
-        return (
-            forcing.mass_flux * duration / math.pi * (1.0 - math.cos(math.pi * elapsed / duration))
-        )
-    return forcing.mass_flux * elapsed
+from parcelbin.processes.coagulation.categories import NAMES
 
 
 class Column(Box):
     def __init__(self, case: Case, model: Microphysics) -> None:
         super().__init__(case, model)
         state = self.state
-        self._forcing: schema.Forcing | None = case.groups.get("forcing")
         self._air_mass = (state.dry_air_density * state.layer_thickness)[:, 0]
         self._exner = exner(state.pressure)
         self._entered = np.zeros(len(case.components))  # kg m-2, net
+        self._motion = Motion(case) if "forcing" in case.groups else None
+        if self._motion:
+            self._longest_step = self._motion.longest_step(self._air_mass)
+            self._source = vapour_source(case, self._air_mass)
+        self._first_aerosol = state.aerosol_number.copy(), state.aerosol_mass.copy()
 
         # The air that enters is that of the starting profile at the ground, or at the top.
-        sinking = self._forcing is not None and self._forcing.mass_flux < 0.0
-        outside = case.initial_air(case.layer_edges[[-1 if sinking else 0]])
+        outside = case.initial_air(case.layer_edges[[0, -1]])
         theta = outside.temperature / exner(outside.pressure)
-        self._air_inflow = np.concatenate([theta, outside.vapour])
+        self._air_inflow = np.array([theta, np.zeros(2), outside.vapour])
         number, mass = initial_aerosol(case, outside)
-        aerosol = np.vstack([number.T, mass[..., 0]])
-        self._particle_inflow = np.pad(aerosol, ((0, 0), (0, state.number[..., 0, 0].size)))
+        widths = (0, 0), (0, state.number[..., 0, 0].size), (0, 0)
+        self._particle_inflow = np.pad(np.vstack([number[None], mass]), widths)
 
     def advance(self, time: float, dt: float) -> None:
-        forcing = self._forcing
-        moving = min(dt, (forcing.duration or 0.0) - time) if forcing else 0.0
-        if forcing is None or moving <= 1e-9 * dt:
-            self.model.step(self.state, dt)
+        motion = self._motion
+        moving = min(dt, motion.end - time) if motion else 0.0
+        if motion is None or moving <= 1e-9 * dt:
+            self._take_part(dt, None)
             return
         # While the air moves, the microphysics sees it at least once in every layer.
-        n_parts = max(1, math.ceil(abs(forcing.mass_flux) * moving / self._air_mass.min()))
-        times = [time + moving * part / n_parts for part in range(n_parts + 1)]
-        for start, end in pairwise(times):
-            before = self.copy_air()
-            self._advect(lifted_air(forcing, end) - lifted_air(forcing, start))
-            self.step_moved_air(moving / n_parts, before)
+        n_parts = max(1, math.ceil(moving / self._longest_step))
+        for start, end in pairwise(time + moving * part / n_parts for part in range(n_parts + 1)):
+            self._take_part(moving / n_parts, motion.lifted(start, end))
         if dt - moving > 1e-9 * dt:
-            self.model.step(self.state, dt - moving)
+            self._take_part(dt - moving, None)
 
-    def _advect(self, lifted: float) -> None:
-        state, air_mass = self.state, self._air_mass
-        air = np.stack([state.temperature / self._exner, state.vapour])
-        self._entered[0] += advect_air(air[..., 0], air_mass, lifted, self._air_inflow)[1]
+    def _take_part(self, dt: float, lifted: Array | None) -> None:
+        state, before = self.state, self.copy_air()
+        if lifted is not None:
+            for one_way in (np.maximum(lifted, 0.0), np.minimum(lifted, 0.0)):
+                if one_way.any():
+                    self._advect(one_way)
+        if self._motion and self._source.any():
+            added = np.maximum(self._source * dt, -state.vapour[:, 0])
+            state.vapour[:, 0] += added
+            self._entered[0] += added @ self._air_mass
+        if self.case.groups["column"].replenish_aerosol:
+            self._replenish()
+        self.step_moved_air(dt, before)
+
+    def _advect(self, lifted: Array) -> None:
+        state, air_mass, forcing = self.state, self._air_mass, self.case.groups["forcing"]
+        open_sides = forcing.open_sides
+        air = np.stack([state.temperature / self._exner, state.used_nuclei, state.vapour])
+        gain = advect_air(air[..., 0], air_mass, lifted, self._air_inflow, open_sides)
         if not self.case.groups["column"].fixed_theta:
             state.temperature[:] = air[0] * self._exner
-        state.vapour[:] = air[1]
+        state.used_nuclei[:] = air[1]
+        if forcing.advects_vapour:
+            state.vapour[:] = air[2]
+            self._entered[0] += gain[2]
 
         numbers, masses = [state.aerosol_number, *state.number], [state.aerosol_mass, *state.mass]
         amounts = np.vstack([np.vstack(numbers)[None], np.hstack(masses)])
-        gain = advect_particles(amounts[..., 0], air_mass, lifted, self._particle_inflow)
+        gain = advect_particles(
+            amounts[..., 0], air_mass, lifted, self._particle_inflow, open_sides
+        )
         self._entered += gain[1:].sum(axis=1)
         for number, mass in zip(numbers, masses, strict=True):
             number[:], mass[:] = amounts[0, : len(number)], amounts[1:, : len(number)]
             amounts = amounts[:, len(number) :]
+
+    def _replenish(self) -> None:
+        """Add dry aerosol like that of the start, where particles have been lost."""
+        state, (number, mass) = self.state, self._first_aerosol
+        particles = state.aerosol_number.sum(axis=0) + state.number.sum(axis=(0, 1))
+        missing = np.maximum(1.0 - particles / np.maximum(number.sum(axis=0), 1e-30), 0.0)
+        state.aerosol_number += missing * number
+        state.aerosol_mass[1:] += missing * mass[1:]
+        self._entered[1:] += (missing * mass[1:]).sum(axis=1)[..., 0] @ self._air_mass
 
     def _deposited(self) -> Array:
         return np.asarray(self.state.deposited_mass.sum(axis=(0, 2)))
@@ -84,9 +103,15 @@ class Column(Box):
         return self.component_mass() @ self._air_mass + self._deposited() - self._entered
 
     def output(self) -> Values:
-        return {
-            "liquid_water_path": self.state.mass[0, 0, :, :, 0].sum(axis=0) @ self._air_mass,
-            "precipitation_flux": self.state.precipitation_flux.sum(),
+        state = self.state
+        paths = state.mass[:, 0, :, :, 0].sum(axis=1) @ self._air_mass
+        values = {
+            **{f"{name}_water_path": path for name, path in zip(NAMES, paths, strict=False)},
+            "precipitation_flux": state.precipitation_flux.sum(),
             "accumulated_precipitation": self._deposited()[0],
             "deposited_component_mass": self._deposited(),
         }
+        if len(paths) > 1:
+            values["category_precipitation_flux"] = state.precipitation_flux[:, 0].copy()
+            values["category_accumulated_precipitation"] = state.deposited_mass[:, 0, 0].copy()
+        return values

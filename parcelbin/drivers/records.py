@@ -7,11 +7,16 @@ from parcelbin.config.case import Case
 from parcelbin.constants import Array
 from parcelbin.io.variables import Values
 from parcelbin.physics.thermodynamics import supersaturation
+from parcelbin.processes.rebound import Rebound, category_pairs
 from parcelbin.state import State
 
 
 def _bounds(edges: Array) -> Array:
     return np.column_stack([edges[:-1], edges[1:]])
+
+
+def collides(case: Case) -> bool:
+    return "coagulation" in case.groups or "breakup" in case.groups
 
 
 def fixed_values(case: Case) -> Values:
@@ -22,6 +27,12 @@ def fixed_values(case: Case) -> Values:
         "bin_radius": case.grid.radius_centres,
         "component_name": np.array([substance.name for substance in case.components]),
     }
+    if len(names := case.categories) > 1:
+        values["category_name"] = np.array(names)
+    if collides(case):
+        values["category_pair_name"] = np.array(
+            [f"{names[one]}_{names[other]}" for one, other in category_pairs(len(names))]
+        )
     if case.profile:
         values |= {"height": case.layer_centres, "height_bounds": _bounds(case.layer_edges)}
     if case.modes:
@@ -33,17 +44,15 @@ def fixed_values(case: Case) -> Values:
     return values
 
 
-def cell_values(case: Case, state: State) -> Values:
+def cell_values(case: Case, state: State, rebound: Rebound | None) -> Values:
     """The variables of every cell of the first column, with the levels first if it has heights."""
 
     def by_level(array: Array) -> Array:
         return np.moveaxis(array[..., 0], -1, 0).copy()
 
-    number, components = by_level(state.number[0]), by_level(state.mass[0])
-    mass, density = components.sum(axis=1), by_level(state.dry_air_density)
+    number, components = by_level(state.number), by_level(state.mass)
+    mass, density = components.sum(axis=2), by_level(state.dry_air_density)
     values = {
-        "liquid_number": number,
-        "liquid_mass": mass,
         "air_temperature": by_level(state.temperature),
         "air_pressure": by_level(state.pressure),
         "dry_air_density": density,
@@ -52,13 +61,17 @@ def cell_values(case: Case, state: State) -> Values:
         "peak_supersaturation": by_level(
             np.maximum(state.peak_supersaturation, supersaturation(*state.air))
         ),
-        "droplet_number": number.sum(axis=1),
-        "liquid_water": components[:, 0].sum(axis=1),
-        "effective_radius": diagnostics.effective_radius(number, mass),
+        "droplet_number": number[:, 0].sum(axis=1),
+        "effective_radius": diagnostics.effective_radius(number[:, 0], mass[:, 0]),
         "reflectivity": diagnostics.reflectivity(number, mass, density),
     }
-    if len(case.components) > 1:
-        values["liquid_component_mass"] = components
+    for index, name in enumerate(case.categories):
+        values |= {f"{name}_number": number[:, index], f"{name}_mass": mass[:, index]}
+        values[f"{name}_water"] = components[:, index, 0].sum(axis=1)
+        if len(case.components) > 1:
+            values[f"{name}_component_mass"] = components[:, index]
+    if rebound:
+        values["rebound_rate"] = rebound.rates(state)
     if case.modes:
         values["aerosol_number"] = by_level(state.aerosol_number)
         values["aerosol_component_mass"] = by_level(state.aerosol_mass)

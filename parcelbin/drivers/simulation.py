@@ -8,18 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from parcelbin import assembly
 from parcelbin.clock import stepping_clock
 from parcelbin.config.case import Case
-from parcelbin.config.consistency import OFF_GRID_SHARE
+from parcelbin.config.consistency import FAR_ABOVE_FREEZING, OFF_GRID_SHARE
 from parcelbin.config.loading import load_case
+from parcelbin.drivers.audit import AuditedMicrophysics
 from parcelbin.drivers.box import Box
 from parcelbin.drivers.column import Column
 from parcelbin.drivers.parcel import Parcel
-from parcelbin.drivers.records import cell_values, fixed_values
+from parcelbin.drivers.records import cell_values, collides, fixed_values
 from parcelbin.errors import warn
 from parcelbin.io.netcdf import as_dataset
 from parcelbin.io.variables import FORMAT_VERSION, Values
 from parcelbin.model import Microphysics
+from parcelbin.processes.rebound import Rebound
 from parcelbin.version import VERSION
 
 if TYPE_CHECKING:
@@ -27,7 +30,7 @@ if TYPE_CHECKING:
 
 DRIVERS: dict[str, type[Box]] = {"box": Box, "parcel": Parcel, "column": Column}
 
-_NOTABLE_LIQUID = 1e-6  # kg kg-1
+_NOTABLE_WATER = 1e-6  # kg kg-1
 _HOMOGENEOUS_FREEZING = 235.0  # K
 
 
@@ -47,7 +50,14 @@ class Simulation:
 
     def __init__(self, case: Case, threads: int | None = None) -> None:
         self._case = case
-        self._model = Microphysics(case, threads=threads)
+        changes_phase = "condensation" in case.groups or len(case.categories) > 1
+        audited = changes_phase and case.has_latent_heating
+        self._model = (AuditedMicrophysics if audited else Microphysics)(case, threads=threads)
+        self._rebound = (
+            Rebound(case.grid, assembly.collision_laws(case), assembly.air_lattice(case))
+            if collides(case)
+            else None
+        )
         self._cpu_seconds = 0.0
         self._warned: set[str] = set()
         # A step of a spare state loads or compiles the machine code before the clock starts.
@@ -61,8 +71,14 @@ class Simulation:
 
         def record(time: float) -> Values:
             residual = (driver.inventory() - initial) / np.where(initial > 0.0, initial, 1.0)
-            values = {"time": time, **cell_values(self._case, driver.state), **driver.output()}
+            values = {
+                "time": time,
+                **cell_values(self._case, driver.state, self._rebound),
+                **driver.output(),
+            }
             self._watch(values)
+            if isinstance(self._model, AuditedMicrophysics):
+                values["energy_budget_residual"] = self._model.energy_residual
             return values | {
                 "water_budget_residual": residual[0],
                 "component_budget_residual": residual,
@@ -99,18 +115,20 @@ class Simulation:
 
     def _watch(self, values: Values) -> None:
         """Warn, once each, of a run that has gone where the model no longer holds."""
-        mass = values["liquid_mass"]
-        doubts = {
-            "over 0.1 % of the liquid is in the last bin, which keeps whatever outgrows the grid. "
-            "Raise grid.radius_max, or add &breakup if it is absent.": (
-                mass.sum() > _NOTABLE_LIQUID and mass[..., -1].sum() > OFF_GRID_SHARE * mass.sum()
-            ),
-            f"there is liquid below {_HOMOGENEOUS_FREEZING:g} K, where real drops freeze. "
-            "The model has no ice.": np.any(
-                (values["liquid_water"] > _NOTABLE_LIQUID)
-                & (values["air_temperature"] < _HOMOGENEOUS_FREEZING)
-            ),
-        }
+        groups, temperature, doubts = self._case.groups, values["air_temperature"], {}
+        for name in self._case.categories:
+            mass, notable = values[f"{name}_mass"], values[f"{name}_water"] > _NOTABLE_WATER
+            remedy = ", or add &breakup" if name == "liquid" and "breakup" not in groups else ""
+            doubts[
+                f"over 0.1 % of the {name} is in the last bin, which keeps whatever outgrows the "
+                f"grid. Raise grid.radius_max{remedy}."
+            ] = mass.sum() > _NOTABLE_WATER and mass[..., -1].sum() > OFF_GRID_SHARE * mass.sum()
+            if name == "liquid" and "freezing" not in groups:
+                doubt = f"there is liquid below {_HOMOGENEOUS_FREEZING:g} K. Add &freezing."
+                doubts[doubt] = np.any(notable & (temperature < _HOMOGENEOUS_FREEZING))
+            elif name != "liquid" and "melting" not in groups:
+                doubt = f"there is {name} above {FAR_ABOVE_FREEZING:g} K. Add &melting."
+                doubts[doubt] = np.any(notable & (temperature > FAR_ABOVE_FREEZING))
         for doubt, applies in doubts.items():
             if applies and doubt not in self._warned:
                 self._warned.add(doubt)

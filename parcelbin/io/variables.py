@@ -21,6 +21,20 @@ class Variable:
         )
 
 
+def _of_category(name: str, particles: str) -> dict[str, Variable]:
+    return {
+        f"{name}_number": Variable("cell bin", "kg-1", f"{particles} in the bin"),
+        f"{name}_mass": Variable(
+            "cell bin", "kg kg-1", f"mass of the {particles} in the bin, with all components"
+        ),
+        f"{name}_component_mass": Variable(
+            "cell component bin", "kg kg-1", f"mass of a component in the {particles}"
+        ),
+        f"{name}_water": Variable("cell", "kg kg-1", f"water in the {particles}"),
+        f"{name}_water_path": Variable("time", "kg m-2", f"water in the column's {particles}"),
+    }
+
+
 VARIABLES = {
     # CF demands a date, which a run does not have. UDUNITS reads SINCE in any case, while xarray
     # then leaves the values as seconds.
@@ -35,12 +49,13 @@ VARIABLES = {
     "aerosol_lower_radius": Variable(
         "aerosol_bin", "m", "dry radius at the aerosol bin's lower edge"
     ),
-    "liquid_number": Variable("cell bin", "kg-1", "drops in the bin"),
-    "liquid_mass": Variable(
-        "cell bin", "kg kg-1", "mass of the drops in the bin, with all components"
-    ),
-    "liquid_component_mass": Variable(
-        "cell component bin", "kg kg-1", "mass of a component in the drops"
+    "category_name": Variable("category", None, "name of the category"),
+    "category_pair_name": Variable("category_pair", None, "names of two categories that collide"),
+    **_of_category("liquid", "drops"),
+    **_of_category("ice", "ice crystals"),
+    **_of_category("graupel", "graupel particles"),
+    "rebound_rate": Variable(
+        "cell category_pair", "kg-1 s-1", "collisions after which the particles part again"
     ),
     "aerosol_number": Variable("cell aerosol_bin", "kg-1", "particles that are not activated"),
     "aerosol_component_mass": Variable(
@@ -55,18 +70,25 @@ VARIABLES = {
         "cell", "1", "largest supersaturation so far, over all sub-steps"
     ),
     "droplet_number": Variable("cell", "kg-1", "drops of all sizes"),
-    "liquid_water": Variable("cell", "kg kg-1", "water in the drops, without haze"),
     "effective_radius": Variable("cell", "m", "effective radius of the drops, 0 in clear air"),
     "reflectivity": Variable(
         "cell", "dBZ", "Rayleigh reflectivity, at least -99", "equivalent_reflectivity_factor"
     ),
     "parcel_height": Variable("time", "m", "height of the parcel above its start"),
-    "liquid_water_path": Variable("time", "kg m-2", "water in the column's drops"),
     "precipitation_flux": Variable(
         "time", "kg m-2 s-1", "water that reached the ground in the last step", "precipitation_flux"
     ),
     "accumulated_precipitation": Variable(
         "time", "kg m-2", "water at the ground so far", "precipitation_amount"
+    ),
+    "category_precipitation_flux": Variable(
+        "time category", "kg m-2 s-1", "precipitation flux of a category"
+    ),
+    "category_accumulated_precipitation": Variable(
+        "time category", "kg m-2", "water of a category at the ground so far"
+    ),
+    "energy_budget_residual": Variable(
+        "time", "1", "energy made by changes of phase, over the air's sensible heat"
     ),
     "deposited_component_mass": Variable(
         "time component", "kg m-2", "mass of a component at the ground so far"
@@ -84,6 +106,8 @@ VARIABLES = {
 _LABELS = {
     "bin": ("bin_mass", "bin_radius"),
     "component": ("component_name",),
+    "category": ("category_name",),
+    "category_pair": ("category_pair_name",),
     "aerosol_bin": ("aerosol_mode", "aerosol_lower_radius"),
 }
 _FURTHER_ATTRIBUTES = {

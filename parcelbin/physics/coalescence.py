@@ -41,9 +41,15 @@ def low_list_beard_ochs(pairs: DropPairs) -> Array:
     return np.asarray((1.0 - weight) * beard_ochs(pairs) + weight * low_list(pairs))
 
 
+def straub(pairs: DropPairs) -> Array:
+    """Straub et al. (2010), J. Atmos. Sci. 67, 576."""
+    return np.exp(-1.15 * pairs.kinetic_energy / pairs.merged_surface_energy)
+
+
 COALESCENCE: dict[str, PairFunction] = {
     "unity": unity,
     "low_list": low_list,
     "beard_ochs": beard_ochs,
     "low_list_beard_ochs": low_list_beard_ochs,
+    "straub": straub,
 }

@@ -1,16 +1,16 @@
 """What drops break into, by collision and on their own."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from parcelbin.constants import Array
+from parcelbin.constants import WATER_SPHERE, Array
+from parcelbin.physics.low_list_fragments import low_list
 from parcelbin.physics.pairs import DropPairs
 from parcelbin.simd.compiler import formula
 from parcelbin.simd.functions import exp
 from parcelbin.simd.lanes import Real
-
-FragmentLaw = Callable[[DropPairs, Array], Array]
 
 # m. Below this radius of the smaller drop, a pair that does not coalesce bounces (Jacobson 2011).
 SMALLEST_DISRUPTIVE_RADIUS = 25e-6
@@ -52,7 +52,24 @@ def straub(pairs: DropPairs, radius_edges: Array) -> Array:
     return fragments
 
 
-FRAGMENTS: dict[str, FragmentLaw] = {"straub": straub}
+class FragmentLaw(NamedTuple):
+    counts: Callable[[DropPairs, Array], Array]  # (pair, bin), from the pairs and the radius edges
+    has_remnant: bool = True  # one more drop takes the mass that is left
+    smallest_radius: float = SMALLEST_DISRUPTIVE_RADIUS  # of a drop that can break another
+
+
+def feingold(mean_mass: float) -> FragmentLaw:
+    """Exponential in mass, whatever the parents: Feingold et al. (1988), J. Atmos. Sci. 45, 3387."""
+
+    def counts(pairs: DropPairs, radius_edges: Array) -> Array:
+        shares = -np.diff(np.exp(-WATER_SPHERE * radius_edges**3 / mean_mass))
+        shares[shares < 1e-9 * shares.max()] = 0.0  # keeps the tables sparse
+        return np.outer((pairs.small_mass + pairs.large_mass) / mean_mass, shares)
+
+    return FragmentLaw(counts, has_remnant=False, smallest_radius=0.0)
+
+
+FRAGMENTS = {"straub": FragmentLaw(straub), "low_list": FragmentLaw(low_list)}
 
 
 @formula

@@ -9,10 +9,10 @@ from parcelbin.constants import (
     STANDARD_PRESSURE,
 )
 from parcelbin.simd.compiler import formula
-from parcelbin.simd.functions import exp, log, minimum, polynomial, sqrt
+from parcelbin.simd.functions import exp, log, maximum, minimum, polynomial, sqrt
 from parcelbin.simd.lanes import Real
 
-_LATENT_HEAT_SLOPE = 2370.0  # J kg-1 K-1
+LATENT_HEAT_SLOPE = 2370.0  # J kg-1 K-1
 
 
 @formula
@@ -22,6 +22,20 @@ def saturation_pressure(temperature: Real) -> Real:
     tanh = 1.0 - 2.0 / (exp(2.0 * 0.0415 * (t - 218.8)) + 1.0)
     base = 54.842763 - 6763.22 / t - 4.210 * log_t + 0.000367 * t
     return exp(base + tanh * (53.878 - 1331.22 / t - 9.44523 * log_t + 0.014025 * t))
+
+
+@formula
+def ice_saturation_pressure(temperature: Real) -> Real:
+    """Over plane ice [Pa]: Murphy and Koop (2005), Eq. 7."""
+    return exp(
+        9.550426 - 5723.265 / temperature + 3.53068 * log(temperature) - 0.00728332 * temperature
+    )
+
+
+@formula
+def saturation_ratio_of_water_to_ice(temperature: Real) -> Real:
+    """One above the melting point, where ice is wet."""
+    return maximum(saturation_pressure(temperature) / ice_saturation_pressure(temperature), 1.0)
 
 
 @formula
@@ -65,13 +79,22 @@ def exner(pressure: Real) -> Real:
 @formula
 def latent_heat(temperature: Real) -> Real:
     """Of vaporisation [J kg-1]."""
-    return 2.501e6 - _LATENT_HEAT_SLOPE * (temperature - MELTING_POINT)
+    return 2.501e6 - LATENT_HEAT_SLOPE * (temperature - MELTING_POINT)
+
+
+@formula
+def sublimation_heat(temperature: Real) -> Real:
+    """[J kg-1]: Murphy and Koop (2005), Eq. 5."""
+    scaled = temperature * (1.0 / 123.75)
+    return (
+        polynomial(temperature, (46782.5, 35.8925, -0.07414)) + 541.5 * exp(-scaled * scaled)
+    ) * (1.0 / 0.018015)
 
 
 @formula
 def latent_warming(temperature: Real, condensed: Real) -> Real:
     """The integral of c_p dT = L(T) dq [K], so that evaporation undoes condensation exactly."""
-    x = condensed * (-_LATENT_HEAT_SLOPE / HEAT_CAPACITY)
+    x = condensed * (-LATENT_HEAT_SLOPE / HEAT_CAPACITY)
     growth = polynomial(x, (1.0, 1 / 2, 1 / 6, 1 / 24, 1 / 120, 1 / 720))  # (exp(x) - 1)/x
     return latent_heat(temperature) / HEAT_CAPACITY * condensed * growth
 

@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +10,6 @@ import numpy as np
 from parcelbin.clock import setting_up
 from parcelbin.constants import TRACE_NUMBER, Array, Indices
 from parcelbin.grid import Grid
-from parcelbin.physics.fragments import FragmentLaw
-from parcelbin.physics.pairs import DropPairs, PairFunction
 from parcelbin.processes.air_lattice import (
     MOST_NODES_PER_TILE,
     AirLattice,
@@ -28,12 +25,14 @@ from parcelbin.processes.breakup.tables import (
     spontaneous_shares,
     with_row,
 )
-from parcelbin.processes.coagulation.categories import LIQUID, pairings
+from parcelbin.processes.coagulation.categories import LIQUID
 from parcelbin.processes.coagulation.contract import N_TABLES, Solver
 from parcelbin.processes.coagulation.fixed_steps import TIME_SCHEMES
 from parcelbin.processes.coagulation.forward import coagulation_workspace
 from parcelbin.processes.coagulation.rates import Method
 from parcelbin.processes.coagulation.stepper import coagulate
+from parcelbin.processes.collision_laws import CollisionLaws
+from parcelbin.processes.riming import RimingEffects, finish_riming
 from parcelbin.simd.compiler import entry_point
 from parcelbin.simd.functions import any_lane, broadcast, maximum
 from parcelbin.simd.lanes import lane_zeros
@@ -41,8 +40,11 @@ from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import (
     even_step,
     form_tiles,
+    frozen_water,
+    load,
     load_amounts,
     next_tile,
+    store,
     store_amounts,
 )
 from parcelbin.state import Air, State, by_cell
@@ -52,24 +54,12 @@ _TURNOVER_PER_TURN = 0.03
 _LONGEST_TURN = 10.0
 
 
-@dataclass(frozen=True)
-class CollisionLaws:
-    """Without a solver no drops coalesce, and without fragments no collision breaks them."""
+class Scheme(NamedTuple):
+    """How the collection equation is solved."""
 
-    kernel: PairFunction
-    coalescence: PairFunction
-    fixed_speeds: bool
-    solver: Solver | None
-    solver_settings: Mapping[str, Any]
+    solver: Solver
+    settings: Mapping[str, Any]  # the values of the solver's keys
     time_scheme: str
-    fragments: FragmentLaw | None
-    spontaneous: bool
-
-    def coalescence_kernel(self, pairs: DropPairs) -> Array:
-        return self.kernel(pairs) * self.coalescence(pairs)
-
-    def breakup_kernel(self, pairs: DropPairs) -> Array:
-        return self.kernel(pairs) * (1.0 - self.coalescence(pairs))
 
 
 class _Setup(NamedTuple):
@@ -77,63 +67,106 @@ class _Setup(NamedTuple):
     breakup: BreakupTables  # without rows if no collision breaks a drop
     spontaneous_shares: Array  # likewise
     mass_centres: Array
+    riming: RimingEffects
+
+
+class _Cells(NamedTuple):
+    number: Array
+    mass: Array
+    temperature: Array
+    density: Array
+    staying: Array  # (pairing, cell)
+
+
+def _method(grid: Grid, scheme: Scheme | None, pairings: Indices) -> Method:
+    solver = scheme.solver if scheme else None
+    return Method(
+        address=solver.address() if solver else 0,
+        tables=scheme.solver.padded_tables(grid, **scheme.settings)
+        if scheme
+        else (np.empty((0, 0, 0)),) * N_TABLES,
+        work_per_bin=solver.work_per_bin if solver else 0,
+        moments=solver.moments if solver else 2,
+        update=int(solver.update) if solver else 0,
+        faintest_share=solver.faintest_share if solver else 0.0,
+        shifts_bins=bool(solver and solver.shifts_bins),
+        tableau=TIME_SCHEMES[scheme.time_scheme if scheme else "auto"],
+        mass_edges=grid.mass_edges,
+        reach=math.floor(grid.bins_per_doubling + 1e-6) + 2,
+        pairings=pairings,
+        kernel=np.empty((len(pairings), 0, 0)),
+    )
 
 
 class Collisions:
-    def __init__(self, grid: Grid, laws: CollisionLaws, lattice: AirLattice, threads: int) -> None:
+    """Without a scheme no particles coalesce."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        laws: CollisionLaws,
+        scheme: Scheme | None,
+        riming: RimingEffects,
+        lattice: AirLattice,
+        threads: int,
+    ) -> None:
         self._grid, self._laws, self._lattice, self._threads = grid, laws, lattice, threads
-        solver = laws.solver
-        method = Method(
-            address=solver.address() if solver else 0,
-            tables=solver.padded_tables(grid, **laws.solver_settings)
-            if solver
-            else (np.empty((0, 0, 0)),) * N_TABLES,
-            work_per_bin=solver.work_per_bin if solver else 0,
-            moments=solver.moments if solver else 2,
-            update=int(solver.update) if solver else 0,
-            faintest_share=solver.faintest_share if solver else 0.0,
-            shifts_bins=bool(solver and solver.shifts_bins),
-            tableau=TIME_SCHEMES[laws.time_scheme],
-            mass_edges=grid.mass_edges,
-            reach=math.floor(grid.bins_per_doubling + 1e-6) + 2,
-            pairings=pairings(1),
-            kernel=np.empty((1, 0, 0)),
-        )
+        self._solver = scheme.solver if scheme else None
+        self._categories = [(small, large) for small, large, _ in laws.pairings.tolist()]
         shares = spontaneous_shares(grid) if laws.spontaneous else np.empty((0, grid.n_bins))
-        self._setup = _Setup(method, empty_tables(grid), shares, grid.mass_centres)
+        method, breakup = _method(grid, scheme, laws.pairings), empty_tables(grid, laws.fragments)
+        self._setup = _Setup(method, breakup, shares, grid.mass_centres, riming)
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        number = by_cell(state.number)
+        number, temperature = by_cell(state.number), by_cell(state.temperature)
         placement, cells, missing = self._lattice.place(
-            by_cell(state.temperature), by_cell(state.pressure), _cloudy_cells(number)
+            temperature, by_cell(state.pressure), _cloudy_cells(number)
         )
         if missing.size:
             with setting_up():
-                for node in np.unique(missing):
-                    self._tabulate(node)
+                self._tabulate(np.unique(missing))
         tiles = form_tiles(cells)
-        arrays = number, by_cell(state.mass), by_cell(state.dry_air_density)
-        share_tiles(_collide, len(tiles), self._threads, tiles, *arrays, placement, self._setup, dt)
-        if self._laws.solver:
-            self._laws.solver.raise_failure()
-
-    def _tabulate(self, node: int) -> None:
-        laws, (method, breakup, *others) = self._laws, self._setup
-        temperature, pressure = self._lattice.air_at(node)
-        pairs_of = functools.partial(
-            DropPairs.of_masses,
-            temperature=temperature,
-            pressure=pressure,
-            fixed_speeds=laws.fixed_speeds,
+        staying = np.ones((len(self._categories), temperature.size))
+        for row in range(1, len(staying)):
+            staying[row] = self._laws.staying_share(self._categories[row], temperature)
+        arrays = _Cells(
+            number, by_cell(state.mass), temperature, by_cell(state.dry_air_density), staying
         )
-        if laws.solver:
-            kernel = laws.coalescence_kernel(pairs_of(*laws.solver.kernel_masses(self._grid)))
-            row = laws.solver.prepare_kernel(self._grid, kernel)
-            method = method._replace(kernel=np.vstack([*method.kernel[0], row])[None])
+        share_tiles(_collide, len(tiles), self._threads, tiles, arrays, placement, self._setup, dt)
+        if self._solver:
+            self._solver.raise_failure()
+
+    def _tabulate(self, nodes: Indices) -> None:
+        grid, laws, solver, (method, breakup, *_) = (
+            self._grid,
+            self._laws,
+            self._solver,
+            self._setup,
+        )
+        airs = [self._lattice.air_at(node) for node in nodes]
+        if solver:
+            masses = solver.kernel_masses(grid)
+            rows = np.array(
+                [
+                    [
+                        solver.prepare_kernel(
+                            grid, laws.collection_kernel(laws.pairs(categories, masses, air))
+                        )
+                        for air in airs
+                    ]
+                    for categories in self._categories
+                ]
+            )
+            method = method._replace(
+                kernel=np.hstack([method.kernel, rows]) if method.kernel.size else rows
+            )
         if laws.fragments:
-            breakup = with_row(breakup, self._grid, pairs_of, laws.breakup_kernel, laws.fragments)
-        self._setup = _Setup(method, breakup, *others)
-        self._lattice.mark_tabulated(node)
+            for air in airs:
+                drops = functools.partial(laws.pairs, (LIQUID, LIQUID), air=air)
+                breakup = with_row(breakup, grid, drops, laws.breakup_kernel, laws.fragments)
+        self._setup = self._setup._replace(method=method, breakup=breakup)
+        for node in nodes:
+            self._lattice.mark_tabulated(node)
 
 
 @entry_point
@@ -156,14 +189,13 @@ def _cloudy_cells(number: Array) -> Indices:
 def _collide(
     counter: Indices,
     tiles: Indices,
-    number: Array,
-    mass: Array,
-    density: Array,
+    state: _Cells,
     placement: Placement,
     setup: _Setup,
     dt: float,
 ) -> None:
-    method, breakup, shares, centres = setup
+    method, breakup, shares, centres, riming = setup
+    number, mass, density = state.number, state.mass, state.density
     n_categories, n_components, n_bins, _ = mass.shape
     amounts = lane_zeros((n_categories, n_bins, 1 + n_components))
     drops, edges = amounts[LIQUID], method.mass_edges
@@ -182,12 +214,18 @@ def _collide(
             load_amounts(number[category], mass[category], cells, amounts[category])
         count = fill_blend(placement, cells, density, nodes)
         blend = Blend(nodes.rows[:count], nodes.weights[:count])
+        coagulation_work.rates.cells[1] = load(density, cells)
+        for row in range(state.staying.shape[0]):
+            coagulation_work.rates.staying[row] = load(state.staying[row], cells)
+        frozen = frozen_water(amounts)
         if disruptive:
             collisional.blend_pair_rates(breakup, blend, breakup_work)
 
         remaining = broadcast(dt)
         while any_lane(remaining > 0.0):
-            turns_per_second = 1.0 / _LONGEST_TURN if takes_turns else 0.0
+            turns_per_second = (
+                1.0 / _LONGEST_TURN if takes_turns and (method.address or shares.size) else 0.0
+            )
             if takes_turns and disruptive:
                 turnover = collisional.collisional_turnover(
                     drops, breakup.first, edges, breakup_work
@@ -203,5 +241,10 @@ def _collide(
             break_spontaneously(drops, turn, shares, centres)
             remaining -= turn
 
+        if n_categories > 1:
+            temperature = load(state.temperature, cells)
+            store(
+                state.temperature, cells, finish_riming(amounts, frozen, temperature, riming, edges)
+            )
         for category in range(n_categories):
             store_amounts(number[category], mass[category], cells, amounts[category])

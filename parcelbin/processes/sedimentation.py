@@ -1,15 +1,17 @@
-"""Drops fall at the speed of their bin's mean mass, and leave the column at the ground.
+"""Particles fall at the speed of their bin's mean mass, and leave the column at the ground.
 
 The lanes hold *rows*: one bin in one column. Work arrays list the levels from the top down.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.physics.fall_speed import Medium, fall_speed, medium
-from parcelbin.processes.coagulation.categories import LIQUID
+from parcelbin.physics.habits import HABITS, Habit, ice_fall_speed, shape_of
+from parcelbin.physics.thermodynamics import air_density
 from parcelbin.processes.transport import leaving_excess
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, maximum, ratio, where
@@ -29,31 +31,39 @@ class _Columns(NamedTuple):
 class _Workspace(NamedTuple):
     amounts: LaneArray  # (position, field), from the top down
     air_mass: LaneArray  # (position), kg m-2
-    air: LaneArray  # (position, 7): the layer's thickness, then its `Medium`
+    air: LaneArray  # (position, 8): the layer's thickness, its `Medium`, and its density
     courant: LaneArray  # (position), per second
     flux: LaneArray  # (field)
     fallen: LaneArray  # (field), per m2
 
 
+class _Speeds(NamedTuple):
+    fixed: bool
+    frozen: bool
+    habit: Habit  # if frozen
+
+
 class Sedimentation:
-    def __init__(self, fixed_speeds: bool, threads: int) -> None:
-        self._fixed_speeds, self._threads = fixed_speeds, threads
+    def __init__(self, fixed_speeds: bool, habits: Sequence[Habit], threads: int) -> None:
+        self._speeds = [_Speeds(fixed_speeds, False, HABITS["hail"])]
+        self._speeds += [_Speeds(fixed_speeds, True, habit) for habit in habits]
+        self._threads = threads
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        number, mass = state.number[LIQUID], state.mass[LIQUID]
-        n_components, n_bins, _, n_columns = mass.shape
+        _, n_components, n_bins, _, n_columns = state.mass.shape
         tiles = form_tiles(np.arange(n_bins * n_columns))
         air = _Columns(
             state.temperature, state.pressure, state.dry_air_density, state.layer_thickness
         )
-        fallen = np.zeros((n_components, n_bins * n_columns))
-        arguments = tiles, number, mass, air, self._fixed_speeds, dt, fallen
-        share_tiles(_fall, len(tiles), self._threads, *arguments)
-        # A running sum adds in one order for any number of columns; np.sum does not.
-        deposited = fallen.reshape(n_components, n_bins, n_columns).cumsum(axis=1)[:, -1]
-        state.deposited_mass[LIQUID] += deposited
-        if dt > 0.0:
-            state.precipitation_flux[LIQUID] = deposited[0] / dt
+        for category, speeds in enumerate(self._speeds):
+            fallen = np.zeros((n_components, n_bins * n_columns))
+            arguments = tiles, state.number[category], state.mass[category], air, speeds, dt, fallen
+            share_tiles(_fall, len(tiles), self._threads, *arguments)
+            # A running sum adds in one order for any number of columns; np.sum does not.
+            deposited = fallen.reshape(n_components, n_bins, n_columns).cumsum(axis=1)[:, -1]
+            state.deposited_mass[category] += deposited
+            if dt > 0.0:
+                state.precipitation_flux[category] = deposited[0] / dt
 
 
 @routine
@@ -98,6 +108,7 @@ def _load_air(air: _Columns, columns: Indices, fixed_speeds: bool, work: _Worksp
         row[1], row[2], stokes_diameter, row[3], row[4], row[5], row[6] = medium(
             temperature, pressure, fixed_speeds
         )
+        row[7] = air_density(temperature, pressure)
     return stokes_diameter
 
 
@@ -124,7 +135,7 @@ def _shift(work: _Workspace, step: Lanes) -> None:
 
 
 @routine
-def _fall_rows(work: _Workspace, stokes_diameter: float, dt: float) -> None:
+def _fall_rows(work: _Workspace, speeds: _Speeds, stokes_diameter: float, dt: float) -> None:
     """Each row takes the sub-steps that its fastest layer needs."""
     amounts, courant = work.amounts, work.courant
     n_levels, remaining = amounts.shape[0], broadcast(dt)
@@ -134,11 +145,16 @@ def _fall_rows(work: _Workspace, stokes_diameter: float, dt: float) -> None:
             number, row = amounts[position, 0], work.air[position]
             courant[position] = 0.0
             if any_lane(number > TRACE_NUMBER):
-                radius = cbrt(ratio(total_mass(amounts, position), number * WATER_SPHERE))
-                air = Medium(row[1], row[2], stokes_diameter, row[3], row[4], row[5], row[6])
-                courant[position] = where(
-                    number > TRACE_NUMBER, fall_speed(radius, air) / row[0], 0.0
-                )
+                mass = ratio(total_mass(amounts, position), number)
+                if speeds.frozen:
+                    mass = maximum(mass, 1e-30)
+                    speed = ice_fall_speed(
+                        mass, shape_of(mass, speeds.habit), speeds.habit, row[7], row[1]
+                    )
+                else:
+                    air = Medium(row[1], row[2], stokes_diameter, row[3], row[4], row[5], row[6])
+                    speed = fall_speed(cbrt(mass * (1.0 / WATER_SPHERE)), air)
+                courant[position] = where(number > TRACE_NUMBER, speed / row[0], 0.0)
                 fastest = maximum(fastest, courant[position])
         step = even_step(remaining, fastest)
         _shift(work, step)
@@ -152,7 +168,7 @@ def _fall(
     number: Array,
     mass: Array,
     air: _Columns,
-    fixed_speeds: bool,
+    speeds: _Speeds,
     dt: float,
     fallen: Array,
 ) -> None:
@@ -160,7 +176,7 @@ def _fall(
     work = _Workspace(
         lane_zeros((n_levels, 1 + n_components)),
         lane_zeros((n_levels,)),
-        lane_zeros((n_levels, 7)),
+        lane_zeros((n_levels, 8)),
         lane_zeros((n_levels,)),
         lane_zeros((1 + n_components,)),
         lane_zeros((1 + n_components,)),
@@ -178,8 +194,8 @@ def _fall(
             _load_rows(mass[component], places[0], 1 + component, work.amounts)
             work.fallen[1 + component] = 0.0
         if n_columns > 1 or stokes_diameter == 0.0:  # a single column's air serves every tile
-            stokes_diameter = _load_air(air, places[1], fixed_speeds, work)
-        _fall_rows(work, stokes_diameter, dt)
+            stokes_diameter = _load_air(air, places[1], speeds.fixed, work)
+        _fall_rows(work, speeds, stokes_diameter, dt)
         _store_rows(number, places[0], 0, work.amounts)
         for component in range(n_components):
             _store_rows(mass[component], places[0], 1 + component, work.amounts)

@@ -8,7 +8,7 @@ from numba.extending import intrinsic
 
 from parcelbin.constants import Array, Indices
 from parcelbin.simd.compiler import formula, inline, routine
-from parcelbin.simd.functions import floor, maximum, with_lane
+from parcelbin.simd.functions import broadcast, floor, maximum, with_lane
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes
 
 
@@ -80,6 +80,16 @@ def total_mass(amounts: LaneArray, k: int) -> Lanes:
     for field in range(2, amounts.shape[1]):
         total += amounts[k, field]
     return total
+
+
+@inline
+def frozen_water(amounts: LaneArray) -> Lanes:
+    """The first component of all categories of `amounts[category, bin, field]` but the first."""
+    water = broadcast(0.0)
+    for category in range(1, amounts.shape[0]):
+        for k in range(amounts.shape[1]):
+            water += amounts[category, k, 1]
+    return water
 
 
 @formula

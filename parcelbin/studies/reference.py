@@ -8,8 +8,8 @@ import numpy as np
 from parcelbin.analysis.accuracy import coarsened, mass_spectra
 from parcelbin.config.case import Case
 from parcelbin.config.consistency import OFF_GRID_SHARE
-from parcelbin.config.liquid import liquid_modes
 from parcelbin.config.loading import vary_case
+from parcelbin.config.particles import spectrum_modes
 from parcelbin.constants import WATER_SPHERE, Array
 from parcelbin.drivers.simulation import output_times
 from parcelbin.errors import InputError
@@ -49,10 +49,15 @@ def only_collides(case: Case) -> bool:
 
 def analytic_reference(case: Case, factor: int) -> Reference | None:
     """On bins split by the factor. There is none if the solution leaves the grid."""
-    settings, modes = case.groups["coagulation"], list(liquid_modes(case.groups["liquid"]))
+    settings, modes = case.groups["coagulation"], list(spectrum_modes(case.groups["liquid"]))
     if not only_collides(case) or "breakup" in case.groups or settings.coalescence != "unity":
         return None
-    if len(modes) != 1 or len(settings.kernel) != 1 or settings.kernel[0] not in analytic.SOLVABLE:
+    if (
+        len(case.categories) > 1
+        or len(modes) != 1
+        or len(settings.kernel) != 1
+        or settings.kernel[0] not in analytic.SOLVABLE
+    ):
         return None
     kernel, (spectrum, shape) = settings.kernel[0], modes[0]
     if spectrum not in ("exponential", "gamma") or shape.get("gamma_xi", 1.0) != 1.0:

@@ -9,7 +9,9 @@ EDGES = np.geomspace(1e-7, 1e-2, 400)
 
 def test_marshall_palmer_rain_has_its_analytic_reflectivity():
     exact = 10 * np.log10(8000 * 720 / 4.1**7)
-    assert reflectivity(*marshall_palmer(EDGES, 1.0), 1.0) == pytest.approx(exact, abs=0.01)
+    assert reflectivity(*np.array(marshall_palmer(EDGES, 1.0))[:, None], 1.0) == pytest.approx(
+        exact, abs=0.01
+    )
 
 
 def test_a_lognormal_cloud_has_its_analytic_effective_radius():

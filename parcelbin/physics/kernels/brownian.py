@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from parcelbin.constants import BOLTZMANN, WATER_SPHERE, Array
+from parcelbin.constants import BOLTZMANN, Array
 from parcelbin.physics.pairs import DropPairs
 from parcelbin.physics.thermodynamics import mean_free_path, viscosity
 
@@ -21,7 +21,8 @@ def _fuchs(pairs: DropPairs) -> tuple[Array, Array]:
     """The kernel of Fuchs (1964), and the ratio of its continuum to its free-molecular limit."""
     radii = np.array([pairs.small_radius, pairs.large_radius])
     diffusivity, reach = _diffusivity(radii, pairs), radii.sum(axis=0)
-    speed = np.sqrt(8.0 * BOLTZMANN * pairs.temperature / (np.pi * WATER_SPHERE * radii**3))
+    masses = np.array([pairs.small_mass, pairs.large_mass])
+    speed = np.sqrt(8.0 * BOLTZMANN * pairs.temperature / (np.pi * masses))
     path = 8.0 * diffusivity / (np.pi * speed)
     shell = ((2.0 * radii + path) ** 3 - (4.0 * radii**2 + path**2) ** 1.5) / (6.0 * radii * path)
     limits = 4.0 * diffusivity.sum(axis=0) / (reach * np.hypot(*speed))

@@ -71,15 +71,23 @@ def long_bott(pairs: DropPairs) -> Array:
     return geometric(pairs) * np.where(pairs.large_radius <= _LONG_RADIUS, efficiency, 1.0)
 
 
-def beard_grover(pairs: DropPairs) -> Array:
-    """With the efficiencies of Beard and Grover (1974), J. Atmos. Sci. 31, 543."""
-    q, air = pairs.radius_ratio, (pairs.temperature, pairs.pressure)
-    slip = 1.0 + 1.255 * mean_free_path(*air) / pairs.small_radius
-    stokes = q**2 * WATER_DENSITY * pairs.reynolds * slip / (9.0 * air_density(*air))
+def inertial_efficiency(pairs: DropPairs, stokes: Array) -> Array:
+    """The fit of Beard and Grover (1974), J. Atmos. Sci. 31, 543."""
     log_critical = np.polyval([0.0261, -0.358, -0.1007], np.log(pairs.reynolds))
     z = np.log(stokes) - np.where(pairs.reynolds > 400.0, np.log(0.21), log_critical)
     inertia = np.maximum(np.polyval([0.293, -0.607, 1.302, 0.1465], z), 0.0)
-    return geometric(pairs) * ((2.0 / np.pi * np.arctan(inertia) + q) / (1.0 + q)) ** 2
+    return (
+        (2.0 / np.pi * np.arctan(inertia) + pairs.radius_ratio) / (1.0 + pairs.radius_ratio)
+    ) ** 2
+
+
+def beard_grover(pairs: DropPairs) -> Array:
+    air = pairs.temperature, pairs.pressure
+    slip = 1.0 + 1.255 * mean_free_path(*air) / pairs.small_radius
+    stokes = (
+        pairs.radius_ratio**2 * WATER_DENSITY * pairs.reynolds * slip / (9.0 * air_density(*air))
+    )
+    return geometric(pairs) * inertial_efficiency(pairs, stokes)
 
 
 def gravitational(pairs: DropPairs) -> Array:

@@ -24,8 +24,10 @@ class BreakupTables(NamedTuple):
     product_rate: Array  # m3 s-1: the rate times the products in that bin
 
 
-def empty_tables(grid: Grid) -> BreakupTables:
-    first = int(np.searchsorted(grid.radius_edges[1:], laws.SMALLEST_DISRUPTIVE_RADIUS))
+def empty_tables(grid: Grid, fragments: laws.FragmentLaw | None) -> BreakupTables:
+    first = int(
+        np.searchsorted(grid.radius_edges[1:], fragments.smallest_radius if fragments else np.inf)
+    )
     n_pairs = math.comb(grid.n_bins - first + 1, 2)
     starts = np.empty((0, n_pairs + 1), dtype=np.intp)
     nothing = np.empty((0, n_pairs))
@@ -40,28 +42,11 @@ def _place_remnant(grid: Grid, mass: Array) -> Array:
     return np.asarray(shares * (mass / (shares @ centres))[:, None])  # off the grid, mass alone
 
 
-def with_row(
-    tables: BreakupTables,
-    grid: Grid,
-    pairs_of: Callable[[Array, Array], DropPairs],
-    kernel: PairFunction,
-    fragments: laws.FragmentLaw,
-) -> BreakupTables:
-    """The tables with one more state of the air. Each pair of bins is averaged over four points."""
-    large, small = (index + tables.first for index in np.tril_indices(grid.n_bins - tables.first))
+def _add_remnant(grid: Grid, small: Indices, large: Indices, products: Array) -> Array:
+    """Add the drop that takes the remainder, and return the chance that it is in another bin."""
     centres, pair = grid.mass_centres, np.arange(large.size)
-    gauss = grid.mass_ratio ** (np.array([-0.5, 0.5]) / math.sqrt(3.0))
-    rate, products = np.zeros(large.size), np.zeros((large.size, grid.n_bins))
-    for small_factor in gauss:
-        for large_factor in gauss:
-            pairs = pairs_of(centres[small] * small_factor, centres[large] * large_factor)
-            part = 0.25 * kernel(pairs) * (pairs.small_radius >= laws.SMALLEST_DISRUPTIVE_RADIUS)
-            rate += part
-            products += part[:, None] * fragments(pairs, grid.radius_edges)
-    products /= np.where(rate > 0.0, rate, 1.0)[:, None]
-
-    # On a coarse grid the small fragments can seem to outweigh their parents.
     parents = centres[small] + centres[large]
+    # On a coarse grid the small fragments can seem to outweigh their parents.
     products /= np.maximum(products @ centres / (0.9 * parents), 1.0)[:, None]
     remnant = _place_remnant(grid, parents - products @ centres)
     # Most collisions hardly change the large drop. Counting it as lost and made again would make
@@ -69,8 +54,36 @@ def with_row(
     stays = np.where(small < large, np.minimum(remnant[pair, large], 1.0), 0.0)
     remnant[pair, large] -= stays
     products += remnant
-    lost = 1.0 - stays
-    products *= ((centres[small] + lost * centres[large]) / (products @ centres))[:, None]
+    return 1.0 - stays
+
+
+def with_row(
+    tables: BreakupTables,
+    grid: Grid,
+    pairs_of: Callable[[tuple[Array, Array]], DropPairs],
+    kernel: PairFunction,
+    fragments: laws.FragmentLaw,
+) -> BreakupTables:
+    """The tables with one more state of the air. Each pair of bins is averaged over four points."""
+    large, small = (index + tables.first for index in np.tril_indices(grid.n_bins - tables.first))
+    centres = grid.mass_centres
+    gauss = grid.mass_ratio ** (np.array([-0.5, 0.5]) / math.sqrt(3.0))
+    rate, products = np.zeros(large.size), np.zeros((large.size, grid.n_bins))
+    for small_factor in gauss:
+        for large_factor in gauss:
+            pairs = pairs_of((centres[small] * small_factor, centres[large] * large_factor))
+            part = 0.25 * kernel(pairs) * (pairs.small_radius >= fragments.smallest_radius)
+            rate += part
+            products += part[:, None] * fragments.counts(pairs, grid.radius_edges)
+    products /= np.where(rate > 0.0, rate, 1.0)[:, None]
+
+    lost = (
+        _add_remnant(grid, small, large, products) if fragments.has_remnant else np.ones(large.size)
+    )
+    rate[~products.any(axis=1)] = 0.0
+    products *= ((centres[small] + lost * centres[large]) / np.maximum(products @ centres, 1e-200))[
+        :, None
+    ]
 
     rate[small == large] *= 0.5
     products *= rate[:, None]

@@ -4,6 +4,7 @@ import numpy as np
 
 from parcelbin.constants import Indices
 
+NAMES = ("liquid", "ice", "graupel")
 LIQUID, ICE, GRAUPEL = range(3)
 
 

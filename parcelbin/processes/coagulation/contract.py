@@ -29,7 +29,7 @@ class Update(IntEnum):
     """What a solver's transfers mean."""
 
     RATES = 0  # tendencies, for any time scheme
-    WHOLE_STEP = 1  # means over `Tile.step`, through which the solver updates the masses itself
+    WHOLE_STEP = 1  # means over the step, through which the solver updates the masses itself
     IMPLICIT = 2  # per unit of the source's mass at the end of the step, for empty bins too
     NET = 3  # `net_mass` alone, which need not add up to zero
 
@@ -58,7 +58,7 @@ class Tile(NamedTuple):
     kernel: Kernel
     tables: Tables
     work: LaneArray  # (bin, work_per_bin)
-    step: LaneArray  # (1), s
+    cells: LaneArray  # (2): the step [s], and the density of the dry air
 
 
 class Transfers(NamedTuple):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.processes.air_lattice import MOST_NODES_PER_TILE
 from parcelbin.processes.coagulation.bin_shift import shift_bins
 from parcelbin.processes.coagulation.contract import Update
 from parcelbin.processes.coagulation.limiter import restore_means, transfer, transfer_implicitly
@@ -34,7 +35,10 @@ def coagulation_workspace(
         np.empty(2, dtype=np.intp),
         lane_zeros((n_categories, 2, n_bins)),
         lane_zeros((n_bins, method.work_per_bin)),
-        lane_zeros((1,)),
+        lane_zeros((2,)),
+        lane_zeros((method.pairings.shape[0],)),
+        lane_zeros((MOST_NODES_PER_TILE,)),
+        np.empty((n_categories, 2), dtype=np.intp),
     )
     return Workspace(
         rates,

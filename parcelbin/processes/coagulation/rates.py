@@ -45,7 +45,10 @@ class Rates(NamedTuple):
     bins: Indices  # (2): the first and the end of the bins that give or take
     spectra: LaneArray  # (category, number or mass, bin), as the solver sees them
     work: LaneArray
-    step: LaneArray
+    cells: LaneArray  # as in `Tile`; the caller sets the density
+    staying: LaneArray  # (pairing): a factor on its kernel, which the caller sets
+    weights: LaneArray  # those of the blend, with that factor
+    ranges: Indices  # (category, first or end)
 
 
 @routine
@@ -83,6 +86,12 @@ def _clear(rates: Rates, first: int, end: int) -> None:
                     rates.mass[source, target, k, i] = 0.0
 
 
+@inline
+def _spectrum(rates: Rates, category: int) -> Spectrum:
+    first, end = rates.ranges[category, 0], rates.ranges[category, 1]
+    return Spectrum(rates.spectra[category, 0], rates.spectra[category, 1], first, end)
+
+
 @routine
 def evaluate(
     amounts: LaneArray, wanted: Mask, step: Lanes, method: Method, blend: Blend, rates: Rates
@@ -94,15 +103,22 @@ def evaluate(
         low, high = _fill_spectrum(
             amounts[category], wanted, method.faintest_share, rates.spectra[category]
         )
+        rates.ranges[category, 0], rates.ranges[category, 1] = low, high
         first, end = min(first, low), max(end, high)
     rates.bins[0], rates.bins[1] = first, min(end + method.reach, n_bins)
     if method.update == Update.IMPLICIT.value:  # mass passes through empty bins within the step
         rates.bins[0], rates.bins[1] = 0, n_bins
     _clear(rates, rates.bins[0], rates.bins[1])
-    rates.step[0] = step
+    rates.cells[0] = step
     for row in range(method.pairings.shape[0]):
         pairing = method.pairings[row]
         small, large, product = pairing[0], pairing[1], pairing[2]
+        occupied = (rates.ranges[small, 1] > 0) + (rates.ranges[large, 1] > 0)
+        needed = 1 if method.update == Update.IMPLICIT.value else 2
+        if occupied < needed and method.update != Update.NET.value:
+            continue
+        for n in range(blend.rows.size):
+            rates.weights[n] = blend.weights[n] * rates.staying[row]
         transfers = Transfers(
             rates.mass[small, product],
             rates.absorbed[small],
@@ -111,13 +127,13 @@ def evaluate(
             rates.net,
         )
         tile = Tile(
-            Spectrum(rates.spectra[small, 0], rates.spectra[small, 1], first, end),
-            Spectrum(rates.spectra[large, 0], rates.spectra[large, 1], first, end),
-            Spectrum(rates.spectra[product, 0], rates.spectra[product, 1], first, end),
+            _spectrum(rates, small),
+            _spectrum(rates, large),
+            _spectrum(rates, product),
             method.mass_edges,
-            Kernel(method.kernel[row], blend),
+            Kernel(method.kernel[row], Blend(blend.rows, rates.weights)),
             method.tables,
             rates.work,
-            rates.step,
+            rates.cells,
         )
         call_address(method.address, (tile, transfers))

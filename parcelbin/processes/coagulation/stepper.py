@@ -38,13 +38,17 @@ def _differences(first: LaneArray, second: LaneArray) -> tuple[Lanes, Lanes]:
         for k in range(first.shape[1]):
             number += first[category, k, 0]
             mass += total_mass(first[category], k)
-    for category in range(first.shape[0]):
-        for k in range(first.shape[1]):
+    for k in range(first.shape[1]):
+        # A bin counts over all categories: one collision turns a crystal into graupel, far faster
+        # than anything grows.
+        all_one, all_other = 0.0, 0.0
+        for category in range(first.shape[0]):
             one, other = total_mass(first[category], k), total_mass(second[category], k)
             number_change += abs(first[category, k, 0] - second[category, k, 0])
             mass_change += abs(one - other)
-            scale = maximum(one, other) + _SMALLEST_WATCHED_SHARE * mass
-            worst_bin = maximum(worst_bin, ratio(abs(one - other), scale))
+            all_one, all_other = all_one + one, all_other + other
+        scale = maximum(all_one, all_other) + _SMALLEST_WATCHED_SHARE * mass
+        worst_bin = maximum(worst_bin, ratio(abs(all_one - all_other), scale))
     totals = maximum(ratio(number_change, number), ratio(mass_change, mass))
     return totals, _ONE_BIN_WEIGHT * worst_bin
 

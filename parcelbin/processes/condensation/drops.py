@@ -1,4 +1,4 @@
-"""Growth of the drops, and their return to the fixed bins after Chen and Lamb (1994).
+"""Growth of drops and crystals, and their return to the fixed bins after Chen and Lamb (1994).
 
 The edges and the mean of a bin grow by the growth law. A linear density between the new edges,
 with the new mean, is then cut at the grid's edges. Solute goes with the number, so the cut is
@@ -9,6 +9,7 @@ from parcelbin.constants import WATER_SPHERE, Array
 from parcelbin.physics.growth import grown_radius
 from parcelbin.physics.koehler import water_activity
 from parcelbin.physics.linear_density import Spread, below, fit_spread
+from parcelbin.processes.condensation.crystals import crystal_intake
 from parcelbin.processes.condensation.particles import (
     AFFINITY,
     CONTINUUM,
@@ -26,7 +27,7 @@ from parcelbin.processes.condensation.particles import (
 from parcelbin.processes.condensation.residues import release_residues
 from parcelbin.processes.condensation.supersaturation import Course, drop_exposure_time
 from parcelbin.simd.compiler import inline, routine
-from parcelbin.simd.functions import any_lane, clip, maximum, minimum, ratio, where
+from parcelbin.simd.functions import any_lane, cbrt, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 
 # A small drop is haze again when it shrinks below its critical radius. One with much solute is so
@@ -74,9 +75,24 @@ def _grow_bin(
     return spread, deactivated | (dried & (felt < 0.0))
 
 
+@inline
+def _grow_frozen_bin(
+    crystal: LaneArray, k: int, course: Course, edges: Array
+) -> tuple[Spread, Mask]:
+    """The same for ice or graupel, whose edges gain with the cube root of their mass."""
+    water, dry = crystal[WATER_MASS], crystal[DRY_MASS]
+    excess = course.start + course.weight * course.change - crystal[EQUILIBRIUM]
+    gain = crystal_intake(crystal, course.start, course.step) * excess
+    scale = gain * cbrt(ratio(1.0, water + dry))
+    lower = maximum(edges[k] - dry + scale * edges[k] ** (1.0 / 3.0), 0.0)
+    upper = maximum(edges[k + 1] - dry + scale * edges[k + 1] ** (1.0 / 3.0), 0.0)
+    return fit_spread(lower, maximum(water + gain, 0.0), upper), water + gain <= 0.0
+
+
 @routine
 def grow_drops(
     drops: LaneArray,
+    frozen: bool,
     survey: LaneArray,
     air: Ambient,
     course: Course,
@@ -101,7 +117,10 @@ def grow_drops(
         occupied = count > 0.0
         if not any_lane(occupied):
             continue
-        spread, dried = _grow_bin(drop, k, air, course, layout, radius_edges)
+        if frozen:
+            spread, dried = _grow_frozen_bin(drop, k, course, edges)
+        else:
+            spread, dried = _grow_bin(drop, k, air, course, layout, radius_edges)
         target = k
         while target > 0 and any_lane(occupied & (spread.lowest < edges[target] - dry)):
             target -= 1

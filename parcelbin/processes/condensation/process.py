@@ -19,12 +19,15 @@ from parcelbin.constants import (
 )
 from parcelbin.grid import ENTRY_RADIUS, AerosolMode, Grid
 from parcelbin.physics import thermodynamics
+from parcelbin.physics.energy import temperature_after
 from parcelbin.physics.fall_speed import medium
 from parcelbin.physics.growth import resistance
+from parcelbin.physics.habits import Habit
 from parcelbin.physics.koehler import kelvin_length
 from parcelbin.physics.substances import Substance
 from parcelbin.processes.coagulation.categories import LIQUID
 from parcelbin.processes.condensation.activation import activate
+from parcelbin.processes.condensation.crystals import survey_crystals
 from parcelbin.processes.condensation.drops import grow_drops
 from parcelbin.processes.condensation.haze import grow_haze
 from parcelbin.processes.condensation.particles import (
@@ -39,7 +42,15 @@ from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, broadcast, maximum
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
-from parcelbin.simd.tiles import form_tiles, load, load_amounts, next_tile, store, store_amounts
+from parcelbin.simd.tiles import (
+    form_tiles,
+    frozen_water,
+    load,
+    load_amounts,
+    next_tile,
+    store,
+    store_amounts,
+)
 from parcelbin.state import Air, State, by_cell
 
 
@@ -48,6 +59,7 @@ class GrowthOptions(NamedTuple):
     thermal_accommodation: float
     latent_heating: bool
     fixed_speeds: bool
+    habits: tuple[Habit, Habit]
 
 
 class _Cells(NamedTuple):
@@ -59,9 +71,9 @@ class _Cells(NamedTuple):
 
 
 class _Workspace(NamedTuple):
-    drops: LaneArray
+    particles: LaneArray  # (category, bin, field)
     aerosol: LaneArray
-    drop_survey: LaneArray
+    surveys: LaneArray
     haze_survey: LaneArray
     grown: LaneArray
     shares: LaneArray
@@ -97,8 +109,8 @@ class Condensation:
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
         cells = _Cells(
-            by_cell(state.number[LIQUID]),
-            by_cell(state.mass[LIQUID]),
+            by_cell(state.number),
+            by_cell(state.mass),
             by_cell(state.aerosol_number),
             by_cell(state.aerosol_mass),
             by_cell(state.peak_supersaturation),
@@ -149,9 +161,11 @@ def _advance(
 
     Returns its temperature, its vapour and the peak of its supersaturation.
     """
-    drops, aerosol, drop_survey, haze_survey, grown, shares = work
+    particles, aerosol, surveys, haze_survey, grown, shares = work
+    drops, n_categories = particles[LIQUID], particles.shape[0]
     temperature, vapour, peak = end.temperature, end.vapour, broadcast(-1.0)
-    water = total_water(drops) + total_water(aerosol)
+    frozen = frozen_water(particles)
+    water = total_water(drops) + total_water(aerosol) + frozen
     remaining = broadcast(dt)
     while True:
         now = Air(
@@ -164,20 +178,40 @@ def _advance(
         running = remaining > 0.0
         if not any_lane(running):
             return temperature, vapour, peak
-        take_survey(drops, True, running, air, layout, drop_survey)
+        take_survey(drops, True, running, air, layout, surveys[LIQUID])
+        for category in range(1, n_categories):
+            habit = options.habits[category - 1]
+            survey_crystals(
+                particles[category], habit, running, now, air, layout, surveys[category]
+            )
         take_survey(aerosol, False, running, air, layout, haze_survey)
-        course = plan_course(drop_survey, haze_survey, air, remaining)
+        course = plan_course(surveys, haze_survey, air, remaining)
         grow_haze(aerosol, haze_survey, air, course)
         reached = course.start + course.change
         if any_lane(running & (reached > 0.0)):
             activate(aerosol, haze_survey, air, reached, layout, shares, grown)
-        grow_drops(drops, drop_survey, air, course, layout, radius_edges, grown, aerosol)
+        for category in range(n_categories):
+            amounts, survey = particles[category], surveys[category]
+            grow_drops(
+                amounts,
+                category != LIQUID,
+                survey,
+                air,
+                course,
+                layout,
+                radius_edges,
+                grown,
+                aerosol,
+            )
 
         # The vapour gives exactly what the particles took, whatever the linear budget foresaw.
-        previous, water = water, total_water(drops) + total_water(aerosol)
+        was_frozen, frozen = frozen, frozen_water(particles)
+        previous, water = water, total_water(drops) + total_water(aerosol) + frozen
         vapour = maximum(vapour - (water - previous), 0.0)
-        if options.latent_heating:
-            temperature += thermodynamics.latent_warming(now.temperature, water - previous)
+        if options.latent_heating and n_categories > 1:
+            temperature = temperature_after(temperature, previous - water, was_frozen, frozen)
+        elif options.latent_heating:
+            temperature += thermodynamics.latent_warming(temperature, water - previous)
         remaining -= course.step
 
 
@@ -193,12 +227,12 @@ def _condense(
     options: GrowthOptions,
     dt: float,
 ) -> None:
-    n_bins, n_aerosol_bins = state.number.shape[0], state.aerosol_number.shape[0]
-    n_fields = 1 + state.mass.shape[0]
+    n_categories, n_components, n_bins, _ = state.mass.shape
+    n_aerosol_bins, n_fields = state.aerosol_number.shape[0], 1 + n_components
     work = _Workspace(
-        lane_zeros((n_bins, n_fields)),
+        lane_zeros((n_categories, n_bins, n_fields)),
         lane_zeros((n_aerosol_bins, n_fields)),
-        lane_zeros((n_bins, N_COLUMNS)),
+        lane_zeros((n_categories, n_bins, N_COLUMNS)),
         lane_zeros((n_aerosol_bins, N_COLUMNS)),
         lane_zeros((n_bins, n_fields)),
         lane_zeros((n_aerosol_bins,)),
@@ -209,7 +243,10 @@ def _condense(
         if tile >= tiles.shape[0]:
             return
         cells = tiles[tile]
-        load_amounts(state.number, state.mass, cells, work.drops)
+        for category in range(n_categories):
+            load_amounts(
+                state.number[category], state.mass[category], cells, work.particles[category]
+            )
         load_amounts(state.aerosol_number, state.aerosol_mass, cells, work.aerosol)
         end = Air(load(air.temperature, cells), load(air.pressure, cells), load(air.vapour, cells))
         trend = Air(
@@ -225,5 +262,8 @@ def _condense(
             cells,
             maximum(load(state.peak_supersaturation, cells), peak),
         )
-        store_amounts(state.number, state.mass, cells, work.drops)
+        for category in range(n_categories):
+            store_amounts(
+                state.number[category], state.mass[category], cells, work.particles[category]
+            )
         store_amounts(state.aerosol_number, state.aerosol_mass, cells, work.aerosol)

@@ -4,10 +4,12 @@ import math
 from typing import NamedTuple
 
 from parcelbin.constants import WATER_DENSITY, WATER_SPHERE
+from parcelbin.processes.condensation.crystals import crystal_intake
 from parcelbin.processes.condensation.particles import (
     AFFINITY,
     CONTINUUM,
     COUNT,
+    DRY_MASS,
     EQUILIBRIUM,
     RADIUS,
     SLOPE,
@@ -28,6 +30,9 @@ _SMALL_SUPERSATURATION = 5e-4  # below this size, the two limits above become ab
 _LARGEST_SWING = 0.02  # absolute change, for the linearised thermodynamics
 _SIZE_CHANGE = 0.03  # relative change in the radius of drops, whose ventilation is held fixed
 _VENTILATED_RADIUS = 30e-6  # m
+_CRYSTAL_CHANGE = 0.1  # relative change in the mass of ice or of graupel
+_VANISHING_CRYSTAL = 1e-11  # kg, below which a crystal may sublimate in one sub-step
+_NOTABLE_ICE = 1e-15  # kg kg-1, below which it does not limit the sub-step
 _NEW_DROPLET_RADIUS = 0.5e-6  # m, typical
 
 
@@ -67,9 +72,9 @@ def _radius_rate(particle: LaneArray, radius: Lanes, excess: Lanes, air: Ambient
 
 
 @routine
-def _step_rate(drops: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
+def _step_rate(surveys: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
     """The inverse of the longest sub-step."""
-    now = air.supersaturation
+    now, drops = air.supersaturation, surveys[0]
     uptake, uptake_change, sink, water, resizing = 0.0, 0.0, 0.0, 0.0, 0.0
     for k in range(drops.shape[0]):
         drop = drops[k]
@@ -81,6 +86,21 @@ def _step_rate(drops: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
             sink += drop[COUNT] * drop[UPTAKE] * excess
             water += drop[COUNT] * drop[WATER_MASS]
             resizing += drop[COUNT] * drop[WATER_MASS] * speed / (drop[RADIUS] + _VENTILATED_RADIUS)
+    crystal_rate = 0.0
+    for category in range(1, surveys.shape[0]):
+        frozen, growing, shrinking, crystals = 0.0, 0.0, 0.0, 0.0
+        for k in range(surveys.shape[1]):
+            crystal = surveys[category, k]
+            if any_lane(crystal[COUNT] > 0.0):
+                gain = crystal[COUNT] * crystal[UPTAKE] * (now - crystal[EQUILIBRIUM])
+                uptake, sink = uptake + crystal[COUNT] * crystal[UPTAKE], sink + gain
+                growing, shrinking = growing + maximum(gain, 0.0), shrinking + maximum(-gain, 0.0)
+                frozen += crystal[COUNT] * (crystal[WATER_MASS] + crystal[DRY_MASS])
+                crystals += crystal[COUNT]
+        change = ratio(growing, frozen) + ratio(shrinking, frozen + crystals * _VANISHING_CRYSTAL)
+        crystal_rate = maximum(
+            crystal_rate, where(frozen > _NOTABLE_ICE, change * (1.0 / _CRYSTAL_CHANGE), 0.0)
+        )
     if any_lane(now > 0.0):  # haze that is about to activate counts as new droplets
         cube = air.kelvin_length * air.kelvin_length * air.kelvin_length
         for k in range(haze.shape[0]):
@@ -104,14 +124,14 @@ def _step_rate(drops: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
     near = where(trend > 0.0, _RISE, _DRY_CHANGE) * maximum(now, _SMALL_SUPERSATURATION)
     allowed = minimum(maximum(near, -_DRY_CHANGE * now), _LARGEST_SWING)
     rate = maximum(rate, abs(trend) / allowed - relaxation)
-    return maximum(rate, ratio(resizing, _SIZE_CHANGE * water))
+    return maximum(maximum(rate, crystal_rate), ratio(resizing, _SIZE_CHANGE * water))
 
 
 @routine
-def plan_course(drops: LaneArray, haze: LaneArray, air: Ambient, remaining: Lanes) -> Course:
+def plan_course(surveys: LaneArray, haze: LaneArray, air: Ambient, remaining: Lanes) -> Course:
     """Choose the sub-step, and solve the vapour budget with each bin's growth linearised."""
-    now = air.supersaturation
-    step = even_step(remaining, _step_rate(drops, haze, air))
+    now, drops = air.supersaturation, surveys[0]
+    step = even_step(remaining, _step_rate(surveys, haze, air))
     uptake, condensed = 0.0, 0.0
     for k in range(drops.shape[0]):
         drop = drops[k]
@@ -122,6 +142,14 @@ def plan_course(drops: LaneArray, haze: LaneArray, air: Ambient, remaining: Lane
             share *= clip(1.0 + 0.5 * swelling, 0.5, 1.5)
             uptake += share
             condensed += share * excess
+    for category in range(1, surveys.shape[0]):
+        for k in range(surveys.shape[1]):
+            crystal = surveys[category, k]
+            if any_lane(crystal[COUNT] > 0.0):
+                excess, intake = now - crystal[EQUILIBRIUM], crystal_intake(crystal, now, step)
+                vanishes = intake * excess < -crystal[WATER_MASS]
+                uptake += where(vanishes, 0.0, crystal[COUNT] * intake)
+                condensed += crystal[COUNT] * maximum(intake * excess, -crystal[WATER_MASS])
 
     # This weight makes the step exact for drops of constant size.
     x = maximum(air.depletion * uptake, 1e-3)

@@ -61,9 +61,7 @@ def sweep(tile: Tile, transfers: Transfers, share_up: Callable[[Target], Lanes])
         small.ctypes.data == large.ctypes.data,
         large.ctypes.data == product.ctypes.data,
     )
-    step, per_second, density = tile.step[0], ratio(1.0, tile.step[0]), 0.0
-    for n in range(tile.kernel.blend.rows.size):
-        density += tile.kernel.blend.weights[n]
+    step, per_second, density = tile.cells[0], ratio(1.0, tile.cells[0]), tile.cells[1]
     smallest = ratio(settings[2], density)
 
     for outer in range(tile.small.first, tile.small.end):

@@ -1,0 +1,78 @@
+"""Size, area and fall speed of ice particles: Seifert et al. (2014), Table 1."""
+
+import math
+from typing import NamedTuple
+
+from parcelbin.constants import GRAVITY, ICE_DENSITY, SPHERE
+from parcelbin.simd.compiler import formula
+from parcelbin.simd.functions import cbrt, exp, log, maximum, minimum, sqrt
+from parcelbin.simd.lanes import Real
+
+_SEA_LEVEL_DENSITY = 1.225  # kg m-3, of the air for which the power laws hold
+
+
+class Habit(NamedTuple):
+    """With the mass x in kg, the largest dimension is D = a x^b and the speed alpha x^beta."""
+
+    a: float
+    b: float
+    alpha: float
+    beta: float
+    area: float  # projected, over D squared
+    capacitance: float  # over D: a thin disc, an aggregate (Westbrook et al. 2008) or a sphere
+    from_drag: bool = False  # the speed of Khvorostyanov and Curry (2005), not the power law
+
+
+HABITS = {
+    "cloud_ice": Habit(0.835, 0.390, 27.7, 0.216, 3.0 * math.sqrt(3.0) / 8.0, 1.0 / math.pi),
+    "snow": Habit(5.13, 0.5, 8.294, 0.125, 0.45 * math.pi / 4.0, 0.25),
+    "graupel": Habit(0.346, 0.357, 17.5, 0.17, math.pi / 4.0, 0.5),
+    "hail": Habit(0.142, 0.314, 33.0, 0.187, math.pi / 4.0, 0.5),
+}
+
+
+class Shape(NamedTuple):
+    """In m. The laws are for large particles, so none is smaller than a sphere of solid ice."""
+
+    solid_radius: Real
+    dimension: Real
+    area_radius: Real  # of the circle with the projected area
+    capacitance: Real
+
+
+@formula
+def shape_of(mass: Real, habit: Habit) -> Shape:
+    solid = cbrt(mass * (1.0 / (SPHERE * ICE_DENSITY)))
+    size = habit.a * exp(habit.b * log(mass))
+    return Shape(
+        solid,
+        maximum(size, 2.0 * solid),
+        maximum(size * (habit.area / math.pi) ** 0.5, solid),
+        maximum(size * habit.capacitance, solid),
+    )
+
+
+@formula
+def drag_speed(mass: Real, dimension: Real, area: Real, density: Real, viscosity: Real) -> Real:
+    """Khvorostyanov and Curry (2005), with their constants for ice; the viscosity is kinematic."""
+    weight = GRAVITY * maximum(
+        mass - density * SPHERE / 8.0 * dimension * dimension * dimension, 0.5 * mass
+    )
+    best = 2.0 * weight * dimension * dimension / (area * density * viscosity * viscosity)
+    x = 4.0 / (5.83**2 * 0.6**0.5) * sqrt(best)
+    root, turbulent = x / (sqrt(1.0 + x) + 1.0), best * best / 2.8e6**2
+    reynolds = 5.83**2 / 4.0 * root * root * sqrt((1.0 + turbulent) / (1.0 + 1.6 * turbulent))
+    return viscosity * reynolds / dimension
+
+
+@formula
+def ice_fall_speed(mass: Real, shape: Shape, habit: Habit, density: Real, viscosity: Real) -> Real:
+    """[m s-1], in air of the given density and kinematic viscosity."""
+    if habit.from_drag:
+        area = math.pi * shape.area_radius * shape.area_radius
+        return drag_speed(mass, shape.dimension, area, density, viscosity)
+    power_law = habit.alpha * exp(habit.beta * log(mass)) * sqrt(_SEA_LEVEL_DENSITY / density)
+    # The power law would let small crystals outrun a solid sphere under Stokes' law.
+    return minimum(
+        power_law, mass * GRAVITY / (6.0 * math.pi * density * viscosity * shape.solid_radius)
+    )
