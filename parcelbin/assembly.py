@@ -84,6 +84,7 @@ def collision_laws(case: Case) -> CollisionLaws:
         coalescence=COALESCENCE[settings.coalescence or schema.default_coalescence(bool(breakup))],
         frozen_kernel=_kernel(settings, frozen=True),
         sticking=STICKING[settings.sticking or schema.default_sticking(settings.kernel)],
+        graupel_sticking=1.0 if settings.graupel_sticking is None else settings.graupel_sticking,
         sheds="melting" in case.groups,
         habits=_habits(case)[: len(case.categories) - 1],
         fixed_speeds=case.groups["liquid"].fall_speed == "beard_fixed",

@@ -10,7 +10,10 @@ from parcelbin.analysis import accuracy
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics.fall_speed import fall_speed, medium
 from parcelbin.physics.pairs import DropPairs
+from parcelbin.processes.coagulation.contract import Update
+from parcelbin.processes.coagulation.solvers import SOLVERS
 
+CONSERVATIVE = [name for name, solver in SOLVERS.items() if solver.update != Update.NET]
 REFERENCE = Path(__file__).parent / "reference"
 
 # The case activation_parcel with other updrafts [m s-1] and modes (cm-3, um, width, kappa), and its
@@ -87,12 +90,16 @@ def rain_onset(result):
 
 
 def assert_balanced(result):
-    """No amount is negative or NaN, and every component is kept."""
+    """No amount is negative or NaN, and every component and the energy are kept."""
     for name, values in result.data_vars.items():
         assert np.isfinite(values).all(), name
-        if name.startswith(("liquid", "aerosol", "vapour", "deposited")):
+        if name.startswith(
+            ("liquid", "ice", "graupel", "rebound", "aerosol", "vapour", "deposited")
+        ):
             assert values.min() >= 0.0, name
     assert abs(result.component_budget_residual).max() < 1e-11
+    if "energy_budget_residual" in result:
+        assert abs(result.energy_budget_residual).max() < 1e-9
 
 
 def arrival_errors(result):
@@ -139,4 +146,40 @@ SIMMEL_CASE = {  # on top of golovin_box
     "coagulation.time_scheme": "euler",
     "run.dt": 1,
     "run.output_interval": 900,
+}
+
+
+# Jacobson (2011), Fig. 4: b, kernel [m3 s-1], drops [m-3], their median radius and width, time [s].
+FEINGOLD = [(8, 1e-9, 2e4, 6e-4, 1.2, 3600), (4, 1e-10, 1e5, 5e-4, 1.4, 14400)]
+
+
+def feingold_run(b, kernel, number, radius, width, t_end):
+    liquid = {
+        "spectrum": "lognormal",
+        "number_concentration": number,
+        "geometric_mean_radius": radius,
+    }
+    liquid |= {"geometric_sd": width, "rain_rate_mm_h": None}
+    breakup = {
+        "fragments": "feingold",
+        "feingold_b": b,
+        "constant_kernel": kernel,
+        "spontaneous": False,
+    }
+    settings = JACOBSON_GRID | {"grid.n_bins": 300, "coagulation": None}
+    settings |= {"run.dt": 300, "run.t_end": t_end, "run.output_interval": t_end}
+    settings |= {f"liquid.{key}": value for key, value in liquid.items()}
+    return parcelbin.run(
+        "breakup_box", settings | {f"breakup.{key}": value for key, value in breakup.items()}
+    )
+
+
+JACOBSON_GRID = {"grid.radius_min": 2.3807e-7, "grid.radius_max": 4.2004e-3, "grid.n_bins": 100}
+JACOBSON_RAIN = JACOBSON_GRID | {  # on top of breakup_box: his Fig. 5
+    "coagulation.solver": "jacobson",
+    "coagulation.kernel": "geometric",
+    "breakup.spontaneous": False,
+    "run.dt": 1,
+    "run.t_end": 7200,
+    "run.output_interval": 7200,
 }

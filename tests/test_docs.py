@@ -19,7 +19,11 @@ def test_the_namelist_reference_is_that_of_the_schema():
 
 
 def test_every_output_variable_is_described():
-    assert [name for name in VARIABLES if f"`{name}`" not in PAGES["output.md"]] == []
+    assert [
+        name
+        for name in VARIABLES
+        if f"`{re.sub('^(ice|graupel)_', 'liquid_', name)}`" not in PAGES["output.md"]
+    ] == []
 
 
 @pytest.mark.parametrize("name", ["README.md", "python.md"])

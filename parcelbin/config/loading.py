@@ -44,6 +44,11 @@ def _fill_dependent_defaults(groups: dict[str, Any]) -> None:
             usual_rms_velocity(groups["coagulation"].dissipation_rate),
         )
         fill("coagulation", "sticking", schema.default_sticking(groups["coagulation"].kernel))
+        fill(
+            "coagulation",
+            "graupel_sticking",
+            1.0 if groups["coagulation"].sticking == "unity" else 0.1,
+        )
     fill("freezing", "nucleation", "meyers" if "condensation" in groups else "none")
     if "column" in groups:
         for category in NAMES:

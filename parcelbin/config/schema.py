@@ -166,8 +166,12 @@ class Column(Settings):
         ),
     ] = ()
     fixed_theta: Annotated[bool, Key("No latent heating and no advection of heat")] = False
-    replenish_aerosol: Annotated[
-        bool, Key("Fresh aerosol replaces lost particles", when=_with_group("aerosol"))
+    fixed_particle_number: Annotated[
+        bool,
+        Key(
+            "Aerosol is added or removed to keep each layer's count of particles",
+            when=_with_group("aerosol"),
+        ),
     ] = False
 
 
@@ -559,6 +563,16 @@ class Coagulation(Settings):
             choices=STICKING,
             when=_WITH_ICE,
             default_text="`lin`; `unity` with only the analytic kernels",
+        ),
+    ] = None
+    graupel_sticking: Annotated[
+        float | None,
+        Key(
+            "Its upper limit for two graupel particles",
+            "",
+            (0.0, 1.0),
+            when=_WITH_ICE,
+            default_text="0.1; 1 with sticking = 'unity'",
         ),
     ] = None
 

@@ -15,6 +15,7 @@ from parcelbin.model import Microphysics
 from parcelbin.physics.thermodynamics import exner
 from parcelbin.processes.advection import advect_air, advect_particles
 from parcelbin.processes.coagulation.categories import NAMES
+from parcelbin.simd.functions import ratio
 
 
 class Column(Box):
@@ -61,8 +62,8 @@ class Column(Box):
             added = np.maximum(self._source * dt, -state.vapour[:, 0])
             state.vapour[:, 0] += added
             self._entered[0] += added @ self._air_mass
-        if self.case.groups["column"].replenish_aerosol:
-            self._replenish()
+        if self.case.groups["column"].fixed_particle_number:
+            self._restore_particle_number()
         self.step_moved_air(dt, before)
 
     def _advect(self, lifted: Array) -> None:
@@ -87,14 +88,20 @@ class Column(Box):
             number[:], mass[:] = amounts[0, : len(number)], amounts[1:, : len(number)]
             amounts = amounts[:, len(number) :]
 
-    def _replenish(self) -> None:
-        """Add dry aerosol like that of the start, where particles have been lost."""
+    def _restore_particle_number(self) -> None:
+        """Add dry aerosol like that of the start, or take away a share of what there is."""
         state, (number, mass) = self.state, self._first_aerosol
-        particles = state.aerosol_number.sum(axis=0) + state.number.sum(axis=(0, 1))
-        missing = np.maximum(1.0 - particles / np.maximum(number.sum(axis=0), 1e-30), 0.0)
-        state.aerosol_number += missing * number
-        state.aerosol_mass[1:] += missing * mass[1:]
-        self._entered[1:] += (missing * mass[1:]).sum(axis=1)[..., 0] @ self._air_mass
+        aerosol, wanted = state.aerosol_number.sum(axis=0), number.sum(axis=0)
+        missing = wanted - aerosol - state.number.sum(axis=(0, 1))
+        added, removed = (
+            ratio(np.maximum(missing, 0.0), wanted),
+            np.clip(ratio(-missing, aerosol), 0.0, 1.0),
+        )
+        change = -removed * state.aerosol_mass
+        change[1:] += added * mass[1:]
+        state.aerosol_number += added * number - removed * state.aerosol_number
+        state.aerosol_mass += change
+        self._entered += change.sum(axis=1)[..., 0] @ self._air_mass
 
     def _deposited(self) -> Array:
         return np.asarray(self.state.deposited_mass.sum(axis=(0, 2)))

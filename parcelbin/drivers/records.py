@@ -27,7 +27,7 @@ def fixed_values(case: Case) -> Values:
         "bin_radius": case.grid.radius_centres,
         "component_name": np.array([substance.name for substance in case.components]),
     }
-    if len(names := case.categories) > 1:
+    if len(names := case.categories) > 1 and case.profile:
         values["category_name"] = np.array(names)
     if collides(case):
         values["category_pair_name"] = np.array(

@@ -59,7 +59,7 @@ class FragmentLaw(NamedTuple):
 
 
 def feingold(mean_mass: float) -> FragmentLaw:
-    """Exponential in mass, whatever the parents: Feingold et al. (1988), J. Atmos. Sci. 45, 3387."""
+    """Exponential in mass for all parents: Feingold et al. (1988), J. Atmos. Sci. 45, 3387."""
 
     def counts(pairs: DropPairs, radius_edges: Array) -> Array:
         shares = -np.diff(np.exp(-WATER_SPHERE * radius_edges**3 / mean_mass))

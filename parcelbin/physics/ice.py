@@ -33,7 +33,7 @@ def homogeneous_rate(activity_excess: Real) -> Real:
 
 @formula
 def meyers_nuclei(ice_supersaturation: Real) -> Real:
-    """Active nuclei per m3: Meyers et al. (1992), held constant above 25 %, where their data end."""
+    """Active nuclei per m3: Meyers et al. (1992), held above 25 %, where their data end."""
     return 1e3 * exp(-0.639 + 12.96 * minimum(ice_supersaturation, 0.25))
 
 

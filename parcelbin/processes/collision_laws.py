@@ -10,7 +10,7 @@ from parcelbin.physics.fragments import FragmentLaw
 from parcelbin.physics.frozen_pairs import FrozenPairs
 from parcelbin.physics.habits import Habit
 from parcelbin.physics.pairs import DropPairs, PairFunction
-from parcelbin.processes.coagulation.categories import LIQUID, pairings
+from parcelbin.processes.coagulation.categories import GRAUPEL, LIQUID, pairings
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class CollisionLaws:
     coalescence: PairFunction
     frozen_kernel: PairFunction
     sticking: Callable[[Array], Array]  # of two frozen particles, by temperature
+    graupel_sticking: float  # its upper limit for two graupel particles
     sheds: bool  # above 0 C, frozen particles do not keep the drops that they meet
     habits: tuple[Habit, ...]  # of the frozen categories
     fixed_speeds: bool
@@ -47,6 +48,8 @@ class CollisionLaws:
         return self.kernel(pairs) * self.coalescence(pairs)
 
     def staying_share(self, categories: tuple[int, int], temperature: Array) -> Array:
+        if categories == (GRAUPEL, GRAUPEL):
+            return np.minimum(self.sticking(temperature), self.graupel_sticking)
         if LIQUID not in categories:
             return self.sticking(temperature)
         sheds = self.sheds and categories != (LIQUID, LIQUID)

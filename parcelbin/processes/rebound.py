@@ -42,7 +42,7 @@ class Rebound:
     def rates(self, state: State) -> Array:
         """(cell, pair of categories), per kg of dry air and second."""
         number, temperature = by_cell(state.number), by_cell(state.temperature)
-        occupied, pairs = (number > TRACE_NUMBER).any(axis=1), category_pairs(len(number))
+        occupied, pairs = number.max(axis=1) > TRACE_NUMBER, category_pairs(len(number))
         placement, _, _ = self._lattice.place(
             temperature, by_cell(state.pressure), np.arange(temperature.size)
         )

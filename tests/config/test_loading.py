@@ -6,6 +6,8 @@ from parcelbin import InputError, Microphysics, ParcelbinWarning, load_case
 
 BOX = "&run driver = 'box', t_end = 10. /\n"
 COLUMN = "&run driver = 'column', t_end = 10. /\n"
+AIR = COLUMN.strip() + " &column height = 0, 3000, theta = 2*300, vapour = 2*0 /\n"
+RAIN = "spectrum = 'marshall_palmer', rain_rate_mm_h = 1"
 MODE = "number_concentration = 1e8, geometric_mean_radius = 5e-8, geometric_sd = 1.5"
 
 
@@ -29,6 +31,26 @@ MODE = "number_concentration = 1e8, geometric_mean_radius = 5e-8, geometric_sd =
             "components",
         ),
         (BOX + "&liquid spectrum = 2*'marshall_palmer', rain_rate_mm_h = 5 /", "one for each"),
+        (BOX + "&melting /", "no ice to melt"),
+        (BOX + "&freezing nucleation = 'demott' /", "Add &aerosol"),
+        (BOX + "&coagulation sticking = 'lin' /", "only in a case with ice"),
+        (BOX + "&breakup fragments = 'feingold' /", "Add a &liquid spectrum"),
+        (BOX + "&components name = 'dust', 'Dust' /", "List each once"),
+        (
+            BOX + f"&components name = 'a', 'b' / &ice {RAIN}, component_fraction = 0.6, 0.5 /",
+            "at most 1",
+        ),
+        (
+            BOX + f"&components name = 'a', 'b' / &ice {RAIN}, component_fraction = 0.6 /",
+            "one for each",
+        ),
+        (
+            BOX + f"&components name = 'a' / &aerosol {MODE}, component = 'a', kappa = 1 /",
+            "different",
+        ),
+        (AIR + "&forcing mass_flux = 1, updraft = 1 /", "Keep one"),
+        (AIR + "&forcing updraft = 1, height = 0, 100 /", "1 values, not 2"),
+        (AIR + "&forcing shape = 'table', time = 0, 5, updraft = 0, 1 /", "does not cover"),
         (BOX + "&sedimentation /", "box driver cannot use"),
         (BOX + "&grid n_bins = 40, bins_per_doubling = 2 /", "only without n_bins"),
         (BOX + "&grid n_bins = 40.5 /", "whole number"),
@@ -60,6 +82,7 @@ def test_all_mistakes_are_named_at_once(write):
         ("breakup_box", {"coagulation.coalescence": "unity"}, "no collision breaks"),
         ("hall_box", {"coagulation.kernel": "hall,ayala"}, "more than once"),
         ("hall_box", {"coagulation.solver": "berry_reinhardt"}, "does not conserve"),
+        ("mixed_box", {"air.temperature": 290}, "will not melt"),
         ("kid_warm1", {"run.dt": 30}, "accurate rain"),
     ],
 )

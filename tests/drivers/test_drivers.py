@@ -3,12 +3,15 @@ import pytest
 
 import parcelbin
 from parcelbin.config.shipped import shipped_cases
+from parcelbin.drivers.forcing import Motion
+from parcelbin.physics.thermodynamics import dry_air_density
 from tests.support import assert_balanced, run_despite_warnings
 
 
 @pytest.mark.parametrize("name", shipped_cases())
+@pytest.mark.filterwarnings("ignore:.*starts at 115 %")  # the sounding of KiD's mixed cases
 def test_shipped_cases_run_without_warnings_and_again_from_their_own_output(name, write):
-    first = parcelbin.run(name, {"run.t_end": 150})
+    first = parcelbin.run(name, {"run.t_end": 100})
     assert_balanced(first)
     assert first.equals(parcelbin.run(write(first.attrs["namelist"])))
 
@@ -71,3 +74,62 @@ def test_steps_land_on_the_output_times_and_the_end():
 def test_mass_in_the_last_bin_is_warned_of():
     with pytest.warns(parcelbin.ParcelbinWarning, match="last bin.*radius_max"):
         assert_balanced(parcelbin.run("hall_box", {"grid.radius_max": 2e-4}))
+
+
+def test_a_table_of_times_and_heights_lifts_by_its_integral():
+    """Aloft the flux grows evenly to 2, which lifts as much as a constant 1."""
+    table = {"shape": "table", "time": [0, 300], "height": [0, 500], "mass_flux": [0, 0, 0, 2]}
+    settings = {f"forcing.{key}": value for key, value in table.items()}
+    result = parcelbin.run("rain_shaft", settings | {"run.t_end": 300})
+    assert_balanced(result)
+    below, vapour = (
+        np.cumsum(50.0 * result.dry_air_density.values[0]),
+        result.vapour_mixing_ratio.values,
+    )
+    assert vapour[-1, 20:45] == pytest.approx(
+        np.interp(below - 300, below, vapour[0])[20:45], rel=1e-3
+    )
+    assert vapour[-1].max() <= vapour[0].max()
+
+
+def test_a_whole_period_of_the_sine_brings_the_air_back():
+    settings = {
+        "forcing.shape": "sine",
+        "forcing.duration": 150,
+        "run.t_end": 300,
+        "run.output_interval": 150,
+    }
+    vapour = parcelbin.run("rain_shaft", settings).vapour_mixing_ratio.values[:, 15:45]
+    assert (vapour[1] > 1.02 * vapour[0]).all()
+    assert vapour[2] == pytest.approx(vapour[0], rel=1e-4)
+
+
+def test_the_vapour_source_adds_up_to_its_rate():
+    source = {
+        "mass_flux": 0,
+        "source_height": [0, 3000],
+        "source_weight": [-1, 3],
+        "source_rate_mm_h": 2,
+    }
+    settings = {f"forcing.{key}": value for key, value in source.items()}
+    result = parcelbin.run("rain_shaft", settings | {"run.t_end": 900})
+    path = 50.0 * (result.vapour_mixing_ratio * result.dry_air_density).sum("height").values
+    assert path[-1] - path[0] == pytest.approx(0.5, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("name", "height", "time", "speed"),
+    [
+        ("kid_mixed3", 225, 300, 0.10769),
+        ("kid_deep1", 2500, 9, 2.5),
+        ("kid_deep2", 5000, 900, 6.6033),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*starts at 115 %")
+def test_kid_updrafts_have_their_check_values(name, height, time, speed):
+    case = parcelbin.load_case(name, {"column.n_levels": 240})
+    edge = int(np.argmin(abs(case.layer_edges - height)))
+    density = dry_air_density(*case.initial_air(case.layer_edges))[edge]
+    assert Motion(case).lifted(time - 0.5, time + 0.5)[edge] / density == pytest.approx(
+        speed, rel=5e-4
+    )

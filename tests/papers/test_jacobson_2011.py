@@ -29,3 +29,18 @@ def test_one_step_is_his_equation_36():
     state.mass[0, 0, 0] = state.number[0, 0] * case.grid.mass_centres[0]
     model.step(state, 100.0)
     assert state.mass.ravel() / state.mass.sum() == pytest.approx([0.5, 0.3, 0.2], rel=1e-12)
+
+
+def test_one_step_among_three_categories():
+    """The same grid, with half as much ice as liquid in the first bin, by another program."""
+    grid = {"grid.radius_min": 1e-5, "grid.radius_max": 2e-5, "grid.n_bins": 3, "liquid": None}
+    settings = {"coagulation.kernel": "constant", "ice.spectrum": "none"}
+    case = parcelbin.load_case("golovin_box", SCHEME | grid | settings)
+    model = parcelbin.Microphysics(case)
+    state = model.initial_state()
+    state.number[:2, 0, 0, 0] = np.array([1e8, 0.5e8]) / state.dry_air_density.item()
+    state.mass[:, 0, 0] = state.number[:, 0] * case.grid.mass_centres[0]
+    unit = state.mass[0].sum()
+    model.step(state, 100.0)
+    expected = [0.4, 0.184615, 0.082051, 0.2, 0.042857, 0.007143, 0.0, 0.222527, 0.360806]
+    assert state.mass.ravel() / unit == pytest.approx(expected, abs=1e-6)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from parcelbin.constants import WATER_SPHERE
-from parcelbin.physics import coalescence, fragments
+from parcelbin.physics import coalescence, fragments, low_list_fragments
 from tests.support import pair, read_reference
 
 EDGES = np.geomspace(1e-7, 5e-3, 2000)
@@ -60,3 +60,25 @@ def test_spontaneous_breakup_follows_srivastava_1971():
     mass = counts @ (WATER_SPHERE * (EDGES[1:] * EDGES[:-1]) ** 1.5)
     assert counts.sum() == pytest.approx(62.24, rel=1e-3)
     assert mass == pytest.approx(WATER_SPHERE * 3e-3**3, rel=2e-3)
+
+
+@pytest.mark.parametrize(("small", "large", "expected"), [(0.395, 1.8, 0.6028), (1.8, 4.6, 0.0600)])
+def test_straub_efficiency(small, large, expected):
+    assert coalescence.straub(pair(small / 2e3, large / 2e3)) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("small", "large", "shares", "counts"),
+    [
+        (1.0, 3.0, [0.368, 0.539, 0.093], [4.239, 5.293, 3.693]),
+        (1.8, 4.6, [0.180, 0.609, 0.211], [4.237, 10.90, 29.57]),
+    ],
+)
+def test_low_list_fragments(small, large, shares, counts):
+    drops = pair(small / 2e3, large / 2e3)
+    found = low_list_fragments.kinds_and_counts(drops)
+    assert found[0].ravel() == pytest.approx(shares, abs=1e-3)
+    assert found[1].ravel() == pytest.approx(counts, rel=1e-3)
+    assert 1 + low_list_fragments.low_list(drops, EDGES).sum() == pytest.approx(
+        np.dot(shares, counts), rel=3e-3
+    )

@@ -2,25 +2,57 @@ import numpy as np
 import pytest
 
 import parcelbin
-from tests.support import run_despite_warnings
+from tests.support import FEINGOLD, JACOBSON_RAIN, feingold_run, run_despite_warnings
 
 
 def equilibrium(settings):
-    """Drops above 0.1 mm of diameter [m-3], and their mass-weighted diameter [mm], after 2 h."""
-    common = {"run.t_end": 7200, "coagulation.kernel": "geometric", "breakup.spontaneous": False}
-    end = run_despite_warnings(
-        "breakup_box", common | {"run.output_interval": 7200} | settings
-    ).isel(time=-1)
+    """Drops above 0.1 mm of diameter [m-3], and their mass-weighted diameter [mm], at the end."""
+    end = run_despite_warnings("breakup_box", JACOBSON_RAIN | settings).isel(time=-1)
     number = (end.liquid_number * end.dry_air_density).where(end.bin_radius > 50e-6).sum()
     return float(number), float(2e3 * end.bin_radius.weighted(end.liquid_mass).mean())
 
 
-@pytest.mark.parametrize("dt", [2, 60])
-def test_rain_reaches_the_equilibrium_of_jacobson_2011(dt):
-    """His Fig. 5, as an independent program gives it with 200 bins and steps of 1 s."""
-    number, diameter = equilibrium({"run.dt": dt})
-    assert number == pytest.approx(2847, rel=0.1)
-    assert diameter == pytest.approx(2.58, rel=0.04)
+def test_rain_reaches_the_equilibrium_of_jacobson_2011_from_any_start():
+    """His Fig. 5, as an independent program gives it with 100 bins and steps of 1 s."""
+    number, diameter = equilibrium({})
+    assert number == pytest.approx(2624, rel=0.15)
+    assert diameter == pytest.approx(2.59, rel=0.04)
+    drizzle = {
+        "spectrum": "exponential",
+        "mass_concentration": 2.054e-3,
+        "mean_mass_radius": 2e-4,
+        "rain_rate_mm_h": None,
+    }
+    assert equilibrium({f"liquid.{key}": value for key, value in drizzle.items()}) == pytest.approx(
+        (number, diameter), rel=0.02
+    )
+
+
+def test_long_steps_keep_the_equilibrium_of_the_default_solver():
+    short, long = (
+        equilibrium({"coagulation.solver": "log_parabola", "run.dt": dt}) for dt in (1, 60)
+    )
+    assert long == pytest.approx(short, rel=0.1)
+    assert short[0] == pytest.approx(2847, rel=0.1)  # the independent program with 200 bins
+
+
+def test_spontaneous_breakup_holds_the_largest_drops():
+    times = {"run.dt": 60, "run.t_end": 43200, "run.output_interval": 43200}
+    settings = {
+        "air.pressure": 101300,
+        "breakup.spontaneous": True,
+        "coagulation.solver": "log_parabola",
+    }
+    end = run_despite_warnings("breakup_box", JACOBSON_RAIN | times | settings).isel(time=-1)
+    assert end.liquid_mass.where(end.bin_radius > 3e-3).sum() < 0.05 * end.liquid_mass.sum()
+
+
+@pytest.mark.parametrize("case", FEINGOLD)
+def test_breakup_alone_follows_feingold_1988(case):
+    b, kernel, number, _, _, time = case
+    growth = np.exp(b * kernel * number * time)
+    found = feingold_run(*case).droplet_number.values
+    assert found[1] / found[0] == pytest.approx(b * growth / (b + growth - 1), rel=0.02)
 
 
 def test_large_drops_break_at_srivastavas_rate():

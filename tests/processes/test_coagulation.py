@@ -4,11 +4,9 @@ import numpy as np
 import pytest
 
 import parcelbin
-from parcelbin.processes.coagulation.contract import Update
 from parcelbin.processes.coagulation.solvers import SOLVERS
-from tests.support import assert_balanced, hall_errors, moments, run_despite_warnings
+from tests.support import CONSERVATIVE, assert_balanced, hall_errors, moments, run_despite_warnings
 
-CONSERVATIVE = [name for name, solver in SOLVERS.items() if solver.update != Update.NET]
 SPECTRA = ("dense", "gaps", "single", "last", "empty")
 
 
@@ -83,8 +81,9 @@ def test_a_zero_kernel_changes_nothing(solver):
 
 @pytest.mark.parametrize("kind", SPECTRA)
 @pytest.mark.parametrize("bins_per_doubling", [0.6, 2])
-def test_breakup_keeps_every_component(kind, bins_per_doubling):
-    settings = {"breakup.spontaneous": True, "grid.bins_per_doubling": bins_per_doubling}
+@pytest.mark.parametrize("fragments", ["straub", "low_list"])
+def test_breakup_keeps_every_component(kind, bins_per_doubling, fragments):
+    settings = {"breakup.fragments": fragments, "grid.bins_per_doubling": bins_per_doubling}
     model, state, edges = random_box(settings, kind)
     before = state.copy()
     for dt in (0.1, 600.0):

@@ -1,0 +1,93 @@
+"""Values with no paper named come from the published formulas, evaluated by another program."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from parcelbin.constants import SPHERE
+from parcelbin.physics import energy, growth, habits, ice, thermodynamics
+
+
+@pytest.mark.parametrize(
+    ("temperature", "published"), [(210, 0.70202), (240, 27.272), (273.16, 611.657)]
+)
+def test_ice_saturation_matches_murphy_koop_2005(temperature, published):
+    assert thermodynamics.ice_saturation_pressure(temperature) == pytest.approx(published, rel=5e-5)
+
+
+@pytest.mark.parametrize(
+    ("found", "expected"),
+    [
+        (thermodynamics.sublimation_heat(240.0), 2.8387e6),
+        (ice.immersion_rate(243.15) * SPHERE * 1e-15, 1.6639e-4),
+        (ice.immersion_rate(253.15) * SPHERE * 1e-9, 0.22635),
+        (np.log10(1e-6 * ice.homogeneous_rate(0.30)), 8.600),
+        (
+            np.log10(
+                1e-6
+                * ice.homogeneous_rate(
+                    1 - 1 / thermodynamics.saturation_ratio_of_water_to_ice(238.0)
+                )
+            ),
+            6.138,
+        ),
+        (ice.meyers_nuclei(0.1), 1929),
+        (ice.meyers_nuclei(0.2), 7050),
+        (ice.demott_nuclei(253.16, 1e6), 1277),
+        (ice.demott_nuclei(243.16, 5e6), 17720),
+        (ice.STICKING["lin"](258.15), 0.2592),
+        (ice.STICKING["cotton"](268.15), 0.1334),
+        (
+            ice.splinters_per_rime(np.array([272.0, 269.15, 268.15, 266.15, 260.0])),
+            [0, 175e6, 350e6, 116.7e6, 0],
+        ),
+    ],
+)
+def test_check_values(found, expected):
+    assert found == pytest.approx(expected, rel=4e-4)
+
+
+@pytest.mark.parametrize(("humidity", "expected"), [(1.0, 9.062e-9), (0.7, 4.336e-9), (0.4, 0.0)])
+def test_dry_air_delays_melting(humidity, expected):
+    vapour = thermodynamics.mixing_ratio(9e4, humidity * thermodynamics.saturation_pressure(278.15))
+    rate = ice.melting_rate(1e-3, 0.0, 278.15, 9e4, vapour, growth.resistance(278.15, 9e4, 1, 1))
+    assert rate == pytest.approx(expected, rel=3e-4, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("size", "density", "speed"), [(1e-4, 917, 0.2398), (2e-3, 400, 3.133), (2e-2, 900, 14.65)]
+)
+def test_speeds_of_khvorostyanov_curry_2005(size, density, speed):
+    found = habits.drag_speed(
+        density * np.pi / 6 * size**3, size, np.pi / 4 * size**2, 1.0591, 1.6678e-5 / 1.0591
+    )
+    assert found == pytest.approx(speed, rel=4e-4)
+
+
+def test_large_graupel_has_the_power_law_and_a_tiny_crystal_stokes_law():
+    def speed(mass, name):
+        habit = habits.HABITS[name]
+        return habits.ice_fall_speed(
+            mass, habits.shape_of(mass, habit), habit, 1.225, 1.8e-5 / 1.225
+        )
+
+    assert speed(1e-6, "graupel") == pytest.approx(17.5 * 1e-6**0.17)
+    assert speed(917 * SPHERE * 1e-18, "cloud_ice") == pytest.approx(
+        2 / 9 * 917 * 9.80665e-12 / 1.8e-5
+    )
+
+
+@given(st.floats(200, 272))
+def test_the_energy_has_the_three_latent_heats(temperature):
+    def heat(vapour_change, ice_change):
+        after = energy.temperature_after(temperature, 1e-7 * vapour_change, 0.0, 1e-7 * ice_change)
+        return 1005 * (after - temperature) / 1e-7
+
+    vaporisation, sublimation = (
+        thermodynamics.latent_heat(temperature),
+        thermodynamics.sublimation_heat(temperature),
+    )
+    assert [heat(-1, 0), heat(-1, 1), heat(0, 1)] == pytest.approx(
+        [vaporisation, sublimation, sublimation - vaporisation], rel=1e-5
+    )

@@ -1,0 +1,236 @@
+import numpy as np
+import pytest
+
+import parcelbin
+from parcelbin.constants import WATER_SPHERE
+from parcelbin.physics import thermodynamics
+from parcelbin.physics.frozen_pairs import FrozenPairs
+from parcelbin.physics.habits import HABITS
+from tests.support import CONSERVATIVE, assert_balanced, run_despite_warnings
+
+NO_COLLISIONS = {"coagulation": None}
+GRAUPEL = {
+    "graupel.spectrum": "exponential",
+    "graupel.mass_concentration": 1e-4,
+    "graupel.mean_mass_radius": 4e-4,
+}
+
+
+def narrow(category, number, radius):
+    size = f"geometric_mean_radius = {radius}, geometric_sd = 1.001"
+    return f"&{category} spectrum = 'lognormal', number_concentration = {number}, {size} /"
+
+
+@pytest.fixture
+def box(write):
+    def box(temperature, time, groups, **air):
+        further = "".join(f", {key} = {value}" for key, value in air.items())
+        text = f"&run driver = 'box', dt = {time}, t_end = {time}, output_interval = {time} /\n"
+        result = parcelbin.run(
+            write(f"{text}&air temperature = {temperature}{further} /\n{groups}")
+        )
+        assert_balanced(result)
+        return result
+
+    return box
+
+
+def mixed(solver, n_bins, dt):
+    settings = GRAUPEL | {
+        "condensation": None,
+        "breakup.spontaneous": True,
+        "coagulation.solver": solver,
+    }
+    settings |= {
+        f"{name}.component_fraction": [fraction, 1e-5]
+        for name, fraction in (("liquid", 1e-4), ("ice", 0), ("graupel", 0))
+    }
+    steps = {"run.dt": dt, "run.t_end": max(dt, 10), "run.output_interval": 1800}
+    return run_despite_warnings(
+        "mixed_box", settings | steps | {"grid.radius_min": 1e-6, "grid.n_bins": n_bins}
+    )
+
+
+@pytest.mark.parametrize(
+    ("solver", "n_bins", "dt"),
+    [
+        *((solver, 30, dt) for solver in CONSERVATIVE for dt in (1, 1800)),
+        ("log_parabola", 300, 1),
+        ("jacobson", 300, 300),
+    ],
+)
+def test_three_categories_keep_components_energy_and_a_uniform_tracer(solver, n_bins, dt):
+    end = mixed(solver, n_bins, dt)
+    assert_balanced(end)
+    start, end = end.isel(time=0), end.isel(time=-1)
+    for name in ("liquid", "ice", "graupel"):
+        mass = end[f"{name}_mass"].values
+        assert end[f"{name}_component_mass"].values[2] == pytest.approx(
+            1e-5 * mass, rel=1e-9, abs=1e-30
+        )
+    assert end.graupel_component_mass[1].sum() > 0.0  # sulphate, which only the droplets had
+    fusion = thermodynamics.sublimation_heat(263.15) - thermodynamics.latent_heat(263.15)
+    warming = fusion / 1005 * (start.liquid_water - end.liquid_water).item()
+    assert (end.air_temperature - 263.15).item() == pytest.approx(warming, rel=0.01)
+
+
+@pytest.mark.parametrize("dt", [5, 300])
+def test_ice_grows_at_the_expense_of_the_drops(dt):
+    settings = NO_COLLISIONS | {
+        "air.temperature": 258.15,
+        "run.dt": dt,
+        "run.t_end": 3600,
+        "run.output_interval": 300,
+    }
+    result = parcelbin.run("mixed_box", settings)
+    assert_balanced(result)
+    assert (np.diff(result.ice_water[:3]) > 0).all()
+    assert result.liquid_water[-1] < 1e-12
+    end = result.isel(time=-1)
+    over_ice = (1 + end.supersaturation) * thermodynamics.saturation_ratio_of_water_to_ice(
+        end.air_temperature.item()
+    )
+    assert over_ice.item() == pytest.approx(1.0, abs=1e-4)
+    assert end.aerosol_number.sum().item() == pytest.approx(
+        result.droplet_number[0].item(), rel=1e-9
+    )
+
+
+def test_a_crystal_gains_what_the_capacitance_formula_gives(box):
+    """A sphere of 50 um gains 2.4047e-12 kg/s without ventilation and kinetic corrections."""
+    mass = (50e-6 / 0.5 / 0.142) ** (1 / 0.314)  # of a round particle of this size
+    groups = narrow("graupel", 1, np.cbrt(mass / WATER_SPHERE)).replace("/", ", habit = 'hail' /")
+    result = box(258.15, 0.1, groups + "&condensation /", pressure=80000)
+    solid = np.cbrt(mass / (917 * 4 / 3 * np.pi))
+    gain = (result.graupel_water.diff("time") * result.dry_air_density[0]).item() / 0.1
+    assert gain == pytest.approx(2.4047e-12 * max(solid / 50e-6, 1), rel=0.1)
+
+
+def test_sublimated_ice_returns_its_particles():
+    settings = NO_COLLISIONS | {
+        "air.relative_humidity": 0.3,
+        "liquid": None,
+        "run.dt": 600,
+        "run.output_interval": 600,
+    }
+    result = parcelbin.run("mixed_box", settings)
+    assert_balanced(result)
+    assert result.ice_water[-1] < 1e-15
+    assert result.aerosol_number[-1].sum().item() == pytest.approx(
+        result.ice_number[0].sum().item(), rel=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    ("radius", "temperature", "rate", "product"),
+    [(1e-5, 243.15, 1.6639e-4, "ice"), (1e-3, 253.15, 0.22635, "graupel")],
+)
+def test_drops_freeze_at_biggs_rate(box, radius, temperature, rate, product):
+    result = box(temperature, 5, narrow("liquid", 1e-3, radius) + "&freezing /")
+    frozen = result[f"{product}_number"][-1].sum() / result.droplet_number[0]
+    assert frozen.item() == pytest.approx(1 - np.exp(-5 * rate), rel=1e-3)
+
+
+def test_droplets_freeze_on_their_own_only_near_minus_38(box):
+    groups = narrow("liquid", 1e6, 1e-5) + "&freezing immersion = .false. /"
+    assert box(243.15, 60, groups).ice_water[-1] == 0.0
+    assert box(231.15, 1, groups).liquid_water[-1] < 1e-20
+
+
+def test_meyers_nuclei_are_used_once(write):
+    text = "&run driver = 'box', dt = 1, t_end = 60 / &air temperature = 258.15 /"
+    text += "&freezing nucleation = 'meyers' /"
+    end = parcelbin.run(write(text)).isel(time=-1)
+    expected = 1e3 * np.exp(-0.639 + 12.96 * 0.1574)
+    assert (end.ice_number.sum() * end.dry_air_density).item() == pytest.approx(expected, rel=2e-3)
+
+
+def test_demott_nuclei_freeze_droplets(box):
+    aerosol = "&aerosol number_concentration = 2e6, geometric_mean_radius = 0.25e-6,"
+    aerosol += "geometric_sd = 2, kappa = 0 /"
+    groups = (
+        narrow("liquid", 1e7, 1e-5) + aerosol + "&freezing nucleation = 'demott', immersion = F /"
+    )
+    result = box(253.16, 10, groups, pressure=94084)  # air of standard density
+    assert (result.ice_number[-1].sum() * result.dry_air_density[0]).item() == pytest.approx(
+        1277, rel=2e-3
+    )
+    assert (result.droplet_number[-1] + result.ice_number[-1].sum()).item() == pytest.approx(
+        result.droplet_number[0].item()
+    )
+
+
+def test_melting_ends_at_the_melting_point_or_with_the_ice(box):
+    plenty = box(273.65, 1800, narrow("ice", 1e7, 1e-4) + "&melting /")
+    assert plenty.air_temperature[-1] >= 273.15
+    assert plenty.liquid_water[-1].item() == pytest.approx(0.5 * 1005 / 3.337e5, rel=0.1)
+    assert box(283.15, 600, narrow("graupel", 100, 5e-4) + "&melting /").graupel_water[-1] < 1e-12
+
+
+@pytest.mark.parametrize(("temperature", "per_kilogram"), [(268.15, 3.5e8), (263.15, 0.0)])
+def test_riming_makes_splinters_near_minus_5(box, temperature, per_kilogram):
+    groups = narrow("liquid", 1e7, 1e-5) + narrow("graupel", 100, 5e-4) + "&coagulation /"
+    result = box(temperature, 5, groups + "&freezing immersion = F, splintering = T /")
+    rime = -result.liquid_water.diff("time").item()
+    assert rime > 0.0
+    assert result.ice_number[-1].sum().item() == pytest.approx(per_kilogram * rime, rel=1e-3)
+
+
+def test_rebound_and_aggregation_share_the_collisions_of_crystals(box):
+    groups = narrow("ice", 1e4, 5e-5) + "&coagulation kernel = 'constant', sticking = 'lin' /"
+    result = box(258.15, 1, groups)
+    collisions = 0.5e-10 * 1e8 / result.dry_air_density[0].item()
+    rebound = dict(
+        zip(result.category_pair_name.values, result.rebound_rate.values[0], strict=True)
+    )
+    assert rebound.pop("ice_ice") == pytest.approx((1 - 0.2592) * collisions, rel=1e-4)
+    assert -result.ice_number.sum("bin").diff("time").item() == pytest.approx(
+        0.2592 * collisions, rel=1e-3
+    )
+    assert not any(rebound.values())
+
+
+def test_frozen_pairs_have_the_area_and_speed_of_seifert_2014():
+    masses, habits = (np.array([1e-6]), np.array([1e-8])), (HABITS["graupel"], HABITS["snow"])
+    pairs = FrozenPairs.of_kinds(masses, habits, 288.15, 1.225 * 287.05 * 288.15, False)
+    assert pairs.reach == pytest.approx(0.5 * 0.346 * 1e-6**0.357 + 0.5 * 0.45**0.5 * 5.13 * 1e-4)
+    assert pairs.speed_difference == pytest.approx(17.5 * 1e-6**0.17 - 8.294 * 1e-8**0.125)
+
+
+def test_a_deep_column_glaciates_and_what_falls_melts():
+    settings = {
+        "column.fixed_theta": False,
+        "column.fixed_particle_number": False,
+        "column.n_levels": 32,
+        "forcing": None,
+    }
+    settings |= {
+        "forcing.mass_flux": 1,
+        "forcing.duration": 1800,
+        "run.dt": 20,
+        "run.t_end": 5400,
+        "run.output_interval": 300,
+    }
+    result = run_despite_warnings("kid_deep2", settings)
+    assert_balanced(result)
+    assert min(result.ice_water_path.max(), result.graupel_water_path.max()) > 0.01
+    assert result.liquid_water.where(result.air_temperature < 231.15).max() < 1e-12
+    liquid, *frozen = result.category_accumulated_precipitation.values[-1]
+    assert sum(frozen) < 1e-3 * liquid
+    assert result.deposited_component_mass[-1, 1] > 0.0
+
+
+def test_ice_has_the_same_bits_alone_as_among_other_columns():
+    settings = {"freezing.splintering": True} | GRAUPEL
+    case = parcelbin.load_case(
+        "kid_deep2", settings | {"column.n_levels": 9, "graupel.layer_base": 6000}
+    )
+    model = parcelbin.Microphysics(case)
+    state = model.initial_state(5)
+    state.temperature -= np.linspace(0, 4, 5)
+    alone = parcelbin.State(**{name: array[..., [3]].copy() for name, array in vars(state).items()})
+    for one in (state, alone, state, alone):
+        model.step(one, 30.0)
+    np.testing.assert_equal(
+        vars(alone), {name: array[..., [3]] for name, array in vars(state).items()}
+    )
