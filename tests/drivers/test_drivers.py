@@ -89,7 +89,7 @@ def test_a_table_of_times_and_heights_lifts_by_its_integral():
     assert vapour[-1, 20:45] == pytest.approx(
         np.interp(below - 300, below, vapour[0])[20:45], rel=1e-3
     )
-    assert vapour[-1].max() <= vapour[0].max()
+    assert vapour[-1].max() <= 0.010  # that of the ground
 
 
 def test_a_whole_period_of_the_sine_brings_the_air_back():
