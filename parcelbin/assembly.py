@@ -21,6 +21,7 @@ from parcelbin.physics.pairs import DropPairs, PairFunction
 from parcelbin.physics.thermodynamics import dry_air_density
 from parcelbin.processes import Process
 from parcelbin.processes.air_lattice import AirLattice
+from parcelbin.processes.chemistry import Chemistry
 from parcelbin.processes.coagulation.solvers import SOLVERS
 from parcelbin.processes.collision_laws import CollisionLaws
 from parcelbin.processes.collisions import Collisions, Scheme
@@ -155,6 +156,8 @@ def processes(case: Case, threads: int) -> list[Process]:
         found.append(Condensation(case.grid, case.components, case.modes, options, threads))
     if "freezing" in groups or "melting" in groups:
         found.append(FreezingAndMelting(_phase_rules(case), heating, threads))
+    if "chemistry" in groups:
+        found.append(Chemistry(case.components, threads))
     if "coagulation" in groups or "breakup" in groups:
         found.append(_collisions(case, threads))
     if "sedimentation" in groups:

@@ -56,12 +56,14 @@ class Grid:
 
 @dataclass(frozen=True)
 class AerosolMode:
-    """A lognormal mode of dry particles of one component, with its own bins."""
+    """A lognormal mode of dry particles of one composition, with its own bins."""
 
     number_concentration: float  # m-3
     median_radius: float  # m
     geometric_sd: float
-    component: int  # index among the case's components
+    mass_fractions: tuple[float, ...]  # for each of the case's components
+    kappa: float
+    density: float  # kg m-3
     n_bins: int
 
     @cached_property

@@ -26,13 +26,12 @@ def initial_aerosol(case: Case, air: Air) -> tuple[Array, Array]:
     end = 0
     for mode in case.modes:
         bins, end = slice(end, end + mode.n_bins), end + mode.n_bins
-        substance = case.components[mode.component]
         shares = spectra.lognormal(mode.radius_edges, 1.0, mode.median_radius, mode.geometric_sd)
         share, volume_share = shares[0][:, None], shares[1][:, None] / WATER_DENSITY
         volume = volume_share / np.maximum(share, 1e-200)
-        affinity = substance.kappa * WATER_DENSITY * volume
+        affinity = mode.kappa * WATER_DENSITY * volume
         number[bins] = share * (mode.number_concentration / surface_density)
-        mass[mode.component, bins] = number[bins] * volume * substance.density
+        mass[:, bins] = np.multiply.outer(mode.mass_fractions, number[bins] * volume * mode.density)
         water = equilibrium_water(volume, affinity, humidity, kelvin_length(air.temperature))
         mass[0, bins] = number[bins] * water
     return number, mass
@@ -80,6 +79,8 @@ def initial_state(case: Case, n_columns: int) -> State:
         "aerosol_number": aerosol_number,
         "aerosol_mass": aerosol_mass,
         "peak_supersaturation": supersaturation(*air),
+        "gas": np.outer(case.gases, np.ones_like(density)),
+        "reacted_mass": np.zeros((len(case.components), density.size)),
         "used_nuclei": np.zeros_like(density),
         "precipitation_flux": np.zeros(len(number)),
         "deposited_mass": np.zeros(mass.shape[:2]),

@@ -65,6 +65,8 @@ class Microphysics:
         shapes = {
             "number": (n_categories, case.grid.n_bins, *cells),
             "mass": (n_categories, n_components, case.grid.n_bins, *cells),
+            "gas": (len(case.gases), *cells),
+            "reacted_mass": (n_components, *cells),
             "aerosol_number": (n_aerosol_bins, *cells),
             "aerosol_mass": (n_components, n_aerosol_bins, *cells),
             "precipitation_flux": (n_categories, cells[1]),

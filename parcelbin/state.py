@@ -34,6 +34,8 @@ class State:
     aerosol_mass: Array  # (component, aerosol bin, level, column), kg kg-1
     peak_supersaturation: Array  # (level, column), the largest so far
     used_nuclei: Array  # (level, column), kg-1: ice nuclei that have made a crystal
+    gas: Array  # (gas, level, column), kg kg-1; no gases without chemistry
+    reacted_mass: Array  # (component, level, column), kg kg-1 that reactions have made here so far
     precipitation_flux: Array  # (category, column), kg m-2 s-1 of water in the last step
     deposited_mass: Array  # (category, component, column), kg m-2 at the ground so far
 

@@ -16,6 +16,8 @@ from parcelbin.physics import coalescence, fragments
 from tests.support import FEINGOLD, JACOBSON_RAIN, feingold_run, pair, run_despite_warnings
 
 HIS_STEPS = JACOBSON_RAIN | {"coagulation.time_scheme": "euler"}
+# Over 12 h, collisions alone let the largest drops run away on a fine grid.
+HELD = {"breakup.spontaneous": True}
 CLOUD = {
     "liquid.spectrum": "lognormal",
     "liquid.rain_rate_mm_h": None,
@@ -124,13 +126,13 @@ with saving(Path("output") / "jacobson_2011.png") as save:
     spectra(
         axes[5],
         "Fig. 5a: 12 h, steps of 1 s",
-        {f"{n} bins": run(n, 1, 43200) for n in (30, 60, 100, 300)},
+        {f"{n} bins": run(n, 1, 43200, HELD) for n in (30, 60, 100, 300)},
         **rain,
     )
     spectra(
         axes[6],
         "Fig. 5b: 12 h, 100 bins",
-        {f"{dt} s": run(100, dt, 43200) for dt in (1, 10, 60, 600)},
+        {f"{dt} s": run(100, dt, 43200, HELD) for dt in (1, 10, 60, 600)},
         **rain,
     )
     both, alone = (

@@ -6,7 +6,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from tests import support
+from tests import moving_sections, support
 
 print("hall_box, worst error of M0, M2, M3 in %")
 for bins in (1, 2, 4):
@@ -43,3 +43,15 @@ for settings in (
         f"{time.perf_counter() - started:.0f} s: {settings}",
         flush=True,
     )
+
+print("spectral width after 500 m, in um")
+print(f"  moving sections: {1e6 * moving_sections.width_after(500.0):.3f}")
+for bins in (2, 4, 8, 16, 32):
+    print(f"  {bins} per doubling: {1e6 * moving_sections.model_width_after(500.0, bins):.3f}")
+
+print("sulfate_parcel: new sulphate in ppt, pH")
+for bins in (2, 8, 16, 32):
+    end = support.run_despite_warnings("sulfate_parcel", {"grid.bins_per_doubling": bins}).isel(
+        time=-1
+    )
+    print(f"  {bins} per doubling: {1e12 * end.sulfate_produced:.1f}, {end.ph:.2f}")

@@ -98,6 +98,8 @@ def assert_balanced(result):
         ):
             assert values.min() >= 0.0, name
     assert abs(result.component_budget_residual).max() < 1e-11
+    for name in {"sulfur_budget_residual", "nitrogen_budget_residual"} & set(result):
+        assert abs(result[name]).max() < 1e-10
     if "energy_budget_residual" in result:
         assert abs(result.energy_budget_residual).max() < 1e-9
 

@@ -26,8 +26,9 @@ def test_every_output_variable_is_described():
     ] == []
 
 
-@pytest.mark.parametrize("name", ["README.md", "python.md"])
-def test_the_examples_run(name):
+@pytest.mark.parametrize("name", ["README.md", "python.md", "parcel.md"])
+def test_the_examples_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     examples = re.findall(r"```python\n(.*?)```", PAGES[name], re.DOTALL)
     assert examples
     for example in examples:

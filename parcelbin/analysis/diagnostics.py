@@ -3,6 +3,8 @@
 import numpy as np
 
 from parcelbin.constants import WATER_SPHERE, Array
+from parcelbin.physics.linear_density import fit_spread
+from parcelbin.simd.functions import ratio
 
 CLEAR_AIR = 1e-12  # kg kg-1 of liquid, below which a mean size would describe numerical traces
 _ICE_ECHO = 0.176 / 0.93 / 0.917**2  # of dry ice, over that of a drop of its mass
@@ -22,6 +24,20 @@ def effective_radius(number: Array, mass: Array) -> Array:
     return np.where(
         (total > CLEAR_AIR) & (area > 0.0), total / WATER_SPHERE / np.maximum(area, 1e-100), 0.0
     )
+
+
+def mean_and_width(number: Array, mass: Array, mass_edges: Array) -> tuple[Array, Array]:
+    """The mean and the standard deviation of the radius [m], with a linear density in each bin."""
+    radius = _mean_radius(number, mass)
+    mean_mass = WATER_SPHERE * radius**3
+    spread = fit_spread(mass_edges[:-1], mean_mass, mass_edges[1:])
+    relative = np.minimum(ratio(spread.width, mean_mass + mass_edges[0] * 1e-9), 3.0)
+    within = (radius * relative / 3.0) ** 2 * (1.0 / 12.0 - spread.tilt**2 / 36.0)
+    weights = ratio(number, number.sum(axis=-1, keepdims=True)) * (
+        mass.sum(axis=-1, keepdims=True) > CLEAR_AIR
+    )
+    mean = (weights * radius).sum(axis=-1)
+    return mean, np.sqrt((weights * ((radius - mean[..., None]) ** 2 + within)).sum(axis=-1))
 
 
 def reflectivity(number: Array, mass: Array, density: Array) -> Array:

@@ -100,7 +100,6 @@ def _box(runs: Runs) -> tuple[Figure, Any]:
 
 
 def _parcel(runs: Runs) -> tuple[Figure, Any]:
-    figure, axes = _grid(3 if _frozen(runs) else 2, 3, 10.5)
     profiles: dict[str, Callable[[Dataset], Any]] = {
         "Supersaturation (%)": lambda result: 100.0 * result.supersaturation,
         "Droplets (mg$^{-1}$)": lambda result: 1e-6 * result.droplet_number,
@@ -112,6 +111,16 @@ def _parcel(runs: Runs) -> tuple[Figure, Any]:
         profiles["Ice (g kg$^{-1}$)"] = lambda result: 1e3 * result.ice_water
         profiles["Graupel (g kg$^{-1}$)"] = lambda result: 1e3 * result.graupel_water
         profiles["Ice crystals (g$^{-1}$)"] = lambda result: 1e-3 * result.ice_number.sum("bin")
+    if all("ph" in result for result in runs.values()):
+        profiles["pH"] = lambda result: result.ph.where(result.liquid_water > 1e-6)
+        profiles["New sulphate (ppt)"] = lambda result: 1e12 * result.sulfate_produced
+        profiles["SO$_2$ in the air (ppt)"] = lambda result: 1e12 * result.gas_mole_fraction[:, 0]
+    profiles["Spectral width (µm)"] = lambda result: 1e6 * result.spectral_width
+    profiles["Updraft (m s$^{-1}$)"] = lambda result: result.updraft
+    profiles["Reflectivity (dBZ)"] = lambda result: result.reflectivity.where(
+        result.reflectivity > -99
+    )
+    figure, axes = _grid((len(profiles) + 1) // 3, 3, 10.5)
     for panel, (label, quantity) in zip(axes.flat, profiles.items(), strict=False):
         curves(
             panel,
@@ -125,7 +134,11 @@ def _parcel(runs: Runs) -> tuple[Figure, Any]:
     if peak > 1e-3:
         axes[0, 0].set_xlim(-0.25 * peak, 1.15 * peak)
     spectra(
-        axes[-1, 2], runs, lambda result: 1e-6 * result.liquid_number, "d$N$/d ln $r$ (mg$^{-1}$)"
+        axes[-1, 2],
+        runs,
+        lambda result: 1e-6 * result.liquid_number,
+        "d$N$/d ln $r$ (mg$^{-1}$)",
+        8 if any("rebound_rate" in result for result in runs.values()) else None,
     )
     return figure, axes
 

@@ -41,13 +41,13 @@ def run_to_file(case: Case, output: Path, plot: bool, threads: int | None, quiet
         file.describe(simulation.attributes())
     seconds = time.perf_counter() - started
 
-    rows = summary.rows() | {"output": str(output)}
+    rows = summary.rows(simulation.findings) | {"output": str(output)}
     if figure:
         from parcelbin.analysis.figures import plot_files
 
         plot_files([output], figure)
         rows["figure"] = str(figure)
     if not quiet:
-        print(f"{case.name}: {case.run.t_end:g} s of a {case.run.driver} in {seconds:.2g} s")
+        print(f"{case.name}: {record['time']:g} s of a {case.run.driver} in {seconds:.2g} s")
         for label, text in rows.items():
             print(f"  {label:<27}{text}")

@@ -25,7 +25,7 @@ class Summary:
         if self._onset is None and record.get("accumulated_precipitation", 0.0) >= _RAIN_ONSET:
             self._onset = record["time"]
 
-    def rows(self) -> dict[str, str]:
+    def rows(self, findings: Values) -> dict[str, str]:
         last = self._last
         if "liquid_water_path" in last:
             onset = f", the first {_RAIN_ONSET} mm by {self._onset:g} s" if self._onset else ""
@@ -47,4 +47,23 @@ class Summary:
                 rows[name] = f"{1e3 * last[f'{name}_water']:.4g} g kg-1"
         if (peak := np.max(last["peak_supersaturation"])) > 1e-9:
             rows["peak supersaturation"] = f"{100 * peak:.3g} %"
+        if "cloud_base_height" in findings:
+            rows["cloud base"] = f"{findings['cloud_base_height']:.1f} m above the start"
+        if "abdul_razzak_ghan_activated_fraction" in findings:
+            resolved, theirs = (
+                ", ".join(f"{share:.3g}" for share in shares)
+                for shares in (
+                    last["activated_fraction"],
+                    findings["abdul_razzak_ghan_activated_fraction"],
+                )
+            )
+            rows["activated share by mode"] = resolved
+            rows["Abdul-Razzak and Ghan"] = (
+                f"{theirs}, at a peak of "
+                f"{100 * findings['abdul_razzak_ghan_peak_supersaturation']:.3g} %"
+            )
+        if "ph" in last and np.ndim(last["ph"]) == 0:
+            rows["new sulphate, pH"] = (
+                f"{1e12 * last['sulfate_produced']:.4g} ppt, {last['ph']:.2f}"
+            )
         return rows | {"largest budget error": f"{self._largest_residual:.1e}"}

@@ -11,6 +11,7 @@ from parcelbin.config.namelist import format_value
 from parcelbin.config.validation import has_effect
 from parcelbin.constants import Array
 from parcelbin.grid import AerosolMode, Grid
+from parcelbin.physics.aqueous import AIR_MOLAR_MASS, GASES, MOLAR_MASSES
 from parcelbin.physics.substances import Substance
 from parcelbin.physics.thermodynamics import mixing_ratio, saturation_pressure
 from parcelbin.processes.coagulation.categories import NAMES
@@ -41,16 +42,27 @@ class Case:
     components: tuple[Substance, ...]
     modes: tuple[AerosolMode, ...]
     profile: Profile | None  # of a column
+    environment: Profile | None  # of a parcel
 
     @property
     def namelist(self) -> str:
         """The whole case as namelist text that needs no other file: a sounding is written out."""
-        column = self.groups.get("column")
-        if column is None or column.sounding is None:
+        name, profile = (
+            ("column", self.profile) if self.profile else ("environment", self.environment)
+        )
+        if profile is None or self.groups[name].sounding is None:
             return namelist_text(self.groups)
-        written_out = column.model_copy(update={"sounding": None, **vars(self.profile)})
-        origin = f"! The profiles of &column are from {column.sounding!r}.\n"
-        return origin + namelist_text({**self.groups, "column": written_out})
+        written_out = self.groups[name].model_copy(update={"sounding": None, **vars(profile)})
+        origin = f"! The profiles of &{name} are from {self.groups[name].sounding!r}.\n"
+        return origin + namelist_text({**self.groups, name: written_out})
+
+    @property
+    def gases(self) -> Array:
+        """At the start, per kg of dry air [kg kg-1]."""
+        if "chemistry" not in self.groups:
+            return np.empty(0)
+        fractions = np.array([getattr(self.groups["chemistry"], gas) for gas in GASES])
+        return np.asarray(fractions * MOLAR_MASSES[: len(GASES)] / AIR_MOLAR_MASS)
 
     @property
     def run(self) -> schema.Run:
@@ -81,5 +93,10 @@ class Case:
             return self.profile.air_at(heights)
         air = self.groups["air"]
         partial_pressure = air.relative_humidity * saturation_pressure(air.temperature)
-        values = air.temperature, air.pressure, mixing_ratio(air.pressure, partial_pressure)
+        pressure = air.pressure
+        if self.environment:
+            pressure = self.environment.air_at(
+                np.array([self.groups["parcel"].start_height])
+            ).pressure.item()
+        values = air.temperature, pressure, mixing_ratio(pressure, partial_pressure)
         return Air(*(np.full(heights.shape, value) for value in values))

@@ -2,11 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from parcelbin.config import schema
 from parcelbin.config.validation import Problems
-from parcelbin.constants import WATER_DENSITY
+from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.errors import suggestion
 from parcelbin.grid import AerosolMode
+from parcelbin.physics.aqueous import DISSOLVED
 from parcelbin.physics.substances import KNOWN_SUBSTANCES, WATER, Substance
 
 MOST_MODES = 50
@@ -86,6 +89,32 @@ def _of_modes(
     return substances
 
 
+def _mixtures(aerosol: schema.Aerosol, n_listed: int, problems: Problems) -> Array:
+    """Mass fractions (mode, listed component)."""
+    _check_lengths(
+        "aerosol",
+        aerosol.model_copy(update={"component_fraction": ()}),
+        "number_concentration",
+        "mode",
+        MOST_MODES,
+        problems,
+    )
+    fractions, n_modes = np.array(aerosol.component_fraction), len(aerosol.number_concentration)
+    if (
+        fractions.size != n_modes * n_listed
+        or np.abs(fractions.reshape(n_modes, -1).sum(axis=1) - 1.0).max() > 1e-6
+    ):
+        problems.add(
+            "aerosol.component_fraction",
+            f"each of the {n_modes} modes needs {n_listed} fractions that add up to 1. List them "
+            "mode after mode.",
+        )
+    problems.raise_any()
+    return fractions.reshape(n_modes, n_listed) / fractions.reshape(n_modes, -1).sum(
+        axis=1, keepdims=True
+    )
+
+
 def resolve_components(
     groups: dict[str, Any], problems: Problems
 ) -> tuple[tuple[Substance, ...], tuple[AerosolMode, ...]]:
@@ -95,10 +124,20 @@ def resolve_components(
     if "components" in groups:
         listed = _listed(groups["components"], problems)
         groups["components"] = _filled(groups["components"], "name", listed)
-    if "aerosol" in groups:
-        of_modes = _of_modes(groups["aerosol"], listed, problems)
-        groups["aerosol"] = _filled(groups["aerosol"], "component", of_modes)
+    aerosol = groups.get("aerosol", schema.Aerosol())
+    if "aerosol" in groups and not aerosol.component_fraction:
+        of_modes = _of_modes(aerosol, listed, problems)
+        groups["aerosol"] = _filled(aerosol, "component", of_modes)
     components = (WATER, *dict.fromkeys(listed + of_modes))
+    if "chemistry" in groups:
+        for name in sorted(
+            {one.name.lower() for one in components} & {one.name for one in DISSOLVED}
+        ):
+            problems.add(
+                "chemistry",
+                f"{name!r} is a component of &chemistry's own. Give yours another name.",
+            )
+        components += DISSOLVED
     names = [substance.name for substance in components[1:]]
     for name in sorted({name for name in names if names.count(name) > 1}):
         problems.add(
@@ -106,14 +145,27 @@ def resolve_components(
             f"{name!r} is given with different kappa or density. Give them different names.",
         )
 
-    aerosol = groups.get("aerosol", schema.Aerosol())
-    shapes = aerosol.number_concentration, aerosol.geometric_mean_radius, aerosol.geometric_sd
-    modes = tuple(
-        AerosolMode(number, radius, width, components.index(substance), aerosol.bins_per_mode)
-        for number, radius, width, substance in zip(*shapes, of_modes, strict=True)
+    fractions = np.zeros((len(aerosol.number_concentration), len(components)))
+    if aerosol.component_fraction:
+        fractions[:, 1 : 1 + len(listed)] = _mixtures(aerosol, len(listed), problems)
+    for mode, substance in enumerate(of_modes):
+        fractions[mode, components.index(substance)] = 1.0
+    shapes = list(
+        zip(
+            aerosol.number_concentration,
+            aerosol.geometric_mean_radius,
+            aerosol.geometric_sd,
+            strict=True,
+        )
     )
-    if (
-        listed and not modes and "condensation" in groups
-    ):  # an empty one, for what drops leave behind
-        modes = (AerosolMode(0.0, 0.2e-6, 2.0, 1, aerosol.bins_per_mode),)
-    return components, modes
+    if len(components) > 1 and not shapes and "condensation" in groups:
+        # An empty mode takes what evaporated drops leave behind.
+        shapes, fractions = [(0.0, 0.2e-6, 2.0)], np.eye(len(components))[1:2]
+    modes = []
+    for shape, row in zip(shapes, fractions, strict=True):
+        volumes = row / [substance.density for substance in components]
+        kappa = float(volumes @ [substance.kappa for substance in components] / volumes.sum())
+        modes.append(
+            AerosolMode(*shape, tuple(row), kappa, 1.0 / volumes.sum(), aerosol.bins_per_mode)
+        )
+    return components, tuple(modes)

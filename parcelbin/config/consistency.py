@@ -4,9 +4,10 @@ import numpy as np
 
 from parcelbin.config.case import Case
 from parcelbin.config.coagulation import check_coagulation
+from parcelbin.config.parcel import check_parcel
 from parcelbin.config.particles import initial_spectrum
 from parcelbin.config.validation import Problems
-from parcelbin.constants import GRAVITY, HEAT_CAPACITY, HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
+from parcelbin.constants import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
 from parcelbin.errors import warn
 from parcelbin.grid import ENTRY_RADIUS
 from parcelbin.physics.thermodynamics import saturation_pressure, supersaturation
@@ -27,17 +28,8 @@ def _check_air(case: Case, problems: Problems) -> None:
                 "over a quarter of this air is vapour. Check the pressure (Pa), or lower the "
                 "temperature or humidity.",
             )
-        rise = case.groups["parcel"].updraft * case.run.t_end if "parcel" in case.groups else 0.0
-        if (
-            not LOWEST_TEMPERATURE
-            < air.temperature - GRAVITY / HEAT_CAPACITY * rise
-            < HIGHEST_TEMPERATURE
-        ):
-            problems.add(
-                "run.t_end",
-                f"the parcel moves {rise:g} m, and dry air would leave {limits}. Lower run.t_end "
-                "or parcel.updraft.",
-            )
+        if "parcel" in case.groups:
+            check_parcel(case, problems)
         return
     column = case.initial_air(case.layer_centres)
     if (

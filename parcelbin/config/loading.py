@@ -12,6 +12,7 @@ from parcelbin.config.case import Case
 from parcelbin.config.components import resolve_components
 from parcelbin.config.consistency import check_case
 from parcelbin.config.forcing import resolve_forcing
+from parcelbin.config.keys import Groups
 from parcelbin.config.namelist import Group, parse
 from parcelbin.config.overrides import apply_overrides
 from parcelbin.config.particles import resolve_particles
@@ -26,9 +27,10 @@ from parcelbin.processes.coagulation.solvers import SOLVERS
 
 
 def _anchor_paths(given: dict[str, Group], folder: Path) -> None:
-    entry = given["column"].entries.get("sounding") if "column" in given else None
-    if entry and isinstance(entry.values.get(1), str):
-        entry.values[1] = os.path.realpath(folder / os.path.expanduser(entry.values[1]))
+    for group in given.values():
+        entry = group.entries.get("sounding")
+        if entry and isinstance(entry.values.get(1), str):
+            entry.values[1] = os.path.realpath(folder / os.path.expanduser(entry.values[1]))
 
 
 def _fill_dependent_defaults(groups: dict[str, Any]) -> None:
@@ -49,6 +51,9 @@ def _fill_dependent_defaults(groups: dict[str, Any]) -> None:
             "graupel_sticking",
             1.0 if groups["coagulation"].sticking == "unity" else 0.1,
         )
+    # A parcel's droplets span only a bin or two of the usual grid, and without pairs bins are cheap.
+    is_narrow = "parcel" in groups and not {"coagulation", "breakup"} & groups.keys()
+    fill("grid", "bins_per_doubling", 16.0 if is_narrow else 2.0)
     fill("freezing", "nucleation", "meyers" if "condensation" in groups else "none")
     if "column" in groups:
         for category in NAMES:
@@ -65,7 +70,10 @@ def _build_grid(settings: schema.Grid, problems: Problems) -> Grid:
     if settings.n_bins:
         grid, name = Grid.between(*ends, settings.n_bins), "grid.n_bins"
     else:
-        grid, name = Grid.holding(*ends, settings.bins_per_doubling), "grid.bins_per_doubling"
+        grid, name = (
+            Grid.holding(*ends, settings.bins_per_doubling or 0.0),
+            "grid.bins_per_doubling",
+        )
     fewest, most = schema.BINS_PER_DOUBLING
     if not (2 <= grid.n_bins <= schema.MOST_BINS and fewest <= grid.bins_per_doubling <= most):
         problems.add(
@@ -77,35 +85,40 @@ def _build_grid(settings: schema.Grid, problems: Problems) -> Grid:
     return grid
 
 
-def _build_profile(column: schema.Column, problems: Problems) -> Profile:
-    if column.sounding is not None:
-        if not os.path.isfile(column.sounding):
+def _build_profile(name: str, groups: Groups, problems: Problems) -> Profile | None:
+    if name not in groups:
+        return None
+    settings = groups[name]
+    if settings.sounding is not None:
+        if not os.path.isfile(settings.sounding):
             problems.add(
-                "column.sounding",
-                f"there is no sounding file {column.sounding}. A relative path starts at the "
+                f"{name}.sounding",
+                f"there is no sounding file {settings.sounding}. A relative path starts at the "
                 "namelist's folder, or on the command line at the working folder.",
             )
             problems.raise_any()
-        profile = read_input_sounding(Path(column.sounding))
+        profile = read_input_sounding(Path(settings.sounding))
     else:
-        profile = Profile(column.surface_pressure, column.height, column.theta, column.vapour)
-        for key, values in (("theta", column.theta), ("vapour", column.vapour)):
-            if len(values) != len(column.height):
+        profile = Profile(
+            settings.surface_pressure, settings.height, settings.theta, settings.vapour
+        )
+        for key, values in (("theta", settings.theta), ("vapour", settings.vapour)):
+            if len(values) != len(settings.height):
                 problems.add(
-                    f"column.{key}",
-                    f"column.{key} has {len(values)} values for {len(column.height)} heights. "
+                    f"{name}.{key}",
+                    f"{name}.{key} has {len(values)} values for {len(settings.height)} heights. "
                     "Give one for each.",
                 )
-        if column.height[0] != 0.0 or any(low >= high for low, high in pairwise(column.height)):
+        if settings.height[0] != 0.0 or any(low >= high for low, high in pairwise(settings.height)):
             problems.add(
-                "column.height",
-                "column.height must start at 0 and rise. List it from the ground up.",
+                f"{name}.height",
+                f"{name}.height must start at 0 and rise. List it from the ground up.",
             )
-    if column.top > profile.height[-1]:
+    if name == "column" and settings.top > profile.height[-1]:
         problems.add(
             "column.top",
-            f"the column's top of {column.top:g} m is above the profile's, {profile.height[-1]:g} "
-            "m. Lower column.top, or extend the profile.",
+            f"the column's top of {settings.top:g} m is above the profile's, "
+            f"{profile.height[-1]:g} m. Lower column.top, or extend the profile.",
         )
     return profile
 
@@ -156,9 +169,10 @@ def _build_case(name: str, given: dict[str, Group], source: str) -> Case:
     if "forcing" in groups:
         groups["forcing"] = resolve_forcing(groups["forcing"], groups["run"].t_end, problems)
     grid = _build_grid(groups["grid"], problems)
-    profile = _build_profile(groups["column"], problems) if "column" in groups else None
+    profile = _build_profile("column", groups, problems)
+    environment = _build_profile("environment", groups, problems)
     components, modes = resolve_components(groups, problems)
     problems.raise_any()
-    case = Case(name, groups, grid, components, modes, profile)
+    case = Case(name, groups, grid, components, modes, profile, environment)
     check_case(case, problems)
     return case

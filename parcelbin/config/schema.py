@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from parcelbin.config.keys import Condition, Groups, Key, Settings
 from parcelbin.physics.analytic import SOLVABLE
@@ -76,6 +76,7 @@ _MIXED = Condition(
     lambda case, own: "components" in case and own.spectrum != ("none",),
 )
 _WITH_ICE = Condition("in a case with ice", lambda case, _: has_ice(case))
+_PURE = Condition("without component_fraction", lambda _, own: not own.component_fraction)
 _SOURCE = Condition("with source_height", lambda _, own: bool(own.source_height))
 
 
@@ -100,8 +101,15 @@ class Grid(Settings):
         Key("The last bin holds this radius; with n_bins it is the upper edge", "m", (1e-7, 0.1)),
     ] = 5e-3
     bins_per_doubling: Annotated[
-        float, Key("Bins for each doubling of mass", "", BINS_PER_DOUBLING, when=_NO_BIN_COUNT)
-    ] = 2.0
+        float | None,
+        Key(
+            "Bins for each doubling of mass",
+            "",
+            BINS_PER_DOUBLING,
+            when=_NO_BIN_COUNT,
+            default_text="2; in a parcel without collisions, 16",
+        ),
+    ] = None
     n_bins: Annotated[
         int | None, Key("Number of bins, in place of bins_per_doubling", "", (2, MOST_BINS))
     ] = None
@@ -112,25 +120,86 @@ class Air(Settings):
 
     drivers = ("box", "parcel")
     temperature: Annotated[float, Key("Temperature", "K", (150.0, 330.0))] = 293.15
-    pressure: Annotated[float, Key("Pressure", "Pa", (2000.0, 120000.0))] = 101325.0
+    pressure: Annotated[
+        float,
+        Key(
+            "Pressure",
+            "Pa",
+            (2000.0, 120000.0),
+            when=Condition("without &environment", lambda case, _: "environment" not in case),
+        ),
+    ] = 101325.0
     relative_humidity: Annotated[float, Key("Over water, as a fraction", "", (0.0, 1.2))] = 1.0
 
 
 class Parcel(Settings):
-    """The motion of an adiabatic parcel."""
+    """The motion of a parcel. Heights count from its start."""
 
     drivers = ("parcel",)
     updraft: Annotated[
-        float, Key("Vertical speed; negative for descent", "m s-1", (-100.0, 100.0))
-    ] = 1.0
+        Numbers,
+        Key(
+            "Vertical speed, negative for descent: one, or one for each time",
+            "m s-1",
+            (-100.0, 100.0),
+        ),
+    ] = (1.0,)
+    time: Annotated[
+        Numbers,
+        Key(
+            "Times of the speeds, which are linear between them",
+            "s",
+            (0.0, 1e9),
+            when=Condition("without buoyant", lambda _, own: not own.buoyant),
+            default_text="none",
+        ),
+    ] = ()
+    buoyant: Annotated[
+        bool,
+        Key("From the starting speed on, buoyancy drives it; the run ends when it stops rising"),
+    ] = False
+    start_height: Annotated[
+        float,
+        Key("Above the environment's ground", "m", (0.0, 30000.0), when=_with_group("environment")),
+    ] = 0.0
+    entrainment: Annotated[
+        str,
+        Key(
+            "Mixing at a fixed rate, or at 0.6 or 0.2 over the radius",
+            choices=("none", "rate", "bubble", "jet"),
+        ),
+    ] = "none"
+    entrainment_rate: Annotated[
+        float,
+        Key(
+            "Share of the air exchanged in a metre",
+            "m-1",
+            (0.0, 0.1),
+            when=_chosen("entrainment", "rate"),
+            required=True,
+        ),
+    ] = 0.0
+    radius: Annotated[
+        float,
+        Key(
+            "Of the bubble or jet at the start",
+            "m",
+            (10.0, 1e5),
+            when=_chosen("entrainment", "bubble", "jet"),
+        ),
+    ] = 500.0
+    stop_height: Annotated[
+        float | None, Key("The run ends here, if before t_end", "m", (1e-3, 30000.0))
+    ] = None
+    stop_above_peak: Annotated[
+        float | None, Key("Or this far above the peak of the supersaturation", "m", (1e-3, 30000.0))
+    ] = None
 
 
-class Column(Settings):
-    """The layers of a column and their air, from a sounding file or from profiles."""
+class Environment(Settings):
+    """The air around a parcel. It has the parcel's starting aerosol and gases, per kg."""
 
-    drivers = ("column",)
-    top: Annotated[float, Key("Height of the top above the ground", "m", (20.0, 30000.0))] = 3000.0
-    n_levels: Annotated[int, Key("Layers, of equal thickness", "", (1, 10000))] = 120
+    drivers: ClassVar[tuple[str, ...]] = ("parcel",)
     sounding: Annotated[str | None, Key("Path of a CM1 or WRF input_sounding file")] = None
     surface_pressure: Annotated[
         float, Key("Pressure at the ground", "Pa", (30000.0, 110000.0), when=_NO_SOUNDING)
@@ -165,6 +234,14 @@ class Column(Settings):
             required=True,
         ),
     ] = ()
+
+
+class Column(Environment):
+    """The layers of a column and their air, from a sounding file or from profiles."""
+
+    drivers = ("column",)
+    top: Annotated[float, Key("Height of the top above the ground", "m", (20.0, 30000.0))] = 3000.0
+    n_levels: Annotated[int, Key("Layers, of equal thickness", "", (1, 10000))] = 120
     fixed_theta: Annotated[bool, Key("No latent heating and no advection of heat")] = False
     fixed_particle_number: Annotated[
         bool,
@@ -307,6 +384,7 @@ class Aerosol(Settings):
         Key(
             f"Substance: {', '.join(KNOWN_SUBSTANCES)}, or a name of your own with its kappa",
             default_text="`aerosol_1`, `aerosol_2`, ...",
+            when=_PURE,
         ),
     ] = ()
     kappa: Annotated[
@@ -316,6 +394,7 @@ class Aerosol(Settings):
             "",
             (0.0, 2.0),
             default_text="that of a known substance, else required",
+            when=_PURE,
         ),
     ] = ()
     density: Annotated[
@@ -325,6 +404,18 @@ class Aerosol(Settings):
             "kg m-3",
             (100.0, 25000.0),
             default_text="that of a known substance, else 1770",
+            when=_PURE,
+        ),
+    ] = ()
+    component_fraction: Annotated[
+        Numbers,
+        Key(
+            "For mixed particles: the share of the mass for each name of `&components`, mode "
+            "after mode",
+            "",
+            (0.0, 1.0),
+            when=_with_group("components"),
+            default_text="none",
         ),
     ] = ()
     bins_per_mode: Annotated[int, Key("Dry-size bins of each mode", "", (12, 1000))] = 48
@@ -469,6 +560,17 @@ class Freezing(Settings):
 
 class Melting(Settings):
     """Melts ice and graupel. It has no keys."""
+
+
+class Chemistry(Settings):
+    """Runs aqueous sulphur chemistry. The keys are the gases' mole fractions at the start."""
+
+    so2: Annotated[float, Key("Sulphur dioxide", "mol mol-1", (0.0, 1e-4))] = 0.0
+    h2o2: Annotated[float, Key("Hydrogen peroxide", "mol mol-1", (0.0, 1e-4))] = 0.0
+    o3: Annotated[float, Key("Ozone", "mol mol-1", (0.0, 1e-4))] = 0.0
+    nh3: Annotated[float, Key("Ammonia", "mol mol-1", (0.0, 1e-4))] = 0.0
+    hno3: Annotated[float, Key("Nitric acid", "mol mol-1", (0.0, 1e-4))] = 0.0
+    co2: Annotated[float, Key("Carbon dioxide", "mol mol-1", (0.0, 0.1))] = 420e-6
 
 
 class Coagulation(Settings):
@@ -616,6 +718,7 @@ GROUPS: dict[str, type[Settings]] = {
         Grid,
         Air,
         Parcel,
+        Environment,
         Column,
         Forcing,
         Components,
@@ -626,6 +729,7 @@ GROUPS: dict[str, type[Settings]] = {
         Condensation,
         Freezing,
         Melting,
+        Chemistry,
         Coagulation,
         Breakup,
         Sedimentation,
@@ -637,5 +741,8 @@ ALWAYS_PRESENT = ("run", "grid", "air", "parcel", "column", "liquid")
 ALTERNATIVES = (
     ("grid", {"n_bins"}, {"bins_per_doubling"}),
     ("forcing", {"updraft"}, {"mass_flux"}),
-    ("column", {"sounding"}, {"surface_pressure", "height", "theta", "vapour"}),
+    *(
+        (group, {"sounding"}, {"surface_pressure", "height", "theta", "vapour"})
+        for group in ("column", "environment")
+    ),
 )

@@ -7,30 +7,46 @@ from parcelbin.constants import Array
 from parcelbin.io.variables import Values
 from parcelbin.model import Microphysics
 from parcelbin.physics.thermodynamics import supersaturation
+from parcelbin.processes.chemistry import N_DISSOLVED
 from parcelbin.state import Air
 
 
 class Box:
     def __init__(self, case: Case, model: Microphysics) -> None:
         self.case, self.model, self.state = case, model, model.initial_state()
+        self.stopped_at: float | None = None  # s, if the run ends early
 
     def advance(self, time: float, dt: float) -> None:
         """One step from `time` [s]."""
         self.model.step(self.state, dt)
 
-    def inventory(self) -> Array:
+    def total(self, per_kilogram: Array) -> Array:
+        """Over the last axis, the levels."""
+        return per_kilogram[..., 0]
+
+    def held(self) -> Array:
         """Each component's mass, with all that has left and without all that has entered."""
-        return self.component_mass()[:, 0]
+        return self.total(self.component_mass())
+
+    def inventory(self) -> Array:
+        """The same without what reactions have made."""
+        return self.held() - self.total(self.state.reacted_mass[..., 0])
+
+    def findings(self) -> Values:
+        """Global attributes, for what a run may never reach."""
+        return {}
 
     def output(self) -> Values:
         """The variables that this driver alone has."""
         return {}
 
     def component_mass(self) -> Array:
-        """(component, level), per kg of dry air, with the vapour."""
+        """(component, level), per kg of dry air, with the vapour and the gases."""
         state = self.state
         mass: Array = (state.mass.sum(axis=(0, 2)) + state.aerosol_mass.sum(axis=1))[..., 0]
         mass[0] += state.vapour[:, 0]
+        if state.gas.size:
+            mass[-N_DISSOLVED:][: len(state.gas)] += state.gas[..., 0]
         return mass
 
     def copy_air(self) -> Air:

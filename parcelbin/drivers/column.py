@@ -14,6 +14,7 @@ from parcelbin.io.variables import Values
 from parcelbin.model import Microphysics
 from parcelbin.physics.thermodynamics import exner
 from parcelbin.processes.advection import advect_air, advect_particles
+from parcelbin.processes.chemistry import N_DISSOLVED
 from parcelbin.processes.coagulation.categories import NAMES
 from parcelbin.simd.functions import ratio
 
@@ -77,6 +78,11 @@ class Column(Box):
         if forcing.advects_vapour:
             state.vapour[:] = air[2]
             self._entered[0] += gain[2]
+        if state.gas.size:
+            inflow = np.outer(self.case.gases, np.ones(2))
+            self._entered[-N_DISSOLVED:][: len(inflow)] += advect_air(
+                state.gas[..., 0], air_mass, lifted, inflow, open_sides
+            )
 
         numbers, masses = [state.aerosol_number, *state.number], [state.aerosol_mass, *state.mass]
         amounts = np.vstack([np.vstack(numbers)[None], np.hstack(masses)])
@@ -106,8 +112,11 @@ class Column(Box):
     def _deposited(self) -> Array:
         return np.asarray(self.state.deposited_mass.sum(axis=(0, 2)))
 
-    def inventory(self) -> Array:
-        return self.component_mass() @ self._air_mass + self._deposited() - self._entered
+    def total(self, per_kilogram: Array) -> Array:
+        return per_kilogram @ self._air_mass
+
+    def held(self) -> Array:
+        return super().held() + self._deposited() - self._entered
 
     def output(self) -> Values:
         state = self.state

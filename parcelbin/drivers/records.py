@@ -3,11 +3,15 @@
 import numpy as np
 
 from parcelbin.analysis import diagnostics
+from parcelbin.analysis.activation import CCN_SUPERSATURATIONS, ccn_spectrum
 from parcelbin.config.case import Case
-from parcelbin.constants import Array
+from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.io.variables import Values
-from parcelbin.physics.thermodynamics import supersaturation
+from parcelbin.physics import aqueous
+from parcelbin.physics.thermodynamics import dry_air_density, supersaturation
+from parcelbin.processes.chemistry import N_DISSOLVED, dissolved_totals, salt_ions
 from parcelbin.processes.rebound import Rebound, category_pairs
+from parcelbin.simd.functions import ratio
 from parcelbin.state import State
 
 
@@ -33,6 +37,14 @@ def fixed_values(case: Case) -> Values:
         values["category_pair_name"] = np.array(
             [f"{names[one]}_{names[other]}" for one, other in category_pairs(len(names))]
         )
+    if "chemistry" in case.groups:
+        values["gas_name"] = np.array(aqueous.GASES)
+    if case.modes and case.run.driver == "parcel":
+        air = case.initial_air(np.zeros(1))
+        values["ccn_supersaturation"] = CCN_SUPERSATURATIONS
+        values["ccn_number"] = ccn_spectrum(case.modes, air.temperature.item()) / dry_air_density(
+            *air
+        )
     if case.profile:
         values |= {"height": case.layer_centres, "height_bounds": _bounds(case.layer_edges)}
     if case.modes:
@@ -42,6 +54,38 @@ def fixed_values(case: Case) -> Values:
             [mode.radius_edges[:-1] for mode in case.modes]
         )
     return values
+
+
+def element_moles(case: Case, component_mass: Array) -> dict[str, float]:
+    """The sulphur and the nitrogen that take part in the chemistry."""
+    if "chemistry" not in case.groups:
+        return {}
+    moles = dissolved_totals(component_mass, salt_ions(case.components))
+    return {
+        "sulfur": moles[aqueous.SO2] + moles[aqueous.SULFATE],
+        "nitrogen": moles[aqueous.NH3] + moles[aqueous.HNO3],
+    }
+
+
+def _chemistry_values(case: Case, state: State) -> Values:
+    """With the levels first."""
+    mass = state.mass[0, ..., 0]
+    water = np.where(state.number[0, ..., 0] > TRACE_NUMBER, mass[0], 0.0)
+    totals = ratio(dissolved_totals(mass, salt_ions(case.components)), water)
+    acidity = aqueous.acidity(totals, aqueous.constants_at(state.temperature[:, 0]))
+    mean = np.where(
+        water.sum(axis=0) > diagnostics.CLEAR_AIR,
+        ratio((acidity * water).sum(axis=0), water.sum(axis=0)),
+        1e-7,
+    )
+    per_mass = aqueous.AIR_MOLAR_MASS / np.array(aqueous.MOLAR_MASSES[: len(state.gas)])
+    return {
+        "liquid_ph": -np.log10(acidity.T),
+        "ph": -np.log10(mean),
+        "gas_mole_fraction": state.gas[..., 0].T * per_mass,
+        "sulfate_produced": 0.0
+        - state.reacted_mass[aqueous.SO2 - N_DISSOLVED, :, 0] * per_mass[aqueous.SO2],
+    }
 
 
 def cell_values(case: Case, state: State, rebound: Rebound | None) -> Values:
@@ -70,6 +114,11 @@ def cell_values(case: Case, state: State, rebound: Rebound | None) -> Values:
         values[f"{name}_water"] = components[:, index, 0].sum(axis=1)
         if len(case.components) > 1:
             values[f"{name}_component_mass"] = components[:, index]
+    values["mean_radius"], values["spectral_width"] = diagnostics.mean_and_width(
+        number[:, 0], mass[:, 0], case.grid.mass_edges
+    )
+    if "chemistry" in case.groups:
+        values |= _chemistry_values(case, state)
     if rebound:
         values["rebound_rate"] = rebound.rates(state)
     if case.modes:

@@ -17,7 +17,7 @@ from parcelbin.drivers.audit import AuditedMicrophysics
 from parcelbin.drivers.box import Box
 from parcelbin.drivers.column import Column
 from parcelbin.drivers.parcel import Parcel
-from parcelbin.drivers.records import cell_values, collides, fixed_values
+from parcelbin.drivers.records import cell_values, collides, element_moles, fixed_values
 from parcelbin.errors import warn
 from parcelbin.io.netcdf import as_dataset
 from parcelbin.io.variables import FORMAT_VERSION, Values
@@ -59,6 +59,7 @@ class Simulation:
             else None
         )
         self._cpu_seconds = 0.0
+        self.findings: Values = {}
         self._warned: set[str] = set()
         # A step of a spare state loads or compiles the machine code before the clock starts.
         DRIVERS[case.run.driver](case, self._model).advance(0.0, min(case.run.dt, 1e-6))
@@ -67,7 +68,7 @@ class Simulation:
         """Run the case. `on_step` hears the model time [s] after each step."""
         run = self._case.run
         driver = DRIVERS[run.driver](self._case, self._model)
-        initial = driver.inventory()
+        initial, elements = driver.inventory(), element_moles(self._case, driver.held())
 
         def record(time: float) -> Values:
             residual = (driver.inventory() - initial) / np.where(initial > 0.0, initial, 1.0)
@@ -77,6 +78,11 @@ class Simulation:
                 **driver.output(),
             }
             self._watch(values)
+            self.findings = driver.findings()
+            for name, moles in element_moles(self._case, driver.held()).items():
+                values[f"{name}_budget_residual"] = (moles - elements[name]) / (
+                    elements[name] or 1.0
+                )
             if isinstance(self._model, AuditedMicrophysics):
                 values["energy_budget_residual"] = self._model.energy_residual
             return values | {
@@ -92,8 +98,12 @@ class Simulation:
                 driver.advance(start + elapsed, run.dt if is_whole else reached - elapsed)
                 if on_step:
                     on_step(start + reached)
+                if driver.stopped_at is not None:
+                    break
             self._cpu_seconds += stepping_clock() - started
-            yield record(end)
+            yield record(end if driver.stopped_at is None else driver.stopped_at)
+            if driver.stopped_at is not None:
+                return
 
     def result(self, on_step: Callable[[float], None] | None = None) -> "xarray.Dataset":
         records = list(self.records(on_step))
@@ -111,6 +121,7 @@ class Simulation:
             "parcelbin_version": VERSION,
             "format_version": FORMAT_VERSION,
             "stepping_cpu_seconds": self._cpu_seconds,
+            **self.findings,
         }
 
     def _watch(self, values: Values) -> None:

@@ -74,6 +74,29 @@ VARIABLES = {
     "reflectivity": Variable(
         "cell", "dBZ", "Rayleigh reflectivity, at least -99", "equivalent_reflectivity_factor"
     ),
+    "mean_radius": Variable("cell", "m", "mean radius of the drops, 0 in clear air"),
+    "spectral_width": Variable("cell", "m", "standard deviation of the drops' radius"),
+    "gas_name": Variable("gas", None, "name of the gas"),
+    "gas_mole_fraction": Variable("cell gas", "mol mol-1", "gas per mole of dry air"),
+    "sulfate_produced": Variable(
+        "cell", "mol mol-1", "sulphate made here so far, per mole of dry air"
+    ),
+    "liquid_ph": Variable("cell bin", "1", "pH of the drops in the bin, 7 if it is empty"),
+    "ph": Variable("cell", "1", "pH of the volume-weighted mean acidity, 7 in clear air"),
+    "sulfur_budget_residual": Variable(
+        "time", "1", "change in sulphur that no flux explains, over the initial"
+    ),
+    "nitrogen_budget_residual": Variable("time", "1", "the same for ammonia and nitric acid"),
+    "ccn_supersaturation": Variable(
+        "ccn_supersaturation", "1", "supersaturation of the CCN spectrum"
+    ),
+    "ccn_number": Variable(
+        "ccn_supersaturation", "kg-1", "starting particles that activate in equilibrium"
+    ),
+    "activated_number": Variable("time mode", "kg-1", "particles that have left the aerosol mode"),
+    "activated_fraction": Variable("time mode", "1", "share of the aerosol mode that has left it"),
+    "updraft": Variable("time", "m s-1", "vertical speed of the parcel", "upward_air_velocity"),
+    "parcel_radius": Variable("time", "m", "radius of the bubble or jet"),
     "parcel_height": Variable("time", "m", "height of the parcel above its start"),
     "precipitation_flux": Variable(
         "time", "kg m-2 s-1", "water that reached the ground in the last step", "precipitation_flux"
@@ -106,6 +129,7 @@ VARIABLES = {
 _LABELS = {
     "bin": ("bin_mass", "bin_radius"),
     "component": ("component_name",),
+    "gas": ("gas_name",),
     "category": ("category_name",),
     "category_pair": ("category_pair_name",),
     "aerosol_bin": ("aerosol_mode", "aerosol_lower_radius"),

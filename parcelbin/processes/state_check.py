@@ -16,6 +16,7 @@ _RANGES = {
     "vapour": (0.0, 1.0),
     "dry_air_density": (1e-4, 10.0),
     "layer_thickness": (1e-3, 1e5),
+    "gas": (0.0, 1.0),
     "used_nuclei": _AMOUNT,
     "aerosol_number": _AMOUNT,
     "aerosol_mass": (0.0, 1.0),

@@ -40,6 +40,13 @@ class Study(NamedTuple):
 def _check(case: Case) -> None:
     if "coagulation" not in case.groups:
         raise InputError(f"{case.name}: has no solver to judge. Add &coagulation.")
+    if (parcel := case.groups.get("parcel")) and (
+        parcel.buoyant or parcel.stop_above_peak or parcel.stop_height
+    ):
+        raise InputError(
+            f"{case.name}: can end at another time in each run. Prescribe the parcel's speed, and "
+            "end it with run.t_end."
+        )
     if case.run.t_end == 0.0:
         raise InputError(f"{case.name}: takes no step. Raise run.t_end.")
 

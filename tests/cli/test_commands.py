@@ -6,7 +6,7 @@ SHORT = ("--set", "run.t_end=60")
 
 
 @pytest.mark.parametrize(
-    "name", ["hall_box", "activation_parcel", "kid_warm1", "kid_deep2", "mixed_box"]
+    "name", ["hall_box", "sulfate_parcel", "kid_warm1", "kid_deep2", "mixed_box"]
 )
 def test_run_writes_a_result_and_a_figure_and_plot_overlays(command, name):
     result = command("run", name, *SHORT, "--plot")

@@ -7,6 +7,7 @@ from parcelbin import InputError, Microphysics, ParcelbinWarning, load_case
 BOX = "&run driver = 'box', t_end = 10. /\n"
 COLUMN = "&run driver = 'column', t_end = 10. /\n"
 AIR = COLUMN.strip() + " &column height = 0, 3000, theta = 2*300, vapour = 2*0 /\n"
+PARCEL = BOX.replace("box", "parcel")
 RAIN = "spectrum = 'marshall_palmer', rain_rate_mm_h = 1"
 MODE = "number_concentration = 1e8, geometric_mean_radius = 5e-8, geometric_sd = 1.5"
 
@@ -31,6 +32,15 @@ MODE = "number_concentration = 1e8, geometric_mean_radius = 5e-8, geometric_sd =
             "components",
         ),
         (BOX + "&liquid spectrum = 2*'marshall_palmer', rain_rate_mm_h = 5 /", "one for each"),
+        (PARCEL + "&parcel buoyant = T /", "Add &environment"),
+        (PARCEL + "&parcel updraft = 1, 2 /", "2 speeds for 0 times"),
+        (PARCEL + "&parcel updraft = 1, 2, time = 0, 5 /", "from 0 to 10 s"),
+        (PARCEL + "&parcel entrainment_rate = 1e-3 /", "only with entrainment = 'rate'"),
+        (BOX + "&chemistry so2 = 0.2 /", "out of range"),
+        (
+            BOX + f"&components name = 'a', 'b' / &aerosol {MODE}, component_fraction = 2*0.4 /",
+            "add up to 1",
+        ),
         (BOX + "&melting /", "no ice to melt"),
         (BOX + "&freezing nucleation = 'demott' /", "Add &aerosol"),
         (BOX + "&coagulation sticking = 'lin' /", "only in a case with ice"),

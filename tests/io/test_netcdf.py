@@ -12,7 +12,7 @@ from parcelbin.io.netcdf import read_output
 from parcelbin.io.variables import FORMAT_VERSION
 
 
-@pytest.mark.parametrize("name", ["hall_box", "activation_parcel", "bomex_rain", "kid_deep2"])
+@pytest.mark.parametrize("name", ["hall_box", "sulfate_parcel", "bomex_rain", "kid_deep2"])
 def test_the_file_follows_cf_and_equals_the_python_result(command, name):
     assert command("run", name, "--set", "run.t_end=60", "-o", "out.nc").exit_code == 0
     assert xarray.load_dataset("out.nc").equals(parcelbin.run(name, {"run.t_end": 60}))

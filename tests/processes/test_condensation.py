@@ -16,8 +16,10 @@ def test_activation_meets_a_moving_section_solution(updraft, modes, expected, ri
 
 
 def test_droplet_number_rises_with_every_small_step_in_updraft():
-    numbers = [activated(w, ACTIVATION[1][1], 10.0)[1] for w in np.geomspace(0.3, 3, 25)]
-    assert (np.diff(numbers) > 0).all()
+    numbers = [activated(w, ACTIVATION[1][1], 10.0)[1] for w in np.geomspace(0.05, 10, 60)]
+    rises = np.diff(numbers)
+    assert rises.min() > 0
+    assert abs(np.diff(rises)).max() < 0.5 * rises.mean()
 
 
 @pytest.mark.parametrize(
@@ -31,6 +33,32 @@ def test_droplet_number_rises_with_every_small_step_in_updraft():
         {"aerosol.number_concentration": 5e10},
         {"air.relative_humidity": 1.01},
         {"parcel.updraft": 30},
+        {"air.relative_humidity": 1.0},
+        {"aerosol.number_concentration": 1e6},
+        {
+            "aerosol.geometric_mean_radius": 2e-9,
+            "parcel.updraft": 0.01,
+            "run.t_end": 16000,
+            "run.dt": 100,
+            "run.output_interval": 1000,
+        },
+        {
+            "aerosol.geometric_mean_radius": 1e-5,
+            "aerosol.geometric_sd": 1.3,
+            "aerosol.number_concentration": 1e6,
+            "aerosol.component": "sea_salt",
+        },
+        {
+            "aerosol.number_concentration": [1e8, 1e8],
+            "aerosol.geometric_mean_radius": [5e-8, 3e-7],
+            "aerosol.geometric_sd": [2, 2],
+            "aerosol.component": "sea_salt,soot",
+        },
+        {
+            "parcel.updraft": [1, 1, -1, -1, 1, 1],
+            "parcel.time": [0, 200, 210, 420, 430, 700],
+            "run.t_end": 700,
+        },
     ],
     ids=str,
 )

@@ -99,7 +99,15 @@ class Condensation:
             volumes = SPHERE * mode.radius_edges**3
             median = math.log(SPHERE * mode.median_radius**3)
             width = 3.0 * math.log(mode.geometric_sd)
-            rows.append((mode.component, len(bounds), len(bounds) + mode.n_bins, median, width))
+            rows.append(
+                (
+                    int(np.argmax(mode.mass_fractions)),
+                    len(bounds),
+                    len(bounds) + mode.n_bins,
+                    median,
+                    width,
+                )
+            )
             bounds.extend(pairwise(volumes))
         volume = np.array([1.0 / substance.density for substance in components])
         affinity = WATER_DENSITY * volume * [substance.kappa for substance in components]
