@@ -161,11 +161,9 @@ def resolve_components(
     if len(components) > 1 and not shapes and "condensation" in groups:
         # An empty mode takes what evaporated drops leave behind.
         shapes, fractions = [(0.0, 0.2e-6, 2.0)], np.eye(len(components))[1:2]
-    modes = []
+    modes, n_bins = [], aerosol.bins_per_mode or schema.USUAL_BINS_PER_MODE
     for shape, row in zip(shapes, fractions, strict=True):
         volumes = row / [substance.density for substance in components]
         kappa = float(volumes @ [substance.kappa for substance in components] / volumes.sum())
-        modes.append(
-            AerosolMode(*shape, tuple(row), kappa, 1.0 / volumes.sum(), aerosol.bins_per_mode)
-        )
+        modes.append(AerosolMode(*shape, tuple(row), kappa, 1.0 / volumes.sum(), n_bins))
     return components, tuple(modes)

@@ -18,6 +18,7 @@ from parcelbin.processes.coagulation.solvers import SOLVERS
 from parcelbin.processes.freezing import NUCLEATION
 
 MOST_BINS = 1500
+USUAL_BINS_PER_MODE = 48
 BINS_PER_DOUBLING = (0.25, 64.0)
 Numbers = tuple[float, ...]
 
@@ -418,7 +419,10 @@ class Aerosol(Settings):
             default_text="none",
         ),
     ] = ()
-    bins_per_mode: Annotated[int, Key("Dry-size bins of each mode", "", (12, 1000))] = 48
+    bins_per_mode: Annotated[
+        int | None,
+        Key("Dry-size bins of each mode", "", (12, 1000), default_text="48; in a parcel, 200"),
+    ] = None
 
 
 class Particles(Settings):

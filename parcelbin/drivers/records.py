@@ -80,7 +80,7 @@ def _chemistry_values(case: Case, state: State) -> Values:
     )
     per_mass = aqueous.AIR_MOLAR_MASS / np.array(aqueous.MOLAR_MASSES[: len(state.gas)])
     return {
-        "liquid_ph": -np.log10(acidity.T),
+        "bin_ph": -np.log10(acidity.T),
         "ph": -np.log10(mean),
         "gas_mole_fraction": state.gas[..., 0].T * per_mass,
         "sulfate_produced": 0.0

@@ -81,7 +81,7 @@ VARIABLES = {
     "sulfate_produced": Variable(
         "cell", "mol mol-1", "sulphate made here so far, per mole of dry air"
     ),
-    "liquid_ph": Variable("cell bin", "1", "pH of the drops in the bin, 7 if it is empty"),
+    "bin_ph": Variable("cell bin", "1", "pH of the drops in the bin, 7 if it is empty"),
     "ph": Variable("cell", "1", "pH of the volume-weighted mean acidity, 7 in clear air"),
     "sulfur_budget_residual": Variable(
         "time", "1", "change in sulphur that no flux explains, over the initial"
