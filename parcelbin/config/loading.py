@@ -54,7 +54,8 @@ def _fill_dependent_defaults(groups: dict[str, Any]) -> None:
     # A parcel's droplets span a bin or two of the usual grid, and without pairs bins are cheap.
     is_narrow = "parcel" in groups and not {"coagulation", "breakup"} & groups.keys()
     fill("grid", "bins_per_doubling", 16.0 if is_narrow else 2.0)
-    fill("aerosol", "bins_per_mode", 200 if "parcel" in groups else schema.USUAL_BINS_PER_MODE)
+    # On so fine a grid, droplets of one aerosol bin stay apart and deactivate together.
+    fill("aerosol", "bins_per_mode", 400 if "parcel" in groups else schema.USUAL_BINS_PER_MODE)
     fill("freezing", "nucleation", "meyers" if "condensation" in groups else "none")
     if "column" in groups:
         for category in NAMES:

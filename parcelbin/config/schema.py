@@ -421,7 +421,7 @@ class Aerosol(Settings):
     ] = ()
     bins_per_mode: Annotated[
         int | None,
-        Key("Dry-size bins of each mode", "", (12, 1000), default_text="48; in a parcel, 200"),
+        Key("Dry-size bins of each mode", "", (12, 1000), default_text="48; in a parcel, 400"),
     ] = None
 
 
