@@ -50,7 +50,7 @@ for bins in (2, 4, 8, 16, 32):
     print(f"  {bins} per doubling: {1e6 * moving_sections.model_width_after(500.0, bins):.3f}")
 
 print("sulfate_parcel: new sulphate in ppt, pH")
-for bins in (2, 8, 16, 32):
+for bins in (2, 4, 8, 16, 32):
     end = support.run_despite_warnings("sulfate_parcel", {"grid.bins_per_doubling": bins}).isel(
         time=-1
     )
