@@ -10,6 +10,7 @@ from parcelbin.errors import InputError, ParcelbinWarning
 from parcelbin.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from parcelbin import bulk
     from parcelbin.config.loading import load_case
     from parcelbin.drivers.simulation import run
     from parcelbin.extensions import register_kernel, register_solver
@@ -22,6 +23,7 @@ __all__ = [
     "ParcelbinWarning",
     "State",
     "__version__",
+    "bulk",
     "load_case",
     "register_kernel",
     "register_solver",
@@ -40,6 +42,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "bulk":
+        return importlib.import_module("parcelbin.bulk")
     if name not in _HOMES:
         raise AttributeError(f"module 'parcelbin' has no attribute {name!r}")
     return getattr(importlib.import_module(f"parcelbin.{_HOMES[name]}"), name)

@@ -22,7 +22,6 @@ from parcelbin.physics.thermodynamics import dry_air_density
 from parcelbin.processes import Process
 from parcelbin.processes.air_lattice import AirLattice
 from parcelbin.processes.chemistry import Chemistry
-from parcelbin.processes.coagulation.solvers import SOLVERS
 from parcelbin.processes.collision_laws import CollisionLaws
 from parcelbin.processes.collisions import Collisions, Scheme
 from parcelbin.processes.condensation.process import Condensation, GrowthOptions
@@ -110,11 +109,7 @@ def _new_crystal(case: Case) -> tuple[int, float]:
 def _collisions(case: Case, threads: int) -> Collisions:
     scheme, riming = None, RimingEffects(case.has_latent_heating)
     if settings := case.groups.get("coagulation"):
-        solver = SOLVERS[settings.solver]
-        solver = solver.for_model(case.grid) if solver.for_model else solver
-        scheme = Scheme(
-            solver, {key: getattr(settings, key) for key in solver.keys}, settings.time_scheme
-        )
+        scheme = Scheme.from_settings(settings, case.grid)
     if "freezing" in case.groups and case.groups["freezing"].splintering:
         riming = RimingEffects(case.has_latent_heating, *_new_crystal(case))
     return Collisions(case.grid, collision_laws(case), scheme, riming, air_lattice(case), threads)

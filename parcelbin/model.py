@@ -10,7 +10,7 @@ from parcelbin.constants import Array
 from parcelbin.processes import Process
 from parcelbin.processes.state_check import check_array
 from parcelbin.simd.threads import available_threads
-from parcelbin.state import Air, State
+from parcelbin.state import Air, State, array_shapes
 
 
 class Microphysics:
@@ -59,18 +59,7 @@ class Microphysics:
     def _check(self, state: State) -> None:
         if np.ndim(state.temperature) != 2:
             raise ValueError("state.temperature must have the shape (level, column).")
-        case, cells = self._case, np.shape(state.temperature)
-        n_components, n_aerosol_bins = len(case.components), sum(mode.n_bins for mode in case.modes)
-        n_categories = len(case.categories)
-        shapes = {
-            "number": (n_categories, case.grid.n_bins, *cells),
-            "mass": (n_categories, n_components, case.grid.n_bins, *cells),
-            "gas": (len(case.gases), *cells),
-            "reacted_mass": (n_components, *cells),
-            "aerosol_number": (n_aerosol_bins, *cells),
-            "aerosol_mass": (n_components, n_aerosol_bins, *cells),
-            "precipitation_flux": (n_categories, cells[1]),
-            "deposited_mass": (n_categories, n_components, cells[1]),
-        }
-        for name, values in vars(state).items():
-            check_array(name, values, shapes.get(name, cells))
+        n_levels, n_columns = np.shape(state.temperature)
+        shapes = array_shapes(self._case.sizes | {"level": n_levels, "column": n_columns})
+        for name, shape in shapes.items():
+            check_array(name, getattr(state, name), shape)

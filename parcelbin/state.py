@@ -1,10 +1,30 @@
 """The state that the microphysics steps."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 from parcelbin.constants import Array
 from parcelbin.simd.lanes import Real
+
+_CELL = ("level", "column")
+DIMENSIONS = {
+    "number": ("category", "bin", *_CELL),
+    "mass": ("category", "component", "bin", *_CELL),
+    "temperature": _CELL,
+    "pressure": _CELL,
+    "vapour": _CELL,
+    "dry_air_density": _CELL,
+    "layer_thickness": _CELL,
+    "aerosol_number": ("aerosol_bin", *_CELL),
+    "aerosol_mass": ("component", "aerosol_bin", *_CELL),
+    "peak_supersaturation": _CELL,
+    "used_nuclei": _CELL,
+    "gas": ("gas", *_CELL),
+    "reacted_mass": ("component", *_CELL),
+    "precipitation_flux": ("category", "column"),
+    "deposited_mass": ("category", "component", "column"),
+}
 
 
 class Air(NamedTuple):
@@ -46,6 +66,11 @@ class State:
     def copy(self) -> "State":
         """A state with arrays of its own."""
         return State(*(getattr(self, field.name).copy() for field in fields(self)))
+
+
+def array_shapes(sizes: Mapping[str, int]) -> dict[str, tuple[int, ...]]:
+    """Of a state's arrays, from the sizes of the dimensions in `DIMENSIONS`."""
+    return {name: tuple(sizes[axis] for axis in axes) for name, axes in DIMENSIONS.items()}
 
 
 def by_cell(array: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 
 import parcelbin
 from parcelbin.analysis import accuracy
+from parcelbin.bulk.comparison import COLLECTED_RADII, COLLECTOR_RADII
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics.fall_speed import fall_speed, medium
 from parcelbin.physics.pairs import DropPairs
@@ -185,3 +186,16 @@ JACOBSON_RAIN = JACOBSON_GRID | {  # on top of breakup_box: his Fig. 5
     "run.t_end": 7200,
     "run.output_interval": 7200,
 }
+
+
+# Seifert et al. (2014) name the first four of their seven pairs. The rest also hold rain or snow.
+SEIFERT_PAIRS = [
+    ("graupel", "rain"),
+    ("snow", "rain"),
+    ("hail", "snow"),
+    ("cloud_ice", "snow"),
+    ("hail", "rain"),
+    ("cloud_ice", "rain"),
+    ("graupel", "snow"),
+]
+SEIFERT_RADII = np.array(COLLECTOR_RADII), np.geomspace(*COLLECTED_RADII, 43)

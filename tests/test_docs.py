@@ -26,7 +26,7 @@ def test_every_output_variable_is_described():
     ] == []
 
 
-@pytest.mark.parametrize("name", ["README.md", "python.md", "parcel.md"])
+@pytest.mark.parametrize("name", ["README.md", "python.md", "parcel.md", "bulk.md"])
 def test_the_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = re.findall(r"```python\n(.*?)```", PAGES[name], re.DOTALL)

@@ -188,3 +188,77 @@ def converge(
         loaded = load_case(case, _overrides(settings))
         figure = output or Path("output") / f"{loaded.name}_converge.png"
         studies.converge(loaded, levels, refine, figure, threads)
+
+
+@app.command()
+def bulk(
+    collector: Annotated[
+        str, typer.Argument(help="rain, snow, graupel, hail or cloud_ice.")
+    ] = "graupel",
+    collected: Annotated[
+        str, typer.Argument(help="Likewise; the same for self-collection.")
+    ] = "rain",
+    collector_radius: Annotated[
+        str | None,
+        typer.Option(
+            metavar="R1,R2,...",
+            help="Radii of its mean mass as water, in m.",
+            show_default="1e-4,2.5e-4,5e-4,1e-3",
+        ),
+    ] = None,
+    collected_radius: Annotated[
+        str | None,
+        typer.Option(metavar="FROM,TO", help="Their range, in m.", show_default="5e-5,1.5e-3"),
+    ] = None,
+    points: Annotated[int, typer.Option(min=2, max=1000, help="Sizes in that range.")] = 43,
+    mass_concentration: Annotated[
+        float, typer.Option(min=1e-12, max=0.1, help="Of each species, in kg m-3.")
+    ] = 1e-3,
+    efficiency: Annotated[float, typer.Option(min=1e-9, max=100.0, help="Of collection.")] = 1.0,
+    fall_speed: Annotated[
+        str | None,
+        typer.Option(help="Of the approximations: atlas or power_law.", show_default="the paper's"),
+    ] = None,
+    geometry: Annotated[
+        str | None,
+        typer.Option(
+            help="Likewise: nonspherical, spherical_rain or spherical.", show_default="the paper's"
+        ),
+    ] = None,
+    solver: Annotated[
+        str, typer.Option(help="Of the bin model; none leaves it out.")
+    ] = "log_parabola",
+    bins_per_doubling: Annotated[
+        float | None, typer.Option(help="Of the bin model.", show_default="2")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="A .nc or .csv file; the figure goes beside it."),
+    ] = None,
+) -> None:
+    """Show bulk collision rates and the bin model's against the exact integral."""
+    from parcelbin.bulk.comparison import compare_methods
+    from parcelbin.cli.bulk import check_output, report, sizes
+
+    with reporting():
+        check_output(output)
+        if solver == "none" and bins_per_doubling is not None:
+            raise InputError("--bins-per-doubling: has no use with --solver none. Remove one.")
+        radii = sizes((collector, collected), collector_radius, collected_radius, points)
+        options = {"fall_speed": fall_speed, "geometry": geometry}
+        on_bins = {
+            "solver": solver,
+            "bins_per_doubling": 2.0 if bins_per_doubling is None else bins_per_doubling,
+        }
+        report(
+            compare_methods(
+                collector,
+                collected,
+                radii,
+                mass_concentration,
+                efficiency,
+                options,
+                None if solver == "none" else on_bins,
+            ),
+            output,
+        )

@@ -1,11 +1,11 @@
-"""How a command reports errors, warnings and progress: on standard error, as plain text."""
+"""How a command reports: tables, and on standard error its errors, warnings and progress."""
 
 import logging
 import os
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -21,6 +21,12 @@ _LOG_INTERVAL = 10.0  # s between progress lines, where there is no terminal
 def _say(kind: str, message: object) -> None:
     for line in str(message).splitlines() or [type(message).__name__]:
         print(f"{kind}: {line}", file=sys.stderr)
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for first, *others in (header, *rows):
+        print(first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), sep="  ")
 
 
 @contextmanager

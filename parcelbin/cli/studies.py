@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from parcelbin.analysis.accuracy import MEASURES
 from parcelbin.analysis.figures import check_figure_name
-from parcelbin.cli.reporting import progress
+from parcelbin.cli.reporting import print_table, progress
 from parcelbin.config.case import Case
 from parcelbin.drivers.simulation import Simulation
 from parcelbin.studies import trials
@@ -15,12 +15,6 @@ from parcelbin.studies.reference import Runner
 
 if TYPE_CHECKING:
     from xarray import Dataset
-
-
-def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    for first, *others in (header, *rows):
-        print(first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), sep="  ")
 
 
 def _report(
@@ -52,7 +46,7 @@ def _report(
         ]
         for label, trial in study.trials.items()
     ]
-    _print_table([heading, *(f"{name} (%)" for name in MEASURES), "mass drift", "CPU (s)"], rows)
+    print_table([heading, *(f"{name} (%)" for name in MEASURES), "mass drift", "CPU (s)"], rows)
     return study
 
 
@@ -72,7 +66,7 @@ def converge(case: Case, n_levels: int, refine: str, figure: Path, threads: int 
     )
     orders = zip(list(study.trials)[1:], trials.observed_orders(study), strict=True)
     print()
-    _print_table(
+    print_table(
         ["observed order", *MEASURES],
         [[label, *(f"{order:.2f}" for order in row)] for label, row in orders],
     )

@@ -1,6 +1,7 @@
 """A checked case: its settings with every default filled in, and what follows from them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -73,6 +74,18 @@ class Case:
     def categories(self) -> tuple[str, ...]:
         """Each has a group of its name."""
         return NAMES if schema.has_ice(self.groups) else NAMES[:1]
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """Of the dimensions of its state."""
+        return {
+            "category": len(self.categories),
+            "component": len(self.components),
+            "bin": self.grid.n_bins,
+            "aerosol_bin": sum(mode.n_bins for mode in self.modes),
+            "gas": len(self.gases),
+            "level": self.layer_centres.size,
+        }
 
     @property
     def has_latent_heating(self) -> bool:

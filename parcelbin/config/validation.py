@@ -39,7 +39,7 @@ class Problems:
             raise InputError("\n".join(self._messages))
 
 
-def _value_mistake(name: str, key: Key, value: Any) -> str | None:
+def value_mistake(name: str, key: Key, value: Any) -> str | None:
     if key.choices and value not in key.choices:
         load_plugins()  # only now, as looking for them takes time
     if key.choices and value not in key.choices:
@@ -80,7 +80,7 @@ def _checked_value(group_name: str, key_name: str, entry: Entry, problems: Probl
     value = tuple(values) if is_list else values[0]
     try:
         schema.model_validate({key_name: value})
-        mistakes = [_value_mistake(name, key, value) for value in values]
+        mistakes = [value_mistake(name, key, value) for value in values]
     except pydantic.ValidationError:
         mistakes = [f"{name} cannot be {format_value(values)[:60]}. Give {KIND_NAMES[kind]}."]
     for mistake in list(filter(None, mistakes))[:1]:

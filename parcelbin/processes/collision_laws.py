@@ -41,8 +41,11 @@ class CollisionLaws:
             masses, (habits[categories[0]], habits[categories[1]]), *air, self.fixed_speeds
         )
 
-    def collection_kernel(self, pairs: DropPairs) -> Array:
+    def collection_kernel(
+        self, categories: tuple[int, int], masses: tuple[Array, Array], air: tuple[float, float]
+    ) -> Array:
         """For frozen particles it lacks `staying_share`, which varies too fast with temperature."""
+        pairs = self.pairs(categories, masses, air)
         if isinstance(pairs, FrozenPairs):
             return self.frozen_kernel(pairs)
         return self.kernel(pairs) * self.coalescence(pairs)

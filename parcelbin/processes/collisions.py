@@ -30,6 +30,7 @@ from parcelbin.processes.coagulation.contract import N_TABLES, Solver
 from parcelbin.processes.coagulation.fixed_steps import TIME_SCHEMES
 from parcelbin.processes.coagulation.forward import coagulation_workspace
 from parcelbin.processes.coagulation.rates import Method
+from parcelbin.processes.coagulation.solvers import SOLVERS
 from parcelbin.processes.coagulation.stepper import coagulate
 from parcelbin.processes.collision_laws import CollisionLaws
 from parcelbin.processes.riming import RimingEffects, finish_riming
@@ -60,6 +61,15 @@ class Scheme(NamedTuple):
     solver: Solver
     settings: Mapping[str, Any]  # the values of the solver's keys
     time_scheme: str
+
+    @classmethod
+    def from_settings(cls, settings: Any, grid: Grid) -> "Scheme":
+        """`settings` has the keys of &coagulation as attributes."""
+        solver = SOLVERS[settings.solver]
+        solver = solver.for_model(grid) if solver.for_model else solver
+        return cls(
+            solver, {key: getattr(settings, key) for key in solver.keys}, settings.time_scheme
+        )
 
 
 class _Setup(NamedTuple):
@@ -149,9 +159,7 @@ class Collisions:
             rows = np.array(
                 [
                     [
-                        solver.prepare_kernel(
-                            grid, laws.collection_kernel(laws.pairs(categories, masses, air))
-                        )
+                        solver.prepare_kernel(grid, laws.collection_kernel(categories, masses, air))
                         for air in airs
                     ]
                     for categories in self._categories

@@ -1,0 +1,119 @@
+"""The same two distributions on the bin grid, for one short step of the bin model."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from parcelbin.bulk import quadrature
+from parcelbin.bulk.species import Species, area_root, speed
+from parcelbin.config import schema
+from parcelbin.config.validation import value_mistake
+from parcelbin.constants import STANDARD_PRESSURE, WATER_SPHERE, Array, Indices
+from parcelbin.errors import InputError
+from parcelbin.grid import Grid
+from parcelbin.physics import spectra
+from parcelbin.processes.air_lattice import AirLattice
+from parcelbin.processes.coagulation.categories import ICE, LIQUID, NAMES, pairings
+from parcelbin.processes.coagulation.contract import Update
+from parcelbin.processes.coagulation.solvers import SOLVERS
+from parcelbin.processes.collision_laws import CollisionLaws
+from parcelbin.processes.collisions import Collisions, Scheme
+from parcelbin.processes.riming import RimingEffects
+from parcelbin.state import State, array_shapes
+
+_LOST_SHARE = 1e-7  # of the collected particles in the step, so that its rates are the initial ones
+_NUMBER = 1e6  # m-3; the mean kernels do not depend on it
+_TEMPERATURE = 270.0  # K; nor on the air
+
+
+@dataclass(frozen=True)
+class _Laws:
+    """What `Collisions` asks of `CollisionLaws`. The collected species takes the place of the
+    liquid, and the collector that of the ice."""
+
+    collector: Species
+    collected: Species
+    fragments = None
+    spontaneous = False
+
+    @property
+    def pairings(self) -> Indices:
+        return pairings(1 if self.collector == self.collected else len(NAMES))
+
+    def collection_kernel(
+        self, categories: tuple[int, int], masses: tuple[Array, Array], air: tuple[float, float]
+    ) -> Array:
+        if self.collector != self.collected and set(categories) != {LIQUID, ICE}:
+            return np.zeros_like(masses[0])
+        one, other = (self.collected if kind == LIQUID else self.collector for kind in categories)
+        reach = area_root(one, masses[0]) + area_root(other, masses[1])
+        return reach**2 * np.abs(speed(one, masses[0]) - speed(other, masses[1]))
+
+    def staying_share(self, categories: tuple[int, int], temperature: Array) -> Array:
+        return np.ones_like(temperature)
+
+
+def _grid(edges: Array, bins_per_doubling: float) -> Grid:
+    """From the millionth of the number to the end of the tail, with room for the products."""
+    low, high = np.cbrt(np.exp([edges[:, 1].min(), edges[:, -2].max()]) / WATER_SPHERE)
+    grid = Grid.holding(low, 1.3 * high, bins_per_doubling)
+    if grid.n_bins > schema.MOST_BINS:
+        raise InputError(
+            f"these sizes need {grid.n_bins} bins, and {schema.MOST_BINS} is the most. Lower "
+            "bins_per_doubling, or give a narrower range of sizes."
+        )
+    return grid
+
+
+def check_settings(solver: str, bins_per_doubling: float) -> None:
+    for group, key, value in (
+        (schema.Coagulation, "solver", solver),
+        (schema.Grid, "bins_per_doubling", bins_per_doubling),
+    ):
+        if mistake := value_mistake(key, group.described()[key], value):
+            raise InputError(mistake)
+    if SOLVERS[solver].update == Update.NET:
+        raise InputError(f"{solver} cannot tell two species apart. Choose another solver.")
+
+
+def mean_kernels(
+    species: tuple[Species, Species],
+    mean_masses: tuple[Array, Array],
+    solver: str,
+    bins_per_doubling: float,
+) -> Array:
+    """(number or mass, state): the kernel [m3 s-1] averaged over the collected number, or mass."""
+    grid = _grid(
+        np.vstack(list(map(quadrature.panel_edges, species, mean_masses))), bins_per_doubling
+    )
+    laws, n_states = _Laws(*species), mean_masses[0].size
+    is_self = laws.collector == laws.collected
+    sizes = {"category": 1 if is_self else len(NAMES), "bin": grid.n_bins, "column": n_states}
+    shapes = array_shapes(sizes | {"component": 1, "level": 1, "aerosol_bin": 0, "gas": 0})
+    state = State(**{name: np.zeros(shape) for name, shape in shapes.items()})
+    state.temperature[:], state.pressure[:] = _TEMPERATURE, STANDARD_PRESSURE
+    # The density scales the rates, so each state loses the same share in a step of one second.
+    scale = _LOST_SHARE / quadrature.mean_kernels(species, mean_masses).max(axis=0)
+    state.dry_air_density[0] = scale / _NUMBER
+    for category, one, means in zip(
+        (LIQUID if is_self else ICE, LIQUID), species, mean_masses, strict=True
+    ):
+        for cell, mean in enumerate(means):
+            radius = np.cbrt(mean / WATER_SPHERE)
+            state.number[category, :, 0, cell], state.mass[category, 0, :, 0, cell] = spectra.gamma(
+                grid.radius_edges, _NUMBER * mean, radius, one.gamma_nu, one.gamma_xi
+            )
+
+    before, settings = (
+        state.copy(),
+        schema.Coagulation(solver=solver, time_scheme="euler", g_min=0.0),
+    )
+    scheme = Scheme.from_settings(settings, grid)
+    lattice = AirLattice(_TEMPERATURE, STANDARD_PRESSURE)
+    Collisions(grid, cast(CollisionLaws, laws), scheme, RimingEffects(False), lattice, 1).step(
+        state, 1.0, state.air
+    )
+    number = (before.number - state.number)[LIQUID].sum(axis=(0, 1)) * (2.0 if is_self else 1.0)
+    mass = (before.mass - state.mass)[LIQUID].sum(axis=(0, 1, 2)) / mean_masses[1]
+    return np.array([number, mass]) / (_NUMBER * scale)

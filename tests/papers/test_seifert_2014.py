@@ -1,0 +1,34 @@
+import csv
+
+import numpy as np
+import pytest
+
+from parcelbin import bulk
+from parcelbin.bulk.comparison import compare_methods
+from tests.support import REFERENCE, SEIFERT_PAIRS, SEIFERT_RADII
+
+LINES = (REFERENCE / "bulk_collision_rates.csv").read_text().splitlines()
+
+
+@pytest.mark.parametrize("row", list(csv.reader(LINES[3:])), ids=lambda row: "-".join(row[:4]))
+def test_exact_meets_an_independent_quadrature(row):
+    number = [1e-3 / (1000 * np.pi / 6 * (1e-3 * float(size)) ** 3) for size in row[2:4]]
+    rates = bulk.collision_rates(*row[:2], number, (1e-3, 1e-3), "exact")
+    assert rates == pytest.approx([float(rate or 0) for rate in row[4:]], rel=5e-3)
+
+
+@pytest.mark.parametrize("pair", SEIFERT_PAIRS, ids="-".join)
+def test_the_variance_method_is_within_about_10_per_cent_and_beats_wisner(pair):
+    """Section 8. "About" is taken as a fifth."""
+    errors = compare_methods(*pair, SEIFERT_RADII)[["number_smape", "mass_smape"]].to_array()
+    assert (errors.sel(scheme="variance") < 0.12).all()
+    assert (errors.sel(scheme="variance") < errors.sel(scheme="wisner")).all()
+
+
+def test_wisner_falls_to_zero_where_the_mean_speeds_cross():
+    number = 2e3, np.geomspace(1e2, 1e7, 100_000)
+    wisner, variance = (
+        bulk.collision_rates("graupel", "rain", number, (1e-3, 1e-3), method)[1]
+        for method in ("wisner", "variance")
+    )
+    assert (wisner / variance).min() < 1e-3
