@@ -6,13 +6,14 @@ The names in `__all__` are the whole public interface. The modules are the packa
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from parcelbin.errors import InputError, ParcelbinWarning
+from parcelbin.errors import InputError, NumericalError, ParcelbinWarning
 from parcelbin.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from parcelbin import bulk
     from parcelbin.config.loading import load_case
     from parcelbin.drivers.simulation import run
+    from parcelbin.ensemble.sweeping import sweep
     from parcelbin.extensions import register_kernel, register_solver
     from parcelbin.model import Microphysics
     from parcelbin.state import State
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "Microphysics",
+    "NumericalError",
     "ParcelbinWarning",
     "State",
     "__version__",
@@ -28,6 +30,7 @@ __all__ = [
     "register_kernel",
     "register_solver",
     "run",
+    "sweep",
 ]
 
 # Imported on first use, so that `parcelbin --help` does not wait for Numba.
@@ -38,6 +41,7 @@ _HOMES = {
     "register_kernel": "extensions",
     "register_solver": "extensions",
     "run": "drivers.simulation",
+    "sweep": "ensemble.sweeping",
 }
 
 

@@ -106,13 +106,13 @@ def _new_crystal(case: Case) -> tuple[int, float]:
     return int(np.searchsorted(case.grid.mass_edges, mass)) - 1, mass
 
 
-def _collisions(case: Case, threads: int) -> Collisions:
+def collisions(case: Case, threads: int, laws: CollisionLaws) -> Collisions:
     scheme, riming = None, RimingEffects(case.has_latent_heating)
     if settings := case.groups.get("coagulation"):
         scheme = Scheme.from_settings(settings, case.grid)
     if "freezing" in case.groups and case.groups["freezing"].splintering:
         riming = RimingEffects(case.has_latent_heating, *_new_crystal(case))
-    return Collisions(case.grid, collision_laws(case), scheme, riming, air_lattice(case), threads)
+    return Collisions(case.grid, laws, scheme, riming, air_lattice(case), threads)
 
 
 def _phase_rules(case: Case) -> PhaseRules:
@@ -140,23 +140,24 @@ def _phase_rules(case: Case) -> PhaseRules:
     )
 
 
-def processes(case: Case, threads: int) -> list[Process]:
-    """In the order in which they run."""
+def processes(case: Case, threads: int, top_down: bool = False) -> dict[str, Process]:
+    """By name, in the order in which they run."""
     groups, heating = case.groups, case.has_latent_heating
     fixed_speeds = groups["liquid"].fall_speed == "beard_fixed"
-    found: list[Process] = []
+    found: dict[str, Process] = {}
     if growth := groups.get("condensation"):
         accommodation = growth.mass_accommodation, growth.thermal_accommodation
         options = GrowthOptions(*accommodation, heating, fixed_speeds, _habits(case))
-        found.append(Condensation(case.grid, case.components, case.modes, options, threads))
-    if "freezing" in groups or "melting" in groups:
-        found.append(FreezingAndMelting(_phase_rules(case), heating, threads))
-    if "chemistry" in groups:
-        found.append(Chemistry(case.components, threads))
-    if "coagulation" in groups or "breakup" in groups:
-        found.append(_collisions(case, threads))
-    if "sedimentation" in groups:
-        found.append(
-            Sedimentation(fixed_speeds, _habits(case)[: len(case.categories) - 1], threads)
+        found["condensation"] = Condensation(
+            case.grid, case.components, case.modes, options, threads
         )
+    if "freezing" in groups or "melting" in groups:
+        found["freezing_and_melting"] = FreezingAndMelting(_phase_rules(case), heating, threads)
+    if "chemistry" in groups:
+        found["chemistry"] = Chemistry(case.components, threads)
+    if "coagulation" in groups or "breakup" in groups:
+        found["collisions"] = collisions(case, threads, collision_laws(case))
+    if "sedimentation" in groups:
+        habits = _habits(case)[: len(case.categories) - 1]
+        found["sedimentation"] = Sedimentation(fixed_speeds, habits, top_down, threads)
     return found

@@ -10,7 +10,7 @@ from parcelbin.physics.koehler import equilibrium_water, kelvin_length
 from parcelbin.physics.thermodynamics import dry_air_density, supersaturation
 from parcelbin.processes.coagulation.contract import Update
 from parcelbin.processes.coagulation.solvers import SOLVERS
-from parcelbin.state import Air, State
+from parcelbin.state import DIMENSIONS, Air, State
 
 # In moister air large particles have no equilibrium, or take hours to reach it.
 _HIGHEST_HAZE_HUMIDITY = 0.995
@@ -57,7 +57,7 @@ def _initial_particles(case: Case, category: str) -> Array:
     return amounts
 
 
-def initial_state(case: Case, n_columns: int) -> State:
+def initial_state(case: Case, n_columns: int, top_down: bool) -> State:
     """Identical columns."""
     air = case.initial_air(case.layer_centres)
     density = dry_air_density(*air)
@@ -85,6 +85,10 @@ def initial_state(case: Case, n_columns: int) -> State:
         "precipitation_flux": np.zeros(len(number)),
         "deposited_mass": np.zeros(mass.shape[:2]),
     }
+    if top_down:
+        column |= {
+            name: column[name][..., ::-1] for name, axes in DIMENSIONS.items() if "level" in axes
+        }
     return State(
         **{name: np.repeat(values[..., None], n_columns, -1) for name, values in column.items()}
     )

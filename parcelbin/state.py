@@ -25,6 +25,17 @@ DIMENSIONS = {
     "precipitation_flux": ("category", "column"),
     "deposited_mass": ("category", "component", "column"),
 }
+UNITS = {
+    **dict.fromkeys(("number", "aerosol_number", "used_nuclei"), "kg-1"),
+    **dict.fromkeys(("mass", "vapour", "aerosol_mass", "gas", "reacted_mass"), "kg kg-1"),
+    "temperature": "K",
+    "pressure": "Pa",
+    "dry_air_density": "kg m-3",
+    "layer_thickness": "m",
+    "peak_supersaturation": "1",
+    "precipitation_flux": "kg m-2 s-1",
+    "deposited_mass": "kg m-2",
+}
 
 
 class Air(NamedTuple):

@@ -1,4 +1,4 @@
-"""Install the package from a wheel and from a git URL, and run a shipped case elsewhere."""
+"""Install the package from a wheel and from a git URL, and run a case and the host elsewhere."""
 
 import os
 import shutil
@@ -28,6 +28,12 @@ def check(source: object, folder: Path) -> None:
         if not (folder / "output" / name).is_file():
             sys.exit(f"Installed from {source}, the run left no {name}.")
     print(f"Installed from {source}, bomex_rain runs.")
+    if shutil.which("gfortran"):
+        call(*command, "library", cwd=folder, env=os.environ | {"PYTHONPATH": paths})
+        call("make", "-s", "-C", folder / "output" / "library")
+        host = folder / "output" / "library" / "example_host"
+        call(host, "bomex_rain", 3, 2, 2, 10.0, "F", "result", cwd=folder)
+        print("So does the Fortran host.")
 
 
 with tempfile.TemporaryDirectory() as temporary:

@@ -1,5 +1,7 @@
 """What several tests, and the validation script, share."""
 
+import sys
+import time
 import warnings
 from pathlib import Path
 
@@ -199,3 +201,27 @@ SEIFERT_PAIRS = [
     ("graupel", "snow"),
 ]
 SEIFERT_RADII = np.array(COLLECTOR_RADII), np.geomspace(*COLLECTED_RADII, 43)
+
+
+def same_bits(one, other):
+    """Of two results, in every variable."""
+    assert set(one.variables) == set(other.variables)
+    for name in one.variables:
+        np.testing.assert_array_equal(one[name], other[name], err_msg=name)
+
+
+def wait_for(condition, seconds=120):
+    end = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < end, "waited in vain"
+        time.sleep(0.02)
+    return found
+
+
+PARCELBIN = [sys.executable, "-m", "parcelbin"]
+RAINING_COLUMN = {  # on top of bomex_rain
+    "liquid.spectrum": "marshall_palmer",
+    "liquid.rain_rate_mm_h": 10,
+    "liquid.layer_base": 1000,
+    "column.n_levels": 9,
+}

@@ -39,7 +39,14 @@ def test_bits_depend_on_neither_threads_nor_neighbours_nor_earlier_calls(case):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("temperature", 20.0), ("vapour", np.nan), ("number", -1.0), ("mass", np.inf)],
+    [
+        ("temperature", 20.0),
+        ("vapour", np.nan),
+        ("number", -1e9),
+        ("mass", -9999.0),
+        ("aerosol_mass", np.nan),
+        ("mass", np.inf),
+    ],
 )
 def test_an_impossible_state_is_refused_unchanged(case, name, value):
     model = parcelbin.Microphysics(case)

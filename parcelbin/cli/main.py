@@ -6,44 +6,13 @@ from typing import Annotated
 
 import typer
 
+from parcelbin.cli import coupling
+from parcelbin.cli.options import CaseName, FigureFile, Quiet, Settings, Threads, assignments
 from parcelbin.cli.reporting import reporting
 from parcelbin.errors import InputError, suggestion
 from parcelbin.version import VERSION
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
-
-CaseName = Annotated[
-    str, typer.Argument(metavar="CASE", help="A namelist file, or the name of a shipped case.")
-]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="GROUP.KEY=VALUE", help="Change a setting; may be repeated."),
-]
-Threads = Annotated[
-    int | None,
-    typer.Option(
-        min=1, max=1024, help="Threads to use; the result is the same.", show_default="all"
-    ),
-]
-FigureFile = Annotated[
-    Path | None,
-    typer.Option(
-        "--output", "-o", help="The figure: .png, .pdf or .svg.", show_default="in output/"
-    ),
-]
-
-
-def _overrides(settings: list[str] | None) -> dict[str, str]:
-    overrides = {}
-    for setting in settings or ():
-        name, equals, value = setting.partition("=")
-        name = name.strip().lower()
-        if not equals:
-            raise InputError(f"--set {setting}: has no value. Write --set GROUP.KEY=VALUE.")
-        if name in overrides:
-            raise InputError(f"--set {name}: is given twice. Keep one.")
-        overrides[name] = value
-    return overrides
 
 
 def _show_version(wanted: bool) -> None:
@@ -72,17 +41,31 @@ def run(
         ),
     ] = None,
     settings: Settings = None,
+    restart: Annotated[
+        Path | None, typer.Option(metavar="OLD.nc", help="Go on from the end of this result.")
+    ] = None,
     plot: Annotated[bool, typer.Option("--plot", help="Draw a figure beside the output.")] = False,
     threads: Threads = None,
-    quiet: Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")] = False,
+    quiet: Quiet = False,
+    timing: Annotated[
+        bool, typer.Option("--timing", help="Show the time of each process.")
+    ] = False,
 ) -> None:
     """Run a case and write its result."""
     from parcelbin.cli.running import run_to_file
     from parcelbin.config.loading import load_case
 
     with reporting(quiet):
-        loaded = load_case(case, _overrides(settings))
-        run_to_file(loaded, output or Path("output") / f"{loaded.name}.nc", plot, threads, quiet)
+        loaded = load_case(case, assignments("--set", settings))
+        run_to_file(
+            loaded,
+            output or Path("output") / f"{loaded.name}.nc",
+            restart,
+            plot,
+            threads,
+            quiet,
+            timing,
+        )
 
 
 @app.command()
@@ -108,7 +91,7 @@ def check(case: CaseName, settings: Settings = None) -> None:
     from parcelbin.config.loading import load_case
 
     with reporting():
-        print(namelist_text(load_case(case, _overrides(settings)).groups), end="")
+        print(namelist_text(load_case(case, assignments("--set", settings)).groups), end="")
 
 
 @app.command()
@@ -152,7 +135,7 @@ def compare(
     from parcelbin.config.loading import load_case
 
     with reporting():
-        loaded = load_case(case, _overrides(settings))
+        loaded = load_case(case, assignments("--set", settings))
         names = [name.strip().lower() for name in solvers.split(",") if name.strip()]
         if not names:
             raise InputError("--solvers: names no solver. Write, for example, --solvers ldm,bimgq.")
@@ -185,7 +168,7 @@ def converge(
     from parcelbin.config.loading import load_case
 
     with reporting():
-        loaded = load_case(case, _overrides(settings))
+        loaded = load_case(case, assignments("--set", settings))
         figure = output or Path("output") / f"{loaded.name}_converge.png"
         studies.converge(loaded, levels, refine, figure, threads)
 
@@ -262,3 +245,7 @@ def bulk(
             ),
             output,
         )
+
+
+for command in (coupling.sweep, coupling.vectors, coupling.verify, coupling.library):
+    app.command()(command)

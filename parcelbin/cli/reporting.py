@@ -19,7 +19,8 @@ _LOG_INTERVAL = 10.0  # s between progress lines, where there is no terminal
 
 
 def _say(kind: str, message: object) -> None:
-    for line in str(message).splitlines() or [type(message).__name__]:
+    lines = str(message).splitlines() or [type(message).__name__]
+    for line in [*lines, *getattr(message, "__notes__", ())]:
         print(f"{kind}: {line}", file=sys.stderr)
 
 

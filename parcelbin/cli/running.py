@@ -1,53 +1,106 @@
 """What `parcelbin run` does."""
 
+import os
 import time
 from contextlib import nullcontext
 from pathlib import Path
 
 from parcelbin.cli.reporting import progress
+from parcelbin.cli.signals import Interruption
 from parcelbin.cli.summary import Summary
 from parcelbin.config.case import Case
-from parcelbin.drivers.records import fixed_values
+from parcelbin.drivers.restart import Restart
 from parcelbin.drivers.simulation import Simulation
 from parcelbin.errors import InputError
-from parcelbin.io.netcdf import writing
+from parcelbin.io.files import check_netcdf_target, scratch_beside
+from parcelbin.io.streaming import OutputStream
 
-_NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".h5")
+
+def _stream(
+    simulation: Simulation, stream: OutputStream, signals: Interruption, quiet: bool
+) -> Summary:
+    case, summary = simulation.case, Summary()
+    with nullcontext() if quiet else progress(case.name, case.run.t_end) as report:
+
+        def on_step(reached: float) -> None:
+            with signals.held():
+                stream.keep_safe()
+            if report:
+                report(reached)
+
+        for record in simulation.records(on_step):
+            with signals.held():
+                stream.append(record)
+            summary.add(record)
+    signals.hold()
+    stream.finish()
+    return summary
 
 
-def _check_target(output: Path, figure: Path | None) -> None:
-    """A slip such as `-o case.nml` must not cost the user a file."""
+def _abandon(
+    error: BaseException, stream: OutputStream, output: Path, restart: Restart | None
+) -> None:
+    """Keep the records so far, and add to the error where they are."""
+    is_interrupted = isinstance(error, KeyboardInterrupt)
+    is_free = not output.exists() or bool(
+        restart
+        and output.samefile(restart.earlier.path)
+        and (stream.last_time or 0.0) >= restart.time
+    )
+    if kept := stream.abandon(
+        "interrupted" if is_interrupted else "failed", is_interrupted and is_free
+    ):
+        error.add_note(
+            f"The result up to {stream.last_time:g} s is in {kept}. To go on, add --restart {kept}"
+        )
+
+
+def run_to_file(
+    case: Case,
+    output: Path,
+    earlier: Path | None,
+    plot: bool,
+    threads: int | None,
+    quiet: bool,
+    timing: bool,
+) -> None:
+    figure = output.parent / f"{output.stem}.png" if plot else None
     if output == figure:
         raise InputError(
             f"{output}: --plot would write the figure there too. Give -o a name in .nc."
         )
-    if output.is_file() and output.stat().st_size and output.suffix.lower() not in _NETCDF_SUFFIXES:
-        with output.open("rb") as file:
-            if file.read(4) != b"\x89HDF":
-                raise InputError(f"{output}: exists and is not netCDF. Give -o another name.")
-
-
-def run_to_file(case: Case, output: Path, plot: bool, threads: int | None, quiet: bool) -> None:
-    figure = output.parent / f"{output.stem}.png" if plot else None
-    _check_target(output, figure)
-    summary = Summary()
-    with writing(output, fixed_values(case)) as file:
-        simulation = Simulation(case, threads)
+    check_netcdf_target(output)
+    if any(os.path.realpath(output) == path for path in case.input_files):
+        raise InputError(f"{output}: is an input of this case. Give -o another name.")
+    restart = Restart(earlier, case) if earlier else None
+    with Interruption() as signals, scratch_beside(output) as scratch:
+        simulation = Simulation(case, threads, restart)
+        stream = OutputStream(scratch, output, simulation.fixed(), simulation.attributes)
         started = time.perf_counter()
-        with nullcontext() if quiet else progress(case.name, case.run.t_end) as on_step:
-            for record in simulation.records(on_step):
-                file.append(record)
-                summary.add(record)
-        file.describe(simulation.attributes())
+        try:
+            summary = _stream(simulation, stream, signals, quiet)
+        except BaseException as error:
+            signals.hold()
+            if isinstance(error, OSError):
+                error.filename = error.filename or str(output)
+            _abandon(error, stream, output, restart)
+            raise
     seconds = time.perf_counter() - started
 
-    rows = summary.rows(simulation.findings) | {"output": str(output)}
+    rows = summary.rows(simulation.driver.findings()) | {"output": str(output)}
     if figure:
         from parcelbin.analysis.figures import plot_files
 
         plot_files([output], figure)
         rows["figure"] = str(figure)
     if not quiet:
-        print(f"{case.name}: {record['time']:g} s of a {case.run.driver} in {seconds:.2g} s")
+        print(f"{case.name}: {simulation.time:g} s of a {case.run.driver} in {seconds:.2g} s")
         for label, text in rows.items():
             print(f"  {label:<27}{text}")
+    if timing:
+        parts = simulation.model.seconds
+        print("time, with the tables that each part needs")
+        for name, part in (
+            parts | {"motion, checks and output": seconds - sum(parts.values())}
+        ).items():
+            print(f"  {name:<27}{part:.3f} s {100 * part / seconds:4.0f} %")

@@ -44,8 +44,9 @@ class Case:
     modes: tuple[AerosolMode, ...]
     profile: Profile | None  # of a column
     environment: Profile | None  # of a parcel
+    input_files: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def namelist(self) -> str:
         """The whole case as namelist text that needs no other file: a sounding is written out."""
         name, profile = (

@@ -4,6 +4,7 @@ import numpy as np
 
 from parcelbin.config.case import Case
 from parcelbin.config.coagulation import check_coagulation
+from parcelbin.config.limits import check_limits
 from parcelbin.config.parcel import check_parcel
 from parcelbin.config.particles import initial_spectrum
 from parcelbin.config.validation import Problems
@@ -12,8 +13,6 @@ from parcelbin.errors import warn
 from parcelbin.grid import ENTRY_RADIUS
 from parcelbin.physics.thermodynamics import saturation_pressure, supersaturation
 
-MOST_OUTPUT_TIMES = 1_000_000
-MOST_BINS_WITH_BREAKUP = 700  # its tables grow with the cube
 FAR_ABOVE_FREEZING = 278.0  # K
 OFF_GRID_SHARE = 1e-3
 LONGEST_ACCURATE_COLUMN_STEP = 20.0  # s
@@ -125,12 +124,6 @@ def _check_processes(case: Case, problems: Problems) -> None:
                 "breakup.fragments",
                 "'feingold' scales its fragments to the starting drops. Add a &liquid spectrum.",
             )
-        if case.grid.n_bins > MOST_BINS_WITH_BREAKUP:
-            problems.add(
-                "grid",
-                f"breakup takes at most {MOST_BINS_WITH_BREAKUP} bins, not {case.grid.n_bins}. "
-                "Use a coarser grid.",
-            )
         if (
             "coagulation" in groups
             and groups["coagulation"].coalescence == "unity"
@@ -160,12 +153,7 @@ def _check_processes(case: Case, problems: Problems) -> None:
 
 def check_case(case: Case, problems: Problems) -> None:
     """Raise for what cannot run, and warn of what is unlikely to be meant."""
-    if case.run.t_end > MOST_OUTPUT_TIMES * case.run.output_interval:
-        problems.add(
-            "run.output_interval",
-            f"the run would have over {MOST_OUTPUT_TIMES:,} output times. Raise "
-            "run.output_interval.",
-        )
+    check_limits(case, problems)
     _check_air(case, problems)
     for category in case.categories:
         _check_particles(case, category, problems)

@@ -37,7 +37,6 @@ def resolve_forcing(forcing: schema.Forcing, t_end: float, problems: Problems) -
             "forcing.source_weight",
             "source_weight does not match source_height. Give one for each height.",
         )
-    if forcing.duration is None:
-        duration = max(t_end, 1.0) if forcing.shape == "constant" else _USUAL_DURATION
-        forcing = forcing.model_copy(update={"duration": duration})
+    if forcing.duration is None and forcing.shape != "constant":
+        forcing = forcing.model_copy(update={"duration": _USUAL_DURATION})
     return forcing

@@ -139,6 +139,17 @@ def load_case(source: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     return _build_case(path.stem, given, str(path))
 
 
+def as_case(source: str | os.PathLike[str] | Case, overrides: Mapping[str, Any] | None) -> Case:
+    if isinstance(source, Case) and overrides:
+        raise TypeError("A loaded case takes no overrides; give them to load_case.")
+    return source if isinstance(source, Case) else load_case(source, overrides)
+
+
+def case_from_text(name: str, text: str) -> Case:
+    """From the `namelist` of a case."""
+    return _build_case(name, parse(text, name), name)
+
+
 def vary_case(case: Case, overrides: Mapping[str, Any]) -> Case:
     """The case with other settings. Another solver leaves behind the keys that it does not have."""
     given = parse(case.namelist, case.name)

@@ -15,6 +15,7 @@ class Box:
     def __init__(self, case: Case, model: Microphysics) -> None:
         self.case, self.model, self.state = case, model, model.initial_state()
         self.stopped_at: float | None = None  # s, if the run ends early
+        self._entered = np.zeros(len(case.components))  # net, in the unit of `total`
 
     def advance(self, time: float, dt: float) -> None:
         """One step from `time` [s]."""
@@ -26,11 +27,18 @@ class Box:
 
     def held(self) -> Array:
         """Each component's mass, with all that has left and without all that has entered."""
-        return self.total(self.component_mass())
+        return self.total(self.component_mass()) - self._entered
 
     def inventory(self) -> Array:
         """The same without what reactions have made."""
         return self.held() - self.total(self.state.reacted_mass[..., 0])
+
+    def saved(self) -> dict[str, Array | float]:
+        """What a restart needs besides the state."""
+        return {"entered": self._entered}
+
+    def restore(self, saved: dict[str, Array]) -> None:
+        self._entered = saved["entered"].copy()
 
     def findings(self) -> Values:
         """Global attributes, for what a run may never reach."""

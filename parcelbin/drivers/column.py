@@ -25,7 +25,6 @@ class Column(Box):
         state = self.state
         self._air_mass = (state.dry_air_density * state.layer_thickness)[:, 0]
         self._exner = exner(state.pressure)
-        self._entered = np.zeros(len(case.components))  # kg m-2, net
         self._motion = Motion(case) if "forcing" in case.groups else None
         if self._motion:
             self._longest_step = self._motion.longest_step(self._air_mass)
@@ -116,7 +115,7 @@ class Column(Box):
         return per_kilogram @ self._air_mass
 
     def held(self) -> Array:
-        return super().held() + self._deposited() - self._entered
+        return super().held() + self._deposited()
 
     def output(self) -> Values:
         state = self.state

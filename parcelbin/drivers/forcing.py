@@ -25,7 +25,9 @@ class Motion:
         if settings.updraft:
             self._peaks *= dry_air_density(*case.initial_air(self._edges))
         self.end: float = (
-            settings.duration if settings.shape in ("half_sine", "constant") else math.inf
+            (settings.duration or math.inf)
+            if settings.shape in ("half_sine", "constant")
+            else math.inf
         )
         self.is_uniform = settings.shape != "kid_deep2" and not np.ptp(self._peaks, axis=1).any()
 
@@ -63,7 +65,7 @@ class Motion:
         changes = (
             np.diff(settings.time).min(initial=math.inf)
             if settings.shape == "table"
-            else settings.duration
+            else settings.duration or math.inf
         )
         return float(
             min(1.0 / rate if rate else math.inf, changes, settings.decay_time or math.inf)

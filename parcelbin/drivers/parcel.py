@@ -20,6 +20,12 @@ _LONGEST_RISE = 10.0  # m in one call of the microphysics, so that pressure foll
 _LONGEST_BUOYANT_STEP = 1.0  # s
 _ADDED_MASS = 0.5  # of the air that a buoyant parcel must push aside, over its own
 _ENTRAINMENT = {"bubble": (0.6, 3), "jet": (0.2, 2)}  # rate times radius; power of the radius
+_FINDINGS = (
+    "cloud_base_height",
+    "abdul_razzak_ghan_peak_supersaturation",
+    "abdul_razzak_ghan_droplet_number",
+    "abdul_razzak_ghan_activated_fraction",
+)
 
 
 class Parcel(Box):
@@ -35,7 +41,6 @@ class Parcel(Box):
         )
         self._peak_height: float | None = None
         self._at_cloud_base: Values = {}
-        self._entered = np.zeros(len(case.components))  # kg kg-1, net
         self._mode_ends = np.cumsum([0, *(mode.n_bins for mode in case.modes)])
 
     def advance(self, time: float, dt: float) -> None:
@@ -177,17 +182,29 @@ class Parcel(Box):
             peak, shares = abdul_razzak_ghan(
                 self.case.modes, numbers * state.dry_air_density.item(), *air, speed
             )
-            self._at_cloud_base |= {
-                "abdul_razzak_ghan_peak_supersaturation": peak,
-                "abdul_razzak_ghan_activated_fraction": shares,
-                "abdul_razzak_ghan_droplet_number": float(shares @ numbers),
-            }
+            values = peak, float(shares @ numbers), shares
+            self._at_cloud_base |= dict(zip(_FINDINGS[1:], values, strict=True))
 
     def _by_mode(self, number: Array) -> Array:
         return np.array([number[low:high].sum() for low, high in pairwise(self._mode_ends)])
 
-    def held(self) -> Array:
-        return super().held() - self._entered
+    def saved(self) -> dict[str, Array | float]:
+        found = self._at_cloud_base
+        return {
+            **super().saved(),
+            "motion": np.array([self._height, self._speed, self._radius]),
+            "peak": np.array([self._peak_height is not None, self._peak_height or 0.0]),
+            "n_findings": len(found),
+            **{name: found.get(name, 0.0) for name in _FINDINGS[:-1]},
+            _FINDINGS[-1]: found.get(_FINDINGS[-1], np.zeros(len(self.case.modes))),
+        }
+
+    def restore(self, saved: dict[str, Array]) -> None:
+        super().restore(saved)
+        self._height, self._speed, self._radius = saved["motion"].tolist()
+        self._peak_height = saved["peak"][1].item() if saved["peak"][0] else None
+        for name in _FINDINGS[: int(saved["n_findings"].item())]:
+            self._at_cloud_base[name] = saved[name] if name == _FINDINGS[-1] else saved[name].item()
 
     def output(self) -> Values:
         values: Values = {"parcel_height": self._height, "updraft": self._speed}

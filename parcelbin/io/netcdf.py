@@ -1,6 +1,7 @@
-"""Results as netCDF files and as xarray datasets."""
+"""netCDF files, and results as xarray datasets."""
 
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,50 +9,51 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from parcelbin.errors import InputError
-from parcelbin.io.files import replacing
 from parcelbin.io.variables import FORMAT_VERSION, VARIABLES, Values, attributes
 
 if TYPE_CHECKING:
     import xarray
 
+_REMEDY = "Give a file that `parcelbin run` wrote."
+_BLOCK_VALUES = 250_000  # read at once
 
-class OutputFile:
-    """Takes one output time after another, so that memory does not grow with a run's length."""
 
-    def __init__(self, dataset: Any, fixed: Values) -> None:
-        self._dataset, self._has_height, self._n_times = dataset, "height" in fixed, 0
-        dataset.createDimension("time", None)
-        for name, values in fixed.items():
-            self._create(name, np.asarray(values))[:] = values
+def open_netcdf(path: Path, mode: str) -> Any:
+    import netCDF4
 
-    def _create(self, name: str, values: Any) -> Any:
-        axes = VARIABLES[name].axes(self._has_height)
-        for axis, size in zip(axes, values.shape, strict=True):
-            if axis not in self._dataset.dimensions:
-                self._dataset.createDimension(axis, size)
-        kind = str if values.dtype.kind in "OU" else values.dtype
-        variable = self._dataset.createVariable(name, kind, axes)
-        variable.setncatts(attributes(name))
-        return variable
-
-    def append(self, record: Values) -> None:
-        for name, values in record.items():
-            if self._n_times == 0:
-                self._create(name, np.asarray(values)[None])
-            self._dataset[name][self._n_times] = values
-        self._n_times += 1
-
-    def describe(self, global_attributes: Values) -> None:
-        self._dataset.setncatts(global_attributes)
+    dataset = netCDF4.Dataset(os.path.abspath(path), mode)  # type: ignore[arg-type]
+    dataset.set_auto_mask(False)
+    return dataset
 
 
 @contextmanager
-def writing(path: Path, fixed: Values) -> Iterator[OutputFile]:
-    """An output file that appears under its name only when it is complete."""
-    import netCDF4
+def reading(path: Path, remedy: str) -> Iterator[Any]:
+    """A user's file. The library's complaints about it become `InputError`."""
+    try:
+        with open_netcdf(path, "r") as dataset:
+            yield dataset
+    except (OSError, RuntimeError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read as netCDF ({cause}). {remedy}") from None
 
-    with replacing(path) as partial, netCDF4.Dataset(partial, "w") as dataset:
-        yield OutputFile(dataset, fixed)
+
+def create_variable(
+    dataset: Any,
+    name: str,
+    axes: Sequence[str],
+    like: Any,
+    described: Mapping[str, Any],
+    **options: Any,
+) -> Any:
+    """Of the type of the array `like`, whose shape also sets any dimension that is new."""
+    for axis, size in zip(axes, like.shape, strict=True):
+        if axis not in dataset.dimensions:
+            dataset.createDimension(axis, size)
+    variable = dataset.createVariable(
+        name, str if like.dtype.kind in "OU" else like.dtype, axes, **options
+    )
+    variable.setncatts(described)
+    return variable
 
 
 def as_dataset(
@@ -69,16 +71,43 @@ def as_dataset(
     return xarray.decode_cf(result, decode_times=False).load()
 
 
+class Recording:
+    """An output file, read a few records at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with reading(path, _REMEDY) as dataset:
+            self.attributes: Values = dict(vars(dataset))
+            if (
+                not {"parcelbin_version", "format_version", "driver"} <= self.attributes.keys()
+                or "time" not in dataset.dimensions
+            ):
+                raise InputError(f"{path}: is not parcelbin's output of one run. {_REMEDY}")
+            if self.attributes["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"{path}: has the format of a later parcelbin. Upgrade to read it."
+                )
+            known = {name: dataset[name] for name in dataset.variables if name in VARIABLES}
+            self._names = [
+                name for name, variable in known.items() if "time" in variable.dimensions
+            ]
+            self.fixed: Values = {name: known[name][:] for name in known if name not in self._names}
+            self._n_times = len(dataset.dimensions["time"])
+            size = sum(known[name].size for name in self._names)
+            self._block = max(1, _BLOCK_VALUES * self._n_times // max(size, 1))
+
+    def records(self, first: int = 0) -> Iterator[Values]:
+        for start in range(first, self._n_times, self._block):
+            with reading(self.path, _REMEDY) as dataset:
+                block = {name: dataset[name][start : start + self._block] for name in self._names}
+            for values in zip(*block.values(), strict=True):
+                yield dict(zip(block, values, strict=True))
+
+    def last_record(self) -> Values:
+        return next(self.records(max(self._n_times - 1, 0)), {})
+
+
 def read_output(path: Path) -> "xarray.Dataset":
     import xarray
 
-    remedy = "Give a file that `parcelbin run` wrote."
-    try:
-        result = xarray.load_dataset(path, engine="netcdf4", decode_times=False)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read as netCDF ({error.strerror}). {remedy}") from None
-    if "parcelbin_version" not in result.attrs:
-        raise InputError(f"{path}: is not parcelbin's output. {remedy}")
-    if result.attrs["format_version"] > FORMAT_VERSION:
-        raise InputError(f"{path}: has the format of a later parcelbin. Upgrade to read it.")
-    return result
+    return xarray.load_dataset(Recording(path).path, engine="netcdf4", decode_times=False)

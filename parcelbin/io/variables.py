@@ -121,9 +121,19 @@ VARIABLES = {
         "1",
         "change in stored water minus what crossed the boundaries, over the initial water",
     ),
+    "restart_values": Variable("time restart_value", "1", "the rest of the state, for a restart"),
     "component_budget_residual": Variable(
         "time component", "1", "the same budget for each component"
     ),
+}
+
+# Global attributes of a run, and variables of a sweep.
+FINDINGS = {
+    "cloud_base_height": Variable("", "m", "height of the cloud base above the start"),
+    "abdul_razzak_ghan_peak_supersaturation": Variable("", "1", "parameterised peak"),
+    "abdul_razzak_ghan_droplet_number": Variable("", "kg-1", "parameterised droplets"),
+    "abdul_razzak_ghan_activated_fraction": Variable("mode", "1", "parameterised share of a mode"),
+    "stepping_cpu_seconds": Variable("", "s", "processor time in the time loop"),
 }
 
 _LABELS = {

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import threading
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -122,6 +123,7 @@ class Collisions:
     ) -> None:
         self._grid, self._laws, self._lattice, self._threads = grid, laws, lattice, threads
         self._solver = scheme.solver if scheme else None
+        self._lock = threading.Lock()
         self._categories = [(small, large) for small, large, _ in laws.pairings.tolist()]
         shares = spontaneous_shares(grid) if laws.spontaneous else np.empty((0, grid.n_bins))
         method, breakup = _method(grid, scheme, laws.pairings), empty_tables(grid, laws.fragments)
@@ -129,12 +131,14 @@ class Collisions:
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
         number, temperature = by_cell(state.number), by_cell(state.temperature)
-        placement, cells, missing = self._lattice.place(
-            temperature, by_cell(state.pressure), _cloudy_cells(number)
-        )
-        if missing.size:
-            with setting_up():
-                self._tabulate(np.unique(missing))
+        cells = _cloudy_cells(number)
+        with self._lock:  # a host's threads may share the model
+            placement, cells, missing = self._lattice.place(
+                temperature, by_cell(state.pressure), cells
+            )
+            if missing.size:
+                with setting_up():
+                    self._tabulate(np.unique(missing))
         tiles = form_tiles(cells)
         staying = np.ones((len(self._categories), temperature.size))
         for row in range(1, len(staying)):

@@ -26,6 +26,7 @@ class _Columns(NamedTuple):
     pressure: Array
     density: Array
     thickness: Array
+    levels: Indices  # from the top down
 
 
 class _Workspace(NamedTuple):
@@ -44,16 +45,19 @@ class _Speeds(NamedTuple):
 
 
 class Sedimentation:
-    def __init__(self, fixed_speeds: bool, habits: Sequence[Habit], threads: int) -> None:
+    def __init__(
+        self, fixed_speeds: bool, habits: Sequence[Habit], top_down: bool, threads: int
+    ) -> None:
         self._speeds = [_Speeds(fixed_speeds, False, HABITS["hail"])]
         self._speeds += [_Speeds(fixed_speeds, True, habit) for habit in habits]
-        self._threads = threads
+        self._top_down, self._threads = top_down, threads
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        _, n_components, n_bins, _, n_columns = state.mass.shape
+        _, n_components, n_bins, n_levels, n_columns = state.mass.shape
+        levels = np.arange(n_levels) if self._top_down else np.arange(n_levels - 1, -1, -1)
         tiles = form_tiles(np.arange(n_bins * n_columns))
         air = _Columns(
-            state.temperature, state.pressure, state.dry_air_density, state.layer_thickness
+            state.temperature, state.pressure, state.dry_air_density, state.layer_thickness, levels
         )
         for category, speeds in enumerate(self._speeds):
             fallen = np.zeros((n_components, n_bins * n_columns))
@@ -75,22 +79,26 @@ def _locate_rows(rows: Indices, n_levels: int, n_columns: int, places: Indices) 
 
 
 @routine
-def _load_rows(values: Array, offsets: Indices, field: int, amounts: LaneArray) -> bool:
+def _load_rows(
+    values: Array, levels: Indices, offsets: Indices, field: int, amounts: LaneArray
+) -> bool:
     """Fill one field from `values[bin, level, column]`; say whether it holds more than traces."""
     _, n_levels, n_columns = values.shape
     flat, occupied = values.reshape(values.size), False
     for position in range(n_levels):
-        amounts[position, field] = load(flat[(n_levels - 1 - position) * n_columns :], offsets)
+        amounts[position, field] = load(flat[levels[position] * n_columns :], offsets)
         occupied |= any_lane(amounts[position, field] > TRACE_NUMBER)
     return occupied
 
 
 @routine
-def _store_rows(values: Array, offsets: Indices, field: int, amounts: LaneArray) -> None:
+def _store_rows(
+    values: Array, levels: Indices, offsets: Indices, field: int, amounts: LaneArray
+) -> None:
     _, n_levels, n_columns = values.shape
     flat = values.reshape(values.size)
     for position in range(n_levels):
-        store(flat[(n_levels - 1 - position) * n_columns :], offsets, amounts[position, field])
+        store(flat[levels[position] * n_columns :], offsets, amounts[position, field])
 
 
 @routine
@@ -98,7 +106,7 @@ def _load_air(air: _Columns, columns: Indices, fixed_speeds: bool, work: _Worksp
     """Fill the work space with the air of the lanes' columns; return the Stokes diameter."""
     n_levels, stokes_diameter = work.air.shape[0], 0.0
     for position in range(n_levels):
-        level, row = n_levels - 1 - position, work.air[position]
+        level, row = air.levels[position], work.air[position]
         row[0] = load(air.thickness[level], columns)
         work.air_mass[position] = row[0] * load(air.density[level], columns)
         temperature, pressure = (
@@ -188,15 +196,15 @@ def _fall(
         if tile >= tiles.shape[0]:
             return
         _locate_rows(tiles[tile], n_levels, n_columns, places)
-        if not _load_rows(number, places[0], 0, work.amounts):
+        if not _load_rows(number, air.levels, places[0], 0, work.amounts):
             continue
         for component in range(n_components):
-            _load_rows(mass[component], places[0], 1 + component, work.amounts)
+            _load_rows(mass[component], air.levels, places[0], 1 + component, work.amounts)
             work.fallen[1 + component] = 0.0
         if n_columns > 1 or stokes_diameter == 0.0:  # a single column's air serves every tile
             stokes_diameter = _load_air(air, places[1], speeds.fixed, work)
         _fall_rows(work, speeds, stokes_diameter, dt)
-        _store_rows(number, places[0], 0, work.amounts)
+        _store_rows(number, air.levels, places[0], 0, work.amounts)
         for component in range(n_components):
-            _store_rows(mass[component], places[0], 1 + component, work.amounts)
+            _store_rows(mass[component], air.levels, places[0], 1 + component, work.amounts)
             store(fallen[component], tiles[tile], work.fallen[1 + component])

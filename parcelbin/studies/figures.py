@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from parcelbin.analysis.figures import saving
 from parcelbin.analysis.panels import radius_axis, run_style
-from parcelbin.drivers.simulation import output_times
+from parcelbin.drivers.schedule import output_times
 from parcelbin.studies.trials import Study
 
 _DECADES = 7
@@ -16,7 +16,7 @@ _DECADES = 7
 
 def _draw(study: Study) -> Figure:
     case = next(iter(study.trials.values())).case
-    times = output_times(case)
+    times = list(output_times(case.run))
     records = sorted({len(times) // 2, len(times) - 1})
     factor, unit = (1.0, "kg m$^{-2}$") if case.run.driver == "column" else (1e3, "g m$^{-3}$")
     lines = [

@@ -11,7 +11,7 @@ from parcelbin.config.consistency import OFF_GRID_SHARE
 from parcelbin.config.loading import vary_case
 from parcelbin.config.particles import spectrum_modes
 from parcelbin.constants import WATER_SPHERE, Array
-from parcelbin.drivers.simulation import output_times
+from parcelbin.drivers.schedule import output_times
 from parcelbin.errors import InputError
 from parcelbin.grid import Grid
 from parcelbin.physics import analytic
@@ -75,7 +75,7 @@ def analytic_reference(case: Case, factor: int) -> Reference | None:
     spectra = np.array(
         [
             analytic.mass_per_bin(kernel, coefficient, start, grid.mass_edges, time)
-            for time in output_times(case)
+            for time in output_times(case.run)
         ]
     )
     if spectra.sum(axis=1).min() < (1.0 - OFF_GRID_SHARE) * start.water:

@@ -1,0 +1,61 @@
+"""Refuses a case that would exhaust the memory or the disk, before either is taken."""
+
+import math
+
+from parcelbin.config.case import Case
+from parcelbin.config.validation import Problems
+from parcelbin.errors import InputError
+
+MOST_OUTPUT_TIMES = 1_000_000
+MOST_BINS_WITH_BREAKUP = 700  # its tables grow with the cube
+LARGEST_STATE = 500e6  # bytes, of one column
+LARGEST_OUTPUT = 200e9
+LARGEST_RESULT_IN_MEMORY = 8e9
+
+
+def _state_bytes(case: Case) -> float:
+    sizes = case.sizes
+    n_bins = sizes["category"] * sizes["bin"] + sizes["aerosol_bin"]
+    return 8.0 * sizes["level"] * (n_bins * (sizes["component"] + 1) + 20)
+
+
+def output_bytes(case: Case) -> float:
+    """Roughly."""
+    return _state_bytes(case) * (1 + math.ceil(case.run.t_end / case.run.output_interval))
+
+
+def check_limits(case: Case, problems: Problems) -> None:
+    if case.run.t_end > MOST_OUTPUT_TIMES * case.run.output_interval:
+        problems.add(
+            "run.output_interval",
+            f"the run would have over {MOST_OUTPUT_TIMES:,} output times. Raise "
+            "run.output_interval.",
+        )
+    elif _state_bytes(case) > LARGEST_STATE:
+        problems.add(
+            "column.n_levels" if case.profile else "grid",
+            f"the state would take {_state_bytes(case) / 1e9:.2g} GB, and {LARGEST_STATE / 1e9:g} "
+            "is the most. Use fewer levels, bins or components.",
+        )
+    elif output_bytes(case) > LARGEST_OUTPUT:
+        problems.add(
+            "run.output_interval",
+            f"the output would take {output_bytes(case) / 1e9:.0f} GB, and "
+            f"{LARGEST_OUTPUT / 1e9:g} is the most. Raise run.output_interval.",
+        )
+    if "breakup" in case.groups and case.grid.n_bins > MOST_BINS_WITH_BREAKUP:
+        problems.add(
+            "grid",
+            f"breakup takes at most {MOST_BINS_WITH_BREAKUP} bins, not {case.grid.n_bins}. "
+            "Use a coarser grid.",
+        )
+    problems.raise_any()
+
+
+def check_result_fits_memory(case: Case) -> None:
+    if output_bytes(case) > LARGEST_RESULT_IN_MEMORY:
+        raise InputError(
+            f"{case.name}: the result would take {output_bytes(case) / 1e9:.0f} GB of memory, and "
+            f"{LARGEST_RESULT_IN_MEMORY / 1e9:g} is the most. Raise run.output_interval, or use "
+            "`parcelbin run`, which writes to disk as it goes."
+        )

@@ -1,0 +1,1 @@
+"""For host models: the library for C and Fortran, and test vectors."""

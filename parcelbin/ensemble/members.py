@@ -1,0 +1,150 @@
+"""The members of a sweep: planning them, running one, and keeping its result."""
+
+import hashlib
+import io
+import itertools
+import math
+import os
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parcelbin.config.limits import check_result_fits_memory
+from parcelbin.config.loading import case_from_text, load_case
+from parcelbin.config.namelist import format_value, read_values
+from parcelbin.drivers.schedule import output_times
+from parcelbin.drivers.simulation import Simulation
+from parcelbin.errors import InputError, ParcelbinWarning, warn
+from parcelbin.io.variables import Values
+from parcelbin.version import VERSION
+
+MOST_MEMBERS = 100_000
+_MOST_MISTAKES = 10
+
+
+class Member(NamedTuple):
+    position: tuple[int, ...]
+    label: str
+    namelist: str
+
+    @property
+    def file_name(self) -> str:
+        """The same only for the same run, so a changed sweep reuses just what still holds."""
+        return hashlib.sha256((VERSION + self.namelist).encode()).hexdigest()[:24] + ".npz"
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    axes: dict[str, tuple[str, list[Any]]]  # by dimension: the key, and the labels of its values
+    members: list[Member]
+    times: list[float]  # the output times of all members together
+
+
+def _labels(key: str, values: Sequence[Any]) -> list[Any]:
+    """Numbers if all are, and else text."""
+
+    def label(value: Any) -> Any:
+        if isinstance(value, str):
+            try:
+                (number,) = read_values(value, key, key)
+            except ValueError:
+                return value.strip()
+            return number if not isinstance(number, bool) else format_value(number)
+        if value is None or isinstance(value, os.PathLike):
+            return str(value)
+        items = np.ravel(value).tolist()
+        return (
+            items[0] if len(items) == 1 and not isinstance(items[0], bool) else format_value(items)
+        )
+
+    labels = list(map(label, values))
+    if any(isinstance(one, str) for one in labels):
+        labels = list(map(str, labels))
+    if not labels or len(set(labels)) < len(labels):
+        raise InputError(f"varying {key}: needs one or more different values. List each once.")
+    return labels
+
+
+def make_plan(
+    source: str | os.PathLike[str], vary: Mapping[str, Any], overrides: Mapping[str, Any]
+) -> Plan:
+    """Checks every member."""
+    for key, values in vary.items():
+        if isinstance(values, str) or not np.iterable(values):
+            raise InputError(f"varying {key}: has no list of values. Give one.")
+        if key.lower() in map(str.lower, overrides):
+            raise InputError(f"varying {key}: it is also set to one value. Keep one of the two.")
+    vary = {key: list(values) for key, values in vary.items()}
+    count = math.prod(map(len, vary.values()))
+    if not vary or count > MOST_MEMBERS:
+        raise InputError(
+            f"a sweep has a varied key and at most {MOST_MEMBERS:,} members. Change --vary."
+        )
+    if any(key.strip().lower() == "run.driver" for key in vary):
+        raise InputError("varying run.driver: a file holds one driver. Sweep each on its own.")
+    axes = {
+        re.sub(r"\W+", "_", key.lower()).strip("_"): (key, _labels(key, vary[key])) for key in vary
+    }
+    if len(axes) < len(vary):
+        raise InputError("a key is varied twice. Keep one.")
+
+    members, name, times = [], "", set()
+    mistakes: dict[str, str] = {}
+    doubts: dict[str, str] = {}
+    for index in itertools.product(*(range(len(values)) for values in vary.values())):
+        label = ", ".join(
+            f"{key}={labels[at]}" for (key, labels), at in zip(axes.values(), index, strict=True)
+        )
+        settings = {key: values[at] for (key, values), at in zip(vary.items(), index, strict=True)}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ParcelbinWarning)
+            try:
+                case = load_case(source, {**overrides, **settings})
+                check_result_fits_memory(case)
+            except InputError as error:
+                for line in str(error).splitlines():
+                    mistakes.setdefault(line, label)
+                continue
+        for doubt in caught:
+            doubts.setdefault(str(doubt.message), label)
+        members.append(Member(index, label, case.namelist))
+        name = case.name
+        times |= {round(time, 9) for time in output_times(case.run)}
+    if mistakes:
+        shown = [f"{line} (member {label})" for line, label in mistakes.items()]
+        more = [f"and {len(shown) - _MOST_MISTAKES} more."] * (len(shown) > _MOST_MISTAKES)
+        raise InputError("\n".join(shown[:_MOST_MISTAKES] + more))
+    for line, label in itertools.islice(doubts.items(), _MOST_MISTAKES):
+        warn(f"{line} (member {label})")
+    return Plan(name, axes, members, sorted(times))
+
+
+def run_member(name: str, namelist: str, version: str) -> bytes:
+    """On a worker. The result is the content of the member's file."""
+    if version != VERSION:
+        raise RuntimeError(f"the worker has parcelbin {VERSION}, not {version}. Install the same.")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ParcelbinWarning)
+        simulation = Simulation(case_from_text(name, namelist), threads=1)
+        records = list(simulation.records())
+    arrays = {f"record/{key}": np.array([one[key] for one in records]) for key in records[0]}
+    arrays |= {f"fixed/{key}": values for key, values in simulation.fixed().items()}
+    arrays |= {f"finding/{key}": values for key, values in simulation.driver.findings().items()}
+    arrays["finding/stepping_cpu_seconds"] = np.array(
+        simulation.attributes()["stepping_cpu_seconds"]
+    )
+    del arrays["record/restart_values"]
+    content = io.BytesIO()
+    np.savez(content, warnings="\n".join(simulation.warned), **arrays)  # type: ignore[arg-type]
+    return content.getvalue()
+
+
+def read_member(path: Path) -> Values:
+    with np.load(path) as archive:
+        return {key: archive[key] for key in archive.files}

@@ -1,0 +1,79 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray
+
+import parcelbin
+from parcelbin.drivers.schedule import steps
+from tests.support import RAINING_COLUMN, run_despite_warnings, same_bits
+
+CASES = {
+    "gcm_cell": {"run.dt": 0.7, "run.output_interval": 2.0, "run.t_end": 5.0},
+    "bomex_rain": RAINING_COLUMN | {"run.dt": 7.0, "run.output_interval": 30.0, "run.t_end": 60.0},
+    "kid_mixed1": {
+        "column.n_levels": 8,
+        "run.dt": 10.0,
+        "run.output_interval": 20.0,
+        "run.t_end": 40.0,
+    },
+    "cumulus_parcel": {
+        "aerosol.bins_per_mode": 24,
+        "run.dt": 30.0,
+        "run.output_interval": 60.0,
+        "run.t_end": 150.0,
+    },
+    "sulfate_parcel": {
+        "aerosol.bins_per_mode": 24,
+        "run.dt": 60.0,
+        "run.output_interval": 120.0,
+        "run.t_end": 300.0,
+    },
+}
+
+
+@pytest.mark.filterwarnings("ignore::parcelbin.ParcelbinWarning")
+@pytest.mark.parametrize("name", CASES)
+def test_a_restart_after_any_step_gives_the_same_bits(name, tmp_path):
+    whole = parcelbin.run(name, CASES[name])
+    for step in list(steps(parcelbin.load_case(name, CASES[name]).run))[:-1]:
+        parcelbin.run(name, CASES[name] | {"run.t_end": step.end}).to_netcdf(tmp_path / "first.nc")
+        joined = parcelbin.run(name, CASES[name], restart=tmp_path / "first.nc")
+        same_bits(joined.sel(time=whole.time), whole)
+        for key in ("namelist", "cloud_base_height", "abdul_razzak_ghan_activated_fraction"):
+            np.testing.assert_equal(joined.attrs.get(key), whole.attrs.get(key))
+
+
+def test_the_command_continues_a_file_in_place_and_keeps_its_records(command):
+    assert command("run", "hall_box", "--set", "run.t_end=600", "-o", "out.nc").exit_code == 0
+    assert command("run", "hall_box", "--restart", "out.nc", "-o", "out.nc").exit_code == 0
+    same_bits(xarray.load_dataset("out.nc"), parcelbin.run("hall_box"))
+    assert [path.name for path in Path().iterdir()] == ["out.nc"]
+
+
+def test_a_restart_with_other_processes_records_both_namelists(tmp_path):
+    run_despite_warnings("hall_box", {"coagulation": None, "run.t_end": 600}).to_netcdf(
+        tmp_path / "a.nc"
+    )
+    with pytest.warns(parcelbin.ParcelbinWarning, match="air.temperature cannot change it"):
+        joined = parcelbin.run("hall_box", {"air.temperature": 280}, restart=tmp_path / "a.nc")
+    assert "&coagulation" not in joined.earlier_namelists
+    assert np.isnan(joined.rebound_rate[0]).all()
+    assert joined.droplet_number[-1] < joined.droplet_number[0]
+
+
+@pytest.mark.parametrize(
+    ("case", "setting", "message"),
+    [
+        ("hall_box", "grid.bins_per_doubling=3", "differs in its grid"),
+        ("hall_box", "components.name=soot", "water, where the namelist has water, soot"),
+        ("hall_box", "ice.habit=snow", "differs in its categories"),
+        ("hall_box", "run.t_end=60", "has reached 60 s already"),
+        ("rain_shaft", "run.dt=1", "is of a box"),
+    ],
+)
+def test_a_namelist_that_does_not_fit_is_refused(command, case, setting, message):
+    command("run", "hall_box", "--set", "run.t_end=60", "-o", "old.nc")
+    done = command("run", case, "--set", setting, "--restart", "old.nc")
+    assert done.exit_code == 2
+    assert message in done.stderr
