@@ -1,14 +1,13 @@
 """Builds the processes of a case from its settings."""
 
 import functools
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from parcelbin.config import schema
 from parcelbin.config.case import Case
-from parcelbin.config.particles import initial_spectrum
+from parcelbin.config.particles import aerosol_spectrum, initial_spectrum
 from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.errors import InputError
 from parcelbin.physics import fragments
@@ -119,13 +118,9 @@ def _phase_rules(case: Case) -> PhaseRules:
     settings = case.groups.get("freezing") or schema.Freezing(
         immersion=False, homogeneous=False, nucleation="none"
     )
+    edges = np.array([_COARSE_RADIUS, np.inf])
     coarse = sum(
-        0.5
-        * mode.number_concentration
-        * math.erfc(
-            math.log(_COARSE_RADIUS / mode.median_radius) / (2.0**0.5 * math.log(mode.geometric_sd))
-        )
-        for mode in case.modes
+        mode.number_concentration * aerosol_spectrum(mode, edges)[0].item() for mode in case.modes
     )
     return PhaseRules(
         settings.immersion,

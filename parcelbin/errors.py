@@ -30,6 +30,11 @@ def require_extra(module: str, extra: str) -> None:
         )
 
 
+def printable(text: str) -> str:
+    """With escapes for what a terminal would obey, and for bytes that are no characters."""
+    return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
+
+
 def place(source: object, line: int) -> str:
     return f"{source}, line {line}"
 

@@ -65,6 +65,8 @@ class AerosolMode:
     kappa: float
     density: float  # kg m-3
     n_bins: int
+    # Of a measured mode, which the lognormal only fits: lower radii, upper radii and numbers.
+    channels: tuple[tuple[float, ...], ...] = ()
 
     @cached_property
     def radius_edges(self) -> Array:

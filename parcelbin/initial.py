@@ -3,9 +3,8 @@
 import numpy as np
 
 from parcelbin.config.case import Case
-from parcelbin.config.particles import initial_spectrum
+from parcelbin.config.particles import aerosol_spectrum, initial_spectrum
 from parcelbin.constants import WATER_DENSITY, Array
-from parcelbin.physics import spectra
 from parcelbin.physics.koehler import equilibrium_water, kelvin_length
 from parcelbin.physics.thermodynamics import dry_air_density, supersaturation
 from parcelbin.processes.coagulation.contract import Update
@@ -26,9 +25,9 @@ def initial_aerosol(case: Case, air: Air) -> tuple[Array, Array]:
     end = 0
     for mode in case.modes:
         bins, end = slice(end, end + mode.n_bins), end + mode.n_bins
-        shares = spectra.lognormal(mode.radius_edges, 1.0, mode.median_radius, mode.geometric_sd)
+        shares = aerosol_spectrum(mode, mode.radius_edges)
         share, volume_share = shares[0][:, None], shares[1][:, None] / WATER_DENSITY
-        volume = volume_share / np.maximum(share, 1e-200)
+        volume = np.where(share > 0.0, volume_share / np.maximum(share, 1e-200), 1e-24)
         affinity = mode.kappa * WATER_DENSITY * volume
         number[bins] = share * (mode.number_concentration / surface_density)
         mass[:, bins] = np.multiply.outer(mode.mass_fractions, number[bins] * volume * mode.density)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from parcelbin.config.particles import aerosol_spectrum
 from parcelbin.constants import (
     DRY_AIR_GAS_CONSTANT,
     GRAVITY,
@@ -24,15 +25,12 @@ CCN_SUPERSATURATIONS = np.geomspace(1e-4, 0.1, 31)
 
 def ccn_spectrum(modes: Sequence[AerosolMode], temperature: float) -> Array:
     """Particles [m-3] whose critical supersaturation is below each of `CCN_SUPERSATURATIONS`."""
-    from scipy.special import ndtr
-
     radii, number = np.geomspace(1e-3, 1e-10, 1000), np.zeros_like(CCN_SUPERSATURATIONS)
     for mode in modes:
         critical = critical_point(radii, mode.kappa, kelvin_length(temperature))[1]
         smallest = np.interp(np.log(CCN_SUPERSATURATIONS), np.log(critical), np.log(radii))
-        number += mode.number_concentration * ndtr(
-            (math.log(mode.median_radius) - smallest) / math.log(mode.geometric_sd)
-        )
+        shares, _ = aerosol_spectrum(mode, np.append(np.exp(smallest[::-1]), np.inf))
+        number += mode.number_concentration * np.cumsum(shares[::-1])
     return number
 
 

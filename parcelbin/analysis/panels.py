@@ -45,12 +45,13 @@ def families(axes: Axes, runs: Runs, series: Quantity, label: str) -> None:
     for index, result in enumerate(runs.values()):
         for name, values in series(result).items():
             style = run_style(index)
-            style["label"] = None if name in colours else name
             style["color"] = colours.setdefault(name, f"C{len(colours)}")
             axes.plot(minutes(result), values, **style)
     axes.set(xlabel="Time (min)", ylabel=label)
     if colours:
-        axes.legend(ncols=1 + len(colours) // 9)
+        handles = [Line2D([], [], color=colour) for colour in colours.values()]
+        for text in axes.legend(handles, list(colours), ncols=1 + len(colours) // 9).get_texts():
+            text.set_parse_math(False)
 
 
 def radius_axis(axes: Axes, visible: Array) -> None:

@@ -91,7 +91,8 @@ def check(case: CaseName, settings: Settings = None) -> None:
     from parcelbin.config.loading import load_case
 
     with reporting():
-        print(namelist_text(load_case(case, assignments("--set", settings)).groups), end="")
+        loaded = load_case(case, assignments("--set", settings))
+        print(namelist_text(loaded.groups, loaded.notes), end="")
 
 
 @app.command()

@@ -11,7 +11,7 @@ from typing import Any
 
 import typer
 
-from parcelbin.errors import InputError
+from parcelbin.errors import InputError, printable
 
 BAD_INPUT, FAILURE = 2, 1
 _SHORT_RUN = 1.0  # s without a progress bar
@@ -21,7 +21,7 @@ _LOG_INTERVAL = 10.0  # s between progress lines, where there is no terminal
 def _say(kind: str, message: object) -> None:
     lines = str(message).splitlines() or [type(message).__name__]
     for line in [*lines, *getattr(message, "__notes__", ())]:
-        print(f"{kind}: {line}", file=sys.stderr)
+        print(f"{kind}: {printable(line)}", file=sys.stderr)
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -72,6 +72,8 @@ def run_to_file(
     check_netcdf_target(output)
     if any(os.path.realpath(output) == path for path in case.input_files):
         raise InputError(f"{output}: is an input of this case. Give -o another name.")
+    for note in () if quiet else case.notes:
+        print(note, flush=True)
     restart = Restart(earlier, case) if earlier else None
     with Interruption() as signals, scratch_beside(output) as scratch:
         simulation = Simulation(case, threads, restart)

@@ -19,9 +19,9 @@ from parcelbin.processes.coagulation.categories import NAMES
 from parcelbin.state import Air
 
 
-def namelist_text(groups: Groups) -> str:
+def namelist_text(groups: Groups, notes: tuple[str, ...]) -> str:
     """Every key that has an effect, with its unit."""
-    lines = []
+    lines = [f"! {note}" for note in notes]
     for name, settings in groups.items():
         lines.append(f"&{name}")
         for key_name, key in settings.described().items():
@@ -44,19 +44,18 @@ class Case:
     modes: tuple[AerosolMode, ...]
     profile: Profile | None  # of a column
     environment: Profile | None  # of a parcel
-    input_files: tuple[str, ...] = ()
+    input_files: tuple[str, ...]
+    notes: tuple[str, ...]  # what those files held
 
     @cached_property
     def namelist(self) -> str:
-        """The whole case as namelist text that needs no other file: a sounding is written out."""
-        name, profile = (
-            ("column", self.profile) if self.profile else ("environment", self.environment)
-        )
-        if profile is None or self.groups[name].sounding is None:
-            return namelist_text(self.groups)
-        written_out = self.groups[name].model_copy(update={"sounding": None, **vars(profile)})
-        origin = f"! The profiles of &{name} are from {self.groups[name].sounding!r}.\n"
-        return origin + namelist_text({**self.groups, name: written_out})
+        """The whole case as namelist text, with the content of its input files written out."""
+        groups = dict(self.groups)
+        for name, profile in (("column", self.profile), ("environment", self.environment)):
+            if profile and groups[name].sounding:
+                written_out = {"sounding": None, "extend_sounding": False, **vars(profile)}
+                groups[name] = groups[name].model_copy(update=written_out)
+        return namelist_text(groups, self.notes)
 
     @property
     def gases(self) -> Array:

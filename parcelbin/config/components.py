@@ -1,10 +1,12 @@
 """Turns `&components` and `&aerosol` into the case's substances and aerosol modes."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from parcelbin.config import schema
+from parcelbin.config.particles import check_channels
 from parcelbin.config.validation import Problems
 from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.errors import suggestion
@@ -17,20 +19,39 @@ MOST_COMPONENTS = 500
 _USUAL_DENSITY = KNOWN_SUBSTANCES["ammonium_sulfate"].density
 
 
-def _check_lengths(
-    name: str, settings: Any, first_key: str, item: str, most: int, problems: Problems
-) -> None:
-    count = len(getattr(settings, first_key))
+def _check_count(name: str, count: int, item: str, most: int, problems: Problems) -> None:
     if count > most:
-        problems.add(f"{name}.{first_key}", f"there are {count} {item}s. Give at most {most}.")
-    for key, values in settings:
-        if isinstance(values, tuple) and len(values) not in (0, count):
-            problems.add(
-                f"{name}.{key}",
-                f"{name}.{key} has {len(values)} values, and {first_key} has {count}. Give one "
-                f"for each {item}.",
+        problems.add(name, f"there are {count} {item}s. Give at most {most}.")
+        problems.raise_any()
+
+
+def _shapes(aerosol: schema.Aerosol, problems: Problems) -> list[tuple[float, float, float]]:
+    """Number, median radius and width of each mode. Channels get the lognormal of their moments."""
+    if not aerosol.channel_number:
+        _check_count(
+            "aerosol.number_concentration", len(aerosol.geometric_sd), "mode", MOST_MODES, problems
+        )
+        return list(
+            zip(
+                aerosol.number_concentration,
+                aerosol.geometric_mean_radius,
+                aerosol.geometric_sd,
+                strict=True,
+            )
+        )
+    check_channels("aerosol", aerosol, problems)
+    for key in ("component", "kappa", "density"):
+        if len(getattr(aerosol, key)) > 1:
+            problems.add_miscount(
+                f"aerosol.{key}", f"a measured spectrum is one mode. Give one {key}."
             )
     problems.raise_any()
+    lower, upper = np.array(aerosol.channel_lower_radius), np.array(aerosol.channel_upper_radius)
+    sizes = np.log(lower + np.outer([0.2, 0.8], upper - lower))
+    weights = np.broadcast_to(np.array(aerosol.channel_number) + 1e-30, sizes.shape)
+    mean = np.average(sizes, weights=weights)
+    width = np.clip(np.sqrt(np.average((sizes - mean) ** 2, weights=weights)), 1e-3, 1.4)
+    return [(math.fsum(aerosol.channel_number), math.exp(mean), math.exp(width))]
 
 
 def _substance(settings: Any, index: int, usual: Substance) -> Substance:
@@ -48,7 +69,7 @@ def _filled(settings: Any, name_key: str, substances: list[Substance]) -> Any:
 
 
 def _listed(listed: schema.Components, problems: Problems) -> list[Substance]:
-    _check_lengths("components", listed, "name", "component", MOST_COMPONENTS, problems)
+    _check_count("components.name", len(listed.name), "component", MOST_COMPONENTS, problems)
     names, substances = [name.strip().lower() for name in listed.name], []
     for index, name in enumerate(names):
         if name in ("", WATER.name) or name in names[:index]:
@@ -63,15 +84,15 @@ def _listed(listed: schema.Components, problems: Problems) -> list[Substance]:
 
 
 def _of_modes(
-    aerosol: schema.Aerosol, listed: list[Substance], problems: Problems
+    aerosol: schema.Aerosol, n_modes: int, listed: list[Substance], problems: Problems
 ) -> list[Substance]:
     if not aerosol.kappa and not aerosol.component:
         problems.add(
             "aerosol", "&aerosol does not say what the particles are. Give kappa or component."
         )
-    _check_lengths("aerosol", aerosol, "number_concentration", "mode", MOST_MODES, problems)
+    problems.raise_any()
     known, substances = KNOWN_SUBSTANCES | {one.name.lower(): one for one in listed}, []
-    for mode in range(len(aerosol.geometric_sd)):
+    for mode in range(n_modes):
         name = aerosol.component[mode].strip() if aerosol.component else f"aerosol_{mode + 1}"
         if name.lower() in ("", WATER.name):
             problems.add(
@@ -89,17 +110,9 @@ def _of_modes(
     return substances
 
 
-def _mixtures(aerosol: schema.Aerosol, n_listed: int, problems: Problems) -> Array:
+def _mixtures(aerosol: schema.Aerosol, n_modes: int, n_listed: int, problems: Problems) -> Array:
     """Mass fractions (mode, listed component)."""
-    _check_lengths(
-        "aerosol",
-        aerosol.model_copy(update={"component_fraction": ()}),
-        "number_concentration",
-        "mode",
-        MOST_MODES,
-        problems,
-    )
-    fractions, n_modes = np.array(aerosol.component_fraction), len(aerosol.number_concentration)
+    fractions = np.array(aerosol.component_fraction)
     if (
         fractions.size != n_modes * n_listed
         or np.abs(fractions.reshape(n_modes, -1).sum(axis=1) - 1.0).max() > 1e-6
@@ -125,8 +138,9 @@ def resolve_components(
         listed = _listed(groups["components"], problems)
         groups["components"] = _filled(groups["components"], "name", listed)
     aerosol = groups.get("aerosol", schema.Aerosol())
+    shapes = _shapes(aerosol, problems)
     if "aerosol" in groups and not aerosol.component_fraction:
-        of_modes = _of_modes(aerosol, listed, problems)
+        of_modes = _of_modes(aerosol, len(shapes), listed, problems)
         groups["aerosol"] = _filled(aerosol, "component", of_modes)
     components = (WATER, *dict.fromkeys(listed + of_modes))
     if "chemistry" in groups:
@@ -145,25 +159,27 @@ def resolve_components(
             f"{name!r} is given with different kappa or density. Give them different names.",
         )
 
-    fractions = np.zeros((len(aerosol.number_concentration), len(components)))
+    fractions = np.zeros((len(shapes), len(components)))
     if aerosol.component_fraction:
-        fractions[:, 1 : 1 + len(listed)] = _mixtures(aerosol, len(listed), problems)
+        fractions[:, 1 : 1 + len(listed)] = _mixtures(aerosol, len(shapes), len(listed), problems)
     for mode, substance in enumerate(of_modes):
         fractions[mode, components.index(substance)] = 1.0
-    shapes = list(
-        zip(
-            aerosol.number_concentration,
-            aerosol.geometric_mean_radius,
-            aerosol.geometric_sd,
-            strict=True,
-        )
-    )
     if len(components) > 1 and not shapes and "condensation" in groups:
         # An empty mode takes what evaporated drops leave behind.
         shapes, fractions = [(0.0, 0.2e-6, 2.0)], np.eye(len(components))[1:2]
     modes, n_bins = [], aerosol.bins_per_mode or schema.USUAL_BINS_PER_MODE
+    channels = aerosol.channel_lower_radius, aerosol.channel_upper_radius, aerosol.channel_number
     for shape, row in zip(shapes, fractions, strict=True):
         volumes = row / [substance.density for substance in components]
         kappa = float(volumes @ [substance.kappa for substance in components] / volumes.sum())
-        modes.append(AerosolMode(*shape, tuple(row), kappa, 1.0 / volumes.sum(), n_bins))
+        modes.append(
+            AerosolMode(
+                *shape,
+                tuple(row),
+                kappa,
+                1.0 / volumes.sum(),
+                n_bins,
+                channels if any(channels[2]) else (),
+            )
+        )
     return components, tuple(modes)

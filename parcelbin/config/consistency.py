@@ -16,6 +16,8 @@ from parcelbin.physics.thermodynamics import saturation_pressure, supersaturatio
 FAR_ABOVE_FREEZING = 278.0  # K
 OFF_GRID_SHARE = 1e-3
 LONGEST_ACCURATE_COLUMN_STEP = 20.0  # s
+_GREAT_MASS = 0.03  # kg m-3
+_FEW_PARTICLES = 1e5  # m-3
 
 
 def _check_air(case: Case, problems: Problems) -> None:
@@ -59,6 +61,12 @@ def _check_particles(case: Case, group: str, problems: Problems) -> None:
             name,
             f"the particles lie from {particles.layer_base:g} to {particles.layer_top:g} m. Give "
             f"a base below the top, both within the column's {top:g} m.",
+        )
+    if max(particles.mass_concentration, default=0.0) > _GREAT_MASS:
+        warn(
+            f"{problems.place(f'{group}.mass_concentration')}: that is "
+            f"{1e3 * max(particles.mass_concentration):g} g m-3, more than any cloud holds. Give "
+            "it in kg m-3."
         )
     ends = case.grid.radius_edges[[0, -1]]
     _, (below, inside, above) = initial_spectrum(particles, np.array([0.0, *ends, np.inf]))
@@ -136,6 +144,11 @@ def _check_processes(case: Case, problems: Problems) -> None:
             )
     if "coagulation" in groups:
         check_coagulation(case, problems)
+    if 0.0 < sum(mode.number_concentration for mode in case.modes) < _FEW_PARTICLES:
+        warn(
+            f"{problems.place('aerosol.number_concentration')}: that is under "
+            f"{1e-6 * _FEW_PARTICLES:g} particles per cm3. If it is in cm-3, multiply by 1e6."
+        )
     if case.modes and "condensation" in groups and case.grid.radius_min > 3.0 * ENTRY_RADIUS:
         warn(
             f"{problems.place('grid.radius_min')}: all droplets below "

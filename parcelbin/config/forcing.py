@@ -17,7 +17,7 @@ def resolve_forcing(forcing: schema.Forcing, t_end: float, problems: Problems) -
     key = "updraft" if forcing.updraft else "mass_flux"
     needed = max(len(forcing.time), 1) * max(len(forcing.height), 1)
     if len(getattr(forcing, key)) != needed:
-        problems.add(
+        problems.add_miscount(
             f"forcing.{key}",
             f"forcing.{key} has {len(getattr(forcing, key))} values, not {needed}. Give one for "
             "each height, time after time.",

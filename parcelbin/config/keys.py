@@ -1,5 +1,6 @@
 """The terms in which the schema describes a key."""
 
+import functools
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, get_args, get_origin
@@ -25,6 +26,7 @@ class Key:
     choices: Collection[str] = ()
     when: Condition | None = None
     required: bool = False  # wherever it has an effect
+    is_path: bool = False
     default_text: str = ""  # for a default that depends on other keys
 
 
@@ -35,6 +37,7 @@ class Settings(BaseModel):
     drivers: ClassVar[tuple[str, ...]] = ("box", "parcel", "column")
 
     @classmethod
+    @functools.cache
     def described(cls) -> dict[str, Key]:
         return {name: field.metadata[0] for name, field in cls.model_fields.items()}
 

@@ -9,6 +9,8 @@ from parcelbin.errors import InputError
 MOST_OUTPUT_TIMES = 1_000_000
 MOST_BINS_WITH_BREAKUP = 700  # its tables grow with the cube
 LARGEST_STATE = 500e6  # bytes, of one column
+MOST_STEPS = 1_000_000_000
+LARGEST_TABLES = 8e9
 LARGEST_OUTPUT = 200e9
 LARGEST_RESULT_IN_MEMORY = 8e9
 
@@ -17,6 +19,16 @@ def _state_bytes(case: Case) -> float:
     sizes = case.sizes
     n_bins = sizes["category"] * sizes["bin"] + sizes["aerosol_bin"]
     return 8.0 * sizes["level"] * (n_bins * (sizes["component"] + 1) + 20)
+
+
+def _table_bytes(case: Case) -> float:
+    """Roughly, with the work space of one thread."""
+    if not {"coagulation", "breakup"} & case.groups.keys():
+        return 0.0
+    n_airs = 6.0 + case.layer_edges[-1] / 400.0 if case.profile else 3.0
+    pairs = (case.grid.n_bins * len(case.categories)) ** 2
+    fragments = 0.2 * case.grid.n_bins**3 if "breakup" in case.groups else 0.0
+    return 64.0 * pairs + n_airs * (50.0 * pairs + fragments)
 
 
 def output_bytes(case: Case) -> float:
@@ -43,7 +55,16 @@ def check_limits(case: Case, problems: Problems) -> None:
             f"the output would take {output_bytes(case) / 1e9:.0f} GB, and "
             f"{LARGEST_OUTPUT / 1e9:g} is the most. Raise run.output_interval.",
         )
-    if "breakup" in case.groups and case.grid.n_bins > MOST_BINS_WITH_BREAKUP:
+    if case.run.t_end > MOST_STEPS * case.run.dt:
+        problems.add("run.dt", f"the run would take over {MOST_STEPS:,} steps. Raise run.dt.")
+    if _table_bytes(case) > LARGEST_TABLES:
+        problems.add(
+            "grid",
+            f"the tables of collisions among {case.grid.n_bins} bins would take about "
+            f"{_table_bytes(case) / 1e9:.0f} GB, and {LARGEST_TABLES / 1e9:g} is the most. Use a "
+            "coarser grid.",
+        )
+    elif "breakup" in case.groups and case.grid.n_bins > MOST_BINS_WITH_BREAKUP:
         problems.add(
             "grid",
             f"breakup takes at most {MOST_BINS_WITH_BREAKUP} bins, not {case.grid.n_bins}. "

@@ -2,24 +2,22 @@
 
 import os
 from collections.abc import Mapping
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from parcelbin.atmosphere import Profile
 from parcelbin.config import schema
 from parcelbin.config.case import Case
 from parcelbin.config.components import resolve_components
 from parcelbin.config.consistency import check_case
 from parcelbin.config.forcing import resolve_forcing
-from parcelbin.config.keys import Groups
+from parcelbin.config.inputs import Inputs
 from parcelbin.config.namelist import Group, parse
 from parcelbin.config.overrides import apply_overrides
 from parcelbin.config.particles import resolve_particles
 from parcelbin.config.shipped import find_case
 from parcelbin.config.validation import Problems, validate
+from parcelbin.errors import printable
 from parcelbin.grid import Grid
-from parcelbin.io.input_sounding import read_input_sounding
 from parcelbin.io.text import read_text
 from parcelbin.physics.kernels.turbulence import usual_rms_velocity
 from parcelbin.processes.coagulation.categories import NAMES
@@ -28,9 +26,10 @@ from parcelbin.processes.coagulation.solvers import SOLVERS
 
 def _anchor_paths(given: dict[str, Group], folder: Path) -> None:
     for group in given.values():
-        entry = group.entries.get("sounding")
-        if entry and isinstance(entry.values.get(1), str):
-            entry.values[1] = os.path.realpath(folder / os.path.expanduser(entry.values[1]))
+        for entry in filter(None, map(group.entries.get, ("sounding", "file"))):
+            if isinstance(path := entry.values.get(1), str):
+                path = os.path.expanduser(path.strip().replace("\0", "?"))
+                entry.values[1] = os.path.realpath(folder / path)
 
 
 def _fill_dependent_defaults(groups: dict[str, Any]) -> None:
@@ -57,6 +56,9 @@ def _fill_dependent_defaults(groups: dict[str, Any]) -> None:
     # On so fine a grid, droplets of one aerosol bin stay apart and deactivate together.
     fill("aerosol", "bins_per_mode", 400 if "parcel" in groups else schema.USUAL_BINS_PER_MODE)
     fill("freezing", "nucleation", "meyers" if "condensation" in groups else "none")
+    for name in ("column", "environment"):
+        if name in groups and groups[name].sounding is None:
+            fill(name, "surface_pressure", 1e5)
     if "column" in groups:
         for category in NAMES:
             fill(category, "layer_top", groups["column"].top)
@@ -87,44 +89,6 @@ def _build_grid(settings: schema.Grid, problems: Problems) -> Grid:
     return grid
 
 
-def _build_profile(name: str, groups: Groups, problems: Problems) -> Profile | None:
-    if name not in groups:
-        return None
-    settings = groups[name]
-    if settings.sounding is not None:
-        if not os.path.isfile(settings.sounding):
-            problems.add(
-                f"{name}.sounding",
-                f"there is no sounding file {settings.sounding}. A relative path starts at the "
-                "namelist's folder, or on the command line at the working folder.",
-            )
-            problems.raise_any()
-        profile = read_input_sounding(Path(settings.sounding))
-    else:
-        profile = Profile(
-            settings.surface_pressure, settings.height, settings.theta, settings.vapour
-        )
-        for key, values in (("theta", settings.theta), ("vapour", settings.vapour)):
-            if len(values) != len(settings.height):
-                problems.add(
-                    f"{name}.{key}",
-                    f"{name}.{key} has {len(values)} values for {len(settings.height)} heights. "
-                    "Give one for each.",
-                )
-        if settings.height[0] != 0.0 or any(low >= high for low, high in pairwise(settings.height)):
-            problems.add(
-                f"{name}.height",
-                f"{name}.height must start at 0 and rise. List it from the ground up.",
-            )
-    if name == "column" and settings.top > profile.height[-1]:
-        problems.add(
-            "column.top",
-            f"the column's top of {settings.top:g} m is above the profile's, "
-            f"{profile.height[-1]:g} m. Lower column.top, or extend the profile.",
-        )
-    return profile
-
-
 def load_case(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
     """Read and check a namelist file, or a shipped case by name.
 
@@ -132,11 +96,12 @@ def load_case(source: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     "group" alone the whole group. Raises `InputError` with the place and remedy of each mistake.
     """
     path = find_case(Path(source))
-    given = parse(read_text(path), str(path))
+    mistakes: list[str] = []
+    given = parse(read_text(path), str(path), mistakes)
     _anchor_paths(given, path.parent)
     apply_overrides(given, overrides or {})
     _anchor_paths(given, Path())  # the file's own are absolute by now
-    return _build_case(path.stem, given, str(path))
+    return _build_case(printable(path.stem), given, str(path), mistakes)
 
 
 def as_case(source: str | os.PathLike[str] | Case, overrides: Mapping[str, Any] | None) -> Case:
@@ -165,8 +130,10 @@ def vary_case(case: Case, overrides: Mapping[str, Any]) -> Case:
     return _build_case(case.name, given, case.name)
 
 
-def _build_case(name: str, given: dict[str, Group], source: str) -> Case:
-    problems = Problems(given, source)
+def _build_case(
+    name: str, given: dict[str, Group], source: str, mistakes: list[str] | None = None
+) -> Case:
+    problems = Problems(given, source, mistakes or [])
     groups: dict[str, Any] = validate(given, problems)
     if schema.has_ice(groups):
         groups = {
@@ -175,6 +142,9 @@ def _build_case(name: str, given: dict[str, Group], source: str) -> Case:
             if name in groups or name in NAMES
         }
     _fill_dependent_defaults(groups)
+    inputs = Inputs(groups, problems)
+    for group in ("aerosol", *NAMES):
+        inputs.read_spectrum(group)
     n_listed = len(groups["components"].name) if "components" in groups else 0
     for category in NAMES:
         if category in groups:
@@ -182,10 +152,11 @@ def _build_case(name: str, given: dict[str, Group], source: str) -> Case:
     if "forcing" in groups:
         groups["forcing"] = resolve_forcing(groups["forcing"], groups["run"].t_end, problems)
     grid = _build_grid(groups["grid"], problems)
-    profile = _build_profile("column", groups, problems)
-    environment = _build_profile("environment", groups, problems)
+    profiles = inputs.profile("column"), inputs.profile("environment")
     components, modes = resolve_components(groups, problems)
     problems.raise_any()
-    case = Case(name, groups, grid, components, modes, profile, environment)
+    case = Case(
+        name, groups, grid, components, modes, *profiles, tuple(inputs.paths), tuple(inputs.notes)
+    )
     check_case(case, problems)
     return case

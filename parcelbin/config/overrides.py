@@ -9,6 +9,7 @@ import numpy as np
 from parcelbin.config.namelist import Entry, Group, positions, read_values
 from parcelbin.config.schema import ALTERNATIVES, GROUPS
 from parcelbin.errors import InputError
+from parcelbin.physics.spectra import SPECTRA, spectrum_keys
 
 
 def _values_of_text(group: str, target: str, text: str, where: str) -> list[Any]:
@@ -32,6 +33,19 @@ def _values(group: str, target: str, value: Any, where: str) -> list[Any]:
     if not values:
         raise InputError(f"{where}: has no value. Give one, or None to remove the key.")
     return values
+
+
+def _drop_unused_keys(
+    group: str, entries: dict[str, Entry], from_file: set[tuple[str, str]]
+) -> None:
+    """Another spectrum leaves behind the file's keys of the old one."""
+    keys = {name: spectrum_keys(name) for name in SPECTRA} | {
+        "file": ["file", "record", "velocity_method"]
+    }
+    chosen = [str(name).strip().lower() for name in entries["spectrum"].values.values()]
+    for key in set().union(*keys.values()).difference(*(keys.get(name, ()) for name in chosen)):
+        if (group, key) in from_file:
+            entries.pop(key, None)
 
 
 def apply_overrides(groups: dict[str, Group], overrides: Mapping[str, Any]) -> None:
@@ -58,6 +72,8 @@ def apply_overrides(groups: dict[str, Group], overrides: Mapping[str, Any]) -> N
         entries[key] = Entry(where, kept | values)
         from_file.discard((group_name, key))
         for owner, one, other in ALTERNATIVES:
-            for displaced in other if key in one else one if key in other else ():
+            for displaced in other if key in one else ():
                 if owner == group_name and (owner, displaced) in from_file:
                     entries.pop(displaced, None)
+        if key == "spectrum":
+            _drop_unused_keys(group_name, entries, from_file)

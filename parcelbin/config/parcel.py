@@ -12,7 +12,7 @@ from parcelbin.constants import GRAVITY, HEAT_CAPACITY, HIGHEST_TEMPERATURE, LOW
 def check_parcel(case: Case, problems: Problems) -> None:
     parcel, t_end = case.groups["parcel"], case.run.t_end
     if len(parcel.updraft) != max(len(parcel.time), 1):
-        problems.add(
+        problems.add_miscount(
             "parcel.updraft",
             f"there are {len(parcel.updraft)} speeds for {len(parcel.time)} times. Give one "
             "speed, or one for each of parcel.time.",

@@ -201,10 +201,21 @@ class Environment(Settings):
     """The air around a parcel. It has the parcel's starting aerosol and gases, per kg."""
 
     drivers: ClassVar[tuple[str, ...]] = ("parcel",)
-    sounding: Annotated[str | None, Key("Path of a CM1 or WRF input_sounding file")] = None
+    sounding: Annotated[
+        str | None, Key("Path of a [sounding](inputs.md#soundings)", is_path=True)
+    ] = None
     surface_pressure: Annotated[
-        float, Key("Pressure at the ground", "Pa", (30000.0, 110000.0), when=_NO_SOUNDING)
-    ] = 100000.0
+        float | None,
+        Key(
+            "Pressure at the ground",
+            "Pa",
+            (30000.0, 110000.0),
+            default_text="100000, or the sounding's",
+        ),
+    ] = None
+    extend_sounding: Annotated[
+        bool, Key("Go on above its top, or its last humidity, with a standard atmosphere")
+    ] = False
     height: Annotated[
         Numbers,
         Key(
@@ -362,8 +373,27 @@ class Components(Settings):
     ] = ()
 
 
+_FILE = "Path of a [measured spectrum](inputs.md#measured-spectra)"
+_RECORD = "Its time or scan, counted from 1"
+_CHANNEL_KEYS = {
+    "channel_lower_radius": ("Lower edge of each channel", "m", (0.0, 0.1)),
+    "channel_upper_radius": ("Its upper edge", "m", (1e-10, 0.1)),
+    "channel_number": ("Its particles, which are spread evenly in radius", "m-3", (0.0, 1e13)),
+}
+_IN_MODES = Condition(
+    "without file or channel_number", lambda _, own: not (own.file or own.channel_number)
+)
+_IN_CHANNELS = Condition("with channel_number", lambda _, own: bool(own.channel_number))
+_NO_FILE = Condition("without file", lambda _, own: not own.file)
+_FROM_FILE = _chosen("spectrum", "file")
+
+
+def _channel_key(key: str) -> Key:
+    return _mode_key(key, *_CHANNEL_KEYS[key])
+
+
 class Aerosol(Settings):
-    """Lognormal modes of dry particles, with one value for each mode in every list."""
+    """Dry particles: lognormal modes, with one value for each in every list, or one measured."""
 
     number_concentration: Annotated[
         Numbers,
@@ -371,14 +401,37 @@ class Aerosol(Settings):
             "In the starting air; in a column, at the ground, and the same per kg above",
             "m-3",
             (0.0, 1e13),
+            when=_IN_MODES,
             required=True,
         ),
     ] = ()
     geometric_mean_radius: Annotated[
-        Numbers, Key("Median dry radius", "m", (5e-10, 5e-5), required=True)
+        Numbers, Key("Median dry radius", "m", (5e-10, 5e-5), when=_IN_MODES, required=True)
     ] = ()
     geometric_sd: Annotated[
-        Numbers, Key("Geometric standard deviation", "", (1.001, 4.0), required=True)
+        Numbers,
+        Key("Geometric standard deviation", "", (1.001, 4.0), when=_IN_MODES, required=True),
+    ] = ()
+    file: Annotated[str | None, Key(_FILE, is_path=True)] = None
+    record: Annotated[
+        int, Key(_RECORD, "", (1, 1e9), when=Condition("with file", lambda _, own: bool(own.file)))
+    ] = 1
+    channel_number: Annotated[
+        Numbers,
+        Key(
+            "In place of modes or a file: the particles in each channel",
+            "m-3",
+            (0.0, 1e13),
+            when=_NO_FILE,
+            default_text="none",
+        ),
+    ] = ()
+    channel_lower_radius: Annotated[
+        Numbers,
+        Key("Their smallest dry radius", "m", (0.0, 1e-4), when=_IN_CHANNELS, required=True),
+    ] = ()
+    channel_upper_radius: Annotated[
+        Numbers, Key("Their largest", "m", (1e-10, 1e-4), when=_IN_CHANNELS, required=True)
     ] = ()
     component: Annotated[
         tuple[str, ...],
@@ -432,7 +485,7 @@ class Particles(Settings):
         tuple[str, ...],
         Key(
             "Size distribution; `exponential` and `gamma` are so in mass",
-            choices=("none", *SPECTRA),
+            choices=("none", *SPECTRA, "file"),
         ),
     ] = ("none",)
     mass_concentration: Annotated[
@@ -469,6 +522,15 @@ class Particles(Settings):
         Numbers,
         _mode_key("rain_rate_mm_h", "Rain rate that sets the slope", "mm h-1", (1e-3, 1000.0)),
     ] = ()
+    file: Annotated[str | None, Key(_FILE, when=_FROM_FILE, required=True, is_path=True)] = None
+    record: Annotated[int, Key(_RECORD, "", (1, 1e9), when=_FROM_FILE)] = 1
+    velocity_method: Annotated[
+        str | None,
+        Key("Of a DISDRODB file", when=_FROM_FILE, default_text="`theoretical_velocity`"),
+    ] = None
+    channel_lower_radius: Annotated[Numbers, _channel_key("channel_lower_radius")] = ()
+    channel_upper_radius: Annotated[Numbers, _channel_key("channel_upper_radius")] = ()
+    channel_number: Annotated[Numbers, _channel_key("channel_number")] = ()
     layer_base: Annotated[
         float, Key("Height at which the particles begin", "m", (0.0, 30000.0), when=_LAYER)
     ] = 0.0
@@ -741,12 +803,37 @@ GROUPS: dict[str, type[Settings]] = {
 }
 # These take their defaults when absent, if the driver uses them. The others run only if present.
 ALWAYS_PRESENT = ("run", "grid", "air", "parcel", "column", "liquid")
-# Setting the keys on one side from outside the file drops the file's keys on the other.
+_PROFILES = {"height", "theta", "vapour"}
+_MODES = {"number_concentration", "geometric_mean_radius", "geometric_sd"}
+# Setting one of the first keys from outside the file drops the file's keys of the second kind.
 ALTERNATIVES = (
     ("grid", {"n_bins"}, {"bins_per_doubling"}),
+    ("grid", {"bins_per_doubling"}, {"n_bins"}),
     ("forcing", {"updraft"}, {"mass_flux"}),
+    ("forcing", {"mass_flux"}, {"updraft"}),
+    ("aerosol", {"file"}, {*_MODES, *_CHANNEL_KEYS}),
+    ("aerosol", _MODES, {"file", "record", *_CHANNEL_KEYS}),
     *(
-        (group, {"sounding"}, {"surface_pressure", "height", "theta", "vapour"})
+        (group, {"sounding"}, {"surface_pressure", *_PROFILES})
         for group in ("column", "environment")
     ),
+    *((group, _PROFILES, {"sounding"}) for group in ("column", "environment")),
+)
+# Groups, what an item is, and the keys that have one value for each if they are given.
+MATCHING_LISTS = (
+    (
+        ("aerosol",),
+        "mode",
+        (
+            "number_concentration",
+            "geometric_mean_radius",
+            "geometric_sd",
+            "component",
+            "kappa",
+            "density",
+        ),
+    ),
+    (("aerosol", "liquid", "ice", "graupel"), "channel", tuple(_CHANNEL_KEYS)),
+    (("components",), "component", ("name", "kappa", "density")),
+    (("column", "environment"), "height", ("height", "theta", "vapour")),
 )

@@ -26,9 +26,9 @@ def portable_text(path: Path) -> str:
 def find_case(name: Path) -> Path:
     """The file of this name, or else the shipped case."""
     shipped = shipped_cases()
-    if str(name) in shipped and not name.is_file():
+    if str(name) in shipped and not os.path.isfile(name):
         return shipped[str(name)]
-    if not name.exists():
+    if not os.path.exists(name):
         raise InputError(
             f"{name}: there is no such file or shipped case. Check the path, or name a shipped "
             "case. " + suggestion(name.stem, shipped)

@@ -1,12 +1,14 @@
 """Checks each given key against the schema, and names every mistake at once."""
 
+import re
 from typing import Any
 
 import pydantic
 
 from parcelbin.config.keys import Groups, Key, Settings
-from parcelbin.config.namelist import Entry, Group, format_value
-from parcelbin.config.schema import ALWAYS_PRESENT, GROUPS
+from parcelbin.config.mistakes import foreign_namelist, unit_slip
+from parcelbin.config.namelist import MOST_MISTAKES, Entry, Group, format_value
+from parcelbin.config.schema import ALWAYS_PRESENT, GROUPS, MATCHING_LISTS
 from parcelbin.errors import InputError, place, suggestion
 from parcelbin.extensions import load_plugins
 
@@ -21,34 +23,53 @@ KIND_NAMES = {
 class Problems:
     """Collects mistakes, each with the place where its key or group was given."""
 
-    def __init__(self, given: dict[str, Group], source: str) -> None:
-        self._given, self._source = given, source
-        self._messages: list[str] = []
+    def __init__(self, given: dict[str, Group], source: str, messages: list[str]) -> None:
+        self._given, self._source, self.messages = given, source, messages
+
+    def entry(self, name: str) -> Entry | None:
+        group_name, _, key = name.partition(".")
+        return self._given[group_name].entries.get(key) if group_name in self._given else None
 
     def place(self, name: str) -> str:
         """Where `group.key` stands; failing that its group, or the top of the file."""
-        group_name, _, key = name.partition(".")
-        group = self._given.get(group_name)
-        return group.entries.get(key, group).place if group else place(self._source, 1)
+        found = self.entry(name) or self._given.get(name.partition(".")[0])
+        return found.place if found else place(self._source, 1)
 
     def add(self, name: str, message: str) -> None:
-        self._messages.append(f"{self.place(name)}: {message}")
+        self.messages.append(f"{self.place(name)}: {message}")
+        if len(self.messages) > MOST_MISTAKES:
+            self.raise_any()
+
+    def add_miscount(self, name: str, message: str) -> None:
+        """For a wrong number of values, which a slip in their text may explain."""
+        entry = self.entry(name)
+        self.add(name, f"{message} {entry.hint}".strip() if entry else message)
 
     def raise_any(self) -> None:
-        if self._messages:
-            raise InputError("\n".join(self._messages))
+        def line(message: str) -> int:
+            match = re.match(r", line (\d+):", message.removeprefix(self._source))
+            return int(match[1]) if match else 10**9
+
+        if self.messages:
+            raise InputError("\n".join(sorted(self.messages, key=line)))
 
 
 def value_mistake(name: str, key: Key, value: Any) -> str | None:
+    if (
+        isinstance(value, str)
+        and re.search("[\0-\x08\n-\x1f\x7f-\x9f\ud800-\udfff]", value)
+        and not key.is_path
+    ):
+        return f"{name} cannot be {value[:60]!a}. Remove its control characters."
     if key.choices and value not in key.choices:
         load_plugins()  # only now, as looking for them takes time
     if key.choices and value not in key.choices:
-        return f"{name} cannot be {format_value(value)}. {suggestion(value, key.choices)}"
+        return f"{name} cannot be {format_value(value[:60])}. {suggestion(value[:60], key.choices)}"
     if key.bounds and not key.bounds[0] <= value <= key.bounds[1]:
         unit = f", in {key.unit}" if key.unit else ""
         return (
             f"{name} = {value:g} is out of range. Give a value from {key.bounds[0]:g} to "
-            f"{key.bounds[1]:g}{unit}."
+            f"{key.bounds[1]:g}{unit}.{unit_slip(name, key, value)}"
         )
     return None
 
@@ -60,15 +81,18 @@ def _checked_value(group_name: str, key_name: str, entry: Entry, problems: Probl
         homes = " or ".join(
             f"&{other}" for other in GROUPS if key_name in GROUPS[other].described()
         )
-        remedy = f"Move it to {homes}." if homes else suggestion(key_name, schema.described())
-        problems.add(name, f"&{group_name} has no key {key_name}. {remedy}")
+        remedy = f"Move it to {homes}." if homes else suggestion(key_name[:60], schema.described())
+        problems.add(name, f"&{group_name} has no key {key_name[:60]}. {remedy}")
+        return None
+    if not entry.is_readable:
+        return None
+    if not all(isinstance(position, int) for position in entry.values):
+        problems.add(name, f"{name} has one dimension. Give it one index, or none.")
         return None
     key, (kind, is_list) = schema.described()[key_name], schema.kind(key_name)
-    values = [entry.values.get(position) for position in range(1, max(entry.values) + 1)]
+    values = [entry.values.get(position) for position in range(1, max(entry.values, default=1) + 1)]
     if not is_list and len(values) > 1:
-        problems.add(
-            name, f"{name} takes one value, not {len(values)}. Give one, with a decimal point."
-        )
+        problems.add_miscount(name, f"{name} takes one value, not {len(values)}. Give one.")
         return None
     if len(values) > len(entry.values):
         problems.add(
@@ -80,12 +104,12 @@ def _checked_value(group_name: str, key_name: str, entry: Entry, problems: Probl
     value = tuple(values) if is_list else values[0]
     try:
         schema.model_validate({key_name: value})
-        mistakes = [value_mistake(name, key, value) for value in values]
-    except pydantic.ValidationError:
-        mistakes = [f"{name} cannot be {format_value(values)[:60]}. Give {KIND_NAMES[kind]}."]
-    for mistake in list(filter(None, mistakes))[:1]:
-        problems.add(name, mistake)
-    return value
+        mistake = next(filter(None, (value_mistake(name, key, one) for one in values)), None)
+    except (pydantic.ValidationError, OverflowError):
+        mistake = f"{name} cannot be {format_value(values)[:60]}. Give {KIND_NAMES[kind]}."
+    if mistake:
+        problems.add(name, f"{mistake} {entry.hint}" if "decimal" in entry.hint else mistake)
+    return None if mistake else value
 
 
 def has_effect(key: Key, groups: Groups, settings: Settings) -> bool:
@@ -110,21 +134,37 @@ def _check_presence(name: str, groups: Groups, problems: Problems) -> None:
             )
 
 
+def _check_lengths(name: str, values: dict[str, Any], problems: Problems) -> None:
+    for groups, item, (first, *others) in MATCHING_LISTS:
+        for key in others if name in groups and values.get(first) else ():
+            if values.get(key) and len(values[key]) != len(values[first]):
+                longer = key if len(values[key]) > len(values[first]) else first
+                hint = entry.hint if (entry := problems.entry(f"{name}.{longer}")) else ""
+                problems.add(
+                    f"{name}.{key}",
+                    f"{name}.{key} has {len(values[key])} values, and {first} has "
+                    f"{len(values[first])}. Give one for each {item}. {hint}".strip(),
+                )
+
+
 def validate(given: dict[str, Group], problems: Problems) -> dict[str, Settings]:
     """The groups that the case uses, in the schema's order."""
+    if message := foreign_namelist(given):
+        raise InputError(f"{problems.place(next(iter(given)))}: {message}")
     values: dict[str, dict[str, Any]] = {}
+    is_whole = not problems.messages and given.keys() <= GROUPS.keys()
     for name, group in given.items():
         if name in GROUPS:
             entries = group.entries.items()
             values[name] = {
                 key: _checked_value(name, key, entry, problems) for key, entry in entries
             }
+            _check_lengths(name, values[name], problems)
         else:
-            problems.add(name, f"there is no group &{name}. {suggestion(name, GROUPS)}")
-    problems.raise_any()
+            problems.add(name, f"there is no group &{name[:60]}. {suggestion(name[:60], GROUPS)}")
 
     driver = values.get("run", {}).get("driver")
-    groups = {}
+    groups, sound = {}, []
     for name, schema in GROUPS.items():
         usable = driver in schema.drivers or name == "run"
         if name in values and driver and not usable:
@@ -135,8 +175,11 @@ def validate(given: dict[str, Group], problems: Problems) -> dict[str, Settings]
                 f"{drivers}.",
             )
         if usable and (name in values or name in ALWAYS_PRESENT):
-            groups[name] = schema.model_validate(values.get(name, {}))
-    for name in groups:
+            good = {key: value for key, value in values.get(name, {}).items() if value is not None}
+            groups[name] = schema.model_validate(good)
+            sound += [name] * (len(good) == len(values.get(name, ())))
+    # What a group lacks is only told if no other mistake can be the cause.
+    for name in sound if is_whole else ():
         _check_presence(name, groups, problems)
     problems.raise_any()
     return groups

@@ -44,7 +44,7 @@ _LAYOUT = (
 _PROFILE = ("surface_pressure", "height", "theta", "vapour")
 _STARTING_KEYS = {
     "air": schema.Air.model_fields,
-    "aerosol": ("number_concentration", "component_fraction"),
+    "aerosol": ("number_concentration", "channel_number", "component_fraction"),
     "chemistry": schema.Chemistry.model_fields,
     **dict.fromkeys(("liquid", "ice", "graupel"), schema.Particles.model_fields),
 }

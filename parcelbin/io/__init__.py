@@ -1,1 +1,1 @@
-"""Files in and out: text, soundings and netCDF."""
+"""Files in and out: text, soundings, spectra and netCDF."""

@@ -1,6 +1,7 @@
 """netCDF files, and results as xarray datasets."""
 
 import os
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from parcelbin.errors import InputError
+from parcelbin.io.text import read_bytes
 from parcelbin.io.variables import FORMAT_VERSION, VARIABLES, Values, attributes
 
 if TYPE_CHECKING:
@@ -26,13 +28,34 @@ def open_netcdf(path: Path, mode: str) -> Any:
     return dataset
 
 
+def is_netcdf(path: Path) -> bool:
+    return read_bytes(path, 4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+
+
+def _check_classic(path: Path) -> None:
+    """The netCDF library dies of a damaged classic header, and gives zeros for what is cut off."""
+    if read_bytes(path, 4) not in (b"CDF\x01", b"CDF\x02"):
+        return
+    from scipy.io import netcdf_file
+
+    with warnings.catch_warnings(), path.open("rb") as file:
+        warnings.simplefilter("ignore")
+        try:
+            netcdf_file(file, mmap=True).close()
+        except Exception:
+            raise OSError("it is damaged, or cut short") from None
+
+
 @contextmanager
 def reading(path: Path, remedy: str) -> Iterator[Any]:
     """A user's file. The library's complaints about it become `InputError`."""
     try:
+        _check_classic(path)
         with open_netcdf(path, "r") as dataset:
             yield dataset
-    except (OSError, RuntimeError, UnicodeError) as error:
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError, IndexError, AttributeError, TypeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read as netCDF ({cause}). {remedy}") from None
 

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -76,8 +76,25 @@ def marshall_palmer(radius_edges: Array, rain_rate_mm_h: float) -> tuple[Array, 
     return number * _gamma_shares(1.0, scaled), mass * _gamma_shares(4.0, scaled)
 
 
+def table(
+    radius_edges: Array,
+    channel_lower_radius: Sequence[float],
+    channel_upper_radius: Sequence[float],
+    channel_number: Sequence[float],
+) -> tuple[Array, Array]:
+    """Number and mass per bin, of channels within which the particles are even in radius."""
+    lower, upper = np.array(channel_lower_radius)[:, None], np.array(channel_upper_radius)[:, None]
+    cuts = np.clip(radius_edges, lower, upper)
+    low, high = cuts[:, :-1], cuts[:, 1:]
+    number = np.array(channel_number)[:, None] * ((high - low) / (upper - lower))
+    return number.sum(axis=0), (
+        number * 0.25 * WATER_SPHERE * (low + high) * (low**2 + high**2)
+    ).sum(axis=0)
+
+
 SPECTRA: dict[str, Callable[..., tuple[Array, Array]]] = {
-    spectrum.__name__: spectrum for spectrum in (exponential, gamma, lognormal, marshall_palmer)
+    spectrum.__name__: spectrum
+    for spectrum in (exponential, gamma, lognormal, marshall_palmer, table)
 }
 
 

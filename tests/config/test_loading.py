@@ -1,4 +1,5 @@
 import codecs
+import re
 
 import pytest
 
@@ -19,6 +20,15 @@ MODE = "number_concentration = 1e8, geometric_mean_radius = 5e-8, geometric_sd =
         (BOX + "&air temprature = 280. /", "Did you mean temperature"),
         (BOX + "&air dt = 1. /", "Move it to &run"),
         (BOX + "&air temperature = 20. /", "from 150 to 330, in K"),
+        (BOX + "&air temperature = -5. /", "in Celsius, write 268.15"),
+        (BOX + "&air pressure = 850. /", "in hPa, write 85000"),
+        (BOX + "&air relative_humidity = 95 /", "in per cent, write 0.95"),
+        (BOX + "&grid radius_min = 0.5 /", "in micrometres, write 5e-07"),
+        (BOX + "&air temperature = 273.15+5 /", "no arithmetic"),
+        (BOX + "&air temperature = 2*140 /", "no arithmetic"),
+        (BOX + "&liquid spectrum = 'marshall_palmer', rain_rate_mm_h = 2,5 /", "decimal comma"),
+        (BOX + f"&aerosol {MODE}, kappa = 0,6 /", "decimal comma"),
+        (BOX + "&components name = 'a\x1b[2J' /", "control characters"),
         (BOX + "&air temperature = 'warm' /", "Give a number"),
         (BOX + "&air temperature = 283,15 /", "decimal point"),
         (BOX + "&coagulation kernel = 'hal' /", "Did you mean hall"),
@@ -80,8 +90,18 @@ def test_a_mistake_is_named_with_file_line_and_remedy(write, text, remedy):
 
 
 def test_all_mistakes_are_named_at_once(write):
-    with pytest.raises(InputError, match=r"(?s)line 2.*line 3"):
-        load_case(write(BOX + "&air pressure = 850. /\n&grid bins = 3 /"))
+    lines = [
+        "&air pressure = 850. /",
+        "&grid bins = 3 /",
+        "&liquid fall_speed = beard /",
+        "&coagulation solver = 'ldm'",
+        "&brakeup /",
+        f"&aerosol {MODE}, kappa = 0.5, 0.6 /",
+        "&air /",
+    ]
+    with pytest.raises(InputError) as raised:
+        load_case(write(BOX + "\n".join(lines)))
+    assert re.findall(r"^\S+, line (\d+):", str(raised.value), re.MULTILINE) == list("2345678")
 
 
 @pytest.mark.parametrize(
@@ -93,6 +113,7 @@ def test_all_mistakes_are_named_at_once(write):
         ("hall_box", {"coagulation.kernel": "hall,ayala"}, "more than once"),
         ("hall_box", {"coagulation.solver": "berry_reinhardt"}, "does not conserve"),
         ("mixed_box", {"air.temperature": 290}, "will not melt"),
+        ("activation_parcel", {"aerosol.number_concentration": 100}, "multiply by 1e6"),
         ("kid_warm1", {"run.dt": 30}, "accurate rain"),
     ],
 )
@@ -102,7 +123,8 @@ def test_doubtful_settings_are_warned_of(name, overrides, doubt):
 
 
 @pytest.mark.parametrize(
-    ("mark", "encoding"), [(codecs.BOM_UTF8, "utf-8"), (b"", "utf-16"), (b"", "cp1252")]
+    ("mark", "encoding"),
+    [(codecs.BOM_UTF8, "utf-8"), (b"", "utf-16"), (b"", "utf-16-le"), (b"", "cp1252")],
 )
 def test_encodings_and_line_ends_do_not_matter(write, encoding, mark):
     text = BOX + "&air temperature = 280. / ! 7 °C\n"

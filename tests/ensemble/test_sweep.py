@@ -80,7 +80,7 @@ def test_members_of_other_shapes_are_padded_and_a_failure_costs_no_other(cluster
     }
     settings = vapour_to_boil | {
         "run.t_end": 60,
-        "liquid.mass_concentration": 0.1,
+        "liquid.mass_concentration": 0.01,
         "coagulation": None,
     }
     with pytest.warns(parcelbin.ParcelbinWarning, match="failed: .*condensation made temperature"):

@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,9 +14,12 @@ from parcelbin.io.variables import FORMAT_VERSION
 
 
 @pytest.mark.parametrize("name", ["hall_box", "sulfate_parcel", "bomex_rain", "kid_deep2"])
-def test_the_file_follows_cf_and_equals_the_python_result(command, name):
+def test_the_file_follows_cf_and_its_namelist_reruns_to_the_same_bits(command, write, name):
     assert command("run", name, "--set", "run.t_end=60", "-o", "out.nc").exit_code == 0
-    assert xarray.load_dataset("out.nc").equals(parcelbin.run(name, {"run.t_end": 60}))
+    result = xarray.load_dataset("out.nc")
+    assert result.equals(parcelbin.run(write(result.namelist)))
+    if shutil.which("ncdump"):
+        subprocess.run(["ncdump", "out.nc"], check=True, stdout=subprocess.DEVNULL)
     checker = Path(sys.executable).with_name("compliance-checker")
     subprocess.run([checker, "--test=cf:1.11", "-f", "json", "-o", "report", "out.nc"], check=False)
     assert json.loads(Path("report").read_text())["cf:1.11"]["high_count"] == 0
@@ -39,4 +43,7 @@ def test_every_format_still_opens_whole_and_its_namelist_loads(command, write, v
     result = read_output(path)
     assert result.equals(xarray.load_dataset(path, decode_times=False))
     assert parcelbin.load_case(write(result.attrs["namelist"])).grid.n_bins == result.sizes["bin"]
+    later = {"run.t_end": result.time[-1].item() + 10.0}
+    joined = parcelbin.run(write(result.attrs["namelist"]), later, restart=path)
+    assert joined.isel(time=slice(result.sizes["time"])).equals(result)
     assert command("plot", path, "-o", "old.png").exit_code == 0

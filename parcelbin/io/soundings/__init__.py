@@ -1,0 +1,41 @@
+"""Soundings, recognised by their content."""
+
+from pathlib import Path
+
+from parcelbin.atmosphere import Profile, Sounding
+from parcelbin.errors import InputError, place
+from parcelbin.io.cells import read_lines
+from parcelbin.io.netcdf import is_netcdf
+from parcelbin.io.soundings.input_sounding import read_input_sounding
+from parcelbin.io.soundings.levels import sounding_of
+from parcelbin.io.soundings.netcdf_profile import read_netcdf_profile
+from parcelbin.io.soundings.quantities import recognise
+from parcelbin.io.tables import find_table
+
+
+def read_sounding(path: Path, surface_pressure: float | None = None) -> Sounding:
+    """`surface_pressure` [Pa] is for a file that has no pressure."""
+    if is_netcdf(path):
+        return sounding_of(read_netcdf_profile(path), surface_pressure)
+    lines = read_lines(path)
+    for line in lines[:20]:
+        if line.text.strip().lower().startswith(("can't get", "sorry, ", "unable to retrieve")):
+            raise InputError(
+                f"{line.place}: the server sent no data, but {line.text.strip()[:80]!r} Fetch "
+                "the sounding for another time or station."
+            )
+    profile: Profile | None = read_input_sounding(lines)
+    if profile is None and (table := find_table(lines, recognise)):
+        return sounding_of(table, surface_pressure)
+    profile = profile or read_input_sounding(lines, insist=True)
+    if profile is None:
+        raise InputError(
+            f"{place(path, 1)}: is no sounding that parcelbin knows. Give an input_sounding, a "
+            "Wyoming file, netCDF, or a table with a header such as 'height (m), pressure (hPa), "
+            "temperature (C), mixing ratio (g/kg)'."
+        )
+    if surface_pressure is not None:
+        raise InputError(
+            f"{path}: has its own pressure. Remove surface_pressure from the namelist."
+        )
+    return Sounding(profile, profile.height[-1])

@@ -1,0 +1,240 @@
+"""From the columns of a sounding, with their gaps and repeats, to a hydrostatic profile."""
+
+import re
+
+import numpy as np
+
+from parcelbin.atmosphere import Profile, Sounding, log_pressure_drop
+from parcelbin.constants import DRY_AIR_GAS_CONSTANT, GRAVITY, Array, Indices
+from parcelbin.errors import InputError, warn
+from parcelbin.io.soundings.quantities import in_si
+from parcelbin.io.tables import Table, plain
+from parcelbin.physics.thermodynamics import (
+    exner,
+    mixing_ratio,
+    saturation_pressure,
+    virtual_factor,
+)
+
+_HUMIDITIES = ("mixing ratio", "specific humidity", "dew point", "relative humidity")
+_HIGHEST = 50e3  # m above the ground; the rest is left out
+_SCALE_HEIGHT = 8000.0  # m, to put pressures in order
+_REPEAT = 50.0  # m by which a level may fall back and still be a repeat
+_WIDEST_LAYER = 250.0  # m, within which linear theta stands for linear temperature
+_GROUND_GAP = 500.0  # m, over which the lowest humidity may stand for that at the ground
+_PRESSURE_MISFIT = 0.03  # of the pressure at the ground
+_COARSE_MIXING_RATIO = 5e-4  # below it, two decimals in g/kg say less than the dew point
+
+
+def _columns(table: Table) -> dict[str, Array]:
+    def first_of(*keys: str) -> list[str]:
+        found = [
+            key
+            for key in keys
+            if key in table.columns and np.isfinite(table.columns[key].values).any()
+        ]
+        if not found:
+            raise InputError(
+                f"{table.place}: has no values of {' or '.join(keys)}. Add such a column, with its "
+                "unit."
+            )
+        return found
+
+    keys = first_of("height", "pressure") + first_of("temperature", "potential temperature")[:1]
+    humidities = first_of(*_HUMIDITIES)
+    keys += humidities[:1] + [
+        key for key in ("dew point", "surface pressure") if key in table.columns
+    ]
+    if re.match(r"qv?\b", plain(name := table.columns[humidities[0]].name).replace("_", " ")):
+        warn(
+            f"{table.place}: {name!r} is read as the {humidities[0]}. To settle it, name it "
+            "'mixing ratio' or 'specific humidity'."
+        )
+    return {key: in_si(table, key) for key in keys}
+
+
+def _rising_rows(table: Table, position: Array, heat: Array) -> Indices:
+    """From the lowest temperature up, each level once."""
+    rows = np.flatnonzero(np.isfinite(position))
+    if position[rows[0]] > position[rows[-1]]:
+        rows = rows[::-1]
+    kept: list[int] = []
+    for row in rows.tolist():
+        if not kept:
+            kept += [row] * bool(np.isfinite(heat[row]))
+        elif position[row] > position[kept[-1]]:
+            kept.append(row)
+        elif position[row] < position[kept[-1]] - _REPEAT or abs(heat[row] - heat[kept[-1]]) > 1.0:
+            raise InputError(
+                f"{table.rows[row]}: this level is not above the one before it, and does not "
+                "repeat it. Keep one ascent, in order."
+            )
+    while kept and np.isnan(heat[kept[-1]]):
+        kept.pop()
+    if len(kept) < 2:
+        raise InputError(
+            f"{table.place}: has fewer than two levels with a temperature. Give a whole sounding."
+        )
+    return np.array(kept)
+
+
+def _filled(position: Array, values: Array) -> Array:
+    known = np.isfinite(values)
+    return np.asarray(np.interp(position, position[known], values[known]))
+
+
+def _vapour(columns: dict[str, Array], temperature: Array, pressure: Array) -> Array:
+    """With NaN where the sounding has no humidity."""
+
+    def of_partial(partial: Array) -> Array:
+        return mixing_ratio(pressure, np.minimum(partial, 0.5 * pressure))
+
+    found = np.full_like(pressure, np.nan)
+    if "relative humidity" in columns:
+        found = of_partial(
+            columns["relative humidity"] * saturation_pressure(np.clip(temperature, 123.0, 335.0))
+        )
+    if "dew point" in columns:
+        found = of_partial(saturation_pressure(columns["dew point"]))
+    if "specific humidity" in columns:
+        specific = columns["specific humidity"]
+        found = np.where(np.isnan(specific), found, specific / (1.0 - specific))
+    if "mixing ratio" in columns:
+        given = columns["mixing ratio"]
+        is_rounded = not (np.abs(given - given.round(5)) > 1e-9).any()
+        coarse = is_rounded & (given < _COARSE_MIXING_RATIO) & np.isfinite(found)
+        found = np.where(np.isnan(given) | coarse, found, given)
+    return found
+
+
+def _ground_pressure(table: Table, columns: dict[str, Array], given: float | None) -> float | None:
+    """None if the pressure column must tell it."""
+    if given is not None and {"pressure", "surface pressure"} & columns.keys():
+        raise InputError(
+            f"{table.place}: has its own pressure. Remove surface_pressure from the namelist."
+        )
+    own = columns.get("surface pressure", np.empty(0))
+    found = float(np.nanmax(own)) if np.isfinite(own).any() else given
+    if found is None and "pressure" not in columns:
+        raise InputError(
+            f"{table.place}: has no pressure. Add that column, or give the pressure of the lowest "
+            "level as surface_pressure in the namelist."
+        )
+    return found
+
+
+def _balanced(
+    columns: dict[str, Array], position: Array, ground_pressure: float | None
+) -> tuple[Array, Array, Array, Array]:
+    """Height, pressure, temperature, and vapour with its gaps, in hydrostatic balance."""
+    heat = columns.get("temperature", columns.get("potential temperature"))
+    assert heat is not None
+    heat, height = _filled(position, heat), position - position[0]
+    observed = columns.get("pressure", np.where(height == 0.0, ground_pressure or np.nan, np.nan))
+    anchor = np.isfinite(observed).argmax()
+    pressure = observed[anchor] * np.exp((height[anchor] - height) / _SCALE_HEIGHT)
+    for _ in range(4 if "temperature" in columns else 30):  # humidity and theta need the pressure
+        temperature = heat if "temperature" in columns else heat * exner(pressure)
+        vapour = _vapour(columns, temperature, pressure)
+        virtual = np.maximum(temperature, 50.0) * virtual_factor(_filled(position, vapour))
+        if "height" in columns:
+            drop = log_pressure_drop(height, virtual)
+            pressure = observed[anchor] * np.exp(drop[anchor] - drop)
+        else:
+            mean = 0.5 * (virtual[1:] + virtual[:-1])
+            thickness = -DRY_AIR_GAS_CONSTANT / GRAVITY * mean * np.diff(np.log(observed))
+            height, pressure = np.append(0.0, np.cumsum(thickness)), observed
+    return height, pressure, temperature, vapour
+
+
+def _with_levels_between(
+    columns: dict[str, Array], position: Array
+) -> tuple[dict[str, Array], Array]:
+    """Sparse levels would spoil the hydrostatic sums."""
+    counts = np.ceil(np.diff(position) / _WIDEST_LAYER).astype(int)
+    layers = zip(position[:-1], position[1:], counts, strict=True)
+    fine = np.concatenate(
+        [
+            *(np.linspace(low, high, count, endpoint=False) for low, high, count in layers),
+            position[-1:],
+        ]
+    )
+    spread = {key: np.full(fine.size, np.nan) for key in columns}
+    for key, values in columns.items():
+        spread[key][np.append(0, np.cumsum(counts))] = values
+        if key in ("specific humidity", "relative humidity"):  # linear as they are given
+            known = np.isfinite(values)
+            spread[key] = np.interp(fine, position[known], values[known], np.nan, np.nan)
+    if "height" not in columns:
+        spread["pressure"] = np.exp(_filled(fine, np.log(spread["pressure"])))
+    return spread, fine
+
+
+def sounding_of(table: Table, surface_pressure: float | None) -> Sounding:
+    """The lowest level with a temperature is the ground."""
+    columns = _columns(table)
+    ground_pressure = _ground_pressure(table, columns, surface_pressure)
+    columns.pop("surface pressure", None)
+    position = (
+        columns["height"] if "height" in columns else -_SCALE_HEIGHT * np.log(columns["pressure"])
+    )
+    heat = columns.get("temperature", columns.get("potential temperature", position))
+    if ground_pressure and "pressure" in columns:
+        heat = np.where(columns["pressure"] > 1.0005 * ground_pressure, np.nan, heat)
+    rows = _rising_rows(table, position, heat)
+    rows = rows[: max(2, np.searchsorted(position[rows], position[rows[0]] + _HIGHEST) + 1)]
+    columns, position = {key: values[rows] for key, values in columns.items()}, position[rows]
+    if (
+        position[-1] - position[0] < 1.0
+        or not all(
+            np.isfinite(values).any() for key, values in columns.items() if key != "dew point"
+        )
+        or not any(np.isfinite(columns[key]).any() for key in _HUMIDITIES if key in columns)
+    ):
+        raise InputError(
+            f"{table.place}: its columns have no span of levels in common. Give a whole sounding."
+        )
+    columns, position = _with_levels_between(columns, position)
+    with np.errstate(all="ignore"):
+        height, pressure, temperature, vapour = _balanced(columns, position, ground_pressure)
+
+    misfit = np.abs(np.nan_to_num(columns.get("pressure", pressure) - pressure))
+    if misfit.max() > _PRESSURE_MISFIT * pressure[0]:
+        worst = misfit.argmax()
+        raise InputError(
+            f"{table.place}: {height[worst]:g} m above the ground the pressure is "
+            f"{columns['pressure'][worst] / 100:.0f} hPa, where hydrostatic air has "
+            f"{pressure[worst] / 100:.0f}. Check the units of height and pressure."
+        )
+    humid = height[np.isfinite(vapour)]
+    if not humid.size or humid[0] > _GROUND_GAP:
+        raise InputError(
+            f"{table.rows[rows[0]]}: has no humidity within {_GROUND_GAP:g} m above. Fill it in."
+        )
+    theta, vapour = temperature / exner(pressure), _filled(height, vapour)
+    if ground_pressure and pressure[0] < 0.9999 * ground_pressure:  # the levels start aloft
+        depth = (
+            DRY_AIR_GAS_CONSTANT * temperature[0] / GRAVITY * np.log(ground_pressure / pressure[0])
+        )
+        height, humid, pressure = (
+            np.append(0.0, height + depth),
+            humid + depth,
+            np.append(ground_pressure, pressure),
+        )
+        theta, vapour = np.append(theta[0], theta), np.append(vapour[0], vapour)
+    usable = (height <= 1e5) & (theta <= 1e4)
+    count = usable.size if usable.all() else usable.argmin()
+    if count < 2 or not (
+        3e4 <= pressure[0] <= 1.1e5
+        and theta[:count].min() >= 200.0
+        and vapour[:count].max() <= 0.05
+    ):
+        raise InputError(
+            f"{table.place}: starts at {pressure[0] / 100:.4g} hPa, with potential temperatures "
+            f"from {theta.min():.4g} K and up to {1e3 * vapour.max():.3g} g/kg of vapour. Check "
+            "the units, and that it reaches the ground."
+        )
+    profile = Profile(
+        float(pressure[0]), *(tuple(values[:count].tolist()) for values in (height, theta, vapour))
+    )
+    return Sounding(profile, min(float(humid[-1]), profile.height[-1]))

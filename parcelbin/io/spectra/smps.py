@@ -1,0 +1,107 @@
+"""Exports of TSI's scanning mobility particle sizers, with a scan in each row or in each column."""
+
+import math
+import re
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+
+from parcelbin.errors import InputError, warn
+from parcelbin.io.cells import Line, is_number, numbers, split
+from parcelbin.io.spectra.channels import Channels, check_record, make_channels
+from parcelbin.io.tables import plain
+
+_TOTAL_MISFIT = 0.01
+_Cell = tuple[str, str]  # place and text
+_Scan = list[tuple[str, str, str]]  # label, place and text
+
+
+def _scan(path: Path, rows: list[tuple[str, list[str]]], record: int) -> tuple[_Scan, int]:
+    """From the row that starts with `Sample #` on. Also gives the number of scans."""
+    (_, labels), *rest = rows
+    if any(plain(label).startswith("diameter midpoint") for label in labels):
+        scans = [(where, cells) for where, cells in rest if cells[0].isdecimal()]
+        check_record(path, record, len(scans))
+        where, cells = scans[record - 1]
+        return [
+            (label, where, cell)
+            for label, cell in zip(labels, cells + [""] * len(labels), strict=False)
+        ], len(scans)
+    count = sum(map(bool, labels[1:]))
+    check_record(path, record, count)
+    return [
+        (cells[0], where, (cells[record : record + 1] or [""])[0]) for where, cells in rest
+    ], count
+
+
+def read_smps(path: Path, lines: list[Line], record: int) -> Channels | None:
+    """None for any other text."""
+    marks = (
+        re.match(r'\s*"?channels/decade"?\s*?([,;\t])', line.text, re.IGNORECASE)
+        for line in lines[:200]
+    )
+    separator = next((mark[1] for mark in marks if mark), None)
+    if separator is None:
+        return None
+    rows = [(line.place, split(line, separator)) for line in lines]
+    start = next(
+        (index for index, (_, cells) in enumerate(rows) if plain(cells[0]) == "sample #"), None
+    )
+    if start is None:
+        raise InputError(f"{path}: has an SMPS header but no row 'Sample #'. Export it again.")
+    settings = {
+        plain(cells[0]): (where, plain(cells[1])) for where, cells in rows[:start] if len(cells) > 1
+    }
+    for key, known in (
+        ("weight", ("number",)),
+        ("units", ("dw/dlogdp", "dw", "concentration (dw)")),
+    ):
+        where, value = settings.get(key, (str(path), "not stated"))
+        if value not in known:
+            raise InputError(
+                f"{where}: the {key} is {value[:40]!r}. Export it as Number, in dw/dlogDp."
+            )
+
+    scan, count = _scan(path, rows[start:], record)
+    after = next(
+        (
+            index + 1
+            for index, (label, _, _) in enumerate(scan)
+            if plain(label).startswith("diameter midpoint")
+        ),
+        len(scan),
+    )
+    channels = list(takewhile(lambda entry: is_number(entry[0]), scan[after:]))
+    totals = [
+        (where, text)
+        for label, where, text in scan
+        if plain(label).startswith("total conc") and text
+    ]
+    cells: list[_Cell] = [settings.get("channels/decade", (str(path), "")), *totals[:1]]
+    cells += [(where, text) for label, where, value in channels for text in (label, value)]
+    per_decade, *values = numbers(cells, commas_are_decimal=separator != ",")
+    total = values.pop(0) if totals else math.nan
+    if not 1.0 <= per_decade <= 1024.0:
+        raise InputError(f"{cells[0][0]}: Channels/Decade is {per_decade:g}. Export it again.")
+
+    radius, amount = 0.5e-9 * np.array(values[::2]), np.array(values[1::2])
+    measured = np.flatnonzero(np.isfinite(amount))  # a scan may cover only some of the channels
+    inside = slice(measured[0], measured[-1] + 1) if measured.size else slice(None)
+    radius, half = radius[inside], 10.0 ** (0.5 / per_decade)
+    with np.errstate(over="ignore"):
+        number = 1e6 * amount[inside] / (per_decade if settings["units"][1] == "dw/dlogdp" else 1.0)
+    found = make_channels(
+        str(path), radius, radius / half, radius * half, number, f"scan {record} of {count}"
+    )
+    if math.isnan(total):
+        warn(
+            f"{path}: has no total concentration to check scan {record} against. Check that it is "
+            "whole."
+        )
+    elif abs(1e-6 * number.sum() - total) > _TOTAL_MISFIT * total:
+        raise InputError(
+            f"{totals[0][0]}: the total is {total:g} cm-3, but the channels add up to "
+            f"{1e-6 * number.sum():g}. Export all channels again."
+        )
+    return found
