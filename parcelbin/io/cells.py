@@ -33,7 +33,9 @@ def read_lines(path: Path) -> list[Line]:
     if re.search(r"<(?:html|pre|body)\b", text, re.IGNORECASE):
         text = html.unescape(re.sub(r"<[^<>\n]*>", "", text))
     lines = enumerate(text.translate(PLAIN_SIGNS).split("\n"), start=1)
-    return [Line(place(path, number), line) for number, line in lines if line.strip(' \t,;|-="')]
+    return [
+        Line(place(path, number), line) for number, line in lines if line.strip().strip(' \t,;|-="')
+    ]
 
 
 def split(line: Line, separator: str | None) -> list[str]:
@@ -47,6 +49,13 @@ def split(line: Line, separator: str | None) -> list[str]:
         ]
     except csv.Error as error:
         raise InputError(f"{line.place}: cannot be split ({error}). Save it as CSV.") from None
+
+
+def is_comment(line: Line) -> bool:
+    """A spreadsheet's errors start with # too."""
+    return bool(
+        re.match(r"\s*(!|#(?!n/a|div/0!|value!|ref!|num!|name\?|null!))", line.text, re.IGNORECASE)
+    )
 
 
 def is_number(cell: str) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.errors import InputError
-from parcelbin.io.cells import SENTINELS, Line, is_data, numbers, split
+from parcelbin.io.cells import SENTINELS, Line, is_comment, is_data, numbers, split
 
 MOST_VALUES = 5_000_000  # of a netCDF variable
 _SEPARATORS = ("\t", ";", ",", "|")
@@ -100,7 +100,7 @@ def _rows(
     ending = None
     for line in lines:
         cells = split(line, separator)
-        if line.text.lstrip()[0] in "#!":
+        if is_comment(line):
             continue
         if not is_data(cells):
             ending = ending or line

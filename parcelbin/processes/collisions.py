@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcelbin.clock import setting_up
-from parcelbin.constants import TRACE_NUMBER, Array, Indices
+from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.grid import Grid
 from parcelbin.processes.air_lattice import (
     MOST_NODES_PER_TILE,
@@ -27,17 +27,17 @@ from parcelbin.processes.breakup.tables import (
     with_row,
 )
 from parcelbin.processes.coagulation.categories import LIQUID
-from parcelbin.processes.coagulation.contract import N_TABLES, Solver
+from parcelbin.processes.coagulation.contract import N_TABLES, Solver, Update
 from parcelbin.processes.coagulation.fixed_steps import TIME_SCHEMES
 from parcelbin.processes.coagulation.forward import coagulation_workspace
-from parcelbin.processes.coagulation.rates import Method
+from parcelbin.processes.coagulation.rates import Method, blend_kernel
 from parcelbin.processes.coagulation.solvers import SOLVERS
 from parcelbin.processes.coagulation.stepper import coagulate
 from parcelbin.processes.collision_laws import CollisionLaws
 from parcelbin.processes.riming import RimingEffects, finish_riming
-from parcelbin.simd.compiler import entry_point
-from parcelbin.simd.functions import any_lane, broadcast, maximum
-from parcelbin.simd.lanes import lane_zeros
+from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.functions import any_lane, broadcast, maximum, where
+from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import (
     even_step,
@@ -54,6 +54,9 @@ from parcelbin.state import Air, State, by_cell
 # A turn of breakup moves at most this share of the raindrops, and lasts at most this long [s].
 _TURNOVER_PER_TURN = 0.03
 _LONGEST_TURN = 10.0
+# Without this share of their mass above this size [kg], drops are far from breaking.
+_RAIN_SHARE, _RAIN_MASS = 1e-6, WATER_SPHERE * 0.25e-3**3
+_LONGEST_TURN_WITHOUT_RAIN = 60.0
 
 
 class Scheme(NamedTuple):
@@ -133,13 +136,15 @@ class Collisions:
         number, temperature = by_cell(state.number), by_cell(state.temperature)
         cells = _cloudy_cells(number)
         with self._lock:  # a host's threads may share the model
-            placement, cells, missing = self._lattice.place(
+            placement, by_air, missing = self._lattice.place(
                 temperature, by_cell(state.pressure), cells
             )
             if missing.size:
                 with setting_up():
                     self._tabulate(np.unique(missing))
-        tiles = form_tiles(cells)
+        # Like air makes the kernel quick to blend. Blended only once, it costs less than the
+        # gathering of cells from all over the state.
+        tiles = form_tiles(cells if self._setup.method.update == Update.IMPLICIT else by_air)
         staying = np.ones((len(self._categories), temperature.size))
         for row in range(1, len(staying)):
             staying[row] = self._laws.staying_share(self._categories[row], temperature)
@@ -197,6 +202,17 @@ def _cloudy_cells(number: Array) -> Indices:
     return cloudy[:count]
 
 
+@routine
+def _fewest_turns(drops: LaneArray, mass_centres: Array) -> Lanes:
+    """Per second."""
+    liquid = rain = 0.0
+    for k in range(drops.shape[0]):
+        liquid += drops[k, 0] * mass_centres[k]
+        if mass_centres[k] > _RAIN_MASS:
+            rain += drops[k, 0] * mass_centres[k]
+    return where(rain > _RAIN_SHARE * liquid, 1.0 / _LONGEST_TURN, 1.0 / _LONGEST_TURN_WITHOUT_RAIN)
+
+
 @entry_point
 def _collide(
     counter: Indices,
@@ -229,15 +245,16 @@ def _collide(
         coagulation_work.rates.cells[1] = load(density, cells)
         for row in range(state.staying.shape[0]):
             coagulation_work.rates.staying[row] = load(state.staying[row], cells)
+        blend_kernel(method, blend, coagulation_work.rates)
         frozen = frozen_water(amounts)
         if disruptive:
             collisional.blend_pair_rates(breakup, blend, breakup_work)
 
         remaining = broadcast(dt)
         while any_lane(remaining > 0.0):
-            turns_per_second = (
-                1.0 / _LONGEST_TURN if takes_turns and (method.address or shares.size) else 0.0
-            )
+            turns_per_second = broadcast(0.0)
+            if takes_turns and (method.address or shares.size):
+                turns_per_second = _fewest_turns(drops, centres)
             if takes_turns and disruptive:
                 turnover = collisional.collisional_turnover(
                     drops, breakup.first, edges, breakup_work

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import event
 from numba.extending import intrinsic, register_jitable
@@ -98,6 +99,10 @@ def callback(function: Callable[..., None], signature: Any) -> Any:
     """Compile a function to an address, so that its callers stay cached whichever one they get."""
     with _own_cache() as cache:
         return numba.cfunc(signature, cache=cache, error_model="numpy", _nrt=False)(function)
+
+
+# For indices and the ends of loops: Numba checks a signed index for Python's wrap-around.
+unsigned = np.uintp
 
 
 @intrinsic

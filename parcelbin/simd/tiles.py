@@ -7,9 +7,9 @@ from numba import types
 from numba.extending import intrinsic
 
 from parcelbin.constants import Array, Indices
-from parcelbin.simd.compiler import formula, inline, routine
+from parcelbin.simd.compiler import formula, inline, routine, unsigned
 from parcelbin.simd.functions import broadcast, floor, maximum, with_lane
-from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes
+from parcelbin.simd.lanes import VECTOR, WIDTH, LaneArray, Lanes, lanes_type
 
 
 def form_tiles(cells: Indices) -> Indices:
@@ -36,14 +36,14 @@ def next_tile(typing_context: Any, counter: Any) -> Any:
 def load(values: Array, cells: Indices) -> Lanes:
     lanes = with_lane(0.0, 0, values[cells[0]])
     for lane in range(1, WIDTH):
-        lanes = with_lane(lanes, lane, values[np.uintp(cells[lane])])
+        lanes = with_lane(lanes, lane, values[unsigned(cells[lane])])
     return lanes
 
 
 @inline
 def store(values: Array, cells: Indices, lanes: Lanes) -> None:
     for lane in range(WIDTH):
-        values[np.uintp(cells[lane])] = lanes[lane]
+        values[unsigned(cells[lane])] = lanes[lane]
 
 
 @inline
@@ -51,34 +51,78 @@ def look_up(table: Array, index: Lanes) -> Lanes:
     """Each lane's own entry of a table."""
     lanes = index
     for lane in range(WIDTH):
-        lanes = with_lane(lanes, lane, table[np.uintp(np.int32(index[lane]))])
+        lanes = with_lane(lanes, lane, table[unsigned(np.int32(index[lane]))])
     return lanes
+
+
+def _address(context: Any, builder: Any, array: Any, value: Any, index: Any) -> Any:
+    return builder.gep(context.make_array(array)(context, builder, value).data, [index])
+
+
+@intrinsic
+def _load_run(typing_context: Any, array: Any, start: Any) -> Any:
+    """Eight successive values of a contiguous array, counted without regard to its shape."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, array, *values)
+        return builder.load(builder.bitcast(address, VECTOR.as_pointer()), align=8)
+
+    return lanes_type(array, types.intp), emit
+
+
+@intrinsic
+def _store_run(typing_context: Any, array: Any, start: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, array, *values[:2])
+        builder.store(values[2], builder.bitcast(address, VECTOR.as_pointer()), align=8)
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp, lanes_type), emit
+
+
+@inline
+def _is_run(cells: Indices) -> bool:
+    for lane in range(1, WIDTH):
+        if cells[lane] != cells[0] + lane:
+            return False
+    return True
 
 
 @routine
 def load_amounts(number: Array, mass: Array, cells: Indices, amounts: LaneArray) -> None:
     """Fill `amounts[bin, field]`: field 0 is the number, and the components' masses follow."""
-    for k in range(number.shape[0]):
-        amounts[k, 0] = load(number[k], cells)
-        for component in range(mass.shape[0]):
-            amounts[k, 1 + component] = load(mass[component, k], cells)
+    n_bins, n_cells = number.shape
+    is_run, first = _is_run(cells), cells[0]
+    for field in range(unsigned(amounts.shape[1])):
+        values = mass[field - unsigned(1)] if field else number
+        for k in range(unsigned(n_bins)):
+            if is_run:
+                amounts[k, field] = _load_run(values, np.intp(k) * n_cells + first)
+            else:
+                amounts[k, field] = load(values[k], cells)
 
 
 @routine
 def store_amounts(number: Array, mass: Array, cells: Indices, amounts: LaneArray) -> None:
     """The reverse of `load_amounts`."""
-    for k in range(number.shape[0]):
-        store(number[k], cells, amounts[k, 0])
-        for component in range(mass.shape[0]):
-            store(mass[component, k], cells, amounts[k, 1 + component])
+    n_bins, n_cells = number.shape
+    is_run, first = _is_run(cells), cells[0]
+    for field in range(unsigned(amounts.shape[1])):
+        values = mass[field - unsigned(1)] if field else number
+        for k in range(unsigned(n_bins)):
+            if is_run:
+                _store_run(values, np.intp(k) * n_cells + first, amounts[k, field])
+            else:
+                store(values[k], cells, amounts[k, field])
 
 
 @inline
 def total_mass(amounts: LaneArray, k: int) -> Lanes:
     """The mass of all components in bin `k`."""
-    total = amounts[k, 1]
-    for field in range(2, amounts.shape[1]):
-        total += amounts[k, field]
+    fields = amounts[unsigned(k)]
+    total = fields[1]
+    for field in range(unsigned(2), unsigned(fields.size)):
+        total += fields[field]
     return total
 
 

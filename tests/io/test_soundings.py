@@ -63,6 +63,7 @@ def test_every_form_gives_the_same_air(write, name):
         (PLAIN.replace("10.35", "ten"), "line 4: cannot read 'ten'"),
         (PLAIN.replace("1450.00", '"1,450"'), "line 4: the comma"),
         (PLAIN.replace("1450.00", "500"), "line 4: this level is not above"),
+        (PLAIN.replace("960.00", "#DIV/0!"), "line 2: cannot read"),
         (PLAIN + PLAIN, "line 7: .* keep one table"),
         (table("z (m),T (C),r (g/kg)", rows=LEVELS[:, 1:]), "surface_pressure in the namelist"),
         ("<BODY>\nCan't get 00000 Observations at 01Z.", "line 2: the server sent no data"),

@@ -6,7 +6,7 @@ from itertools import pairwise, takewhile
 
 from parcelbin.atmosphere import Profile
 from parcelbin.errors import InputError, warn
-from parcelbin.io.cells import Line, is_number, numbers
+from parcelbin.io.cells import Line, is_comment, is_number, numbers
 
 _HEADER = "surface pressure (hPa), potential temperature (K) and mixing ratio (g/kg)"
 _ROW = "height (m), potential temperature (K), mixing ratio (g/kg), u and v"
@@ -58,7 +58,7 @@ def read_input_sounding(lines: list[Line], insist: bool = False) -> Profile | No
 
     The header gives the air at the ground, unless the first row lies there too.
     """
-    lines = [line for line in lines if line.text.lstrip()[0] not in "#!"]
+    lines = [line for line in lines if not is_comment(line)]
     numeric = [index for index, line in enumerate(lines) if len(_words(line)) >= 3]
     if not numeric:
         return None

@@ -6,12 +6,10 @@ numbers, and masses scaled to match, which keeps every product inside its bin.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.processes.air_lattice import Blend
 from parcelbin.processes.breakup.tables import BreakupTables
-from parcelbin.simd.compiler import allocator, inline, routine
+from parcelbin.simd.compiler import allocator, inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, maximum, minimum, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import total_mass
@@ -27,7 +25,8 @@ class Workspace(NamedTuple):
     estimate: LaneArray  # (bin): drops at the end of the step
     loss: LaneArray  # (bin): chance per second of leaving the bin
     per_drop: LaneArray  # (bin, field)
-    gain: LaneArray  # (field, bin)
+    products: LaneArray  # (bin)
+    yields: LaneArray  # (parent, bin): products, by the share that each parent has in them
 
 
 @allocator
@@ -38,19 +37,20 @@ def breakup_workspace(tables: BreakupTables, n_bins: int, n_fields: int) -> Work
         lane_zeros((n_bins,)),
         lane_zeros((n_bins,)),
         lane_zeros((n_bins, n_fields)),
-        lane_zeros((n_fields, n_bins)),
+        lane_zeros((n_bins,)),
+        lane_zeros((n_bins if tables.rate.size else 0, n_bins)),
     )
 
 
 @routine
 def blend_pair_rates(tables: BreakupTables, blend: Blend, work: Workspace) -> None:
     """Once for each tile, as its air does not change."""
-    for pair in range(tables.rate.shape[1]):
+    for pair in range(unsigned(tables.rate.shape[1])):
         small, large = 0.0, 0.0
         for n in range(blend.rows.size):
-            rate = blend.weights[n] * tables.rate[blend.rows[n], pair]
+            rate = blend.weights[n] * tables.rate[unsigned(blend.rows[n]), pair]
             small += rate
-            large += rate * tables.lost[blend.rows[n], pair]
+            large += rate * tables.lost[unsigned(blend.rows[n]), pair]
         work.pair_rates[pair, 0], work.pair_rates[pair, 1] = small, large
 
 
@@ -73,14 +73,14 @@ def _count_drops(drops: LaneArray, first: int, mass_edges: Array, work: Workspac
 
 @routine
 def _sum_losses(first: int, end: int, work: Workspace) -> None:
-    pair = 0
-    for j in range(first, end):
-        work.loss[j], large = 0.0, 0.0
-        for i in range(first, j + 1):
-            work.loss[i] += work.pair_rates[pair, 0] * work.estimate[j]
-            large += work.pair_rates[pair, 1] * work.estimate[i]
-            pair += 1
-        work.loss[j] += large
+    loss, estimate, pair = work.loss[first:], work.estimate[first:], 0
+    for j in range(end - first):
+        loss[j], large, partners, rates = 0.0, 0.0, estimate[j], work.pair_rates[pair:]
+        for i in range(unsigned(j + 1)):
+            loss[i] = multiply_add(rates[i, 0], partners, loss[i])
+            large += rates[i, 1] * estimate[i]
+        loss[j] += large
+        pair += j + 1
 
 
 @routine
@@ -125,20 +125,38 @@ def _add_products(
     tables: BreakupTables, row: int, exposure: Lanes, end: int, centres: Array, work: Workspace
 ) -> None:
     """Eqs. 43, 44 and 48 for one row of the tables; masses in units of their bin's centre."""
-    n_fields = work.gain.shape[0]
     pair = 0
     for j in range(tables.first, end):
+        from_large = work.yields[j]
         for i in range(tables.first, j + 1):
             lost, events = tables.lost[row, pair], exposure * work.estimate[i] * work.estimate[j]
-            per_mass = events * (1.0 / (centres[i] + lost * centres[j]))
-            start, stop = np.uintp(tables.starts[row, pair]), np.uintp(tables.starts[row, pair + 1])
-            for field in range(n_fields):
-                parents = per_mass * (work.per_drop[i, field] + lost * work.per_drop[j, field])
-                gain, parents = work.gain[field], parents if field else events
-                for entry in range(start, stop):
-                    k = np.uintp(tables.product_bin[entry])
-                    gain[k] = multiply_add(tables.product_rate[entry], parents, gain[k])
+            small = events * (1.0 / (centres[i] + lost * centres[j]))
+            large, from_small = small * lost, work.yields[i]
+            for entry in range(
+                unsigned(tables.starts[row, pair]), unsigned(tables.starts[row, pair + 1])
+            ):
+                k, rate = unsigned(tables.product_bin[entry]), tables.product_rate[entry]
+                work.products[k] = multiply_add(rate, events, work.products[k])
+                from_small[k] = multiply_add(rate, small, from_small[k])
+                from_large[k] = multiply_add(rate, large, from_large[k])
             pair += 1
+
+
+@inline
+def _deliver_products(
+    drops: LaneArray, first: int, end: int, centres: Array, work: Workspace
+) -> None:
+    """Leaves the work space's sums empty."""
+    for k in range(drops.shape[0]):
+        drops[k, 0] += work.products[k]
+        work.products[k] = 0.0
+    for parent in range(first, end):
+        yields, per_drop = work.yields[parent], work.per_drop[parent]
+        for k in range(unsigned(drops.shape[0])):
+            if any_lane(yields[k] > 0.0):
+                share, yields[k] = yields[k] * centres[k], 0.0
+                for field in range(unsigned(1), unsigned(per_drop.size)):
+                    drops[k, field] = multiply_add(share, per_drop[field], drops[k, field])
 
 
 @routine
@@ -152,7 +170,7 @@ def break_by_collision(
     work: Workspace,
 ) -> None:
     """One implicit step [s] of `drops[bin, field]`."""
-    n_bins, n_fields = drops.shape
+    n_fields = drops.shape[1]
     end = _count_drops(drops, tables.first, mass_edges, work)
     _solve_survivors(tables.first, end, step, work)
     for k in range(tables.first, end):
@@ -163,7 +181,4 @@ def break_by_collision(
             drops[k, field] -= leaving * drops[k, field]
     for n in range(blend.rows.size):
         _add_products(tables, blend.rows[n], step * blend.weights[n], end, mass_centres, work)
-    for k in range(n_bins):
-        for field in range(n_fields):
-            drops[k, field] += work.gain[field, k] * (mass_centres[k] if field else 1.0)
-            work.gain[field, k] = 0.0
+    _deliver_products(drops, tables.first, end, mass_centres, work)

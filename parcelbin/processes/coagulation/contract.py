@@ -17,7 +17,7 @@ from numba import types
 from parcelbin.constants import Array
 from parcelbin.grid import Grid
 from parcelbin.processes.air_lattice import Blend
-from parcelbin.simd.compiler import callback, inline
+from parcelbin.simd.compiler import callback, inline, unsigned
 from parcelbin.simd.functions import multiply_add
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_array_type
 
@@ -46,6 +46,7 @@ class Spectrum(NamedTuple):
 class Kernel(NamedTuple):
     values: Array  # (row, point), at the points that `Solver.kernel_masses` asked for
     blend: Blend
+    blended: LaneArray  # (point): the tile's own values, for an implicit solver
 
 
 class Tile(NamedTuple):
@@ -76,7 +77,7 @@ def kernel_at(kernel: Kernel, point: int) -> Lanes:
     """The kernel times the density of the dry air [kg s-1]."""
     value = 0.0
     for n in range(kernel.blend.rows.size):
-        tabulated = kernel.values[np.uintp(kernel.blend.rows[n]), np.uintp(point)]
+        tabulated = kernel.values[unsigned(kernel.blend.rows[n]), unsigned(point)]
         value = multiply_add(kernel.blend.weights[n], tabulated, value)
     return value
 
@@ -122,7 +123,7 @@ class Solver:
 _VECTOR, _MATRIX = lane_array_type(1), lane_array_type(2)
 _SPECTRUM = types.NamedTuple((_VECTOR, _VECTOR, types.intp, types.intp), Spectrum)
 _BLEND = types.NamedTuple((types.intp[::1], _VECTOR), Blend)
-_KERNEL = types.NamedTuple((types.float64[:, ::1], _BLEND), Kernel)
+_KERNEL = types.NamedTuple((types.float64[:, ::1], _BLEND, _VECTOR), Kernel)
 _TABLES = types.UniTuple(types.float64[:, :, ::1], N_TABLES)
 SIGNATURE = types.void(
     types.NamedTuple(

@@ -1,5 +1,6 @@
 """One forward step with a solver's transfers, whichever kind they are."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,9 @@ from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.processes.air_lattice import MOST_NODES_PER_TILE
 from parcelbin.processes.coagulation.bin_shift import shift_bins
 from parcelbin.processes.coagulation.contract import Update
-from parcelbin.processes.coagulation.limiter import restore_means, transfer, transfer_implicitly
+from parcelbin.processes.coagulation.limiter import restore_means, transfer
 from parcelbin.processes.coagulation.rates import Method, Rates
-from parcelbin.simd.compiler import allocator, routine
+from parcelbin.simd.compiler import allocator, inline, routine
 from parcelbin.simd.functions import any_lane, maximum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_zeros
 from parcelbin.simd.tiles import total_mass
@@ -21,12 +22,21 @@ class Workspace(NamedTuple):
     outflow: LaneArray
     given: LaneArray
     stages: LaneArray  # (stage, category, bin, field)
+    # For an implicit solver alone.
+    totals: LaneArray  # (category, bin, number or mass)
+    moved: LaneArray  # as `rates.mass`
+    left: LaneArray  # (category, bin)
 
 
 @allocator
 def coagulation_workspace(
     method: Method, n_categories: int, n_bins: int, n_fields: int
 ) -> Workspace:
+    n_implicit = n_categories if method.update == Update.IMPLICIT.value else 0
+    linked = np.zeros((n_categories, n_categories), dtype=np.intp)
+    for row in range(method.pairings.shape[0]):
+        for partner in range(2):
+            linked[method.pairings[row, partner], method.pairings[row, 2]] = 1
     rates = Rates(
         lane_zeros((n_categories, n_categories, n_bins, n_bins)),
         lane_zeros((n_categories, n_categories, n_bins, method.reach)),
@@ -39,25 +49,35 @@ def coagulation_workspace(
         lane_zeros((method.pairings.shape[0],)),
         lane_zeros((MOST_NODES_PER_TILE,)),
         np.empty((n_categories, 2), dtype=np.intp),
+        linked,
+        lane_zeros((method.pairings.shape[0], method.kernel.shape[2] if n_implicit else 0)),
     )
     return Workspace(
         rates,
         lane_zeros((n_categories, n_bins, 2)),
         lane_zeros((n_categories, n_bins, n_fields)),
-        lane_zeros((max(3, method.tableau.shape[0] + 1), n_categories, n_bins, n_fields)),
+        lane_zeros(
+            (
+                1 if n_implicit else max(3, method.tableau.shape[0] + 1),
+                n_categories,
+                n_bins,
+                n_fields,
+            )
+        ),
+        lane_zeros((n_implicit, n_bins, 2)),
+        lane_zeros((n_implicit, n_implicit, n_bins, n_bins)),
+        lane_zeros((n_implicit, n_bins)),
     )
 
 
-@routine
-def _keep_means(before: LaneArray, mass_edges: Array, after: LaneArray) -> None:
-    """The numbers of a solver that moves mass alone. An empty bin takes its central mass."""
-    for k in range(before.shape[0]):
-        number, had, has = before[k, 0], total_mass(before, k), total_mass(after, k)
-        centre = (mass_edges[k] * mass_edges[k + 1]) ** 0.5
-        unseeded = maximum(number + (has - had) * (1.0 / centre), 0.0)
-        after[k, 0] = where(
-            (number > TRACE_NUMBER) & (had > 0.0), number * ratio(has, had), unseeded
-        )
+@inline
+def number_with_same_mean(
+    number: Lanes, had: Lanes, has: Lanes, mass_edges: Array, k: int
+) -> Lanes:
+    """For a solver that moves mass alone. An empty bin takes its central mass."""
+    centre = math.sqrt(mass_edges[k] * mass_edges[k + 1])
+    unseeded = maximum(number + (has - had) * (1.0 / centre), 0.0)
+    return where((number > TRACE_NUMBER) & (had > 0.0), number * ratio(has, had), unseeded)
 
 
 @routine
@@ -68,13 +88,14 @@ def forward(
     if method.update == Update.NET.value:
         for k in range(before.shape[1]):
             after[0, k, 1] = maximum(before[0, k, 1] + step * work.rates.net[k], 0.0)
-    elif method.update == Update.IMPLICIT.value:
-        transfer_implicitly(before, work.rates, step, work.outflow, work.given, after)
     else:
         transfer(before, work.rates, step, work.outflow, work.given, after)
     if method.moments == 1:
         for category in range(before.shape[0]):
-            _keep_means(before[category], method.mass_edges, after[category])
+            old, new = before[category], after[category]
+            for k in range(old.shape[0]):
+                had, has = total_mass(old, k), total_mass(new, k)
+                new[k, 0] = number_with_same_mean(old[k, 0], had, has, method.mass_edges, k)
 
 
 @routine

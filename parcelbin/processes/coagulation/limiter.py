@@ -4,9 +4,9 @@ Transfers go one way, so one sweep up the bins and categories knows each bin's i
 outflow. A bin gives first from what it had, then from what arrives, and never more than both.
 """
 
-from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.constants import TRACE_NUMBER, Array, Indices
 from parcelbin.processes.coagulation.rates import Rates
-from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.compiler import inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, clip, maximum, minimum, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 from parcelbin.simd.tiles import total_mass
@@ -23,28 +23,84 @@ def _sum_outflow(rates: Rates, outflow: LaneArray) -> None:
             rates.number[source, source, k, 0] = 0.0
             outflow[source, k, 0], outflow[source, k, 1] = rates.absorbed[source, k], 0.0
         for target in range(source, n_categories):
-            for k in range(first, end):
-                for offset in range(rates.number.shape[3]):
-                    outflow[source, k, 0] += rates.number[source, target, k, offset]
-                for i in range(first, k + 1):
-                    outflow[source, i, 1] += rates.mass[source, target, k, i]
+            out = outflow[source]
+            for k in range(first, end if rates.linked[source, target] else 0):
+                numbers, masses = rates.number[source, target, k], rates.mass[source, target, k]
+                for offset in range(numbers.size):
+                    out[k, 0] += numbers[offset]
+                for i in range(unsigned(first), unsigned(k + 1)):
+                    out[i, 1] += masses[i]
+
+
+@inline
+def _gather_fields(
+    moved: LaneArray,
+    linked: Indices,
+    given: LaneArray,
+    first: int,
+    target: int,
+    k: int,
+    field: int,
+    count: int,
+    inflow: LaneArray,
+) -> None:
+    """Up to six fields at once, so that their sums stay in registers. `count` is a constant."""
+    a = b = c = d = e = f = 0.0
+    for source in range(target + 1):
+        if linked[source, target]:
+            row, sources = moved[source, target, k], given[source]
+            for i in range(unsigned(first), unsigned(k + (source < target))):
+                mass, shares = row[i], sources[i, unsigned(field) :]
+                a = multiply_add(mass, shares[0], a)
+                if count > 1:
+                    b = multiply_add(mass, shares[1], b)
+                if count > 2:
+                    c, d = multiply_add(mass, shares[2], c), multiply_add(mass, shares[3], d)
+                    e, f = multiply_add(mass, shares[4], e), multiply_add(mass, shares[5], f)
+    inflow[field] = a
+    if count > 1:
+        inflow[field + 1] = b
+    if count > 2:
+        inflow[field + 2], inflow[field + 3], inflow[field + 4], inflow[field + 5] = c, d, e, f
+
+
+@routine
+def gather_mass(
+    moved: LaneArray,
+    linked: Indices,
+    given: LaneArray,
+    first: int,
+    target: int,
+    k: int,
+    inflow: LaneArray,
+) -> None:
+    """Fill `inflow[field]` with each component that reaches one bin from the bins before it.
+
+    `given[category, bin, field]` is what a source gave, per unit of its entries in `moved`.
+    """
+    n_fields = inflow.size
+    if n_fields > 6:
+        for field in range(1, n_fields, 6):  # the last six may overlap those before
+            _gather_fields(
+                moved, linked, given, first, target, k, min(field, n_fields - 6), 6, inflow
+            )
+    elif n_fields > 2:
+        for field in range(1, n_fields, 2):
+            _gather_fields(
+                moved, linked, given, first, target, k, min(field, n_fields - 2), 2, inflow
+            )
+    else:
+        _gather_fields(moved, linked, given, first, target, k, 1, 1, inflow)
 
 
 @inline
 def _gather_inflow(rates: Rates, given: LaneArray, target: int, k: int, inflow: LaneArray) -> None:
-    """`given[category, bin, field]` is what a source gave, per unit of its rate of outflow."""
-    first = rates.bins[0]
-    number = 0.0
+    first, number = rates.bins[0], 0.0
     for source in range(target + 1):
         for j in range(max(first, k + 1 - rates.number.shape[3]), k + (source < target)):
             number += rates.number[source, target, j, k - j] * given[source, j, 0]
     inflow[k, 0] = number
-    for field in range(1, inflow.shape[1]):
-        mass = 0.0
-        for source in range(target + 1):
-            for i in range(first, k + (source < target)):
-                mass = multiply_add(rates.mass[source, target, k, i], given[source, i, field], mass)
-        inflow[k, field] = mass
+    gather_mass(rates.mass, rates.linked, given, first, target, k, inflow[k])
 
 
 @routine
@@ -86,28 +142,6 @@ def transfer(
                 kept, came = old[k, field], new[k, field]
                 given[category, k, field] = (own * kept + passing * came) * per_rate
                 new[k, field] = (kept - own * kept) + (came - passing * came)
-
-
-@routine
-def transfer_implicitly(
-    before: LaneArray,
-    rates: Rates,
-    step: Lanes,
-    outflow: LaneArray,
-    given: LaneArray,
-    after: LaneArray,
-) -> None:
-    """The same for rates per unit of a source's final mass: Jacobson (2011), Eq. 36."""
-    n_categories, n_bins, n_fields = before.shape
-    _sum_outflow(rates, outflow)
-    for category in range(n_categories):
-        old, new = before[category], after[category]
-        for k in range(n_bins):
-            _gather_inflow(rates, given, category, k, new)
-            remaining = 1.0 / (1.0 + step * outflow[category, k, 1])
-            for field in range(1, n_fields):
-                new[k, field] = (old[k, field] + new[k, field]) * remaining
-                given[category, k, field] = step * new[k, field]
 
 
 @routine

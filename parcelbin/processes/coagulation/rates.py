@@ -12,8 +12,8 @@ from parcelbin.processes.coagulation.contract import (
     Transfers,
     Update,
 )
-from parcelbin.simd.compiler import call_address, inline, routine
-from parcelbin.simd.functions import any_lane, where
+from parcelbin.simd.compiler import call_address, inline, routine, unsigned
+from parcelbin.simd.functions import any_lane, multiply_add, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 from parcelbin.simd.tiles import total_mass
 
@@ -49,6 +49,8 @@ class Rates(NamedTuple):
     staying: LaneArray  # (pairing): a factor on its kernel, which the caller sets
     weights: LaneArray  # those of the blend, with that factor
     ranges: Indices  # (category, first or end)
+    linked: Indices  # (source category, target category): whether any pairing moves mass so
+    blended: LaneArray  # (pairing, point): the kernel, for an implicit solver
 
 
 @routine
@@ -80,10 +82,39 @@ def _clear(rates: Rates, first: int, end: int) -> None:
         for k in range(first, end):
             rates.absorbed[source, k] = 0.0
             for target in range(source, n_categories):
-                for offset in range(rates.number.shape[3]):
-                    rates.number[source, target, k, offset] = 0.0
-                for i in range(first, k + 1):
-                    rates.mass[source, target, k, i] = 0.0
+                if rates.linked[source, target]:
+                    numbers, masses = rates.number[source, target, k], rates.mass[source, target, k]
+                    for offset in range(numbers.size):
+                        numbers[offset] = 0.0
+                    for i in range(unsigned(first), unsigned(k + 1)):
+                        masses[i] = 0.0
+
+
+@routine
+def blend_kernel(method: Method, blend: Blend, rates: Rates) -> None:
+    """Once for each tile. Four points go together, as each sum must wait for itself."""
+    for pairing in range(rates.blended.shape[0]):
+        values, blended = method.kernel[pairing], rates.blended[pairing]
+        for start in range(0, blended.size, 4):
+            point = unsigned(min(start, blended.size - 4))
+            first = second = third = fourth = 0.0
+            for n in range(blend.rows.size):
+                weight, row = blend.weights[n], values[unsigned(blend.rows[n]), point:]
+                first, second = (
+                    multiply_add(weight, row[0], first),
+                    multiply_add(weight, row[1], second),
+                )
+                third, fourth = (
+                    multiply_add(weight, row[2], third),
+                    multiply_add(weight, row[3], fourth),
+                )
+            part, staying = blended[point:], rates.staying[pairing]
+            part[0], part[1], part[2], part[3] = (
+                first * staying,
+                second * staying,
+                third * staying,
+                fourth * staying,
+            )
 
 
 @inline
@@ -131,7 +162,7 @@ def evaluate(
             _spectrum(rates, large),
             _spectrum(rates, product),
             method.mass_edges,
-            Kernel(method.kernel[row], Blend(blend.rows, rates.weights)),
+            Kernel(method.kernel[row], Blend(blend.rows, rates.weights), rates.blended[row]),
             method.tables,
             rates.work,
             rates.cells,

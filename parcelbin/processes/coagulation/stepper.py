@@ -9,6 +9,7 @@ from parcelbin.processes.air_lattice import Blend
 from parcelbin.processes.coagulation.contract import Update
 from parcelbin.processes.coagulation.fixed_steps import take_fixed_step
 from parcelbin.processes.coagulation.forward import Workspace, accept, forward
+from parcelbin.processes.coagulation.implicit import step_implicitly
 from parcelbin.processes.coagulation.rates import Method, evaluate
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import TINY, any_lane, cbrt, clip, maximum, minimum, ratio, where
@@ -137,9 +138,11 @@ def coagulate(
     amounts: LaneArray, duration: Lanes, method: Method, blend: Blend, work: Workspace
 ) -> None:
     """Advance `amounts[category, bin, field]` by each lane's duration [s]."""
-    if method.tableau.size:
+    if method.update == Update.IMPLICIT.value:
+        step_implicitly(amounts, duration, method, blend, work)
+    elif method.tableau.size:
         take_fixed_step(amounts, duration, method, blend, work)
-    elif method.update in (Update.WHOLE_STEP.value, Update.IMPLICIT.value):
+    elif method.update == Update.WHOLE_STEP.value:
         _step_own_update(amounts, duration, method, blend, work)
     else:
         _step_rates(amounts, duration, method, blend, work)

@@ -5,7 +5,7 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.grid import Grid
 from parcelbin.processes.coagulation.contract import Tile, Transfers
-from parcelbin.simd.compiler import inline
+from parcelbin.simd.compiler import inline, unsigned
 from parcelbin.simd.functions import clip, maximum, minimum, ratio
 from parcelbin.simd.lanes import Lanes
 
@@ -38,8 +38,17 @@ def landing(grid: Grid) -> tuple[Array, Array]:
 def targets(tile: Tile, i: int, j: int) -> tuple[int, int]:
     """The two bins of a pair's products, if the first table starts with the jumps of `landing`."""
     last = tile.mass_edges.size - 2
-    k = min(j + int(tile.tables[0][0, 0, np.uintp(j - i)]), last)
+    k = min(j + int(tile.tables[0][0, 0, unsigned(j - i)]), last)
     return k, min(k + 1, last)
+
+
+@inline
+def first_near(tile: Tile, j: int) -> int:
+    """The first bin that can lift a drop of bin j beyond the next bin, or else j itself."""
+    distance = 1
+    while distance <= j and tile.tables[0][0, 0, distance] > 0.0:
+        distance += 1
+    return max(j + 1 - distance, 0)
 
 
 @inline
@@ -51,7 +60,7 @@ def move_mass(
     share_up: Lanes,
 ) -> None:
     """Book the masses that bins i and j give to bins k and `up`, listed in this order."""
-    i, j, k, up = np.uintp(bins[0]), np.uintp(bins[1]), np.uintp(bins[2]), np.uintp(bins[3])
+    i, j, k, up = unsigned(bins[0]), unsigned(bins[1]), unsigned(bins[2]), unsigned(bins[3])
     transfers.small_mass[k, i] += (1.0 - share_up) * small
     transfers.small_mass[up, i] += share_up * small
     transfers.large_mass[k, j] += (1.0 - share_up) * large
@@ -70,8 +79,8 @@ def move_products(
     i, j, k, up = bins
     number, small, large = collisions
     number_up = clip(number_up, 0.0, number)
-    transfers.small_number[np.uintp(i)] += number
-    transfers.large_number[np.uintp(j), np.uintp(k - j)] += number - number_up
-    transfers.large_number[np.uintp(j), np.uintp(up - j)] += number_up
+    transfers.small_number[unsigned(i)] += number
+    transfers.large_number[unsigned(j), unsigned(k - j)] += number - number_up
+    transfers.large_number[unsigned(j), unsigned(up - j)] += number_up
     share_up = minimum(ratio(maximum(mass_up, 0.0), small + large), 1.0)
     move_mass(transfers, bins, small, large, share_up)

@@ -11,19 +11,33 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.grid import Grid
-from parcelbin.processes.coagulation.contract import Solver, Tables, Tile, Transfers, Update
+from parcelbin.processes.coagulation.contract import (
+    Solver,
+    Tables,
+    Tile,
+    Transfers,
+    Update,
+    kernel_at,
+)
 from parcelbin.processes.coagulation.solvers.bin_pairs import (
     centre_pairs,
+    first_near,
     landing,
     move_mass,
     targets,
 )
 from parcelbin.processes.coagulation.solvers.pivots import pair_kernel
-from parcelbin.simd.compiler import inline
+from parcelbin.simd.compiler import inline, unsigned
 from parcelbin.simd.functions import any_lane, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import Lanes
 
-_COURANT, _LOG_COURANT, _CENTRE = 1, 2, 3  # rows of the first table, after the jumps
+_COURANT, _LOG_COURANT, _CENTRE, _PER_CENTRE = (
+    1,
+    2,
+    3,
+    4,
+)  # rows of the first table, after the jumps
+_ROWS_AT_ONCE = 4
 
 
 class Target(NamedTuple):
@@ -42,7 +56,9 @@ def _tables(grid: Grid, collision_order: int, g_min: float = 0.0) -> Tables:
     log_ratio = math.log(grid.mass_ratio)
     courants = excess / (grid.mass_ratio - 1.0), np.log1p(excess) / log_ratio
     settings = [collision_order in (3, 4), collision_order in (2, 4), g_min * log_ratio / 3.0]
-    return np.stack([jump, *courants, grid.mass_centres]), np.array(settings)
+    return np.stack([jump, *courants, grid.mass_centres, 1.0 / grid.mass_centres]), np.array(
+        settings
+    )
 
 
 def _smooth_kernel(grid: Grid, kernel: Array) -> Array:
@@ -53,55 +69,126 @@ def _smooth_kernel(grid: Grid, kernel: Array) -> Array:
 
 
 @inline
-def sweep(tile: Tile, transfers: Transfers, share_up: Callable[[Target], Lanes]) -> None:
-    """One step. `share_up` gives the method's flux over the mass of the product."""
-    small, large, product = tile.small.mass, tile.large.mass, tile.product.mass
-    table, settings = tile.tables[0][0], tile.tables[1][0, 0]
-    one_source, keeps_kind = (
-        small.ctypes.data == large.ctypes.data,
-        large.ctypes.data == product.ctypes.data,
+def _collide_pair(
+    tile: Tile,
+    transfers: Transfers,
+    share_up: Callable[[Target], Lanes],
+    i: int,
+    j: int,
+    per_second: Lanes,
+    smallest: Lanes,
+) -> None:
+    small, large, product, table = (
+        tile.small.mass,
+        tile.large.mass,
+        tile.product.mass,
+        tile.tables[0][0],
     )
-    step, per_second, density = tile.cells[0], ratio(1.0, tile.cells[0]), tile.cells[1]
-    smallest = ratio(settings[2], density)
+    k, up = targets(tile, i, j)
+    stays = large.ctypes.data == product.ctypes.data and k == j
+    most = 0.5 if small.ctypes.data == large.ctypes.data and i == j else 1.0
+    one, other, target, above, distance = (
+        unsigned(i),
+        unsigned(j),
+        unsigned(k),
+        unsigned(up),
+        unsigned(j - i),
+    )
+    meeting = (tile.small.number[one] > 0.0) & (tile.large.number[other] > 0.0)
+    n_small, n_large = (
+        small[one] * table[_PER_CENTRE, one],
+        large[other] * table[_PER_CENTRE, other],
+    )
+    # In place of the limits on the step, Eqs. 22-23, no more drops collide than there are.
+    chance = where(meeting, pair_kernel(tile, i, j) * tile.cells[0], 0.0) * n_large
+    number = minimum(chance, most) * n_small
+    if not stays:
+        number = minimum(number, n_large)
+    from_small, from_large = number * table[_CENTRE, one], number * table[_CENTRE, other]
+    small[one] = maximum(small[one] - from_small, 0.0)
+    formed = from_small + from_large
+    if not stays:
+        large[other] = maximum(large[other] - from_large, 0.0)
+    here = product[target] + (from_small if stays else formed)
 
-    for outer in range(tile.small.first, tile.small.end):
-        i = tile.small.first + tile.small.end - 1 - outer if settings[0] else outer
-        if not any_lane(tile.small.number[i] > 0.0):
-            continue
-        start, per_small = max(i, tile.large.first), 1.0 / table[_CENTRE, i]
-        for inner in range(start, tile.large.end):
-            j = start + tile.large.end - 1 - inner if settings[1] else inner
-            k, up = targets(tile, i, j)
-            meeting = (tile.small.number[i] > 0.0) & (tile.large.number[j] > 0.0)
-            n_small, n_large = small[i] * per_small, large[j] * (1.0 / table[_CENTRE, j])
-            # In place of the limits on the step, Eqs. 22-23, no more drops collide than there are.
-            chance = where(meeting, pair_kernel(tile, i, j) * step, 0.0) * n_large
-            number = minimum(chance, 0.5 if one_source and i == j else 1.0) * n_small
-            stays = keeps_kind and k == j
-            if not stays:
-                number = minimum(number, n_large)
-            from_small, from_large = number * table[_CENTRE, i], number * table[_CENTRE, j]
-            small[i] = maximum(small[i] - from_small, 0.0)
-            if not stays:
-                large[j] = maximum(large[j] - from_large, 0.0)
-            here, formed = (
-                product[k] + from_small + (0.0 if stays else from_large),
-                from_small + from_large,
-            )
+    below = product[target - unsigned(1)] if k else 0.0
+    courants = table[_COURANT, distance], table[_LOG_COURANT, distance]
+    share = clip(share_up(Target(below, here, product[above], smallest, *courants)), 0.0, 1.0)
+    flux = share * formed
+    if any_lane(flux > here):  # Eq. 21
+        flux, share = minimum(flux, here), where(flux > here, ratio(here, formed), share)
+    product[target] = here - flux
+    product[above] += flux
+    move_mass(transfers, (i, j, k, up), from_small * per_second, from_large * per_second, share)
 
-            courant, log_courant = table[_COURANT, j - i], table[_LOG_COURANT, j - i]
-            below = product[k - 1] if k else 0.0
-            share = share_up(Target(below, here, product[up], smallest, courant, log_courant))
-            flux = minimum(clip(share, 0.0, 1.0) * formed, here)  # Eq. 21
-            product[k] = here - flux
-            product[up] += flux
-            move_mass(
-                transfers,
-                (i, j, k, up),
-                from_small * per_second,
-                from_large * per_second,
-                minimum(ratio(flux, formed), 1.0),
-            )
+
+@inline
+def _accrete(
+    tile: Tile,
+    transfers: Transfers,
+    share_up: Callable[[Target], Lanes],
+    i: int,
+    j: int,
+    per_second: Lanes,
+    smallest: Lanes,
+) -> None:
+    """The same for most pairs, whose product lands in the large drop's own bin, below the last."""
+    small, large, table, up = tile.small.mass, tile.large.mass, tile.tables[0][0], j + unsigned(1)
+    meeting = (tile.small.number[i] > 0.0) & (tile.large.number[j] > 0.0)
+    kernel = kernel_at(tile.kernel, j * unsigned(large.size) + i) * tile.cells[0]
+    chance = where(meeting, kernel, 0.0) * (large[j] * table[_PER_CENTRE, j])
+    from_small = minimum(chance, 1.0) * small[i]
+    from_large = from_small * (table[_PER_CENTRE, i] * table[_CENTRE, j])
+    small[i] -= from_small
+    here, formed = large[j] + from_small, from_small + from_large
+    courants = table[_COURANT, j - i], table[_LOG_COURANT, j - i]
+    share = clip(
+        share_up(Target(large[j - unsigned(1)], here, large[up], smallest, *courants)), 0.0, 1.0
+    )
+    flux = share * formed
+    if any_lane(flux > here):
+        flux, share = minimum(flux, here), where(flux > here, ratio(here, formed), share)
+    large[j] = here - flux
+    large[up] += flux
+    rate = from_small * per_second
+    transfers.small_mass[j, i] += rate - share * rate
+    transfers.small_mass[up, i] += share * rate
+    transfers.large_mass[up, j] += share * (from_large * per_second)
+
+
+@inline
+def sweep(tile: Tile, transfers: Transfers, share_up: Callable[[Target], Lanes]) -> None:
+    """One step. `share_up` gives the method's flux over the mass of the product.
+
+    Each pair must wait for the one before it. So in the usual order several small bins run at once,
+    each so far behind the last that they never touch the same bin, which leaves the result as it is.
+    """
+    small, large, settings = tile.small, tile.large, tile.tables[1][0, 0]
+    per_second, smallest = ratio(1.0, tile.cells[0]), ratio(settings[2], tile.cells[1])
+    n_rows, lag = (
+        1 if settings[0] or settings[1] else _ROWS_AT_ONCE,
+        int(tile.tables[0][0, 0, 0]) + 3,
+    )
+    last = large.mass.size - 1
+    n_near = last + 1 - first_near(tile, last)
+    end_of_own = (
+        min(large.end, last) if large.mass.ctypes.data == tile.product.mass.ctypes.data else 0
+    )
+    for outer in range(small.first, small.end, n_rows):
+        first_row = small.first + small.end - 1 - outer if settings[0] else outer
+        start, rows = max(first_row, large.first), min(n_rows, small.end - outer)
+        for inner in range(start, large.end + (rows - 1) * lag):
+            for row in range(rows):
+                i, j = (
+                    first_row + row,
+                    start + large.end - 1 - inner if settings[1] else inner - row * lag,
+                )
+                if max(i + n_near, large.first) <= j < end_of_own:
+                    _accrete(
+                        tile, transfers, share_up, unsigned(i), unsigned(j), per_second, smallest
+                    )
+                elif max(i, large.first) <= j < large.end:
+                    _collide_pair(tile, transfers, share_up, i, j, per_second, smallest)
 
 
 def flux_method(add_transfers: Callable[[Tile, Transfers], None], *keys: str) -> Solver:

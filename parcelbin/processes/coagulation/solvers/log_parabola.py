@@ -10,8 +10,6 @@ The sums are for one particle of each bin, in single precision. Their rounding, 
 how fast mass moves but not how much there is.
 """
 
-import numpy as np
-
 from parcelbin.constants import Array
 from parcelbin.processes.air_lattice import MOST_NODES_PER_TILE
 from parcelbin.processes.coagulation.contract import (
@@ -36,7 +34,7 @@ from parcelbin.processes.coagulation.solvers.log_parabola_tables import (
     kernel_masses,
     pack_kernel,
 )
-from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.compiler import inline, routine, unsigned
 from parcelbin.simd.functions import (
     any_lane,
     clip,
@@ -119,7 +117,7 @@ def _collision_densities(kernel: Kernel, work: LaneArray, point: int, density: F
     k0 = k1 = k2 = k3 = k4 = narrow(0.0)
     for n in range(kernel.blend.rows.size):
         weight = unstow(work[0, _BLEND + n])
-        values = single_view(kernel.values[np.uintp(kernel.blend.rows[n])], point)
+        values = single_view(kernel.values[unsigned(kernel.blend.rows[n])], point)
         k0 = multiply_add(weight, values[0], k0)
         k1 = multiply_add(weight, values[1], k1)
         k2 = multiply_add(weight, values[2], k2)
@@ -139,7 +137,7 @@ def _pair_sums(
     split: Array,
 ) -> Five:
     """Collisions, the mass that they take from each bin, and the number and mass past the edge."""
-    own = work[np.uintp(i)]
+    own = work[unsigned(i)]
     number = small_mass = large_mass = number_up = mass_up = narrow(0.0)
     for node in range(nodes[0], nodes[1]):
         rate = _collision_densities(kernel, work, point + N_NEAR * (node - nodes[0]), density)
@@ -218,10 +216,10 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
         staying = staying_mass = leaving = leaving_mass = 0.0
         for i in range(small.first, end_of_far):
             sums = _pair_sums(
-                kernel, work, i, point, (N_NEAR, N_ALL), density, crossing[np.uintp(j - i)]
+                kernel, work, i, point, (N_NEAR, N_ALL), density, crossing[unsigned(j - i)]
             )
             point += 2 * N_NEAR
-            own = np.uintp(i)
+            own = unsigned(i)
             pairs = small.number[own] * partners
             lifted = pairs * mass_edges[own]
             number, small_mass = pairs * widen(sums[0]), lifted * widen(sums[1])
@@ -237,7 +235,7 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
         _add_large(transfers, j, j, up, staying, staying_mass * edge, leaving, leaving_mass)
 
         for i in range(max(small.first, end_of_far), min(j + 1, small.end)):
-            split = crossing[np.uintp(j - i)]
+            split = crossing[unsigned(j - i)]
             sums = _pair_sums(kernel, work, i, point, (0, N_NEAR), density, split)
             point += N_NEAR * N_NEAR
             pairs = small.number[i] * partners * (0.5 if i == j else 1.0)
