@@ -1,5 +1,19 @@
-"""`python -m parcelbin` is the `parcelbin` command."""
+"""The `parcelbin` command, and `python -m parcelbin`."""
 
-from parcelbin.cli.main import app
+import atexit
+import gc
+import os
 
-app(prog_name="parcelbin")
+
+def main() -> None:
+    # Start quickly: no matrix here is worth a thread, and the imports leave nothing to collect.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+    from parcelbin.cli.main import app
+
+    app(prog_name="parcelbin")
+
+
+if __name__ == "__main__":
+    main()

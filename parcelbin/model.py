@@ -8,12 +8,15 @@ from parcelbin import assembly, initial
 from parcelbin.config.case import Case
 from parcelbin.constants import Array
 from parcelbin.processes.repair import Repairer, Repairs
-from parcelbin.processes.state_check import RANGES, check_layout, check_range
+from parcelbin.processes.state_check import RANGES, RangeCheck, check_layout
 from parcelbin.simd.threads import available_threads
 from parcelbin.state import DIMENSIONS, Air, State, array_shapes
 
 # The repairer's own pass covers the large arrays.
-_SMALL_ARRAYS = [name for name in RANGES if not {"bin", "aerosol_bin"} & set(DIMENSIONS[name])]
+_check_small_arrays = RangeCheck(
+    *(name for name in RANGES if not {"bin", "aerosol_bin"} & set(DIMENSIONS[name]))
+)
+_check_air_before = RangeCheck(*Air._fields, owner="air_before")
 
 
 class Microphysics:
@@ -61,7 +64,7 @@ class Microphysics:
         if air_before is not None:
             for name, values in zip(Air._fields, before, strict=True):
                 check_layout(name, values, state.temperature.shape, "air_before")
-                check_range(name, values, "air_before")
+            _check_air_before(before)
         repairs = self._repairer.repair(state)
         self._run_processes(state, float(dt), before)
         return repairs
@@ -79,8 +82,7 @@ class Microphysics:
             shapes = self._shapes = array_shapes(sizes)
         for name, shape in shapes.items():
             check_layout(name, getattr(state, name), shape)
-        for name in _SMALL_ARRAYS:
-            check_range(name, getattr(state, name))
+        _check_small_arrays(state)
         if "sedimentation" in self._processes and cells[0] > 1:
             ground, top = state.pressure[[-1, 0] if self._top_down else [0, -1]]
             if (top > ground).any():

@@ -1,79 +1,89 @@
-"""Time tiled coagulation against one cell at a time, and look at its machine code."""
+"""Print and plot the table of docs/performance.md. It takes about half an hour.
 
-import copy
-import re
+The peers go from PyPI into an environment of their own, `--peers`. Names on the command line choose
+among the groups: golovin, pairs, cells, parcels, kid, start.
+"""
+
+import argparse
+import json
+import os
+import subprocess
 import sys
-import time
-from collections.abc import Callable
+import venv
+from pathlib import Path
 
-import numba
-import numpy as np
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT))
+os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
-import parcelbin
-from parcelbin.processes.coagulation.contract import SIGNATURE
-from parcelbin.processes.coagulation.solvers import SOLVERS
+from matplotlib.figure import Figure
 
-N_CELLS, STEP, REPEATS = 256, 60.0, 5
-TARGET = 4.0
-# x86's packed arithmetic, and Arm's.
-VECTOR_INSTRUCTION = r"\bv?(?:fmadd\d+|mul|add)p[sd]\b|\b(?:fmla|fmul|fadd)\b[^\n]*\.[24][sd]"
+from parcelbin.analysis.figures import saving
+from scripts.benchmarks import own
 
-
-def best_time(
-    model: parcelbin.Microphysics, states: list[parcelbin.State]
-) -> tuple[float, np.ndarray]:
-    """Seconds for one step of all the states, and their masses after it."""
-    times = []
-    for _ in range(REPEATS):
-        stepped = copy.deepcopy(states)
-        started = time.perf_counter()
-        for state in stepped:
-            model.step(state, STEP)
-        times.append(time.perf_counter() - started)
-    return min(times), np.concatenate([state.mass for state in stepped], axis=-1)
+PEERS = ["PyPartMC==2.1.3", "PySDM==3.0.1", "PySDM-examples==3.0.1", "pyrcel==2.0.0"]
 
 
-def one_by_one(state: parcelbin.State) -> list[parcelbin.State]:
-    return [
-        parcelbin.State(**{name: array[..., [cell]].copy() for name, array in vars(state).items()})
-        for cell in range(N_CELLS)
-    ]
+def peer_runner(folder):
+    python = folder / "bin" / "python"
+
+    def run(work, **settings):
+        if not python.exists():
+            venv.create(folder, with_pip=True)
+        subprocess.run(
+            [python, "-m", "pip", "install", "--quiet", *PEERS],
+            check=True,
+            stderr=subprocess.DEVNULL,
+        )
+        words = [python, ROOT / "scripts" / "benchmarks" / "peers.py", work, json.dumps(settings)]
+        one_core = {min(os.sched_getaffinity(0))}  # JAX has no setting for it
+        done = subprocess.run(
+            words,
+            check=True,
+            stdout=subprocess.PIPE,
+            preexec_fn=lambda: os.sched_setaffinity(0, one_core),
+        )
+        return json.loads(done.stdout.splitlines()[-1])
+
+    return run
 
 
-def vector_instructions(function: Callable[..., None]) -> int:
-    """Compiled afresh, as cached code cannot be inspected."""
-    compiled = numba.njit(SIGNATURE, error_model="numpy", _nrt=False, no_cpython_wrapper=True)(
-        function
+def draw(rows):
+    judged = [row for row in rows if row.target]
+    figure = Figure(figsize=(8.0, 1.0 + 0.35 * len(judged)), layout="constrained")
+    axes, margins = figure.subplots(), [row.margin for row in judged]
+    colours = ["C0" if margin >= 1.0 else "C3" for margin in margins]
+    bars = axes.barh(
+        [row.work for row in judged], [margin - 1.0 for margin in margins], left=1.0, color=colours
     )
-    return len(re.findall(VECTOR_INSTRUCTION, compiled.inspect_asm(SIGNATURE.args)))
+    axes.bar_label(bars, [f"{row.ratio:.3g}" for row in judged], padding=3)
+    axes.axvline(1.0, color="k", linewidth=0.8)
+    axes.set(
+        xscale="log", xlabel="Better than the target by this factor (labels: the ratio itself)"
+    )
+    axes.set(
+        xlim=(min(*margins, 1.0) / 2.0, max(*margins, 1.0) * 2.0), ylim=(len(judged) - 0.5, -0.5)
+    )
+    return figure
 
 
-case = parcelbin.load_case("hall_box", {"liquid.fall_speed": "beard"})
-model = parcelbin.Microphysics(case, threads=1)
-state, random = model.initial_state(N_CELLS), np.random.default_rng(0)
-water = random.uniform(0.8, 1.2, N_CELLS)
-state.number *= water
-state.mass *= water
-state.temperature -= random.uniform(0.0, 10.0, N_CELLS)
-model.step(state, 2400.0)  # into the onset of rain
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", default=list(own.GROUPS))
+    parser.add_argument("--peers", type=Path, default=ROOT / "output" / "peers")
+    options, rows = parser.parse_args(), []
+    print("| Work | parcelbin | Beside | Ratio | Target |\n|---|---|---|---|---|")
+    for name in options.groups:
+        for row in own.GROUPS[name](peer_runner(options.peers)):
+            rows.append(row)
+            target = f"{'at most ' * row.is_upper_limit}{row.target:g}" if row.target else ""
+            print(
+                f"| {row.work} | {row.ours} | {row.beside} | {row.ratio:.3g} | {target} |",
+                flush=True,
+            )
+    with saving(ROOT / "output" / "benchmark.png") as save:
+        save(draw(rows))
 
-tiled, tiled_mass = best_time(model, [state])
-single, single_mass = best_time(model, one_by_one(state))
-empty = state.copy()
-empty.number[:], empty.mass[:] = 0.0, 0.0
-overhead, _ = best_time(model, one_by_one(empty))
-threaded, _ = best_time(parcelbin.Microphysics(case, threads=2), [state])
-count = vector_instructions(SOLVERS["log_parabola"].add_transfers)
 
-gain, same = (single - overhead) / tiled, np.array_equal(tiled_mass, single_mass)
-print(f"{N_CELLS} differing cells of {case.grid.n_bins} bins, one step of {STEP:g} s")
-print(f"tiled, one thread       {1e6 * tiled / N_CELLS:7.0f} us per cell")
-print(
-    f"one cell at a time      {1e6 * single / N_CELLS:7.0f} us, of which "
-    f"{1e6 * overhead / N_CELLS:.0f} for the call"
-)
-print(f"gain without the call   {gain:7.1f} (target {TARGET:g})")
-print(f"gain of a second thread {tiled / threaded:7.2f}")
-print(f"vector instructions     {count:7d}")
-print(f"identical bits          {same!s:>7}")
-sys.exit(not (gain >= TARGET and count and same))
+if __name__ == "__main__":
+    main()

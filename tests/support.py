@@ -35,9 +35,12 @@ def read_reference(name):
     return np.genfromtxt(lines, delimiter=",", names=True, dtype=None, encoding="utf-8")
 
 
+def ignoring_warnings():
+    return warnings.catch_warnings(action="ignore", category=parcelbin.ParcelbinWarning)
+
+
 def run_despite_warnings(case, overrides):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", parcelbin.ParcelbinWarning)
+    with ignoring_warnings():
         return parcelbin.run(case, overrides)
 
 
@@ -67,8 +70,7 @@ def hall_errors(bins_per_doubling, overrides=()):
     return np.abs(moments(result) / moments(result, summed) - 1.0).max(axis=0)
 
 
-def activated(updraft, modes, rise_per_step=1.0):
-    """Peak supersaturation [%], droplets [mg-1] and water [g kg-1] after 160 m."""
+def activation_run(updraft, modes, rise_per_step, overrides=()):
     number, radius, width, kappa = np.array(modes).T
     settings = {
         "parcel.updraft": updraft,
@@ -81,7 +83,16 @@ def activated(updraft, modes, rise_per_step=1.0):
         "aerosol.geometric_sd": width,
         "aerosol.kappa": kappa,
     }
-    end = parcelbin.run("activation_parcel", settings).isel(time=-1)
+    return parcelbin.run("activation_parcel", settings | dict(overrides))
+
+
+def activated(updraft, modes, rise_per_step=1.0):
+    return activation_figures(activation_run(updraft, modes, rise_per_step))
+
+
+def activation_figures(result):
+    """Peak supersaturation [%], droplets [mg-1] and water [g kg-1] at the end."""
+    end = result.isel(time=-1)
     return np.array(
         [1e2 * end.peak_supersaturation, 1e-6 * end.droplet_number, 1e3 * end.liquid_water]
     )

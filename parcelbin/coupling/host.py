@@ -10,10 +10,11 @@ from parcelbin.config.case import Case
 from parcelbin.config.loading import load_case
 from parcelbin.constants import Array
 from parcelbin.model import Microphysics
-from parcelbin.processes.state_check import StateError, check_range
+from parcelbin.processes.state_check import RangeCheck, StateError
 from parcelbin.state import Air, State, array_shapes
 
 _DIAGNOSTICS = ("peak_supersaturation", "reacted_mass", "precipitation_flux", "deposited_mass")
+_check_result = RangeCheck("number", "temperature", "vapour", owner="after the step, state")
 _SIZES = {
     "n_levels": "level",
     "n_bins": "bin",
@@ -124,5 +125,4 @@ class Host:
         if counts:
             counts[0:4] = repairs
         # The masses take too long to read again. The next step refuses a fault in them alone.
-        for name in ("number", "temperature", "vapour"):
-            check_range(name, getattr(state, name), "after the step, state")
+        _check_result(state)

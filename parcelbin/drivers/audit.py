@@ -2,29 +2,15 @@
 
 import time
 
-import numpy as np
-
 from parcelbin.config.case import Case
-from parcelbin.constants import HEAT_CAPACITY, Array
 from parcelbin.model import Microphysics
-from parcelbin.physics.energy import energy
-from parcelbin.processes.state_check import check_range
+from parcelbin.processes.column_energy import column_energy
+from parcelbin.processes.state_check import RangeCheck
 from parcelbin.state import Air, State
 
-_CHANGED_ARRAYS = (
-    "number",
-    "mass",
-    "temperature",
-    "vapour",
-    "aerosol_number",
-    "aerosol_mass",
-    "gas",
+_check_result = RangeCheck(
+    "number", "mass", "temperature", "vapour", "aerosol_number", "aerosol_mass", "gas"
 )
-
-
-def _energy(state: State) -> Array:
-    frozen = state.mass[1:, 0].sum(axis=(0, 1)) if len(state.mass) > 1 else 0.0
-    return energy(state.temperature, state.vapour, frozen)
 
 
 class AuditedMicrophysics(Microphysics):
@@ -41,7 +27,7 @@ class AuditedMicrophysics(Microphysics):
         self.running: str | None = None  # the process, if any
 
     def _run_processes(self, state: State, dt: float, before: Air) -> None:
-        had = _energy(state) if self.audits_energy else None
+        had = column_energy(state) if self.audits_energy else None
         for name, process in self._processes.items():
             if name == "sedimentation":
                 self._add_energy(state, had)
@@ -49,13 +35,10 @@ class AuditedMicrophysics(Microphysics):
             self.running, started = name, time.perf_counter()
             process.step(state, dt, before)
             self.seconds[name] += time.perf_counter() - started
-            for array in _CHANGED_ARRAYS:
-                check_range(array, getattr(state, array))
+            _check_result(state)
         self._add_energy(state, had)
         self.running = None
 
-    def _add_energy(self, state: State, had: Array | None) -> None:
+    def _add_energy(self, state: State, had: tuple[float, float] | None) -> None:
         if had is not None:
-            air_mass = state.dry_air_density * state.layer_thickness
-            heat = HEAT_CAPACITY * np.vdot(state.temperature, air_mass)
-            self.energy_residual += float(np.vdot(_energy(state) - had, air_mass) / heat)
+            self.energy_residual += (column_energy(state)[0] - had[0]) / had[1]

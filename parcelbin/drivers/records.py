@@ -92,19 +92,18 @@ def cell_values(case: Case, state: State, rebound: Rebound | None) -> Values:
     """The variables of every cell of the first column, with the levels first if it has heights."""
 
     def by_level(array: Array) -> Array:
-        return np.moveaxis(array[..., 0], -1, 0).copy()
+        return array[..., 0].transpose(-1, *range(array.ndim - 2)).copy()
 
     number, components = by_level(state.number), by_level(state.mass)
     mass, density = components.sum(axis=2), by_level(state.dry_air_density)
+    excess = supersaturation(*state.air)
     values = {
         "air_temperature": by_level(state.temperature),
         "air_pressure": by_level(state.pressure),
         "dry_air_density": density,
         "vapour_mixing_ratio": by_level(state.vapour),
-        "supersaturation": by_level(supersaturation(*state.air)),
-        "peak_supersaturation": by_level(
-            np.maximum(state.peak_supersaturation, supersaturation(*state.air))
-        ),
+        "supersaturation": by_level(excess),
+        "peak_supersaturation": by_level(np.maximum(state.peak_supersaturation, excess)),
         "droplet_number": number[:, 0].sum(axis=1),
         "effective_radius": diagnostics.effective_radius(number[:, 0], mass[:, 0]),
         "reflectivity": diagnostics.reflectivity(number, mass, density),

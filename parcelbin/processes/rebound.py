@@ -55,7 +55,10 @@ class Rebound:
             weights = placement.weights * (scale * occupied[first] * occupied[second])[:, None]
             for node in np.unique(placement.nodes[weights > 0.0]):
                 cells, corners = np.nonzero((placement.nodes == node) & (weights > 0.0))
-                partners = self._table(node, (first, second)) @ number[second][:, cells]
+                # Not a matrix product, whose threads would spin on through the time loop.
+                partners = np.einsum(
+                    "ij,jc->ic", self._table(node, (first, second)), number[second][:, cells]
+                )
                 rates[cells, index] += weights[cells, corners] * (
                     number[first][:, cells] * partners
                 ).sum(axis=0)

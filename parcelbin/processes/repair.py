@@ -9,7 +9,7 @@ from parcelbin.constants import SPHERE, TRACE_NUMBER, Array, Indices
 from parcelbin.grid import AerosolMode, Grid
 from parcelbin.physics.energy import temperature_after
 from parcelbin.physics.substances import Substance
-from parcelbin.processes.state_check import LARGEST, check_range
+from parcelbin.processes.state_check import LARGEST, RangeCheck
 from parcelbin.simd.compiler import entry_point, inline, routine
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import next_tile
@@ -19,6 +19,7 @@ _BLOCK = 1024  # cells that a thread surveys at once
 _ROUNDING = 1e-9
 _FARTHEST_MOVE = 10.0  # in mass. Beyond it the number is noise, and the mass tells the size.
 _OPEN = 1e200
+_check_amounts = RangeCheck("number", "mass", "aerosol_number", "aerosol_mass")
 # Rows of a table of bins: the range of a tidy mean, and the mean of particles without a number.
 _LOWEST, _HIGHEST, _USUAL = range(3)
 
@@ -95,8 +96,7 @@ class Repairer:
         if not np.count_nonzero(untidy):
             return Repairs()
 
-        for name in ("number", "mass", "aerosol_number", "aerosol_mass"):
-            check_range(name, getattr(state, name))
+        _check_amounts(state)
         levels = np.arange(len(state.temperature))
         counts = np.zeros(len(Repairs._fields), dtype=np.intp)
         counts[0] = np.count_nonzero(state.used_nuclei < 0.0)

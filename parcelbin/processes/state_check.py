@@ -50,11 +50,15 @@ class StateError(ValueError):
 
 
 @entry_point
-def _count_outside(values: Array, lowest: float, highest: float) -> int:
-    count = 0
-    for index in range(values.size):
-        count += not ((values[index] >= lowest) & (values[index] <= highest))
-    return count
+def _first_outside(arrays: tuple[Array, ...], ranges: Array) -> int:
+    """The index of the first flat array with a value outside its range, or -1."""
+    for which in range(len(arrays)):
+        values, lowest, highest, count = arrays[which], ranges[which, 0], ranges[which, 1], 0
+        for index in range(values.size):
+            count += not ((values[index] >= lowest) & (values[index] <= highest))
+        if count:
+            return which
+    return -1
 
 
 def check_layout(name: str, values: Array, shape: tuple[int, ...], owner: str = "state") -> None:
@@ -69,8 +73,23 @@ def check_layout(name: str, values: Array, shape: tuple[int, ...], owner: str = 
         )
 
 
-def check_range(name: str, values: Array, owner: str = "state") -> None:
-    lowest, highest = RANGES[name]
-    if _count_outside(values.ravel(), lowest, highest):
-        index = np.unravel_index(np.argmin((values >= lowest) & (values <= highest)), values.shape)
-        raise StateError(f"{owner}.{name}", float(values[index]), int(index[-2]), int(index[-1]))
+class RangeCheck:
+    """Of some arrays of a state, in one call, as this is done at every step."""
+
+    def __init__(self, *names: str, owner: str = "state") -> None:
+        self._names, self._owner = names, owner
+        self._ranges = np.array([RANGES[name] for name in names])
+
+    def __call__(self, state: object) -> None:
+        which = _first_outside(
+            tuple([getattr(state, name).ravel() for name in self._names]), self._ranges
+        )
+        if which >= 0:
+            name, (lowest, highest) = self._names[which], self._ranges[which]
+            values = getattr(state, name)
+            index = np.unravel_index(
+                np.argmin((values >= lowest) & (values <= highest)), values.shape
+            )
+            raise StateError(
+                f"{self._owner}.{name}", float(values[index]), int(index[-2]), int(index[-1])
+            )

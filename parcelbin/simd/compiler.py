@@ -102,7 +102,8 @@ def callback(function: Callable[..., None], signature: Any) -> Any:
 
 
 # For indices and the ends of loops: Numba checks a signed index for Python's wrap-around.
-unsigned = np.uintp
+unsigned: Callable[[Any], int] = np.uintp  # type: ignore[assignment]
+signed: Callable[[Any], int] = np.intp  # type: ignore[assignment]
 
 
 @intrinsic

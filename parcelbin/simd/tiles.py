@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from parcelbin.constants import Array, Indices
-from parcelbin.simd.compiler import formula, inline, routine, unsigned
+from parcelbin.simd.compiler import formula, inline, routine, signed, unsigned
 from parcelbin.simd.functions import broadcast, floor, maximum, with_lane
 from parcelbin.simd.lanes import VECTOR, WIDTH, LaneArray, Lanes, lanes_type
 
@@ -97,7 +97,7 @@ def load_amounts(number: Array, mass: Array, cells: Indices, amounts: LaneArray)
         values = mass[field - unsigned(1)] if field else number
         for k in range(unsigned(n_bins)):
             if is_run:
-                amounts[k, field] = _load_run(values, np.intp(k) * n_cells + first)
+                amounts[k, field] = _load_run(values, signed(k) * n_cells + first)
             else:
                 amounts[k, field] = load(values[k], cells)
 
@@ -111,7 +111,7 @@ def store_amounts(number: Array, mass: Array, cells: Indices, amounts: LaneArray
         values = mass[field - unsigned(1)] if field else number
         for k in range(unsigned(n_bins)):
             if is_run:
-                _store_run(values, np.intp(k) * n_cells + first, amounts[k, field])
+                _store_run(values, signed(k) * n_cells + first, amounts[k, field])
             else:
                 store(values[k], cells, amounts[k, field])
 

@@ -94,11 +94,12 @@ def pairs(number, radius, width, radii, n_bins):
 
 def cheapest(run, settings, tolerances):
     """The first setting within the tolerances of the last. A peer has constants of its own."""
-    converged = run(settings[-1])[1]
-    for setting in settings:
-        if (np.abs(np.array(run(setting)[1]) / converged - 1.0) <= tolerances).all():
-            break
-    return min(run(setting)[0] for _ in range(2)), setting
+    finest = run(settings[-1])
+    for setting in settings[:-1]:
+        seconds, values = run(setting)
+        if (np.abs(np.array(values) / finest[1] - 1.0) <= tolerances).all():
+            return seconds, setting
+    return finest[0], settings[-1]
 
 
 def pyrcel_parcel(updraft, modes, n_bins):
@@ -111,8 +112,9 @@ def pyrcel_parcel(updraft, modes, n_bins):
         for index, (number, radius, width, kappa) in enumerate(modes)
     ]
     model = pyrcel.ParcelModel(aerosols, updraft, 283.15, -0.02, 85000.0)
-    started = time.perf_counter()
-    result = model.run(RISE / updraft, output_dt=1.0 / updraft, terminate=False)
+    for _ in range(2):  # the first compiles
+        started = time.perf_counter()
+        result = model.run(RISE / updraft, output_dt=1.0 / updraft, terminate=False)
     return time.perf_counter() - started, (result.summary["S_max"], result.Nd)
 
 
@@ -133,7 +135,7 @@ def pysdm_parcel(updraft, modes, rise_per_step):
         initial_pressure=85000.0,
         initial_relative_humidity=0.98,
         displacement=RISE,
-        formulae=pysdm_parcel.__dict__.setdefault("formulae", Formulae()),
+        formulae=Formulae(),
     )
     wanted = (
         products.PeakSaturation(name="peak"),
@@ -149,8 +151,8 @@ def pysdm_parcel(updraft, modes, rise_per_step):
 
 def parcels(peer, cases, tolerances):
     run, settings, unit = {
-        "pyrcel": (pyrcel_parcel, (12, 25, 50, 100, 200), "bins a mode"),
-        "pysdm": (pysdm_parcel, (10.0, 5.0, 2.0, 1.0, 0.25), "m a step"),
+        "pyrcel": (pyrcel_parcel, (25, 50, 100), "bins a mode"),
+        "pysdm": (pysdm_parcel, (1.0, 0.5, 0.25, 0.1), "m a step"),
     }[peer]
     found = [
         cheapest(lambda setting, case=case: run(*case, setting), settings, tolerances)

@@ -11,6 +11,8 @@ from parcelbin.grid import Grid
 from parcelbin.physics import fragments as laws
 from parcelbin.physics.pairs import DropPairs, PairFunction
 
+_NEGLIGIBLE = 1e-7  # fragments in a bin, and their share of the mass; the others make up for them
+
 
 class BreakupTables(NamedTuple):
     """One row for each node of the air lattice. Pairs run as (first, first), (first, first + 1),
@@ -39,7 +41,9 @@ def _place_remnant(grid: Grid, mass: Array) -> Array:
     centres = grid.mass_centres
     position = np.interp(mass, centres, np.arange(grid.n_bins))
     shares = np.maximum(1.0 - np.abs(position[:, None] - np.arange(grid.n_bins)), 0.0)
-    return np.asarray(shares * (mass / (shares @ centres))[:, None])  # off the grid, mass alone
+    return np.asarray(
+        shares * (mass / (shares * centres).sum(axis=1))[:, None]
+    )  # off the grid, mass alone
 
 
 def _add_remnant(grid: Grid, small: Indices, large: Indices, products: Array) -> Array:
@@ -47,8 +51,8 @@ def _add_remnant(grid: Grid, small: Indices, large: Indices, products: Array) ->
     centres, pair = grid.mass_centres, np.arange(large.size)
     parents = centres[small] + centres[large]
     # On a coarse grid the small fragments can seem to outweigh their parents.
-    products /= np.maximum(products @ centres / (0.9 * parents), 1.0)[:, None]
-    remnant = _place_remnant(grid, parents - products @ centres)
+    products /= np.maximum((products * centres).sum(axis=1) / (0.9 * parents), 1.0)[:, None]
+    remnant = _place_remnant(grid, parents - (products * centres).sum(axis=1))
     # Most collisions hardly change the large drop. Counting it as lost and made again would make
     # the implicit step slow every collision down.
     stays = np.where(small < large, np.minimum(remnant[pair, large], 1.0), 0.0)
@@ -80,10 +84,15 @@ def with_row(
     lost = (
         _add_remnant(grid, small, large, products) if fragments.has_remnant else np.ones(large.size)
     )
+    masses = products * centres
+    products[
+        (products < _NEGLIGIBLE) & (masses < _NEGLIGIBLE * masses.sum(axis=1, keepdims=True))
+    ] = 0.0
     rate[~products.any(axis=1)] = 0.0
-    products *= ((centres[small] + lost * centres[large]) / np.maximum(products @ centres, 1e-200))[
-        :, None
-    ]
+    products *= (
+        (centres[small] + lost * centres[large])
+        / np.maximum((products * centres).sum(axis=1), 1e-200)
+    )[:, None]
 
     rate[small == large] *= 0.5
     products *= rate[:, None]

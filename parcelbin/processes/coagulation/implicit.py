@@ -66,7 +66,7 @@ def _steps_per_second(totals: LaneArray, outflow: LaneArray, mass_edges: Array) 
 
 @routine
 def _move_totals(step: Lanes, mass_edges: Array, is_first: bool, work: Workspace) -> None:
-    """One sweep up the bins. `work.moved` and `work.left` add up where the mass has gone."""
+    """One sweep up the bins. It leaves the rates at zero, and adds to `moved` and `left`."""
     totals, rates, exposure = work.totals, work.rates, work.given
     for target in range(totals.shape[0]):
         for k in range(totals.shape[1]):
@@ -76,7 +76,7 @@ def _move_totals(step: Lanes, mass_edges: Array, is_first: bool, work: Workspace
                     continue
                 row, moved = rates.mass[source, target, k], work.moved[source, target, k]
                 for i in range(unsigned(k + (source < target))):
-                    arriving = row[i] * exposure[source, i, 0]
+                    arriving, row[i] = row[i] * exposure[source, i, 0], 0.0
                     moved[i] = arriving if is_first else moved[i] + arriving
                     mass, other = other + arriving, mass  # two sums, as each must wait for itself
             mass = (mass + other) / multiply_add(step, work.outflow[target, k, _LEAVING], 1.0)

@@ -137,9 +137,8 @@ def evaluate(
         rates.ranges[category, 0], rates.ranges[category, 1] = low, high
         first, end = min(first, low), max(end, high)
     rates.bins[0], rates.bins[1] = first, min(end + method.reach, n_bins)
-    if method.update == Update.IMPLICIT.value:  # mass passes through empty bins within the step
-        rates.bins[0], rates.bins[1] = 0, n_bins
-    _clear(rates, rates.bins[0], rates.bins[1])
+    if method.update != Update.IMPLICIT.value:  # whose step clears them as it reads them
+        _clear(rates, rates.bins[0], rates.bins[1])
     rates.cells[0] = step
     for row in range(method.pairings.shape[0]):
         pairing = method.pairings[row]

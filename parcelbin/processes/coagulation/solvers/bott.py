@@ -161,7 +161,7 @@ def sweep(tile: Tile, transfers: Transfers, share_up: Callable[[Target], Lanes])
     """One step. `share_up` gives the method's flux over the mass of the product.
 
     Each pair must wait for the one before it. So in the usual order several small bins run at once,
-    each so far behind the last that they never touch the same bin, which leaves the result as it is.
+    each so far behind the last that they never touch the same bin. The result stays as it is.
     """
     small, large, settings = tile.small, tile.large, tile.tables[1][0, 0]
     per_second, smallest = ratio(1.0, tile.cells[0]), ratio(settings[2], tile.cells[1])

@@ -11,7 +11,7 @@ from parcelbin.processes.coagulation.contract import Solver, Tile, Transfers, Up
 from parcelbin.processes.coagulation.solvers import kovetz_olund
 from parcelbin.processes.coagulation.solvers.bin_pairs import first_near, move_mass, targets
 from parcelbin.processes.coagulation.solvers.pivots import LARGE, SHARE_UP, SMALL, count_drops
-from parcelbin.simd.compiler import unsigned
+from parcelbin.simd.compiler import signed, unsigned
 from parcelbin.simd.functions import multiply_add
 
 _SHARE_STAYING = 3  # a further row of the table
@@ -38,7 +38,7 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
             tile.kernel.blended[j * (j + unsigned(1)) >> unsigned(1) :],
             drops[j, LARGE],
         )
-        near, up = unsigned(max(np.intp(j) + 1 - n_near, 0)), min(j + unsigned(1), unsigned(last))
+        near, up = unsigned(max(signed(j) + 1 - n_near, 0)), min(j + unsigned(1), unsigned(last))
         # Drops before `near` lift this one by at most a bin.
         if large.first <= j < large.end:
             here, above = transfers.small_mass[j], transfers.small_mass[up]
@@ -55,8 +55,8 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
         transfers.large_mass[up, j] += leaving
         for i in range(near, j + unsigned(1)):
             rate = kernel[i] * (0.5 if i == j else 1.0)
-            k, next_up = targets(tile, np.intp(i), np.intp(j))
-            bins = np.intp(i), np.intp(j), k, next_up
+            k, next_up = targets(tile, signed(i), signed(j))
+            bins = signed(i), signed(j), k, next_up
             move_mass(transfers, bins, rate * partners, rate * drops[i, SMALL], share_up[j - i])
 
 

@@ -4,7 +4,8 @@ z runs from -1/2 to 1/2 across a bin in the logarithm of mass. The density is he
 Gauss-Lobatto nodes, and the kernel times the two densities is a polynomial on those nodes. Its
 integrals over a pair of bins, and over the part whose products pass the next edge, are then
 weighted sums. Where one drop is far smaller than the other, the integrand is nearly linear in the
-small mass, and two nodes stand in for that bin's five.
+small mass, and two nodes stand in for that bin's five. For a remote pair, whose small drop is under
+a thousandth of the other's bin, two nodes serve the large bin too.
 
 The sums are for one particle of each bin, in single precision. Their rounding, near 1e-7, changes
 how fast mass moves but not how much there is.
@@ -30,6 +31,8 @@ from parcelbin.processes.coagulation.solvers.log_parabola_tables import (
     N_MEANS,
     N_NEAR,
     NUMBER,
+    POINTS_PER_PAIR,
+    REMOTE,
     build_tables,
     kernel_masses,
     pack_kernel,
@@ -153,11 +156,77 @@ def _pair_sums(
 
 
 @inline
-def _first_point(i: int, j: int, far: int) -> int:
-    """Where the pair's kernel values start: near pairs have 25, and far ones 10."""
-    n_far_rows = max(j - far, 0)
-    far_pairs = n_far_rows * (n_far_rows + 1) // 2 + min(i, max(j - far + 1, 0))
-    return 25 * (j * (j + 1) // 2 + i) - 15 * far_pairs
+def _pairs_beyond(distance: int, i: int, j: int) -> int:
+    """How many of the pairs before (i, j) are at least this far apart."""
+    n_rows = max(j - distance, 0)
+    return n_rows * (n_rows + 1) // 2 + min(i, max(j - distance + 1, 0))
+
+
+@inline
+def _first_point(i: int, j: int, far: int, remote: int) -> int:
+    """Where the pair's kernel values start."""
+    near_points, far_points, remote_points = POINTS_PER_PAIR
+    point = near_points * _pairs_beyond(0, i, j) - (near_points - far_points) * _pairs_beyond(
+        far, i, j
+    )
+    return point - (far_points - remote_points) * _pairs_beyond(remote, i, j)
+
+
+@inline
+def _add_remote(
+    tile: Tile, transfers: Transfers, j: int, point: int, end: int
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Bin j with all remote ones: collisions, their large mass, and the number that they lift.
+
+    The lifted drops come from the very top of the bin. Masses are in units of its lower edge.
+    """
+    small, kernel, work, density = tile.small, tile.kernel, tile.work, tile.work[j, _DENSITY:]
+    low = high = low_mass = high_mass = 0.0
+    for node in range(N_NEAR):
+        weights = tile.tables[0][REMOTE, :, node]
+        low, high = low + density[node] * weights[0], high + density[node] * weights[1]
+        low_mass, high_mass = (
+            low_mass + density[node] * weights[2],
+            high_mass + density[node] * weights[3],
+        )
+    at_low, at_high, partners = narrow(low), narrow(high), tile.large.number[j] * tile.mass_edges[j]
+    absorbed, swept = transfers.small_number, transfers.small_mass[j]
+    all_low = all_high = lifted = 0.0
+    for i in range(unsigned(small.first), unsigned(end)):
+        k0 = k1 = k2 = k3 = narrow(0.0)
+        for n in range(unsigned(kernel.blend.rows.size)):
+            weight = unstow(work[0, unsigned(_BLEND) + n])
+            values = single_view(kernel.values[unsigned(kernel.blend.rows[n])], point)
+            k0, k1 = multiply_add(weight, values[0], k0), multiply_add(weight, values[1], k1)
+            k2, k3 = multiply_add(weight, values[2], k2), multiply_add(weight, values[3], k3)
+        point += POINTS_PER_PAIR[2]
+        own = work[i, _WEIGHTS + 3 * N_NEAR :]
+        first, second = unstow(own[NUMBER]), unstow(own[3 + NUMBER])
+        number_low, number_high = (
+            multiply_add(k0, first, k2 * second),
+            multiply_add(k1, first, k3 * second),
+        )
+        first, second = unstow(own[MASS]), unstow(own[3 + MASS])
+        mass_low, mass_high = (
+            multiply_add(k0, first, k2 * second),
+            multiply_add(k1, first, k3 * second),
+        )
+        pairs = small.number[i] * partners
+        mass = pairs * tile.mass_edges[i]
+        absorbed[i] += maximum(
+            pairs * widen(multiply_add(number_low, at_low, number_high * at_high)), 0.0
+        )
+        swept[i] += maximum(mass * widen(multiply_add(mass_low, at_low, mass_high * at_high)), 0.0)
+        all_low, all_high = (
+            multiply_add(pairs, widen(number_low), all_low),
+            multiply_add(pairs, widen(number_high), all_high),
+        )
+        lifted = multiply_add(mass, widen(mass_high), lifted)
+    return (
+        all_low * low + all_high * high,
+        all_low * low_mass + all_high * high_mass,
+        maximum(lifted * density[N_NEAR - 1], 0.0),
+    )
 
 
 @routine
@@ -197,7 +266,7 @@ def _add_large(
 def _add_transfers(tile: Tile, transfers: Transfers) -> None:
     small, large, _, mass_edges, kernel, tables, work, _ = tile
     crossing = tables[3]
-    last, far = mass_edges.size - 2, int(crossing[0, N_ALL, 1])
+    last, far, remote = mass_edges.size - 2, int(crossing[0, N_ALL, 1]), int(crossing[0, N_ALL, 2])
     for n in range(kernel.blend.rows.size):
         work[0, _BLEND + n] = stow(narrow(kernel.blend.weights[n]))
     _fit(small, mass_edges, tables, work)
@@ -209,12 +278,15 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
         if not any_lane(large.number[j] > 0.0):
             continue
         density, edge = _densities(work, j), mass_edges[j]
-        partners, point = large.number[j] * edge, _first_point(small.first, j, far)
+        partners, point = large.number[j] * edge, _first_point(small.first, j, far, remote)
 
         # Far smaller drops lift the large one by one bin at most, and it keeps their mass.
         end_of_far = min(j - far + 1, small.end)
-        staying = staying_mass = leaving = leaving_mass = 0.0
-        for i in range(small.first, end_of_far):
+        end_of_remote = max(min(j - remote + 1, small.end), small.first)
+        staying, staying_mass, leaving = _add_remote(tile, transfers, j, point, end_of_remote)
+        leaving_mass = leaving * (mass_edges[j + 1] / edge)
+        point += POINTS_PER_PAIR[2] * (end_of_remote - small.first)
+        for i in range(end_of_remote, end_of_far):
             sums = _pair_sums(
                 kernel, work, i, point, (N_NEAR, N_ALL), density, crossing[unsigned(j - i)]
             )
