@@ -1,4 +1,5 @@
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -26,7 +27,9 @@ def test_every_output_variable_is_described():
     ] == []
 
 
-@pytest.mark.parametrize("name", ["README.md", "python.md", "parcel.md", "bulk.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "python.md", "parcel.md", "bulk.md", "coupling.md", "ensembles.md"]
+)
 def test_the_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = re.findall(r"```python\n(.*?)```", PAGES[name], re.DOTALL)
@@ -35,3 +38,20 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
         names = {}
         exec(example, names)
         assert names["parcelbin"] is parcelbin
+
+
+def test_the_first_run_goes_as_written(command, write):
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", PAGES["index.md"], re.DOTALL))
+    write(blocks["fortran"], "rain.nml")
+    for line in blocks["sh"].splitlines():
+        done = command(*shlex.split(line, comments=True)[1:])
+        assert (done.exit_code, "warning" in done.stderr) == (0, False), done.stderr
+    names = {}
+    exec(blocks["python"], names)
+    assert "Hall (1980)" in names["result"].references
+    assert "Lin et al." not in names["result"].references
+
+
+def test_the_readmes_namelist_loads(write):
+    (text,) = re.findall(r"```fortran\n(.*?)```", PAGES["README.md"], re.DOTALL)
+    assert parcelbin.load_case(write(text)).run.driver == "parcel"

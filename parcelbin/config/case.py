@@ -9,7 +9,6 @@ from parcelbin.atmosphere import Profile
 from parcelbin.config import schema
 from parcelbin.config.keys import Groups
 from parcelbin.config.namelist import format_value
-from parcelbin.config.validation import has_effect
 from parcelbin.constants import Array
 from parcelbin.grid import AerosolMode, Grid
 from parcelbin.physics.aqueous import AIR_MOLAR_MASS, GASES, MOLAR_MASSES
@@ -26,7 +25,7 @@ def namelist_text(groups: Groups, notes: tuple[str, ...]) -> str:
         lines.append(f"&{name}")
         for key_name, key in settings.described().items():
             value = getattr(settings, key_name)
-            if value not in (None, ()) and has_effect(key, groups, settings):
+            if value not in (None, ()) and settings.uses(key_name, groups):
                 line = f"  {key_name} = {format_value(value)}"
                 lines.append(f"{line:<42} ! {key.unit}" if key.unit else line)
         lines.append("/")

@@ -41,6 +41,11 @@ class Settings(BaseModel):
     def described(cls) -> dict[str, Key]:
         return {name: field.metadata[0] for name, field in cls.model_fields.items()}
 
+    def uses(self, key: str, groups: Groups) -> bool:
+        """Whether the key has an effect in a case of these groups."""
+        condition = self.described()[key].when
+        return condition is None or condition.holds(groups, self)
+
     @classmethod
     def kind(cls, key: str) -> tuple[type, bool]:
         """The type of a key's values, and whether it takes a list of them."""

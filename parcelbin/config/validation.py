@@ -112,21 +112,17 @@ def _checked_value(group_name: str, key_name: str, entry: Entry, problems: Probl
     return None if mistake else value
 
 
-def has_effect(key: Key, groups: Groups, settings: Settings) -> bool:
-    return key.when is None or key.when.holds(groups, settings)
-
-
 def _check_presence(name: str, groups: Groups, problems: Problems) -> None:
     settings = groups[name]
     for key_name, key in settings.described().items():
         is_given, full_name = key_name in settings.model_fields_set, f"{name}.{key_name}"
         condition = f" {key.when.text}" if key.when else ""
-        if is_given and not has_effect(key, groups, settings):
+        if is_given and not settings.uses(key_name, groups):
             problems.add(
                 full_name,
                 f"{full_name} is used only{condition}. Remove it, or meet that condition.",
             )
-        elif key.required and not is_given and has_effect(key, groups, settings):
+        elif key.required and not is_given and settings.uses(key_name, groups):
             unit = f", in {key.unit}" if key.unit else ""
             choices = f", as one of {', '.join(key.choices)}" if key.choices else ""
             problems.add(

@@ -18,6 +18,7 @@ from parcelbin.drivers.column import Column
 from parcelbin.drivers.doubts import doubts
 from parcelbin.drivers.parcel import Parcel
 from parcelbin.drivers.records import cell_values, collides, element_moles, fixed_values
+from parcelbin.drivers.references import references
 from parcelbin.drivers.restart import PACKED_ARRAYS, Restart, pack
 from parcelbin.drivers.schedule import Step, steps
 from parcelbin.errors import NumericalError, warn
@@ -161,6 +162,7 @@ class Simulation:
             "title": self.case.name,
             "history": f"Run by parcelbin {VERSION}",
             "comment": "Amounts per kg are per kg of dry air.",
+            "references": references(self.case),
             "driver": self.case.run.driver,
             "namelist": self.case.namelist,
             "parcelbin_version": VERSION,

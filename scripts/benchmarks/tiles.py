@@ -1,4 +1,7 @@
-"""Time tiled coagulation against one cell at a time, and look at its machine code."""
+"""Time tiled coagulation against one cell at a time, and look at the hot loops' machine code.
+
+For AVX2 on a newer processor, set NUMBA_CPU_NAME=haswell and NUMBA_CPU_FEATURES=+avx2,+fma.
+"""
 
 import copy
 import re
@@ -10,13 +13,16 @@ import numba
 import numpy as np
 
 import parcelbin
+from parcelbin.processes import collisions, sedimentation
 from parcelbin.processes.coagulation.contract import SIGNATURE
 from parcelbin.processes.coagulation.solvers import SOLVERS
+from parcelbin.processes.condensation import process
 
 N_CELLS, STEP, REPEATS = 256, 60.0, 5
 TARGET = 4.0
 # x86's packed arithmetic, and Arm's.
-VECTOR_INSTRUCTION = r"\bv?(?:fmadd\d+|mul|add)p[sd]\b|\b(?:fmla|fmul|fadd)\b[^\n]*\.[24][sd]"
+VECTOR_INSTRUCTION = r"\bv?(?:fmadd\d+|mul|add)p[sd]\b.*|\b(?:fmla|fmul|fadd)\b.*\.[24][sd]"
+SCALAR_INSTRUCTION = r"\bv?(?:fmadd\d+|mul|add)s[sd]\b"
 
 
 def best_time(
@@ -40,12 +46,23 @@ def one_by_one(state: parcelbin.State) -> list[parcelbin.State]:
     ]
 
 
-def vector_instructions(function: Callable[..., None]) -> int:
+def machine_code(function: Callable[..., None]) -> str:
     """Compiled afresh, as cached code cannot be inspected."""
-    compiled = numba.njit(SIGNATURE, error_model="numpy", _nrt=False, no_cpython_wrapper=True)(
-        function
-    )
-    return len(re.findall(VECTOR_INSTRUCTION, compiled.inspect_asm(SIGNATURE.args)))
+    if hasattr(function, "signatures"):  # an entry point that has run
+        signature, options = function.signatures[0], {}
+        function = function.py_func
+    else:
+        signature, options = SIGNATURE.args, {"_nrt": False, "no_cpython_wrapper": True}
+    return numba.njit(signature, error_model="numpy", **options)(function).inspect_asm(signature)
+
+
+def count_instructions(name: str, function: Callable[..., None]) -> int:
+    code = machine_code(function)
+    packed = re.findall(VECTOR_INSTRUCTION, code)
+    widths = {kind: sum(kind in line for line in packed) for kind in ("zmm", "ymm")}
+    scalar = len(re.findall(SCALAR_INSTRUCTION, code))
+    print(f"{name:<24}{len(packed):7d} vector instructions {widths}, {scalar} scalar")
+    return len(packed)
 
 
 case = parcelbin.load_case("hall_box", {"liquid.fall_speed": "beard"})
@@ -63,7 +80,14 @@ empty = state.copy()
 empty.number[:], empty.mass[:] = 0.0, 0.0
 overhead, _ = best_time(model, one_by_one(empty))
 threaded, _ = best_time(parcelbin.Microphysics(case, threads=2), [state])
-count = vector_instructions(SOLVERS["log_parabola"].add_transfers)
+parcelbin.run("rain_shaft", {"condensation.mass_accommodation": 1.0, "run.t_end": 1.0})
+loops = {name: SOLVERS[name].add_transfers for name in ("log_parabola", "bott_linear", "jacobson")}
+loops |= {
+    "collisions": collisions._collide,
+    "condensation": process._condense,
+    "sedimentation": sedimentation._fall,
+}
+count = min(count_instructions(*loop) for loop in loops.items())
 
 gain, same = (single - overhead) / tiled, np.array_equal(tiled_mass, single_mass)
 print(f"{N_CELLS} differing cells of {case.grid.n_bins} bins, one step of {STEP:g} s")
@@ -74,6 +98,5 @@ print(
 )
 print(f"gain without the call   {gain:7.1f} (target {TARGET:g})")
 print(f"gain of a second thread {tiled / threaded:7.2f}")
-print(f"vector instructions     {count:7d}")
 print(f"identical bits          {same!s:>7}")
 sys.exit(not (gain >= TARGET and count and same))

@@ -1,4 +1,4 @@
-"""Print the costs of docs/coupling.md and docs/ensembles.md. It needs gfortran."""
+"""Time the call from Fortran, which needs gfortran, and a sweep of 1,000 parcels."""
 
 import subprocess
 import sys
