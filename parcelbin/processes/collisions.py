@@ -1,4 +1,4 @@
-"""Coagulation and breakup, taking turns within a step so that long steps keep their balance."""
+"""Coagulation and breakup as a process: tables for the air at hand, and the loop over tiles."""
 
 import functools
 import math
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcelbin.clock import setting_up
-from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
+from parcelbin.constants import TRACE_NUMBER, Array, Indices
 from parcelbin.grid import Grid
 from parcelbin.processes.air_lattice import (
     MOST_NODES_PER_TILE,
@@ -19,9 +19,7 @@ from parcelbin.processes.air_lattice import (
     fill_blend,
 )
 from parcelbin.processes.breakup import collisional
-from parcelbin.processes.breakup.spontaneous import break_spontaneously
 from parcelbin.processes.breakup.tables import (
-    BreakupTables,
     empty_tables,
     spontaneous_shares,
     with_row,
@@ -29,18 +27,15 @@ from parcelbin.processes.breakup.tables import (
 from parcelbin.processes.coagulation.categories import LIQUID
 from parcelbin.processes.coagulation.contract import N_TABLES, Solver, Update
 from parcelbin.processes.coagulation.fixed_steps import TIME_SCHEMES
-from parcelbin.processes.coagulation.forward import coagulation_workspace
 from parcelbin.processes.coagulation.rates import Method, blend_kernel
 from parcelbin.processes.coagulation.solvers import SOLVERS
-from parcelbin.processes.coagulation.stepper import coagulate
 from parcelbin.processes.collision_laws import CollisionLaws
 from parcelbin.processes.riming import RimingEffects, finish_riming
-from parcelbin.simd.compiler import entry_point, routine
-from parcelbin.simd.functions import any_lane, broadcast, maximum, where
-from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
+from parcelbin.processes.turns import Setup, take_turns, turns_workspace
+from parcelbin.simd.compiler import entry_point
+from parcelbin.simd.lanes import lane_zeros
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import (
-    even_step,
     form_tiles,
     frozen_water,
     load,
@@ -50,13 +45,6 @@ from parcelbin.simd.tiles import (
     store_amounts,
 )
 from parcelbin.state import Air, State, by_cell
-
-# A turn of breakup moves at most this share of the raindrops, and lasts at most this long [s].
-_TURNOVER_PER_TURN = 0.03
-_LONGEST_TURN = 10.0
-# Without this share of their mass above this size [kg], drops are far from breaking.
-_RAIN_SHARE, _RAIN_MASS = 1e-6, WATER_SPHERE * 0.25e-3**3
-_LONGEST_TURN_WITHOUT_RAIN = 60.0
 
 
 class Scheme(NamedTuple):
@@ -74,14 +62,6 @@ class Scheme(NamedTuple):
         return cls(
             solver, {key: getattr(settings, key) for key in solver.keys}, settings.time_scheme
         )
-
-
-class _Setup(NamedTuple):
-    method: Method  # its address is zero without coagulation
-    breakup: BreakupTables  # without rows if no collision breaks a drop
-    spontaneous_shares: Array  # likewise
-    mass_centres: Array
-    riming: RimingEffects
 
 
 class _Cells(NamedTuple):
@@ -130,7 +110,7 @@ class Collisions:
         self._categories = [(small, large) for small, large, _ in laws.pairings.tolist()]
         shares = spontaneous_shares(grid) if laws.spontaneous else np.empty((0, grid.n_bins))
         method, breakup = _method(grid, scheme, laws.pairings), empty_tables(grid, laws.fragments)
-        self._setup = _Setup(method, breakup, shares, grid.mass_centres, riming)
+        self._setup, self._riming = Setup(method, breakup, shares, grid.mass_centres), riming
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
         number, temperature = by_cell(state.number), by_cell(state.temperature)
@@ -151,17 +131,14 @@ class Collisions:
         arrays = _Cells(
             number, by_cell(state.mass), temperature, by_cell(state.dry_air_density), staying
         )
-        share_tiles(_collide, len(tiles), self._threads, tiles, arrays, placement, self._setup, dt)
+        arguments = tiles, arrays, placement, self._setup, self._riming, dt
+        share_tiles(_collide, len(tiles), self._threads, *arguments)
         if self._solver:
             self._solver.raise_failure()
 
     def _tabulate(self, nodes: Indices) -> None:
-        grid, laws, solver, (method, breakup, *_) = (
-            self._grid,
-            self._laws,
-            self._solver,
-            self._setup,
-        )
+        grid, laws, solver = self._grid, self._laws, self._solver
+        method, breakup = self._setup.method, self._setup.breakup
         airs = [self._lattice.air_at(node) for node in nodes]
         if solver:
             masses = solver.kernel_masses(grid)
@@ -202,36 +179,23 @@ def _cloudy_cells(number: Array) -> Indices:
     return cloudy[:count]
 
 
-@routine
-def _fewest_turns(drops: LaneArray, mass_centres: Array) -> Lanes:
-    """Per second."""
-    liquid = rain = 0.0
-    for k in range(drops.shape[0]):
-        liquid += drops[k, 0] * mass_centres[k]
-        if mass_centres[k] > _RAIN_MASS:
-            rain += drops[k, 0] * mass_centres[k]
-    return where(rain > _RAIN_SHARE * liquid, 1.0 / _LONGEST_TURN, 1.0 / _LONGEST_TURN_WITHOUT_RAIN)
-
-
 @entry_point
 def _collide(
     counter: Indices,
     tiles: Indices,
     state: _Cells,
     placement: Placement,
-    setup: _Setup,
+    setup: Setup,
+    riming: RimingEffects,
     dt: float,
 ) -> None:
-    method, breakup, shares, centres, riming = setup
+    method, edges = setup.method, setup.method.mass_edges
     number, mass, density = state.number, state.mass, state.density
     n_categories, n_components, n_bins, _ = mass.shape
     amounts = lane_zeros((n_categories, n_bins, 1 + n_components))
-    drops, edges = amounts[LIQUID], method.mass_edges
     nodes = Blend(np.empty(MOST_NODES_PER_TILE, dtype=np.intp), lane_zeros((MOST_NODES_PER_TILE,)))
-    coagulation_work = coagulation_workspace(method, n_categories, n_bins, 1 + n_components)
-    breakup_work = collisional.breakup_workspace(breakup, n_bins, 1 + n_components)
-    disruptive = breakup.rate.size > 0
-    takes_turns = method.tableau.size == 0 and breakup.rate.size + shares.size > 0
+    work = turns_workspace(setup, n_categories, n_bins, 1 + n_components)
+    rates = work.coagulation.rates
 
     while True:
         tile = next_tile(counter)
@@ -242,34 +206,14 @@ def _collide(
             load_amounts(number[category], mass[category], cells, amounts[category])
         count = fill_blend(placement, cells, density, nodes)
         blend = Blend(nodes.rows[:count], nodes.weights[:count])
-        coagulation_work.rates.cells[1] = load(density, cells)
+        rates.cells[1] = load(density, cells)
         for row in range(state.staying.shape[0]):
-            coagulation_work.rates.staying[row] = load(state.staying[row], cells)
-        blend_kernel(method, blend, coagulation_work.rates)
+            rates.staying[row] = load(state.staying[row], cells)
+        blend_kernel(method, blend, rates)
         frozen = frozen_water(amounts)
-        if disruptive:
-            collisional.blend_pair_rates(breakup, blend, breakup_work)
-
-        remaining = broadcast(dt)
-        while any_lane(remaining > 0.0):
-            turns_per_second = broadcast(0.0)
-            if takes_turns and (method.address or shares.size):
-                turns_per_second = _fewest_turns(drops, centres)
-            if takes_turns and disruptive:
-                turnover = collisional.collisional_turnover(
-                    drops, breakup.first, edges, breakup_work
-                )
-                turns_per_second = maximum(turns_per_second, turnover / _TURNOVER_PER_TURN)
-            turn = even_step(remaining, turns_per_second)
-            if method.address:
-                coagulate(amounts, turn, method, blend, coagulation_work)
-            if disruptive:
-                collisional.break_by_collision(
-                    drops, turn, breakup, blend, edges, centres, breakup_work
-                )
-            break_spontaneously(drops, turn, shares, centres)
-            remaining -= turn
-
+        if setup.breakup.rate.size:
+            collisional.blend_pair_rates(setup.breakup, blend, work.breakup)
+        take_turns(amounts, dt, setup, blend, work)
         if n_categories > 1:
             temperature = load(state.temperature, cells)
             store(

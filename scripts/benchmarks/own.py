@@ -157,13 +157,15 @@ def cells(peer):
     step, copy = step_seconds({}, 20_000)
     yield row("60 s of `gcm_cell`, 20,000 cells", step, "a copy", copy, 15, True)
     yield row(
-        "The same with `euler`, as in the paper",
+        "`gcm_cell` with `euler`, as in the paper",
         step_seconds({"coagulation.time_scheme": "euler"}, 20_000)[0],
         "a copy",
         copy,
+        15,
+        True,
     )
     yield row(
-        "The same with `log_parabola`",
+        "`gcm_cell` with `log_parabola`",
         step_seconds({"coagulation.solver": "log_parabola"}, 512)[0],
         "a copy",
         copy,
@@ -224,10 +226,7 @@ def kid(peer):
     )
     for work, settings in (
         ("KiD warm1 as shipped", {}),
-        (
-            "KiD warm1 with `dt` = 5 s, 1 bin per doubling",
-            {"run.dt": 5, "grid.bins_per_doubling": 1},
-        ),
+        ("KiD warm1 with `dt` = 10 s", {"run.dt": 10}),
     ):
         result = min(
             (parcelbin.run("kid_warm1", settings, threads=1) for _ in range(2)),

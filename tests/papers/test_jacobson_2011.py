@@ -44,3 +44,20 @@ def test_one_step_among_three_categories():
     model.step(state, 100.0)
     expected = [0.4, 0.184615, 0.082051, 0.2, 0.042857, 0.007143, 0.0, 0.222527, 0.360806]
     assert state.mass.ravel() / unit == pytest.approx(expected, abs=1e-6)
+
+
+def test_long_automatic_steps_give_what_his_own_give_when_short():
+    """In every component, while rain forms and freezes within minutes."""
+
+    def after_three_minutes(scheme, dt):
+        case = parcelbin.load_case("gcm_cell", {"coagulation.time_scheme": scheme})
+        model = parcelbin.Microphysics(case)
+        state = model.initial_state()
+        for _ in range(round(180 / dt)):
+            model.step(state, dt)
+        return state
+
+    long, short = after_three_minutes("auto", 60.0), after_three_minutes("euler", 0.1)
+    assert long.number[0].sum() == pytest.approx(short.number[0].sum(), rel=0.02)
+    misplaced = abs(long.mass - short.mass).sum(axis=(0, 2)) / short.mass.sum(axis=(0, 2))
+    assert misplaced.max() < 0.05

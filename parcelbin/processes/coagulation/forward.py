@@ -24,8 +24,9 @@ class Workspace(NamedTuple):
     stages: LaneArray  # (stage, category, bin, field)
     # For an implicit solver alone.
     totals: LaneArray  # (category, bin, number or mass)
+    middle: LaneArray  # the same, half a sub-step on
     moved: LaneArray  # as `rates.mass`
-    left: LaneArray  # (category, bin)
+    since_mixing: LaneArray  # (category, bin, 2)
 
 
 @allocator
@@ -65,8 +66,9 @@ def coagulation_workspace(
             )
         ),
         lane_zeros((n_implicit, n_bins, 2)),
+        lane_zeros((n_implicit, n_bins, 2)),
         lane_zeros((n_implicit, n_implicit, n_bins, n_bins)),
-        lane_zeros((n_implicit, n_bins)),
+        lane_zeros((n_implicit, n_bins, 2)),
     )
 
 

@@ -17,7 +17,7 @@ from parcelbin.simd.lanes import LaneArray, Lanes
 from parcelbin.simd.tiles import even_step, total_mass
 
 # Limits on `_distance` in one sub-step.
-_EULER_CHANGE = 5e-4  # from the start, below which Euler's rates are as good as Heun's at the limit
+_EULER_CHANGE = 1e-5  # from the start, below which Euler's result stands
 _LARGEST_CHANGE = 0.3  # from the start, above which the step is shortened at once
 _OWN_UPDATE_CHANGE = 0.05  # the same for a solver with an update of its own
 _TOLERANCE = 1e-3  # between the results of two successive orders
