@@ -21,7 +21,7 @@ def partmc_run(mode, radii, n_bins, dt, t_end):
     water, gas = partmc.AeroData(({"H2O": [1000.0, 0, 18e-3, 0, 0, 0]},)), partmc.GasData(("SO2",))
     shared = {"mass_frac": [{"H2O": [1]}], "diam_type": "geometric"}
     drops = partmc.AeroDist(water, [{"drops": shared | mode}])
-    none = [{"none": shared | {"mode_type": "mono", "num_conc": 0.0, "diam": 1e-6}}]
+    none = [{"none": shared | {"mode_type": "mono", "num_conc": 0.0, "diam": 1e-5}}]
     still = [{"time": [0]}, {"rate": [0]}]
     profiles = {"temp": 293.15, "pressure": 101325.0, "height": 1.0}
     scenario = {

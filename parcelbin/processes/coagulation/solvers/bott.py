@@ -31,12 +31,7 @@ from parcelbin.simd.compiler import inline, unsigned
 from parcelbin.simd.functions import any_lane, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import Lanes
 
-_COURANT, _LOG_COURANT, _CENTRE, _PER_CENTRE = (
-    1,
-    2,
-    3,
-    4,
-)  # rows of the first table, after the jumps
+_COURANT, _LOG_COURANT, _CENTRE, _PER_CENTRE = range(1, 5)  # table rows, after the jumps
 _ROWS_AT_ONCE = 4
 
 
@@ -56,9 +51,8 @@ def _tables(grid: Grid, collision_order: int, g_min: float = 0.0) -> Tables:
     log_ratio = math.log(grid.mass_ratio)
     courants = excess / (grid.mass_ratio - 1.0), np.log1p(excess) / log_ratio
     settings = [collision_order in (3, 4), collision_order in (2, 4), g_min * log_ratio / 3.0]
-    return np.stack([jump, *courants, grid.mass_centres, 1.0 / grid.mass_centres]), np.array(
-        settings
-    )
+    table = np.stack([jump, *courants, grid.mass_centres, 1.0 / grid.mass_centres])
+    return table, np.array(settings)
 
 
 def _smooth_kernel(grid: Grid, kernel: Array) -> Array:
@@ -78,27 +72,16 @@ def _collide_pair(
     per_second: Lanes,
     smallest: Lanes,
 ) -> None:
-    small, large, product, table = (
-        tile.small.mass,
-        tile.large.mass,
-        tile.product.mass,
-        tile.tables[0][0],
-    )
+    small, large, product = tile.small.mass, tile.large.mass, tile.product.mass
+    table = tile.tables[0][0]
     k, up = targets(tile, i, j)
     stays = large.ctypes.data == product.ctypes.data and k == j
     most = 0.5 if small.ctypes.data == large.ctypes.data and i == j else 1.0
-    one, other, target, above, distance = (
-        unsigned(i),
-        unsigned(j),
-        unsigned(k),
-        unsigned(up),
-        unsigned(j - i),
-    )
+    one, other, target, above = unsigned(i), unsigned(j), unsigned(k), unsigned(up)
+    distance = other - one
     meeting = (tile.small.number[one] > 0.0) & (tile.large.number[other] > 0.0)
-    n_small, n_large = (
-        small[one] * table[_PER_CENTRE, one],
-        large[other] * table[_PER_CENTRE, other],
-    )
+    n_small = small[one] * table[_PER_CENTRE, one]
+    n_large = large[other] * table[_PER_CENTRE, other]
     # In place of the limits on the step, Eqs. 22-23, no more drops collide than there are.
     chance = where(meeting, pair_kernel(tile, i, j) * tile.cells[0], 0.0) * n_large
     number = minimum(chance, most) * n_small
@@ -165,28 +148,22 @@ def sweep(tile: Tile, transfers: Transfers, share_up: Callable[[Target], Lanes])
     """
     small, large, settings = tile.small, tile.large, tile.tables[1][0, 0]
     per_second, smallest = ratio(1.0, tile.cells[0]), ratio(settings[2], tile.cells[1])
-    n_rows, lag = (
-        1 if settings[0] or settings[1] else _ROWS_AT_ONCE,
-        int(tile.tables[0][0, 0, 0]) + 3,
-    )
-    last = large.mass.size - 1
+    small_descends, large_descends = settings[0] > 0.0, settings[1] > 0.0
+    n_rows = 1 if small_descends or large_descends else _ROWS_AT_ONCE
+    lag, last = int(tile.tables[0][0, 0, 0]) + 3, large.mass.size - 1
     n_near = last + 1 - first_near(tile, last)
-    end_of_own = (
-        min(large.end, last) if large.mass.ctypes.data == tile.product.mass.ctypes.data else 0
-    )
+    keeps_category = large.mass.ctypes.data == tile.product.mass.ctypes.data
+    end_of_own = min(large.end, last) if keeps_category else 0
     for outer in range(small.first, small.end, n_rows):
-        first_row = small.first + small.end - 1 - outer if settings[0] else outer
+        first_row = small.first + small.end - 1 - outer if small_descends else outer
         start, rows = max(first_row, large.first), min(n_rows, small.end - outer)
         for inner in range(start, large.end + (rows - 1) * lag):
             for row in range(rows):
-                i, j = (
-                    first_row + row,
-                    start + large.end - 1 - inner if settings[1] else inner - row * lag,
-                )
+                i = first_row + row
+                j = start + large.end - 1 - inner if large_descends else inner - row * lag
                 if max(i + n_near, large.first) <= j < end_of_own:
-                    _accrete(
-                        tile, transfers, share_up, unsigned(i), unsigned(j), per_second, smallest
-                    )
+                    one, other = unsigned(i), unsigned(j)
+                    _accrete(tile, transfers, share_up, one, other, per_second, smallest)
                 elif max(i, large.first) <= j < large.end:
                     _collide_pair(tile, transfers, share_up, i, j, per_second, smallest)
 
