@@ -1,4 +1,4 @@
-"""Print and plot the table of docs/performance.md. It takes about half an hour.
+"""Print and plot the table of docs/performance.md. It takes about a quarter of an hour.
 
 The peers go from PyPI into an environment of their own, `--peers`. Names on the command line choose
 among the groups: golovin, pairs, cells, parcels, kid, start.

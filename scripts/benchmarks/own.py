@@ -134,48 +134,42 @@ def differing_cells(model, count, clear=0.0):
     return state
 
 
-def step_seconds(settings, count, threads=1, clear=0.0):
-    """For a cell: of the first step, and of a copy."""
+def step_timer(settings=None, count=20_000, threads=1, clear=0.0):
+    """Returns what measures the seconds for a cell: of the first step, and of a copy."""
     model = parcelbin.Microphysics(parcelbin.load_case("gcm_cell", settings), threads=threads)
-    start, steps, copies = differing_cells(model, count, clear), [], []
-    for _ in range(6):
+    start = differing_cells(model, count, clear)
+
+    def measure():
         started = time.perf_counter()
         state = start.copy()
-        copies.append(time.perf_counter() - started)
-        steps.append(seconds_of(lambda state=state: model.step(state, 60.0)))
-        del state
-    return min(steps) / count, min(copies) / count
+        copying = time.perf_counter() - started
+        return seconds_of(lambda: model.step(state, 60.0)) / count, copying / count
+
+    return measure
 
 
 def cells(peer):
-    def row(work, ours, beside, other, *target):
-        ratio = ours / other if target[1:] or beside == "a copy" else other / ours
-        return Row(
-            work, f"{1e6 * ours:.1f} µs a cell", f"{beside} {1e6 * other:.1f} µs", ratio, *target
-        )
-
-    step, copy = step_seconds({}, 20_000)
-    yield row("60 s of `gcm_cell`, 20,000 cells", step, "a copy", copy, 15, True)
-    yield row(
-        "`gcm_cell` with `euler`, as in the paper",
-        step_seconds({"coagulation.time_scheme": "euler"}, 20_000)[0],
-        "a copy",
-        copy,
-        15,
-        True,
+    timers = (
+        step_timer(),
+        step_timer({"coagulation.time_scheme": "euler"}),
+        step_timer({"coagulation.solver": "log_parabola"}, count=512),
+        step_timer(threads=2),
+        step_timer(clear=0.9),
     )
-    yield row(
-        "`gcm_cell` with `log_parabola`",
-        step_seconds({"coagulation.solver": "log_parabola"}, 512)[0],
-        "a copy",
-        copy,
-    )
-    yield row(
-        "`gcm_cell` on two threads", step_seconds({}, 20_000, threads=2)[0], "one thread", step, 1.7
-    )
-    yield row(
-        "Nine cells in ten clear", step_seconds({}, 20_000, clear=0.9)[0], "all cloudy", step, 5
-    )
+    # They take turns, so that all meet the same load.
+    least = 1e6 * np.min([[measure() for measure in timers] for _ in range(12)], axis=0)
+    (step, euler, default, threaded, sparse), copy = least[:, 0], least[0, 1]
+    for work, ours, target in (
+        ("60 s of `gcm_cell`, 20,000 cells", step, 15),
+        ("`gcm_cell` with `euler`, as in the paper", euler, 15),
+        ("`gcm_cell` with `log_parabola`", default, None),
+    ):
+        yield Row(work, f"{ours:.0f} µs a cell", f"a copy {copy:.1f} µs", ours / copy, target, True)
+    for work, ours, beside, target in (
+        ("`gcm_cell` on two threads", threaded, "one thread", 1.7),
+        ("Nine cells in ten clear", sparse, "all cloudy", 5),
+    ):
+        yield Row(work, f"{ours:.0f} µs a cell", f"{beside} {step:.0f} µs", step / ours, target)
     printed = subprocess.check_output([sys.executable, "-c", MEMORY], cwd=Path(__file__).parents[2])
     peak, size = map(int, printed.split())
     yield Row(
@@ -224,9 +218,12 @@ def kid(peer):
     theirs = peer(
         "kid", height=start.height.values.tolist(), density=start.dry_air_density.values.tolist()
     )
+    like_theirs = {"coagulation.kernel": "geometric", "breakup": None}
+    coarse = {"run.dt": 10, "grid.bins_per_doubling": 1}
     for work, settings in (
         ("KiD warm1 as shipped", {}),
-        ("KiD warm1 with `dt` = 10 s", {"run.dt": 10}),
+        ("KiD warm1 with PySDM's physics", like_theirs),
+        ("That with `dt` = 10 s, 1 bin per doubling", like_theirs | coarse),
     ):
         result = min(
             (parcelbin.run("kid_warm1", settings, threads=1) for _ in range(2)),

@@ -95,6 +95,7 @@ def pairs(number, radius, width, radii, n_bins):
 def cheapest(run, settings, tolerances):
     """The first setting within the tolerances of the last. A peer has constants of its own."""
     finest = run(settings[-1])
+    assert np.isfinite(finest[1]).all()
     for setting in settings[:-1]:
         seconds, values = run(setting)
         if (np.abs(np.array(values) / finest[1] - 1.0) <= tolerances).all():
@@ -143,6 +144,7 @@ def pysdm_parcel(updraft, modes, rise_per_step):
     )
     model = Simulation(settings, products=wanted, rtol_thd=1e-6, rtol_x=1e-6).particulator
     model.advance(n_steps=1)  # compiles, well below cloud base
+    model.products["peak"].get()  # which is NaN until it has been read once
     started = time.perf_counter()
     model.advance(n_steps=settings.nt - 1)
     seconds = (time.perf_counter() - started) * settings.nt / (settings.nt - 1)
@@ -151,8 +153,8 @@ def pysdm_parcel(updraft, modes, rise_per_step):
 
 def parcels(peer, cases, tolerances):
     run, settings, unit = {
-        "pyrcel": (pyrcel_parcel, (25, 50, 100), "bins a mode"),
-        "pysdm": (pysdm_parcel, (1.0, 0.5, 0.25, 0.1), "m a step"),
+        "pyrcel": (pyrcel_parcel, (12, 25, 50, 100), "bins a mode"),
+        "pysdm": (pysdm_parcel, (10.0, 5.0, 2.0, 1.0, 0.25), "m a step"),
     }[peer]
     found = [
         cheapest(lambda setting, case=case: run(*case, setting), settings, tolerances)
