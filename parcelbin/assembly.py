@@ -74,10 +74,8 @@ def _fragments(case: Case, breakup: schema.Breakup) -> fragments.FragmentLaw:
 
 
 def collision_laws(case: Case) -> CollisionLaws:
-    settings, breakup = (
-        case.groups.get("coagulation", schema.Coagulation()),
-        case.groups.get("breakup"),
-    )
+    settings = case.groups.get("coagulation", schema.Coagulation())
+    breakup = case.groups.get("breakup")
     return CollisionLaws(
         kernel=_kernel(settings, frozen=False),
         coalescence=COALESCENCE[settings.coalescence or schema.default_coalescence(bool(breakup))],

@@ -61,10 +61,8 @@ class ParcelbinBmi(Bmi):
             self._offer(name, getattr(state, array), UNITS[array], DIMENSIONS[array][:-1], is_input)
         for index, category in enumerate(case.categories):
             for array in ("number", "mass"):
-                name, axes = (
-                    f"atmosphere_{category}_bin__{array}_mixing_ratio",
-                    DIMENSIONS[array][1:-1],
-                )
+                name = f"atmosphere_{category}_bin__{array}_mixing_ratio"
+                axes = DIMENSIONS[array][1:-1]
                 self._offer(name, getattr(state, array)[index], UNITS[array], axes, True)
 
     def _offer(

@@ -54,7 +54,10 @@ def draw(rows):
     axes, margins = figure.subplots(), [row.margin for row in judged]
     colours = ["C0" if margin >= 1.0 else "C3" for margin in margins]
     bars = axes.barh(
-        [row.work for row in judged], [margin - 1.0 for margin in margins], left=1.0, color=colours
+        [row.work.replace("`", "") for row in judged],
+        [margin - 1.0 for margin in margins],
+        left=1.0,
+        color=colours,
     )
     axes.bar_label(bars, [f"{row.ratio:.3g}" for row in judged], padding=3)
     axes.axvline(1.0, color="k", linewidth=0.8)

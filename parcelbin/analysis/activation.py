@@ -47,11 +47,9 @@ def abdul_razzak_ghan(
     """
     from scipy.special import erfc
 
-    heat, length, energy = (
-        latent_heat(temperature),
-        kelvin_length(temperature),
-        VAPOUR_GAS_CONSTANT * temperature,
-    )
+    heat = latent_heat(temperature)
+    length = kelvin_length(temperature)
+    energy = VAPOUR_GAS_CONSTANT * temperature
     alpha = GRAVITY / temperature * (heat / (HEAT_CAPACITY * energy) - 1.0 / DRY_AIR_GAS_CONSTANT)
     gamma = energy / saturation_pressure(temperature) + MOLAR_MASS_RATIO * heat**2 / (
         HEAT_CAPACITY * temperature * pressure

@@ -105,10 +105,8 @@ def mean_kernels(
                 grid.radius_edges, _NUMBER * mean, radius, one.gamma_nu, one.gamma_xi
             )
 
-    before, settings = (
-        state.copy(),
-        schema.Coagulation(solver=solver, time_scheme="euler", g_min=0.0),
-    )
+    before = state.copy()
+    settings = schema.Coagulation(solver=solver, time_scheme="euler", g_min=0.0)
     scheme = Scheme.from_settings(settings, grid)
     lattice = AirLattice(_TEMPERATURE, STANDARD_PRESSURE)
     Collisions(grid, cast(CollisionLaws, laws), scheme, RimingEffects(False), lattice, 1).step(

@@ -41,10 +41,8 @@ def _particles(species: Species, mean_mass: Array, edges: Array) -> tuple[Array,
     half = 0.5 * np.diff(edges)[..., None]
     log_mass = (edges[..., :-1, None] + half * (1.0 + _POINTS)).reshape(*edges.shape[:-1], -1)
     xi = species.gamma_xi
-    shape, scaled = (
-        (species.gamma_nu + 1.0) / xi,
-        xi * (log_mass - log_mass_scale(species, mean_mass)),
-    )
+    shape = (species.gamma_nu + 1.0) / xi
+    scaled = xi * (log_mass - log_mass_scale(species, mean_mass))
     density = xi * np.exp(shape * scaled - np.exp(scaled) - math.lgamma(shape))
     return np.exp(log_mass), density * (half * _WEIGHTS).reshape(log_mass.shape)
 

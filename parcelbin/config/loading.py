@@ -74,10 +74,8 @@ def _build_grid(settings: schema.Grid, problems: Problems) -> Grid:
     if settings.n_bins:
         grid, name = Grid.between(*ends, settings.n_bins), "grid.n_bins"
     else:
-        grid, name = (
-            Grid.holding(*ends, settings.bins_per_doubling or 0.0),
-            "grid.bins_per_doubling",
-        )
+        grid = Grid.holding(*ends, settings.bins_per_doubling or 0.0)
+        name = "grid.bins_per_doubling"
     fewest, most = schema.BINS_PER_DOUBLING
     if not (2 <= grid.n_bins <= schema.MOST_BINS and fewest <= grid.bins_per_doubling <= most):
         problems.add(

@@ -44,11 +44,9 @@ def scan(text: str, complain: Callable[[int, str], None]) -> Iterator[Token]:
             assert match
             if match.lastgroup != "space":
                 yield Token(str(match.lastgroup), match[0], line, is_tight)
-            position, line, is_tight = (
-                match.end(),
-                line + match[0].count("\n"),
-                match.lastgroup != "space",
-            )
+            position = match.end()
+            line = line + match[0].count("\n")
+            is_tight = match.lastgroup != "space"
             if match.lastgroup == "end":
                 is_inside, closed_at = False, line
             continue

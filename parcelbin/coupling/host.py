@@ -102,10 +102,8 @@ class Host:
         return State(**arrays)
 
     def _fill(self, address: Any, case: Case, model: Microphysics) -> None:
-        state, column = (
-            self._state(self._ffi.cast("parcelbin_block *", address), case),
-            model.initial_state(),
-        )
+        state = self._state(self._ffi.cast("parcelbin_block *", address), case)
+        column = model.initial_state()
         if case.sizes["level"] not in (1, len(state.temperature)):
             raise ValueError(
                 f"the block has {len(state.temperature)} levels, and the namelist "

@@ -98,10 +98,8 @@ class Column(Box):
         state, (number, mass) = self.state, self._first_aerosol
         aerosol, wanted = state.aerosol_number.sum(axis=0), number.sum(axis=0)
         missing = wanted - aerosol - state.number.sum(axis=(0, 1))
-        added, removed = (
-            ratio(np.maximum(missing, 0.0), wanted),
-            np.clip(ratio(-missing, aerosol), 0.0, 1.0),
-        )
+        added = ratio(np.maximum(missing, 0.0), wanted)
+        removed = np.clip(ratio(-missing, aerosol), 0.0, 1.0)
         change = -removed * state.aerosol_mass
         change[1:] += added * mass[1:]
         state.aerosol_number += added * number - removed * state.aerosol_number

@@ -54,11 +54,9 @@ class Parcel(Box):
             speed = self._next_speed(time + step, step)
             rise, room = 0.5 * (self._speed + speed) * step, self._room_above()
             if stops := rise >= room - 1e-9 and rise > 0.0:
-                step, speed, rise = (
-                    step * room / rise,
-                    self._speed + (speed - self._speed) * room / rise,
-                    room,
-                )
+                step = step * room / rise
+                speed = self._speed + (speed - self._speed) * room / rise
+                rise = room
             self._move(step, rise, speed)
             time += step
             if (stops and self._room_above() <= 1e-9) or (settings.buoyant and speed <= 0.0):
@@ -116,10 +114,8 @@ class Parcel(Box):
         state, before = self.state, self.copy_air()
         temperature, pressure, vapour = (values.item() for values in before)
         density, peak = state.dry_air_density.item(), state.peak_supersaturation.item()
-        gas_constant, mixed = (
-            DRY_AIR_GAS_CONSTANT * virtual_factor(vapour),
-            self._mixing_rate() * abs(rise),
-        )
+        gas_constant = DRY_AIR_GAS_CONSTANT * virtual_factor(vapour)
+        mixed = self._mixing_rate() * abs(rise)
         if self.case.environment:
             state.pressure[:] = self._around(self._height + rise).pressure
             state.temperature *= (state.pressure / pressure) ** (gas_constant / HEAT_CAPACITY)

@@ -123,10 +123,8 @@ def merge(plan: Plan, folder: Path, failures: Mapping[Member, str], target: Path
             create_variable(dataset, axis, [axis], np.array(labels), _unit(key))[:] = np.array(
                 labels
             )
-        variables, shape = (
-            _define(dataset, plan, survey),
-            [len(labels) for _, labels in plan.axes.values()],
-        )
+        variables = _define(dataset, plan, survey)
+        shape = [len(labels) for _, labels in plan.axes.values()]
         messages = {member: failures.get(member, "") for member in plan.members}
         for member, result in _results(plan, folder, failures):
             messages[member] = result.pop("warnings").item()

@@ -52,11 +52,9 @@ def lognormal(
     """Number per bin, and the mass that it has at the density of water."""
     from scipy.special import ndtr
 
-    number, median_radius, width = (
-        number_concentration,
-        geometric_mean_radius,
-        math.log(geometric_sd),
-    )
+    number = number_concentration
+    median_radius = geometric_mean_radius
+    width = math.log(geometric_sd)
     with np.errstate(divide="ignore"):
         scaled = np.log(radius_edges / median_radius) / width
     shifted = scaled - 3.0 * width

@@ -153,11 +153,9 @@ def _balance_bin(work: _Workspace, k: int, c: Constants, temperature: Lanes, ste
     for s in range(N_GASES):
         species[_RELEASE, k, s] = scale * transfer[s] / henry[s]
         species[_AT_END, k, s] = _at_end(work, k, s, species[_RELEASE, k, s])
-    peroxide, ozone, end = (
-        peroxide * step * per_litre,
-        ozone * step * per_litre,
-        species[_AT_END, k],
-    )
+    peroxide = peroxide * step * per_litre
+    ozone = ozone * step * per_litre
+    end = species[_AT_END, k]
     work.bins[k, _BY_PEROXIDE], work.bins[k, _BY_OZONE] = peroxide, ozone
     species[_REACTION, k, SO2] = peroxide * end[H2O2] + ozone * end[O3]
     species[_REACTION, k, H2O2], species[_REACTION, k, O3] = peroxide * end[SO2], ozone * end[SO2]
@@ -234,10 +232,8 @@ def _react(counter: Indices, tiles: Indices, state: _Cells, salts: Array, dt: fl
         for component in range(n_components):
             work.reacted[component] = load(state.reacted[component], cells)
         for s in range(N_GASES):
-            gas, in_haze = (
-                load(state.gas[s], cells),
-                state.aerosol_mass[n_components - N_DISSOLVED + s],
-            )
+            gas = load(state.gas[s], cells)
+            in_haze = state.aerosol_mass[n_components - N_DISSOLVED + s]
             for k in range(
                 in_haze.shape[0] if s not in (NH3, HNO3) else 0
             ):  # haze is too salty to hold these

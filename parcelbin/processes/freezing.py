@@ -109,10 +109,8 @@ def _fill_rates(amounts: LaneArray, air: Air, rules: PhaseRules, rates: LaneArra
         rates[ICE, k] = rates[GRAUPEL, k] = 0.0
     if not (rules.melting and any_lane(temperature > MELTING_POINT)):
         return
-    density, numbers = (
-        thermodynamics.air_density(temperature, pressure),
-        resistance(temperature, pressure, 1.0, 1.0),
-    )
+    density = thermodynamics.air_density(temperature, pressure)
+    numbers = resistance(temperature, pressure, 1.0, 1.0)
     viscosity = thermodynamics.viscosity(temperature) / density
     for category in (ICE, GRAUPEL):
         habit = rules.habits[category - ICE]
@@ -220,10 +218,8 @@ def _change_phase(
     dt: float,
 ) -> None:
     n_categories, n_components, n_bins, _ = mass.shape
-    amounts, rates = (
-        lane_zeros((n_categories, n_bins, 1 + n_components)),
-        lane_zeros((n_categories, n_bins)),
-    )
+    amounts = lane_zeros((n_categories, n_bins, 1 + n_components))
+    rates = lane_zeros((n_categories, n_bins))
     while True:
         tile = next_tile(counter)
         if tile >= tiles.shape[0]:

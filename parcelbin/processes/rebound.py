@@ -27,10 +27,8 @@ class Rebound:
         if (node, categories) not in self._tables:
             laws, grid, air = self._laws, self._grid, self._lattice.air_at(node)
             kernel = laws.rebound_kernel if categories == (LIQUID, LIQUID) else laws.frozen_kernel
-            first, second = (
-                np.repeat(grid.mass_centres, grid.n_bins),
-                np.tile(grid.mass_centres, grid.n_bins),
-            )
+            first = np.repeat(grid.mass_centres, grid.n_bins)
+            second = np.tile(grid.mass_centres, grid.n_bins)
             gauss = grid.mass_ratio ** (np.array([-0.5, 0.5]) / math.sqrt(3.0))
             points = [
                 kernel(laws.pairs(categories, (one * first, other * second), air))

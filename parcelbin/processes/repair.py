@@ -64,10 +64,8 @@ class Repairer:
         tables = [np.empty((3, 0))]
         for mode in modes:
             inner = SPHERE * mode.radius_edges[1:-1] ** 3
-            lowest, highest = (
-                np.append(0.0, inner / _FARTHEST_MOVE),
-                np.append(inner * _FARTHEST_MOVE, _OPEN),
-            )
+            lowest = np.append(0.0, inner / _FARTHEST_MOVE)
+            highest = np.append(inner * _FARTHEST_MOVE, _OPEN)
             tables.append(np.array([lowest, highest, np.append(inner, inner[-1])]))
         self._dry = (
             np.array([0.0, *(1.0 / one.density for one in components[1:])]),
@@ -300,8 +298,6 @@ def _repair(
             if untidy[level, column] or borrowed:
                 for number, mass, weights, table in kinds:
                     for category in range(number.shape[0]):
-                        cell_number, cell_mass = (
-                            number[category, :, level, column],
-                            mass[category, :, :, level, column],
-                        )
+                        cell_number = number[category, :, level, column]
+                        cell_mass = mass[category, :, :, level, column]
                         _place_means(cell_number, cell_mass, weights, table, counts)

@@ -109,10 +109,8 @@ def _load_air(air: _Columns, columns: Indices, fixed_speeds: bool, work: _Worksp
         level, row = air.levels[position], work.air[position]
         row[0] = load(air.thickness[level], columns)
         work.air_mass[position] = row[0] * load(air.density[level], columns)
-        temperature, pressure = (
-            load(air.temperature[level], columns),
-            load(air.pressure[level], columns),
-        )
+        temperature = load(air.temperature[level], columns)
+        pressure = load(air.pressure[level], columns)
         row[1], row[2], stokes_diameter, row[3], row[4], row[5], row[6] = medium(
             temperature, pressure, fixed_speeds
         )

@@ -157,8 +157,8 @@ def cells(peer):
         step_timer(clear=0.9),
     )
     # They take turns, so that all meet the same load.
-    least = 1e6 * np.min([[measure() for measure in timers] for _ in range(12)], axis=0)
-    (step, euler, default, threaded, sparse), copy = least[:, 0], least[0, 1]
+    usual = 1e6 * np.median([[measure() for measure in timers] for _ in range(12)], axis=0)
+    (step, euler, default, threaded, sparse), copy = usual[:, 0], usual[0, 1]
     for work, ours, target in (
         ("60 s of `gcm_cell`, 20,000 cells", step, 15),
         ("`gcm_cell` with `euler`, as in the paper", euler, 15),

@@ -57,7 +57,7 @@ SIZES = {
         run("rain_shaft", run__t_end=t, run__dt=10, run__output_interval=10)
         for t in (0, 7200, 72000)
     ],
-    "bins": [run("hall_box", grid__n_bins=n, run__t_end=1200 * (n > 20)) for n in (20, 80, 800)],
+    "bins": [run("hall_box", grid__n_bins=n, run__t_end=600 * (n > 20)) for n in (20, 120, 1200)],
 }
 
 
@@ -76,10 +76,8 @@ with tempfile.TemporaryDirectory() as folder:
     print("| Ten times the | Time (s) | Factor | Memory (MB) | Factor |")
     for name, commands in SIZES.items():
         cost(commands[0])  # compiles
-        empty, usual, large = (
-            min(cost(words) for _ in range(repeats))
-            for words, repeats in zip(commands, (3, 3, 1), strict=True)
-        )
+        rounds = [[cost(words) for words in commands] for _ in range(3)]
+        empty, usual, large = map(min, zip(*rounds, strict=True))
         cells = [
             f"{one - none:.3g} to {ten - none:.3g} | {(ten - none) / (one - none):.1f}"
             for none, one, ten in zip(empty, usual, large, strict=True)

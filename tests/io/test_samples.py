@@ -14,11 +14,9 @@ from parcelbin.io.text import read_text
 from parcelbin.physics.spectra import table
 from parcelbin.physics.thermodynamics import exner
 
-SAMPLES = Path(
-    os.environ.get("PARCELBIN_SAMPLES") or Path(__file__).parents[3] / "shared" / "samples"
-)
+SAMPLES = Path(os.environ.get("PARCELBIN_SAMPLES", ""))
 pytestmark = [
-    pytest.mark.skipif(not SAMPLES.is_dir(), reason="the third-party samples are absent"),
+    pytest.mark.skipif(not SAMPLES.name, reason="PARCELBIN_SAMPLES names no third-party samples"),
     pytest.mark.filterwarnings("ignore::parcelbin.ParcelbinWarning"),
 ]
 # Pressure at the ground (hPa) and top (m); at 1 km, temperature or theta, and vapour (g/kg).

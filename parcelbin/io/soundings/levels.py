@@ -216,11 +216,9 @@ def sounding_of(table: Table, surface_pressure: float | None) -> Sounding:
         depth = (
             DRY_AIR_GAS_CONSTANT * temperature[0] / GRAVITY * np.log(ground_pressure / pressure[0])
         )
-        height, humid, pressure = (
-            np.append(0.0, height + depth),
-            humid + depth,
-            np.append(ground_pressure, pressure),
-        )
+        height = np.append(0.0, height + depth)
+        humid = humid + depth
+        pressure = np.append(ground_pressure, pressure)
         theta, vapour = np.append(theta[0], theta), np.append(vapour[0], vapour)
     usable = (height <= 1e5) & (theta <= 1e4)
     count = usable.size if usable.all() else usable.argmin()

@@ -41,9 +41,8 @@ def _place_remnant(grid: Grid, mass: Array) -> Array:
     centres = grid.mass_centres
     position = np.interp(mass, centres, np.arange(grid.n_bins))
     shares = np.maximum(1.0 - np.abs(position[:, None] - np.arange(grid.n_bins)), 0.0)
-    return np.asarray(
-        shares * (mass / (shares * centres).sum(axis=1))[:, None]
-    )  # off the grid, mass alone
+    held = (shares * centres).sum(axis=1)
+    return np.asarray(shares * (mass / held)[:, None])  # off the grid, mass alone
 
 
 def _add_remnant(grid: Grid, small: Indices, large: Indices, products: Array) -> Array:
@@ -85,14 +84,11 @@ def with_row(
         _add_remnant(grid, small, large, products) if fragments.has_remnant else np.ones(large.size)
     )
     masses = products * centres
-    products[
-        (products < _NEGLIGIBLE) & (masses < _NEGLIGIBLE * masses.sum(axis=1, keepdims=True))
-    ] = 0.0
+    is_light = masses < _NEGLIGIBLE * masses.sum(axis=1, keepdims=True)
+    products[is_light & (products < _NEGLIGIBLE)] = 0.0
     rate[~products.any(axis=1)] = 0.0
-    products *= (
-        (centres[small] + lost * centres[large])
-        / np.maximum((products * centres).sum(axis=1), 1e-200)
-    )[:, None]
+    parents = centres[small] + lost * centres[large]
+    products *= (parents / np.maximum((products * centres).sum(axis=1), 1e-200))[:, None]
 
     rate[small == large] *= 0.5
     products *= rate[:, None]

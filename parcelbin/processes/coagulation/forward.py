@@ -34,6 +34,7 @@ def coagulation_workspace(
     method: Method, n_categories: int, n_bins: int, n_fields: int
 ) -> Workspace:
     n_implicit = n_categories if method.update == Update.IMPLICIT.value else 0
+    n_stages = 1 if n_implicit else max(3, method.tableau.shape[0] + 1)
     linked = np.zeros((n_categories, n_categories), dtype=np.intp)
     for row in range(method.pairings.shape[0]):
         for partner in range(2):
@@ -57,14 +58,7 @@ def coagulation_workspace(
         rates,
         lane_zeros((n_categories, n_bins, 2)),
         lane_zeros((n_categories, n_bins, n_fields)),
-        lane_zeros(
-            (
-                1 if n_implicit else max(3, method.tableau.shape[0] + 1),
-                n_categories,
-                n_bins,
-                n_fields,
-            )
-        ),
+        lane_zeros((n_stages, n_categories, n_bins, n_fields)),
         lane_zeros((n_implicit, n_bins, 2)),
         lane_zeros((n_implicit, n_bins, 2)),
         lane_zeros((n_implicit, n_implicit, n_bins, n_bins)),

@@ -87,15 +87,12 @@ def _predict(step: Lanes, mass_edges: Array, work: Workspace) -> None:
         for k in range(work.totals.shape[1]):
             mass, other = work.totals[target, k, _MASS], 0.0
             for source in range(target + 1):
+                if not rates.linked[source, target]:
+                    continue
                 row = rates.mass[source, target, k]
-                for i in range(
-                    unsigned(k + (source < target)) * unsigned(rates.linked[source, target])
-                ):
-                    mass, other, row[i] = (
-                        multiply_add(row[i], exposure[source, i, 0], other),
-                        mass,
-                        0.0,
-                    )
+                for i in range(unsigned(k + (source < target))):
+                    mass, other = multiply_add(row[i], exposure[source, i, 0], other), mass
+                    row[i] = 0.0
             mass = (mass + other) / multiply_add(step, work.outflow[target, k, _LEAVING], 1.0)
             exposure[target, k, 0] = step * mass
             _set_total(work.middle[target], k, mass, mass_edges)

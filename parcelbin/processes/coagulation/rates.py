@@ -100,21 +100,13 @@ def blend_kernel(method: Method, blend: Blend, rates: Rates) -> None:
             first = second = third = fourth = 0.0
             for n in range(blend.rows.size):
                 weight, row = blend.weights[n], values[unsigned(blend.rows[n]), point:]
-                first, second = (
-                    multiply_add(weight, row[0], first),
-                    multiply_add(weight, row[1], second),
-                )
-                third, fourth = (
-                    multiply_add(weight, row[2], third),
-                    multiply_add(weight, row[3], fourth),
-                )
+                first = multiply_add(weight, row[0], first)
+                second = multiply_add(weight, row[1], second)
+                third = multiply_add(weight, row[2], third)
+                fourth = multiply_add(weight, row[3], fourth)
             part, staying = blended[point:], rates.staying[pairing]
-            part[0], part[1], part[2], part[3] = (
-                first * staying,
-                second * staying,
-                third * staying,
-                fourth * staying,
-            )
+            part[0], part[1] = first * staying, second * staying
+            part[2], part[3] = third * staying, fourth * staying
 
 
 @inline

@@ -45,10 +45,8 @@ def survey_crystals(
         * (sublimation - energy)
         / (vaporisation * (vaporisation - energy) * over_ice)
     )
-    density, viscosity = (
-        thermodynamics.air_density(now.temperature, now.pressure),
-        air.medium.kinematic_viscosity,
-    )
+    density = thermodynamics.air_density(now.temperature, now.pressure)
+    viscosity = air.medium.kinematic_viscosity
     for k in range(amounts.shape[0]):
         row = survey[k]
         occupied = running & (amounts[k, 0] > TRACE_NUMBER)

@@ -92,10 +92,8 @@ def _past_edge(
         v = piece[0] + point * piece[1]
         width = clip((reach - spans[0] * v) * (1.0 / spans[1]) - large[_START], 0.0, large[_WIDTH])
         outer = weight * piece[1] * width * (small[_LEVEL] + small[_SLOPE] * (v - small[_START]))
-        upper, lower = (
-            kernel[0] + v * (kernel[1] - kernel[0]),
-            kernel[2] + v * (kernel[3] - kernel[2]),
-        )
+        upper = kernel[0] + v * (kernel[1] - kernel[0])
+        lower = kernel[2] + v * (kernel[3] - kernel[2])
         for inner_point, inner_weight in _INNER:
             w = large[_START] + inner_point * width
             density = large[_LEVEL] + large[_SLOPE] * inner_point * width
@@ -127,10 +125,8 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
                 maximum(_bilinear(kernel, small, _NUMBER, large, _MASS), 0.0),
             )
             # Small drops up to `whole` lift all large ones past the edge; up to `some`, a part.
-            top, spans = (
-                edges[i + 1] + edges[j + 1],
-                (edges[i + 1] - edges[i], edges[j + 1] - edges[j]),
-            )
+            top = edges[i + 1] + edges[j + 1]
+            spans = (edges[i + 1] - edges[i], edges[j + 1] - edges[j])
             reach, start = top * tile.tables[0][0, 1, j - i], small[_START]
             some = (reach - spans[1] * large[_START]) * (1.0 / spans[0]) - start
             whole = clip(some - large[_WIDTH] * (spans[1] / spans[0]), 0.0, small[_WIDTH])

@@ -34,10 +34,8 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
     count_drops(tile)
     n_near = last + 1 - first_near(tile, last)
     for j in range(unsigned(min(small.first, large.first)), unsigned(last + 1)):
-        kernel, partners = (
-            tile.kernel.blended[j * (j + unsigned(1)) >> unsigned(1) :],
-            drops[j, LARGE],
-        )
+        kernel = tile.kernel.blended[j * (j + unsigned(1)) >> unsigned(1) :]
+        partners = drops[j, LARGE]
         near, up = unsigned(max(signed(j) + 1 - n_near, 0)), min(j + unsigned(1), unsigned(last))
         # Drops before `near` lift this one by at most a bin.
         if large.first <= j < large.end:

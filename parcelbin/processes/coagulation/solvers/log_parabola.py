@@ -185,10 +185,8 @@ def _add_remote(
     for node in range(N_NEAR):
         weights = tile.tables[0][REMOTE, :, node]
         low, high = low + density[node] * weights[0], high + density[node] * weights[1]
-        low_mass, high_mass = (
-            low_mass + density[node] * weights[2],
-            high_mass + density[node] * weights[3],
-        )
+        low_mass = low_mass + density[node] * weights[2]
+        high_mass = high_mass + density[node] * weights[3]
     at_low, at_high, partners = narrow(low), narrow(high), tile.large.number[j] * tile.mass_edges[j]
     absorbed, swept = transfers.small_number, transfers.small_mass[j]
     all_low = all_high = lifted = 0.0
@@ -202,25 +200,19 @@ def _add_remote(
         point += POINTS_PER_PAIR[2]
         own = work[i, _WEIGHTS + 3 * N_NEAR :]
         first, second = unstow(own[NUMBER]), unstow(own[3 + NUMBER])
-        number_low, number_high = (
-            multiply_add(k0, first, k2 * second),
-            multiply_add(k1, first, k3 * second),
-        )
+        number_low = multiply_add(k0, first, k2 * second)
+        number_high = multiply_add(k1, first, k3 * second)
         first, second = unstow(own[MASS]), unstow(own[3 + MASS])
-        mass_low, mass_high = (
-            multiply_add(k0, first, k2 * second),
-            multiply_add(k1, first, k3 * second),
-        )
+        mass_low = multiply_add(k0, first, k2 * second)
+        mass_high = multiply_add(k1, first, k3 * second)
         pairs = small.number[i] * partners
         mass = pairs * tile.mass_edges[i]
         absorbed[i] += maximum(
             pairs * widen(multiply_add(number_low, at_low, number_high * at_high)), 0.0
         )
         swept[i] += maximum(mass * widen(multiply_add(mass_low, at_low, mass_high * at_high)), 0.0)
-        all_low, all_high = (
-            multiply_add(pairs, widen(number_low), all_low),
-            multiply_add(pairs, widen(number_high), all_high),
-        )
+        all_low = multiply_add(pairs, widen(number_low), all_low)
+        all_high = multiply_add(pairs, widen(number_high), all_high)
         lifted = multiply_add(mass, widen(mass_high), lifted)
     return (
         all_low * low + all_high * high,

@@ -54,9 +54,8 @@ def kernel_masses(grid: Grid) -> tuple[Array, Array]:
     large, small, kinds = _pair_kinds(grid)
     pair, point = np.nonzero(np.isfinite(points[:, 0])[kinds])
     factors = points[kinds[pair], :, point]
-    return grid.mass_centres[small[pair]] * factors[:, 0], grid.mass_centres[large[pair]] * factors[
-        :, 1
-    ]
+    centres = grid.mass_centres
+    return centres[small[pair]] * factors[:, 0], centres[large[pair]] * factors[:, 1]
 
 
 def pack_kernel(grid: Grid, kernel: Array) -> Array:
