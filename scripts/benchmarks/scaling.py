@@ -1,26 +1,32 @@
 """Print how time and memory grow with each size of a case, beyond those of an empty run."""
 
+import json
 import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-RUN = [sys.executable, "-m", "parcelbin", "run", "--quiet", "--threads=1", "-o", "out.nc"]
-STEP_COLUMNS = """
-import sys, parcelbin
-model = parcelbin.Microphysics(parcelbin.load_case("gcm_cell"), threads=1)
-model.step(model.initial_state(int(sys.argv[1])), 60.0)
+# A fresh process takes the empty case first, which leaves out the cost of starting.
+MEASURE = """
+import json, resource, sys, time, warnings, parcelbin
+warnings.simplefilter("ignore")
+for case, settings, n_columns in json.loads(sys.argv[1]):
+    before, started = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
+    if n_columns:
+        model = parcelbin.Microphysics(parcelbin.load_case(case), threads=1)
+        model.step(model.initial_state(n_columns), 60.0)
+    else:
+        from parcelbin.cli.main import app
+        words = [f"--set={key}={value}" for key, value in settings.items()]
+        app(["run", case, "--quiet", "--threads=1", "-o", "out.nc", *words], standalone_mode=False)
+print(time.process_time() - started)
+print((resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1e3)
 """
 
 
 def run(case, **settings):
-    return [
-        *RUN,
-        case,
-        *(f"--set={key.replace('__', '.')}={value}" for key, value in settings.items()),
-    ]
+    return case, {key.replace("__", "."): value for key, value in settings.items()}, 0
 
 
 def sounding(n_levels):
@@ -41,45 +47,43 @@ def components(count):
         "breakup_box",
         components__name=names,
         liquid__component_fraction=shares,
-        run__t_end=1800 * (count > 1),
+        run__t_end=1800,
     )
 
 
-# A command for each size: next to none, the usual one, and ten times that.
+# A case for each size: next to none, the usual one, and ten times that.
 SIZES = {
     "levels": [
-        run("bomex_rain", column__n_levels=n, forcing__mass_flux=0.2, run__t_end=1200 * (n > 1))
+        run("bomex_rain", column__n_levels=n, forcing__mass_flux=0.2, run__t_end=1200)
         for n in (1, 100, 1000)
     ],
-    "columns": [[sys.executable, "-c", STEP_COLUMNS, str(n)] for n in (1, 10_000, 100_000)],
+    "columns": [("gcm_cell", {}, n) for n in (1, 10_000, 100_000)],
     "components": [components(n) for n in (1, 16, 160)],
     "duration": [
         run("rain_shaft", run__t_end=t, run__dt=10, run__output_interval=10)
-        for t in (0, 7200, 72000)
+        for t in (10, 7200, 72000)
     ],
-    "bins": [run("hall_box", grid__n_bins=n, run__t_end=600 * (n > 20)) for n in (20, 120, 1200)],
+    "bins": [run("hall_box", grid__n_bins=n, run__t_end=600) for n in (20, 120, 1200)],
+    "bins, twice": [run("hall_box", grid__n_bins=n, run__t_end=600) for n in (20, 600, 1200)],
 }
 
 
-def cost(words):
-    """Seconds, and megabytes at the peak."""
-    started = time.perf_counter()
-    _, status, usage = os.wait4(subprocess.Popen(words, stderr=subprocess.DEVNULL).pid, 0)
-    if status:
-        sys.exit(f"This failed: {words}")
-    return time.perf_counter() - started, usage.ru_maxrss / 1e3
+def cost(empty, case):
+    """Seconds, and the megabytes by which the peak of memory rises."""
+    words = [sys.executable, "-c", MEASURE, json.dumps([empty, case])]
+    printed = subprocess.check_output(words, stderr=subprocess.DEVNULL)
+    return tuple(map(float, printed.split()))
 
 
 with tempfile.TemporaryDirectory() as folder:
     os.chdir(folder)
     SIZES["input size"] = [sounding(n) for n in (10, 9000, 90_000)]
     print("| Ten times the | Time (s) | Factor | Memory (MB) | Factor |")
-    for name, commands in SIZES.items():
-        cost(commands[0])  # compiles
-        rounds = [[cost(words) for words in commands] for _ in range(3)]
-        empty, usual, large = map(min, zip(*rounds, strict=True))
+    for name, (empty, *cases) in SIZES.items():
+        rounds = [[cost(empty, case) for case in cases] for _ in range(3)]
+        usual, large = map(min, zip(*rounds, strict=True))
         cells = [
-            f"{one - none:.3g} to {ten - none:.3g} | {(ten - none) / (one - none):.1f}"
-            for none, one, ten in zip(empty, usual, large, strict=True)
+            f"{one:.4g} to {ten:.4g} | {ten / max(one, 1e-3):.1f}"
+            for one, ten in zip(usual, large, strict=True)
         ]
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
