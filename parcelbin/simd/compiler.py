@@ -129,7 +129,7 @@ class _Announcer(event.Listener):
         if self.announced or not module.startswith("parcelbin."):
             return
         self.announced = True
-        message = "Compiling the model for this machine, which takes up to a minute. "
+        message = "Compiling the model for this machine, which takes about a minute. "
         if cache_folder() is None:
             message += "To keep the result, set PARCELBIN_CACHE_DIR to a folder you can write."
         else:
