@@ -55,10 +55,8 @@ class Population:
         b = one.size_exponent
         weight = m * (one.gamma_nu + 1.0 - b) + 3.0 * b - 1.0 + order
         if one.atlas_speed:
-            offset = one.atlas_speed[0]
-            factor = -one.atlas_speed[1]
-            power = 0.0
-            rate = -one.atlas_speed[2]
+            limit, deficit, decay = one.atlas_speed
+            offset, factor, power, rate = limit, -deficit, 0.0, -decay
         else:
             offset, factor, power, rate = 0.0, one.speed_coefficient, one.speed_exponent, 0.0
         first, second = (self._log_mean(weight, m, k * power, k * rate) for k in (1, 2))

@@ -9,6 +9,7 @@ from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.grid import Grid
 from parcelbin.processes.air_lattice import AirLattice
 from parcelbin.processes.coagulation.categories import LIQUID
+from parcelbin.processes.coagulation.solvers.bin_pairs import centre_pairs
 from parcelbin.processes.collision_laws import CollisionLaws
 from parcelbin.state import State, by_cell
 
@@ -27,8 +28,7 @@ class Rebound:
         if (node, categories) not in self._tables:
             laws, grid, air = self._laws, self._grid, self._lattice.air_at(node)
             kernel = laws.rebound_kernel if categories == (LIQUID, LIQUID) else laws.frozen_kernel
-            first = np.repeat(grid.mass_centres, grid.n_bins)
-            second = np.tile(grid.mass_centres, grid.n_bins)
+            second, first = centre_pairs(grid)
             gauss = grid.mass_ratio ** (np.array([-0.5, 0.5]) / math.sqrt(3.0))
             points = [
                 kernel(laws.pairs(categories, (one * first, other * second), air))

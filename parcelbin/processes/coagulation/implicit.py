@@ -99,18 +99,19 @@ def _predict(step: Lanes, mass_edges: Array, work: Workspace) -> None:
 
 
 @inline
-def _survival(loss: Lanes, is_euler: bool) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The shares left of a bin's first mass and of what arrives, at the end and on average.
+def _survival(loss: Lanes, is_euler: bool) -> tuple[Lanes, Lanes, Lanes]:
+    """The share left of a bin's first mass: at the end and on average; and of what arrives.
 
+    The last is an average too. At the end, the second share is left of what arrives.
     `loss` is the rate of outflow times the step. Without `is_euler`, these solve a steady inflow
     and outflow, with the series of exp(loss) cut after its square.
     """
     if is_euler:
         share = 1.0 / (1.0 + loss)
-        return share, share, share, share
+        return share, share, share
     growth = multiply_add(0.5, loss, 1.0)
     share = 1.0 / multiply_add(loss, growth, 1.0)
-    return share, share * growth, share * growth, share * (growth - 0.5)
+    return share, share * growth, share * (growth - 0.5)
 
 
 @routine
@@ -134,12 +135,12 @@ def _move_totals(
                         row[i] = 0.0
             had, arrived = totals[target, k, _MASS], arrived + other
             rate, since = work.outflow[target, k, _LEAVING], work.since_mixing[target, k]
-            shares = _survival(step * rate, method.tableau.size > 0)
-            _set_total(totals[target], k, had * shares[0] + arrived * shares[1], method.mass_edges)
-            exposure[target, k, 0] = held = step * (had * shares[2] + arrived * shares[3])
+            at_end, mean, mean_arrived = _survival(step * rate, method.tableau.size > 0)
+            _set_total(totals[target], k, had * at_end + arrived * mean, method.mass_edges)
+            exposure[target, k, 0] = held = step * (had * mean + arrived * mean_arrived)
             since[_LEFT] = held * rate + (0.0 if is_first else since[_LEFT])
             gone = 0.0 if is_first else since[_SHARE_GONE]
-            since[_SHARE_GONE] = minimum(gone + (1.0 - gone) * step * rate * shares[2], 1.0)
+            since[_SHARE_GONE] = minimum(gone + (1.0 - gone) * step * rate * mean, 1.0)
 
 
 @routine
@@ -176,13 +177,11 @@ def step_implicitly(
 ) -> None:
     """Advance `amounts[category, bin, field]` by each lane's duration [s]."""
     remaining, edges, is_euler = duration, method.mass_edges, method.tableau.size > 0
-    has_rates = False
+    _take_totals(amounts, edges, work.totals)
+    # Only once: later, the rates of the last sub-step are good enough to predict.
+    _find_rates(work.totals, remaining, method, blend, work)
     while any_lane(remaining > 0.0):
         changing = remaining > 0.0
-        _take_totals(amounts, edges, work.totals)
-        if not has_rates:  # later, those of the last sub-step are good enough to predict
-            _find_rates(work.totals, remaining, method, blend, work)
-            has_rates = True
         for count in range(_STEPS_PER_MIXING):
             step = remaining
             if not is_euler:
@@ -197,3 +196,5 @@ def step_implicitly(
         _mix_components(amounts, edges, work)
         for category in range(amounts.shape[0]):
             restore_means(amounts[category], edges, changing)
+        if any_lane(remaining > 0.0):
+            _take_totals(amounts, edges, work.totals)
