@@ -4,6 +4,7 @@ import functools
 import hashlib
 import logging
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,18 +20,27 @@ from numba.extending import intrinsic, register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent.parent
-_COMPILED_SOURCES = (
-    "constants.py",
-    "grid.py",
-    "state.py",
-    "simd/*.py",
-    "physics/*.py",
-    "processes/**/*.py",
-)
+_COMPILES = re.compile(rb"^(?:from|import) (?:numba|parcelbin\.simd\.(?:compiler|lanes))", re.M)
+_IMPORT = re.compile(rb"^(?:from|import) parcelbin\.?([\w.]*)(?: import (\([^)]*|.*))?", re.M)
 # Inner routines allocate nothing, so they need no reference counts; those are atomic and slow.
 _INNER: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 _log = logging.getLogger("parcelbin")
+
+
+def compiled_sources(package: Path) -> dict[Path, bytes]:
+    """The files with compiled code, and all that they import, whose constants it freezes."""
+    texts = {path: path.read_bytes() for path in package.rglob("*.py")}
+    waiting, found = [path for path, text in texts.items() if _COMPILES.search(text)], {}
+    while waiting:
+        path = waiting.pop()
+        if path in texts and path not in found:
+            found[path] = texts[path]
+            for module, names in _IMPORT.findall(texts[path]):
+                home = package.joinpath(*module.decode().split("."))
+                for stem in (home, *(home / name for name in re.findall(r"\w+", names.decode()))):
+                    waiting += [stem.with_suffix(".py"), stem / "__init__.py"]
+    return dict(sorted(found.items()))
 
 
 @functools.cache
@@ -39,10 +49,7 @@ def cache_folder() -> Path | None:
 
     Numba notices a change in a function's own file only, so the name is a hash of all of them.
     """
-    digest = hashlib.sha256()
-    for pattern in _COMPILED_SOURCES:
-        for source in sorted(_PACKAGE.glob(pattern)):
-            digest.update(source.read_bytes())
+    digest = hashlib.sha256(b"".join(compiled_sources(_PACKAGE).values()))
     chosen = os.environ.get("PARCELBIN_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     try:
         root = chosen or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")

@@ -1,6 +1,10 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
+
+import parcelbin
+from parcelbin.simd.compiler import compiled_sources
 
 RUN = [sys.executable, "-m", "parcelbin", "run", "rain_shaft", "--set", "run.t_end=15"]
 
@@ -21,3 +25,20 @@ def test_a_run_goes_on_without_a_cache(tmp_path, write):
     blocked = write("a file, so no folder can be made in it", "blocked")
     assert "PARCELBIN_CACHE_DIR" in run_with_cache(blocked, tmp_path).stderr
     assert (tmp_path / "output" / "rain_shaft.nc").is_file()
+
+
+def test_compiled_code_in_a_new_folder_is_hashed_with_what_it_imports(write, tmp_path):
+    write(
+        "from parcelbin.simd.compiler import routine\nfrom parcelbin.laws import (\n    near,\n)",
+        "new/kernel.py",
+    )
+    write("from parcelbin.far import FACTOR", "laws/near.py")
+    for name in ("far.py", "laws/unused.py"):
+        write("FACTOR = 2.0", name)
+    assert {path.name for path in compiled_sources(tmp_path)} == {"kernel.py", "near.py", "far.py"}
+
+
+def test_a_change_to_settings_or_plain_formulas_compiles_nothing():
+    hashed = {path.name for path in compiled_sources(Path(parcelbin.__file__).parent)}
+    assert {"constants.py", "categories.py", "log_parabola.py", "koehler.py"} <= hashed
+    assert hashed.isdisjoint({"analytic.py", "settings.py", "outputs.py", "case.py", "keys.py"})
