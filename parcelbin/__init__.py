@@ -12,11 +12,11 @@ from parcelbin.version import VERSION as __version__
 if TYPE_CHECKING:
     from parcelbin import bulk
     from parcelbin.config.loading import load_case
-    from parcelbin.drivers.simulation import run
+    from parcelbin.core.state import State
     from parcelbin.ensemble.sweeping import sweep
     from parcelbin.extensions import register_kernel, register_solver
-    from parcelbin.model import Microphysics
-    from parcelbin.state import State
+    from parcelbin.model.microphysics import Microphysics
+    from parcelbin.simulation.loop import run
 
 __all__ = [
     "InputError",
@@ -35,12 +35,12 @@ __all__ = [
 
 # Imported on first use, so that `parcelbin --help` does not wait for Numba.
 _HOMES = {
-    "Microphysics": "model",
-    "State": "state",
+    "Microphysics": "model.microphysics",
+    "State": "core.state",
     "load_case": "config.loading",
     "register_kernel": "extensions",
     "register_solver": "extensions",
-    "run": "drivers.simulation",
+    "run": "simulation.loop",
     "sweep": "ensemble.sweeping",
 }
 

@@ -6,10 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from parcelbin.config import schema
-from parcelbin.config.case import Case
 from parcelbin.config.particles import aerosol_spectrum, initial_spectrum
 from parcelbin.constants import WATER_DENSITY, Array
+from parcelbin.core.case import Case
 from parcelbin.errors import InputError
+from parcelbin.numerics.air_lattice import AirLattice
 from parcelbin.physics import fragments
 from parcelbin.physics.coalescence import COALESCENCE
 from parcelbin.physics.frozen_pairs import collection_by_falling
@@ -19,14 +20,13 @@ from parcelbin.physics.kernels import FALLING, KERNELS, kernel_keys
 from parcelbin.physics.pairs import DropPairs, PairFunction
 from parcelbin.physics.thermodynamics import dry_air_density
 from parcelbin.processes import Process
-from parcelbin.processes.air_lattice import AirLattice
-from parcelbin.processes.chemistry import Chemistry
-from parcelbin.processes.collision_laws import CollisionLaws
-from parcelbin.processes.collisions import Collisions, Scheme
-from parcelbin.processes.condensation.process import Condensation, GrowthOptions
-from parcelbin.processes.freezing import NUCLEATION, FreezingAndMelting, PhaseRules
-from parcelbin.processes.riming import RimingEffects
-from parcelbin.processes.sedimentation import Sedimentation
+from parcelbin.processes.chemistry.kernel import Chemistry
+from parcelbin.processes.collisions.laws import CollisionLaws
+from parcelbin.processes.collisions.process import Collisions, Scheme
+from parcelbin.processes.collisions.riming import RimingEffects
+from parcelbin.processes.condensation.kernel import Condensation, GrowthOptions
+from parcelbin.processes.freezing.kernel import NUCLEATION, FreezingAndMelting, PhaseRules
+from parcelbin.processes.sedimentation.kernel import Sedimentation
 
 _COARSE_RADIUS = 0.25e-6  # m, above which DeMott et al. count particles
 

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from parcelbin.config.loading import load_case
 from parcelbin.constants import Array
-from parcelbin.drivers.schedule import Step, steps
-from parcelbin.drivers.simulation import Simulation
+from parcelbin.core.state import DIMENSIONS, UNITS
 from parcelbin.errors import require_extra, suggestion
-from parcelbin.state import DIMENSIONS, UNITS
+from parcelbin.simulation.loop import Simulation
+from parcelbin.simulation.schedule import Step, steps
 
 __all__ = ["ParcelbinBmi"]
 

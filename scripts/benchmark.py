@@ -18,7 +18,7 @@ os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_N
 
 from matplotlib.figure import Figure
 
-from parcelbin.analysis.figures import saving
+from parcelbin.results.figures import saving
 from scripts.benchmarks import own
 
 PEERS = ["PyPartMC==2.1.3", "PySDM==3.0.1", "PySDM-examples==3.0.1", "pyrcel==2.0.0"]

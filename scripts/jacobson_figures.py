@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from xarray import Dataset
 
-from parcelbin.analysis.figures import saving
-from parcelbin.analysis.panels import run_style
 from parcelbin.physics import coalescence, fragments
+from parcelbin.results.figures import saving
+from parcelbin.results.panels import run_style
 from tests.support import FEINGOLD, JACOBSON_RAIN, feingold_run, pair, run_despite_warnings
 
 HIS_STEPS = JACOBSON_RAIN | {"coagulation.time_scheme": "euler"}

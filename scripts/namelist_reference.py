@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from parcelbin.config.keys import Key, Settings
 from parcelbin.config.namelist import format_value
 from parcelbin.config.schema import GROUPS
+from parcelbin.core.keys import Key, Settings
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "namelist.md"
 INTRODUCTION = """# Namelist reference

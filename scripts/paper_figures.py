@@ -13,9 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import parcelbin
-from parcelbin.analysis import accuracy
-from parcelbin.analysis.figures import saving
-from parcelbin.analysis.panels import radius_axis, run_style
+from parcelbin.results import accuracy
+from parcelbin.results.figures import saving
+from parcelbin.results.panels import radius_axis, run_style
 from parcelbin.studies.reference import Reference, analytic_reference, refined_case, run_reference
 from tests.support import BOTT_CASE, SIMMEL_CASE, run_despite_warnings
 

@@ -11,10 +11,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from parcelbin import bulk
-from parcelbin.analysis.figures import saving
 from parcelbin.bulk.comparison import compare_methods
 from parcelbin.bulk.figures import draw_methods
 from parcelbin.constants import WATER_SPHERE
+from parcelbin.results.figures import saving
 from tests.support import SEIFERT_PAIRS, SEIFERT_RADII
 
 METHODS = ["wisner", "murakami", "sb2006", "variance"]

@@ -9,10 +9,10 @@ sys.path.insert(0, str(ROOT))
 from matplotlib.figure import Figure
 
 import parcelbin
-from parcelbin.analysis import accuracy
-from parcelbin.analysis.figures import saving
-from parcelbin.analysis.panels import run_style
-from parcelbin.processes.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.results import accuracy
+from parcelbin.results.figures import saving
+from parcelbin.results.panels import run_style
 from parcelbin.studies.reference import analytic_reference
 from tests.support import hall_spectra, run_despite_warnings
 

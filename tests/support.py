@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 import parcelbin
-from parcelbin.analysis import accuracy
 from parcelbin.bulk.comparison import COLLECTED_RADII, COLLECTOR_RADII
 from parcelbin.constants import WATER_SPHERE
-from parcelbin.physics.fall_speed import fall_speed, medium
+from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.physics.pairs import DropPairs
-from parcelbin.processes.coagulation.contract import Update
-from parcelbin.processes.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.coagulation.contract import Update
+from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.results import accuracy
 
 CONSERVATIVE = [name for name, solver in SOLVERS.items() if solver.update != Update.NET]
 REFERENCE = Path(__file__).parent / "reference"
@@ -123,7 +123,7 @@ def arrival_errors(result):
     start, thickness = result.isel(time=0), np.diff(result.height_bounds.values).ravel()
     aloft = np.einsum("tzb,z->tb", result.liquid_mass, start.dry_air_density.values * thickness)
     mean_mass = (start.liquid_mass.sum("height") / start.liquid_number.sum("height")).values
-    air = medium(start.air_temperature.values, start.air_pressure.values, False)
+    air = drag_terms(start.air_temperature.values, start.air_pressure.values, False)
     below_middle = np.clip(2250.0 - result.height_bounds.values[:, 0], 0.0, thickness)
     errors = []
     for k in np.flatnonzero(aloft[-1] < 0.4 * aloft[0]):

@@ -10,17 +10,17 @@ from parcelbin.bulk.species import Species, area_root, speed
 from parcelbin.config import schema
 from parcelbin.config.validation import value_mistake
 from parcelbin.constants import STANDARD_PRESSURE, WATER_SPHERE, Array, Indices
+from parcelbin.core.categories import ICE, LIQUID, NAMES, pairings
+from parcelbin.core.grid import Grid
+from parcelbin.core.state import State, array_shapes
 from parcelbin.errors import InputError
-from parcelbin.grid import Grid
+from parcelbin.numerics.air_lattice import AirLattice
 from parcelbin.physics import spectra
-from parcelbin.processes.air_lattice import AirLattice
-from parcelbin.processes.coagulation.categories import ICE, LIQUID, NAMES, pairings
-from parcelbin.processes.coagulation.contract import Update
-from parcelbin.processes.coagulation.solvers import SOLVERS
-from parcelbin.processes.collision_laws import CollisionLaws
-from parcelbin.processes.collisions import Collisions, Scheme
-from parcelbin.processes.riming import RimingEffects
-from parcelbin.state import State, array_shapes
+from parcelbin.processes.collisions.coagulation.contract import Update
+from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.laws import CollisionLaws
+from parcelbin.processes.collisions.process import Collisions, Scheme
+from parcelbin.processes.collisions.riming import RimingEffects
 
 _LOST_SHARE = 1e-7  # of the collected particles in the step, so that its rates are the initial ones
 _NUMBER = 1e6  # m-3; the mean kernels do not depend on it

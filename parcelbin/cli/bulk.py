@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from parcelbin.analysis.figures import saving
 from parcelbin.bulk.comparison import COLLECTED_RADII, COLLECTOR_RADII
 from parcelbin.bulk.figures import draw_methods
 from parcelbin.bulk.species import find_species
@@ -13,6 +12,7 @@ from parcelbin.cli.reporting import print_table
 from parcelbin.constants import Array
 from parcelbin.errors import InputError
 from parcelbin.io.files import replacing
+from parcelbin.results.figures import saving
 
 if TYPE_CHECKING:
     from xarray import Dataset

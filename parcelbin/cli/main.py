@@ -87,8 +87,8 @@ def cases(name: Annotated[str | None, typer.Argument(help="The case to print.")]
 @app.command()
 def check(case: CaseName, settings: Settings = None) -> None:
     """Check a case without running it, and print it with every default filled in."""
-    from parcelbin.config.case import namelist_text
     from parcelbin.config.loading import load_case
+    from parcelbin.core.case import namelist_text
 
     with reporting():
         loaded = load_case(case, assignments("--set", settings))
@@ -112,7 +112,7 @@ def plot(
     ] = None,
 ) -> None:
     """Draw the figure that suits the driver."""
-    from parcelbin.analysis.figures import plot_files
+    from parcelbin.results.figures import plot_files
 
     with reporting():
         name = results[0].stem + ("_comparison" if len(results) > 1 else "")

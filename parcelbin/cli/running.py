@@ -8,12 +8,12 @@ from pathlib import Path
 from parcelbin.cli.reporting import progress
 from parcelbin.cli.signals import Interruption
 from parcelbin.cli.summary import Summary
-from parcelbin.config.case import Case
-from parcelbin.drivers.restart import Restart
-from parcelbin.drivers.simulation import Simulation
+from parcelbin.core.case import Case
 from parcelbin.errors import InputError
 from parcelbin.io.files import check_netcdf_target, scratch_beside
 from parcelbin.io.streaming import OutputStream
+from parcelbin.simulation.loop import Simulation
+from parcelbin.simulation.restart import Restart
 
 
 def _stream(
@@ -91,7 +91,7 @@ def run_to_file(
 
     rows = summary.rows(simulation.driver.findings()) | {"output": str(output)}
     if figure:
-        from parcelbin.analysis.figures import plot_files
+        from parcelbin.results.figures import plot_files
 
         plot_files([output], figure)
         rows["figure"] = str(figure)

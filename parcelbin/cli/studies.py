@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from parcelbin.analysis.accuracy import MEASURES
-from parcelbin.analysis.figures import check_figure_name
 from parcelbin.cli.reporting import print_table, progress
-from parcelbin.config.case import Case
-from parcelbin.drivers.simulation import Simulation
+from parcelbin.core.case import Case
+from parcelbin.results.accuracy import MEASURES
+from parcelbin.results.figures import check_figure_name
+from parcelbin.simulation.loop import Simulation
 from parcelbin.studies import trials
 from parcelbin.studies.figures import plot_study
 from parcelbin.studies.reference import Runner

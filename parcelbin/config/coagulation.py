@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from parcelbin.config.case import Case
 from parcelbin.config.validation import Problems
+from parcelbin.core.case import Case
 from parcelbin.errors import warn
 from parcelbin.physics.kernels import FALLING, KERNELS
-from parcelbin.processes.coagulation.contract import Update
-from parcelbin.processes.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.coagulation.contract import Update
+from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
 
 
 def _check_point_method(case: Case, problems: Problems) -> None:

@@ -9,8 +9,8 @@ from parcelbin.config import schema
 from parcelbin.config.particles import check_channels
 from parcelbin.config.validation import Problems
 from parcelbin.constants import WATER_DENSITY, Array
+from parcelbin.core.grid import AerosolMode
 from parcelbin.errors import suggestion
-from parcelbin.grid import AerosolMode
 from parcelbin.physics.aqueous import DISSOLVED
 from parcelbin.physics.substances import KNOWN_SUBSTANCES, WATER, Substance
 

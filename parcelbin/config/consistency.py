@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from parcelbin.config.case import Case
 from parcelbin.config.coagulation import check_coagulation
 from parcelbin.config.limits import check_limits
 from parcelbin.config.parcel import check_parcel
 from parcelbin.config.particles import initial_spectrum
 from parcelbin.config.validation import Problems
 from parcelbin.constants import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
+from parcelbin.core.case import Case
+from parcelbin.core.grid import ENTRY_RADIUS
 from parcelbin.errors import warn
-from parcelbin.grid import ENTRY_RADIUS
 from parcelbin.physics.thermodynamics import saturation_pressure, supersaturation
 
 FAR_ABOVE_FREEZING = 278.0  # K

@@ -2,8 +2,8 @@
 
 import math
 
-from parcelbin.config.case import Case
 from parcelbin.config.validation import Problems
+from parcelbin.core.case import Case
 from parcelbin.errors import InputError
 
 MOST_OUTPUT_TIMES = 1_000_000

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from parcelbin.config import schema
-from parcelbin.config.case import Case
 from parcelbin.config.components import resolve_components
 from parcelbin.config.consistency import check_case
 from parcelbin.config.forcing import resolve_forcing
@@ -16,12 +15,13 @@ from parcelbin.config.overrides import apply_overrides
 from parcelbin.config.particles import resolve_particles
 from parcelbin.config.shipped import find_case
 from parcelbin.config.validation import Problems, validate
+from parcelbin.core.case import Case
+from parcelbin.core.categories import NAMES
+from parcelbin.core.grid import Grid
 from parcelbin.errors import printable
-from parcelbin.grid import Grid
 from parcelbin.io.text import read_text
 from parcelbin.physics.kernels.turbulence import usual_rms_velocity
-from parcelbin.processes.coagulation.categories import NAMES
-from parcelbin.processes.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
 
 
 def _anchor_paths(given: dict[str, Group], folder: Path) -> None:

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from parcelbin.config.case import Case
 from parcelbin.config.validation import Problems
 from parcelbin.constants import GRAVITY, HEAT_CAPACITY, HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
+from parcelbin.core.case import Case
 
 
 def check_parcel(case: Case, problems: Problems) -> None:

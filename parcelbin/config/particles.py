@@ -9,7 +9,7 @@ import numpy as np
 from parcelbin.config import schema
 from parcelbin.config.validation import Problems
 from parcelbin.constants import Array
-from parcelbin.grid import AerosolMode
+from parcelbin.core.grid import AerosolMode
 from parcelbin.io.spectra.channels import MOST_CHANNELS
 from parcelbin.physics.spectra import SPECTRA, lognormal, spectrum_keys, table
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Annotated, Any, ClassVar
 
-from parcelbin.config.keys import Condition, Groups, Key, Settings
+from parcelbin.core.keys import Condition, Groups, Key, Settings
 from parcelbin.physics.analytic import SOLVABLE
 from parcelbin.physics.coalescence import COALESCENCE
 from parcelbin.physics.fragments import FRAGMENTS
@@ -13,9 +13,9 @@ from parcelbin.physics.ice import STICKING
 from parcelbin.physics.kernels import KERNELS, kernel_keys
 from parcelbin.physics.spectra import SPECTRA, spectrum_keys
 from parcelbin.physics.substances import KNOWN_SUBSTANCES
-from parcelbin.processes.coagulation.fixed_steps import TIME_SCHEMES
-from parcelbin.processes.coagulation.solvers import SOLVERS
-from parcelbin.processes.freezing import NUCLEATION
+from parcelbin.processes.collisions.coagulation.fixed_steps import TIME_SCHEMES
+from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.processes.freezing.kernel import NUCLEATION
 
 MOST_BINS = 1500
 USUAL_BINS_PER_MODE = 48

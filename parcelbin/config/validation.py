@@ -5,10 +5,10 @@ from typing import Any
 
 import pydantic
 
-from parcelbin.config.keys import Groups, Key, Settings
-from parcelbin.config.mistakes import foreign_namelist, unit_slip
+from parcelbin.config.hints import foreign_namelist, unit_slip
 from parcelbin.config.namelist import MOST_MISTAKES, Entry, Group, format_value
 from parcelbin.config.schema import ALWAYS_PRESENT, GROUPS, MATCHING_LISTS
+from parcelbin.core.keys import Groups, Key, Settings
 from parcelbin.errors import InputError, place, suggestion
 from parcelbin.extensions import load_plugins
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from parcelbin.config.case import Case
 from parcelbin.config.loading import load_case
 from parcelbin.constants import Array
-from parcelbin.model import Microphysics
-from parcelbin.processes.state_check import RangeCheck, StateError
-from parcelbin.state import Air, State, array_shapes
+from parcelbin.core.case import Case
+from parcelbin.core.state import Air, State, array_shapes
+from parcelbin.model.checks import RangeCheck, StateError
+from parcelbin.model.microphysics import Microphysics
 
 _DIAGNOSTICS = ("peak_supersaturation", "reacted_mass", "precipitation_flux", "deposited_mass")
 _check_result = RangeCheck("number", "temperature", "vapour", owner="after the step, state")

@@ -9,20 +9,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcelbin import assembly
-from parcelbin.config.case import Case
 from parcelbin.constants import Array
-from parcelbin.drivers.audit import AuditedMicrophysics
-from parcelbin.drivers.records import collides, fixed_values
-from parcelbin.drivers.schedule import steps
-from parcelbin.drivers.simulation import Simulation
+from parcelbin.core.case import Case
+from parcelbin.core.categories import LIQUID
+from parcelbin.core.state import DIMENSIONS, UNITS, Air, State
 from parcelbin.errors import InputError
 from parcelbin.io.files import check_netcdf_target, replacing
 from parcelbin.io.netcdf import create_variable, open_netcdf
 from parcelbin.io.variables import VARIABLES
+from parcelbin.model.audit import AuditedMicrophysics
 from parcelbin.processes import Process
-from parcelbin.processes.breakup.tables import empty_tables, spontaneous_shares, with_row
-from parcelbin.processes.coagulation.categories import LIQUID
-from parcelbin.state import DIMENSIONS, UNITS, Air, State
+from parcelbin.processes.collisions.breakup.tables import empty_tables, spontaneous_shares, with_row
+from parcelbin.simulation.loop import Simulation
+from parcelbin.simulation.records import collides, fixed_values
+from parcelbin.simulation.schedule import steps
 from parcelbin.version import VERSION
 
 VECTOR_FORMAT_VERSION = 1

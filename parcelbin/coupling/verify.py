@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.core.state import DIMENSIONS
 from parcelbin.coupling.vectors import VECTOR_FORMAT_VERSION
 from parcelbin.errors import InputError, suggestion
 from parcelbin.io.netcdf import reading
 from parcelbin.io.variables import Values
-from parcelbin.processes.chemistry import N_DISSOLVED
-from parcelbin.state import DIMENSIONS
+from parcelbin.processes.chemistry.kernel import N_DISSOLVED
 
 # A host need not keep these. Any other array that it leaves out counts as unchanged.
 _DIAGNOSTICS = ("peak_supersaturation", "precipitation_flux", "reacted_mass")

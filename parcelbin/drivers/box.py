@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from parcelbin.config.case import Case
 from parcelbin.constants import Array
+from parcelbin.core.case import Case
+from parcelbin.core.state import Air
 from parcelbin.io.variables import Values
-from parcelbin.model import Microphysics
+from parcelbin.model.microphysics import Microphysics
 from parcelbin.physics.thermodynamics import supersaturation
-from parcelbin.processes.chemistry import N_DISSOLVED
-from parcelbin.state import Air
+from parcelbin.processes.chemistry.kernel import N_DISSOLVED
 
 
 class Box:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from parcelbin.config.case import Case
 from parcelbin.config.consistency import FAR_ABOVE_FREEZING, OFF_GRID_SHARE
+from parcelbin.core.case import Case
 from parcelbin.io.variables import Values
 
 _NOTABLE_WATER = 1e-6  # kg kg-1

@@ -1,6 +1,6 @@
 """The papers to cite for the methods that a case uses."""
 
-from parcelbin.config.case import Case
+from parcelbin.core.case import Case
 from parcelbin.version import VERSION
 
 _BOTT = "Bott (1998), J. Atmos. Sci. 55, 2284"

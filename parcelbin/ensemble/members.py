@@ -17,10 +17,10 @@ import numpy as np
 from parcelbin.config.limits import check_result_fits_memory
 from parcelbin.config.loading import case_from_text, load_case
 from parcelbin.config.namelist import format_value, read_values
-from parcelbin.drivers.schedule import output_times
-from parcelbin.drivers.simulation import Simulation
 from parcelbin.errors import InputError, ParcelbinWarning, warn
 from parcelbin.io.variables import Values
+from parcelbin.simulation.loop import Simulation
+from parcelbin.simulation.schedule import output_times
 from parcelbin.version import VERSION
 
 MOST_MEMBERS = 100_000

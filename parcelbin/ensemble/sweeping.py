@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from parcelbin.config.loading import case_from_text
-from parcelbin.drivers.simulation import Simulation
 from parcelbin.ensemble.cluster import connected, outcomes
 from parcelbin.ensemble.members import Member, Plan, make_plan, run_member
 from parcelbin.ensemble.merging import merge
 from parcelbin.errors import InputError, ParcelbinWarning, require_extra, warn
 from parcelbin.io.files import check_netcdf_target, replacing
 from parcelbin.simd.threads import available_threads
+from parcelbin.simulation.loop import Simulation
 from parcelbin.version import VERSION
 
 if TYPE_CHECKING:

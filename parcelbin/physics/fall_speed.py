@@ -3,7 +3,12 @@
 from typing import NamedTuple
 
 from parcelbin.constants import GRAVITY, WATER_DENSITY
-from parcelbin.physics.thermodynamics import air_density, mean_free_path, surface_tension, viscosity
+from parcelbin.physics.thermodynamics import (
+    density_if_dry,
+    mean_free_path,
+    surface_tension,
+    viscosity,
+)
 from parcelbin.simd.compiler import formula
 from parcelbin.simd.functions import clip, exp, log, polynomial, where
 from parcelbin.simd.lanes import Real
@@ -12,7 +17,7 @@ _ROUND = (-3.18657, 0.992696, -1.53193e-3, -9.87059e-4, -5.78878e-4, 8.55176e-5,
 _FLATTENED = (-5.00015, 5.23778, -2.04914, 0.475294, -5.42819e-2, 2.38449e-3)
 
 
-class Medium(NamedTuple):
+class DragTerms(NamedTuple):
     """What the fall speed needs of the air, worked out once for all sizes."""
 
     kinematic_viscosity: Real  # m2 s-1
@@ -25,13 +30,13 @@ class Medium(NamedTuple):
 
 
 @formula
-def medium(temperature: Real, pressure: Real, fixed: bool) -> Medium:
+def drag_terms(temperature: Real, pressure: Real, fixed: bool) -> DragTerms:
     """The given air or, if `fixed`, the sea-level constants of Bott's (1998) benchmarks."""
     if fixed:
         density, friction, tension = 1.225, 1.818e-5, 0.073
         slip_length, stokes_diameter = 2.514 * 6.62e-8, 20e-6
     else:
-        density, friction = air_density(temperature, pressure), viscosity(temperature)
+        density, friction = density_if_dry(temperature, pressure), viscosity(temperature)
         tension = surface_tension(temperature)
         slip_length, stokes_diameter = 2.51 * mean_free_path(temperature, pressure), 19e-6
     weight = (WATER_DENSITY - density) * GRAVITY
@@ -39,7 +44,7 @@ def medium(temperature: Real, pressure: Real, fixed: bool) -> Medium:
     log_property = log(
         tension * tension * tension * density * density / (squared * squared * weight)
     )
-    return Medium(
+    return DragTerms(
         friction / density,
         slip_length,
         stokes_diameter,
@@ -51,7 +56,7 @@ def medium(temperature: Real, pressure: Real, fixed: bool) -> Medium:
 
 
 @formula
-def fall_speed(radius: Real, air: Medium) -> Real:
+def fall_speed(radius: Real, air: DragTerms) -> Real:
     """Speed [m s-1] of a drop of this radius [m]; constant above 3.5 mm, where the fit ends."""
     diameter = clip(2.0 * radius, 1e-12, 7e-3)
     log_diameter, inverse = log(diameter), 1.0 / diameter

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from parcelbin.constants import GRAVITY, WATER_SPHERE, Array
-from parcelbin.physics.fall_speed import fall_speed, medium
+from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.physics.habits import Habit, ice_fall_speed, shape_of
 from parcelbin.physics.kernels.gravity import geometric, inertial_efficiency
 from parcelbin.physics.pairs import DropPairs
-from parcelbin.physics.thermodynamics import air_density
+from parcelbin.physics.thermodynamics import density_if_dry
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,13 +30,13 @@ class FrozenPairs(DropPairs):
         fixed_speeds: bool,
     ) -> "FrozenPairs":
         """A partner without a habit is a drop."""
-        air, partners = medium(temperature, pressure, fixed_speeds), []
+        air, partners = drag_terms(temperature, pressure, fixed_speeds), []
         for mass, habit in zip(masses, habits, strict=True):
             if habit is None:
                 radius = np.cbrt(mass / WATER_SPHERE)
                 partners.append([radius, mass, fall_speed(radius, air)])
             else:
-                shape, density = shape_of(mass, habit), air_density(temperature, pressure)
+                shape, density = shape_of(mass, habit), density_if_dry(temperature, pressure)
                 speed = ice_fall_speed(mass, shape, habit, density, air.kinematic_viscosity)
                 partners.append([shape.area_radius, mass, speed])
         both = np.array(partners)

@@ -35,7 +35,7 @@ def resistance(
 ) -> Resistance:
     diffusivity = thermodynamics.vapour_diffusivity(temperature, pressure)
     conductivity = thermodynamics.thermal_conductivity(temperature)
-    density = thermodynamics.air_density(temperature, pressure)
+    density = thermodynamics.density_if_dry(temperature, pressure)
     viscosity = thermodynamics.viscosity(temperature)
     latent_heat = thermodynamics.latent_heat(temperature)
     energy = VAPOUR_GAS_CONSTANT * temperature

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from parcelbin.constants import WATER_DENSITY, WATER_SPHERE, Array
-from parcelbin.physics.fall_speed import Medium, fall_speed, medium
+from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
 
 # N m-1. The coalescence and fragment laws were fitted to water at room temperature.
 SURFACE_TENSION = 0.0728
@@ -50,8 +50,8 @@ class DropPairs:
         return WATER_SPHERE * self.large_radius**3
 
     @cached_property
-    def _air(self) -> Medium:
-        return medium(self.temperature, self.pressure, self.fixed_speeds)
+    def _air(self) -> DragTerms:
+        return drag_terms(self.temperature, self.pressure, self.fixed_speeds)
 
     @property
     def kinematic_viscosity(self) -> float:

@@ -61,14 +61,14 @@ def virtual_factor(vapour: Real) -> Real:
 
 
 @formula
-def air_density(temperature: Real, pressure: Real) -> Real:
+def density_if_dry(temperature: Real, pressure: Real) -> Real:
     """Density [kg m-3] of dry air at the given pressure."""
     return pressure / (DRY_AIR_GAS_CONSTANT * temperature)
 
 
 def dry_air_density(temperature: Real, pressure: Real, vapour: Real) -> Real:
     """Mass of the dry part of moist air per volume [kg m-3]."""
-    return air_density(temperature, pressure - vapour_pressure(pressure, vapour))
+    return density_if_dry(temperature, pressure - vapour_pressure(pressure, vapour))
 
 
 def exner(pressure: Real) -> Real:

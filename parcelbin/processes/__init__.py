@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from parcelbin.state import Air, State
+from parcelbin.core.state import Air, State
 
 
 class Process(Protocol):

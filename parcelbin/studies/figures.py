@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from parcelbin.analysis.figures import saving
-from parcelbin.analysis.panels import radius_axis, run_style
-from parcelbin.drivers.schedule import output_times
+from parcelbin.results.figures import saving
+from parcelbin.results.panels import radius_axis, run_style
+from parcelbin.simulation.schedule import output_times
 from parcelbin.studies.trials import Study
 
 _DECADES = 7

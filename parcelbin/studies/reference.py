@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from parcelbin.analysis.accuracy import coarsened, mass_spectra
-from parcelbin.config.case import Case
 from parcelbin.config.consistency import OFF_GRID_SHARE
 from parcelbin.config.loading import vary_case
 from parcelbin.config.particles import spectrum_modes
 from parcelbin.constants import WATER_SPHERE, Array
-from parcelbin.drivers.schedule import output_times
+from parcelbin.core.case import Case
+from parcelbin.core.grid import Grid
 from parcelbin.errors import InputError
-from parcelbin.grid import Grid
 from parcelbin.physics import analytic
 from parcelbin.physics.kernels import kernel_keys
+from parcelbin.results.accuracy import coarsened, mass_spectra
+from parcelbin.simulation.schedule import output_times
 
 if TYPE_CHECKING:
     from xarray import Dataset

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcelbin.analysis.accuracy import mass_spectra, worst_errors
-from parcelbin.config.case import Case
 from parcelbin.config.loading import vary_case
 from parcelbin.constants import Array
+from parcelbin.core.case import Case
 from parcelbin.errors import InputError
+from parcelbin.results.accuracy import mass_spectra, worst_errors
 from parcelbin.studies.reference import (
     Reference,
     Runner,

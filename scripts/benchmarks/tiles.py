@@ -13,10 +13,11 @@ import numba
 import numpy as np
 
 import parcelbin
-from parcelbin.processes import collisions, sedimentation
-from parcelbin.processes.coagulation.contract import SIGNATURE
-from parcelbin.processes.coagulation.solvers import SOLVERS
-from parcelbin.processes.condensation import process
+from parcelbin.processes.collisions import process as collisions
+from parcelbin.processes.collisions.coagulation.contract import SIGNATURE
+from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.processes.condensation import kernel as condensation
+from parcelbin.processes.sedimentation import kernel as sedimentation
 
 N_CELLS, STEP, REPEATS = 256, 60.0, 5
 TARGET = 4.0
@@ -84,7 +85,7 @@ parcelbin.run("rain_shaft", {"condensation.mass_accommodation": 1.0, "run.t_end"
 loops = {name: SOLVERS[name].add_transfers for name in ("log_parabola", "bott_linear", "jacobson")}
 loops |= {
     "collisions": collisions._collide,
-    "condensation": process._condense,
+    "condensation": condensation._condense,
     "sedimentation": sedimentation._fall,
 }
 count = min(count_instructions(*loop) for loop in loops.items())

@@ -7,7 +7,7 @@ import pytest
 import xarray
 
 import parcelbin
-from parcelbin.processes.sedimentation import Sedimentation
+from parcelbin.processes.sedimentation.kernel import Sedimentation
 from tests.support import PARCELBIN, same_bits, wait_for
 
 LONG = {"run.dt": 0.05, "run.output_interval": 5.0}

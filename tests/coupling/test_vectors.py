@@ -5,8 +5,8 @@ import pytest
 import xarray
 
 import parcelbin
+from parcelbin.core.state import DIMENSIONS
 from parcelbin.coupling.vectors import VECTOR_FORMAT_VERSION
-from parcelbin.state import DIMENSIONS
 from tests.support import RAINING_COLUMN
 
 DISCRETE = {

@@ -3,7 +3,7 @@ import pytest
 
 import parcelbin
 from parcelbin.config.shipped import shipped_cases
-from parcelbin.drivers.forcing import Motion
+from parcelbin.drivers.column.forcing import Motion
 from parcelbin.physics.thermodynamics import dry_air_density
 from tests.support import assert_balanced, run_despite_warnings
 

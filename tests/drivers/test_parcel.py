@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import parcelbin
-from parcelbin.analysis.activation import abdul_razzak_ghan
-from parcelbin.grid import AerosolMode
+from parcelbin.core.grid import AerosolMode
+from parcelbin.diagnostics.activation import abdul_razzak_ghan
 from tests import moving_sections
 from tests.support import assert_balanced
 

@@ -5,7 +5,7 @@ import pytest
 import xarray
 
 import parcelbin
-from parcelbin.drivers.schedule import steps
+from parcelbin.simulation.schedule import steps
 from tests.support import RAINING_COLUMN, run_despite_warnings, same_bits
 
 CASES = {

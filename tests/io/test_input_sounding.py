@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from parcelbin import InputError
-from parcelbin.atmosphere import Profile
+from parcelbin.core.atmosphere import Profile
 from parcelbin.io.soundings import read_sounding
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from parcelbin.analysis.accuracy import coarsened, mass_spectra
+from parcelbin.results.accuracy import coarsened, mass_spectra
 from tests.support import BOTT_CASE, run_despite_warnings
 
 

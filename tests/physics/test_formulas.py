@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 from parcelbin.constants import HEAT_CAPACITY, SPHERE, WATER_DENSITY
 from parcelbin.physics import growth, koehler, thermodynamics
-from parcelbin.physics.fall_speed import fall_speed, medium
+from parcelbin.physics.fall_speed import drag_terms, fall_speed
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def test_latent_warming_integrates_the_latent_heat(temperature, condensed):
 )
 def test_fall_speed_follows_beard_1976(air, speeds):
     radii = np.array([5e-6, 50e-6, 500e-6, 2e-3])
-    assert fall_speed(radii, medium(*air)) == pytest.approx(speeds, rel=1e-4)
+    assert fall_speed(radii, drag_terms(*air)) == pytest.approx(speeds, rel=1e-4)
 
 
 @given(st.floats(-8.5, -5.5), st.floats(0, 1.5))
@@ -68,7 +68,7 @@ def test_growth_coefficient_has_the_gas_kinetic_corrections(radius, expected):
 
 @pytest.mark.parametrize(("radius", "expected"), [(20e-6, 1.0099), (100e-6, 1.5786), (1e-3, 8.513)])
 def test_ventilation_follows_beard_pruppacher_1971(radius, expected):
-    air = medium(293.15, 101325.0, False)
+    air = drag_terms(293.15, 101325.0, False)
     reynolds = 2 * radius * fall_speed(radius, air) / air.kinematic_viscosity
     root = growth.resistance(293.15, 101325.0, 1.0, 1.0).schmidt_root
     assert growth.ventilation(root * reynolds**0.5) == pytest.approx(expected, rel=1e-4)

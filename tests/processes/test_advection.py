@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parcelbin.processes.advection import advect_air, advect_particles
+from parcelbin.drivers.column.advection import advect_air, advect_particles
 
 
 @given(st.integers(0, 1000), st.floats(-1, 1), st.integers(1, 12))

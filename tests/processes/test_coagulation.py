@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import parcelbin
-from parcelbin.processes.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
 from tests.support import CONSERVATIVE, assert_balanced, hall_errors, moments, run_despite_warnings
 
 SPECTRA = ("dense", "gaps", "single", "last", "empty")

@@ -5,7 +5,7 @@ from scipy.integrate import solve_ivp
 import parcelbin
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import growth
-from parcelbin.physics.fall_speed import fall_speed, medium
+from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from tests.support import ACTIVATION, activated, assert_balanced
 
 
@@ -90,7 +90,7 @@ def test_a_raindrop_evaporates_as_the_ventilated_growth_law_says(write):
         &liquid spectrum = 'lognormal', number_concentration = 1e-3,
           geometric_mean_radius = 5e-4, geometric_sd = 1.001 /"""
     end = parcelbin.run(write(text)).isel(time=-1)
-    air, resistance = medium(293.15, 101325.0, False), growth.resistance(293.15, 101325.0, 1, 1)
+    air, resistance = drag_terms(293.15, 101325.0, False), growth.resistance(293.15, 101325.0, 1, 1)
 
     def slope(_, radius):
         reynolds = 2 * radius * fall_speed(radius, air) / air.kinematic_viscosity

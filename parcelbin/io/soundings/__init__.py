@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from parcelbin.atmosphere import Profile, Sounding
+from parcelbin.core.atmosphere import Profile, Sounding
 from parcelbin.errors import InputError, place
 from parcelbin.io.cells import read_lines
 from parcelbin.io.netcdf import is_netcdf

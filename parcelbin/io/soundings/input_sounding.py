@@ -4,7 +4,7 @@ import math
 import re
 from itertools import pairwise, takewhile
 
-from parcelbin.atmosphere import Profile
+from parcelbin.core.atmosphere import Profile
 from parcelbin.errors import InputError, warn
 from parcelbin.io.cells import Line, is_comment, is_number, numbers
 

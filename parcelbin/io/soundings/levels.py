@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from parcelbin.atmosphere import Profile, Sounding, log_pressure_drop
 from parcelbin.constants import DRY_AIR_GAS_CONSTANT, GRAVITY, Array, Indices
+from parcelbin.core.atmosphere import Profile, Sounding, log_pressure_drop
 from parcelbin.errors import InputError, warn
 from parcelbin.io.soundings.quantities import in_si
 from parcelbin.io.tables import Table, plain

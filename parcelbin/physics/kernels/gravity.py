@@ -7,7 +7,7 @@ import numpy as np
 
 from parcelbin.constants import GRAVITY, WATER_DENSITY, Array, Indices
 from parcelbin.physics.pairs import DropPairs
-from parcelbin.physics.thermodynamics import air_density, mean_free_path
+from parcelbin.physics.thermodynamics import density_if_dry, mean_free_path
 
 _LARGEST_TABULATED_RADIUS = 300e-6  # m
 _LONG_RADIUS = 50e-6 * (1.0 + 1e-9)  # m. Long's kernel jumps above it; a grid point on it is below.
@@ -85,7 +85,7 @@ def beard_grover(pairs: DropPairs) -> Array:
     air = pairs.temperature, pairs.pressure
     slip = 1.0 + 1.255 * mean_free_path(*air) / pairs.small_radius
     stokes = (
-        pairs.radius_ratio**2 * WATER_DENSITY * pairs.reynolds * slip / (9.0 * air_density(*air))
+        pairs.radius_ratio**2 * WATER_DENSITY * pairs.reynolds * slip / (9.0 * density_if_dry(*air))
     )
     return geometric(pairs) * inertial_efficiency(pairs, stokes)
 

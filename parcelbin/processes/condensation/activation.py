@@ -50,7 +50,7 @@ def _activated_share(haze: LaneArray, half_width: Lanes, now: Lanes, length: Lan
 @routine
 def activate(
     aerosol: LaneArray,
-    survey: LaneArray,
+    growth_terms: LaneArray,
     air: Ambient,
     now: Lanes,
     layout: Layout,
@@ -61,7 +61,7 @@ def activate(
     edges, bounds = layout.mass_edges, layout.volume_bounds
     needed = 0.0
     for k in range(aerosol.shape[0]):
-        haze = survey[k]
+        haze = growth_terms[k]
         shares[k] = 0.0
         if any_lane(haze[COUNT] > 0.0):
             half_width = _half_width(haze[DRY_VOLUME], bounds[k, 0], bounds[k, 1])
@@ -72,7 +72,7 @@ def activate(
     affordable = where(needed > 0.0, clip(ratio(0.5 * now, air.depletion * needed), 0.0, 1.0), 1.0)
 
     for k in range(aerosol.shape[0]):
-        haze, share = survey[k], shares[k] * affordable
+        haze, share = growth_terms[k], shares[k] * affordable
         waiting = share > 0.0
         if not any_lane(waiting):
             continue

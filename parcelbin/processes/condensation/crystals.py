@@ -3,6 +3,7 @@
 import math
 
 from parcelbin.constants import TRACE_NUMBER, VAPOUR_GAS_CONSTANT, WATER_DENSITY
+from parcelbin.core.state import Air
 from parcelbin.physics import thermodynamics
 from parcelbin.physics.habits import Habit, ice_fall_speed, shape_of
 from parcelbin.physics.ice import ice_ventilation
@@ -21,20 +22,19 @@ from parcelbin.processes.condensation.particles import (
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, clip, maximum, ratio, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
-from parcelbin.state import Air
 
 
 @routine
-def survey_crystals(
+def find_crystal_growth_terms(
     amounts: LaneArray,
     habit: Habit,
     running: Mask,
     now: Air,
     air: Ambient,
     layout: Layout,
-    survey: LaneArray,
+    growth_terms: LaneArray,
 ) -> None:
-    """As `take_survey`, with equilibrium and uptake in terms of the supersaturation over water."""
+    """As `find_growth_terms`. Equilibrium and uptake refer to the supersaturation over water."""
     over_ice = thermodynamics.saturation_ratio_of_water_to_ice(now.temperature)
     energy = VAPOUR_GAS_CONSTANT * now.temperature
     vaporisation = thermodynamics.latent_heat(now.temperature)
@@ -45,10 +45,10 @@ def survey_crystals(
         * (sublimation - energy)
         / (vaporisation * (vaporisation - energy) * over_ice)
     )
-    density = thermodynamics.air_density(now.temperature, now.pressure)
-    viscosity = air.medium.kinematic_viscosity
+    density = thermodynamics.density_if_dry(now.temperature, now.pressure)
+    viscosity = air.drag.kinematic_viscosity
     for k in range(amounts.shape[0]):
-        row = survey[k]
+        row = growth_terms[k]
         occupied = running & (amounts[k, 0] > TRACE_NUMBER)
         row[COUNT] = where(occupied, amounts[k, 0], 0.0)
         if not any_lane(occupied):

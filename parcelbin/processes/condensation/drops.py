@@ -6,9 +6,9 @@ made in the water per drop.
 """
 
 from parcelbin.constants import WATER_SPHERE, Array
+from parcelbin.numerics.linear_density import Spread, below, fit_spread
 from parcelbin.physics.growth import grown_radius
 from parcelbin.physics.koehler import water_activity
-from parcelbin.physics.linear_density import Spread, below, fit_spread
 from parcelbin.processes.condensation.crystals import crystal_intake
 from parcelbin.processes.condensation.particles import (
     AFFINITY,
@@ -25,7 +25,7 @@ from parcelbin.processes.condensation.particles import (
     Layout,
 )
 from parcelbin.processes.condensation.residues import release_residues
-from parcelbin.processes.condensation.supersaturation import Course, drop_exposure_time
+from parcelbin.processes.condensation.supersaturation import SupersaturationStep, drop_exposure_time
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, cbrt, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
@@ -48,12 +48,17 @@ def _grown_water(
 
 @inline
 def _grow_bin(
-    drop: LaneArray, k: int, air: Ambient, course: Course, layout: Layout, radius_edges: Array
+    drop: LaneArray,
+    k: int,
+    air: Ambient,
+    path: SupersaturationStep,
+    layout: Layout,
+    radius_edges: Array,
 ) -> tuple[Spread, Mask]:
     """The bin's drops after the sub-step, and whether they have dried to haze."""
     water, dry, affinity = drop[WATER_MASS], drop[DRY_MASS], drop[AFFINITY]
-    felt = course.start + course.weight * course.change
-    time, excess = drop_exposure_time(drop, course.step), felt - drop[EQUILIBRIUM]
+    felt = path.start + path.weight * path.change
+    time, excess = drop_exposure_time(drop, path.step), felt - drop[EQUILIBRIUM]
     mean = _grown_water(drop, water, drop[RADIUS], time * excess, air)
 
     # Evaporation ends at the equilibrium, however long the step.
@@ -77,12 +82,12 @@ def _grow_bin(
 
 @inline
 def _grow_frozen_bin(
-    crystal: LaneArray, k: int, course: Course, edges: Array
+    crystal: LaneArray, k: int, path: SupersaturationStep, edges: Array
 ) -> tuple[Spread, Mask]:
     """The same for ice or graupel, whose edges gain with the cube root of their mass."""
     water, dry = crystal[WATER_MASS], crystal[DRY_MASS]
-    excess = course.start + course.weight * course.change - crystal[EQUILIBRIUM]
-    gain = crystal_intake(crystal, course.start, course.step) * excess
+    excess = path.start + path.weight * path.change - crystal[EQUILIBRIUM]
+    gain = crystal_intake(crystal, path.start, path.step) * excess
     scale = gain * cbrt(ratio(1.0, water + dry))
     lower = maximum(edges[k] - dry + scale * edges[k] ** (1.0 / 3.0), 0.0)
     upper = maximum(edges[k + 1] - dry + scale * edges[k + 1] ** (1.0 / 3.0), 0.0)
@@ -93,9 +98,9 @@ def _grow_frozen_bin(
 def grow_drops(
     drops: LaneArray,
     frozen: bool,
-    survey: LaneArray,
+    growth_terms: LaneArray,
     air: Ambient,
-    course: Course,
+    path: SupersaturationStep,
     layout: Layout,
     radius_edges: Array,
     grown: LaneArray,
@@ -109,18 +114,18 @@ def grow_drops(
     edges = layout.mass_edges
     for k in range(n_bins):
         for field in range(n_fields):
-            grown[k, field] += where(survey[k, COUNT] > 0.0, 0.0, drops[k, field])
+            grown[k, field] += where(growth_terms[k, COUNT] > 0.0, 0.0, drops[k, field])
 
     for k in range(n_bins):
-        drop = survey[k]
+        drop = growth_terms[k]
         count, dry = drop[COUNT], drop[DRY_MASS]
         occupied = count > 0.0
         if not any_lane(occupied):
             continue
         if frozen:
-            spread, dried = _grow_frozen_bin(drop, k, course, edges)
+            spread, dried = _grow_frozen_bin(drop, k, path, edges)
         else:
-            spread, dried = _grow_bin(drop, k, air, course, layout, radius_edges)
+            spread, dried = _grow_bin(drop, k, air, path, layout, radius_edges)
         target = k
         while target > 0 and any_lane(occupied & (spread.lowest < edges[target] - dry)):
             target -= 1

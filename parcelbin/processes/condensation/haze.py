@@ -16,7 +16,7 @@ from parcelbin.processes.condensation.particles import (
     WATER_MASS,
     Ambient,
 )
-from parcelbin.processes.condensation.supersaturation import Course, felt_by_haze
+from parcelbin.processes.condensation.supersaturation import SupersaturationStep, felt_by_haze
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, maximum, ratio, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes
@@ -37,19 +37,21 @@ def _implicit_water(
 
 
 @routine
-def grow_haze(aerosol: LaneArray, survey: LaneArray, air: Ambient, course: Course) -> None:
-    """A backward step, stable for nanometre particles. The survey follows the new water."""
+def grow_haze(
+    aerosol: LaneArray, growth_terms: LaneArray, air: Ambient, path: SupersaturationStep
+) -> None:
+    """A backward step, stable for nanometre particles. The growth terms follow the new water."""
     for k in range(aerosol.shape[0]):
-        haze = survey[k]
+        haze = growth_terms[k]
         occupied = haze[COUNT] > 0.0
         if not any_lane(occupied):
             continue
-        humidity = 1.0 + course.start + felt_by_haze(haze, course) * course.change
+        humidity = 1.0 + path.start + felt_by_haze(haze, path) * path.change
         start, uptake = haze[RADIUS], haze[UPTAKE]
         water, radius, unsettled = haze[WATER_MASS], start, occupied
         curvature = curvature_factor(radius, air.kelvin_length)
         for _ in range(_MOST_PASSES):
-            intake = uptake * course.step
+            intake = uptake * path.step
             tried = _implicit_water(haze[WATER_MASS], haze[AFFINITY], intake, humidity, curvature)
             water, previous = where(unsettled, tried, water), radius
             radius = maximum(wet_radius(water, haze[DRY_VOLUME]), 1e-12)

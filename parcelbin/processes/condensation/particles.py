@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from parcelbin.constants import TRACE_NUMBER, WATER_DENSITY, WATER_SPHERE, Array
-from parcelbin.physics.fall_speed import Medium, fall_speed
+from parcelbin.physics.fall_speed import DragTerms, fall_speed
 from parcelbin.physics.growth import Resistance, continuum_resistance
 from parcelbin.physics.koehler import curvature_factor, water_activity, wet_radius
 from parcelbin.simd.compiler import inline, routine
@@ -13,7 +13,7 @@ from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 
 WATER = 1  # the field of the first component; field 0 is the number
 
-# Columns of a survey, all for one particle of a bin.
+# Columns of the growth terms, all for one particle of a bin.
 COUNT = 0  # particles per kg that take part in this sub-step
 WATER_MASS, DRY_MASS, DRY_VOLUME, AFFINITY, RADIUS = 1, 2, 3, 4, 5
 CONTINUUM = 6  # resistance, with ventilation
@@ -45,7 +45,7 @@ class Ambient(NamedTuple):
     forcing: Lanes  # s-1, its rise without condensation
     kelvin_length: Lanes
     resistance: Resistance
-    medium: Medium
+    drag: DragTerms
 
 
 @inline
@@ -60,17 +60,17 @@ def solute(amounts: LaneArray, k: int, layout: Layout) -> tuple[Lanes, Lanes, La
 
 
 @routine
-def take_survey(
+def find_growth_terms(
     amounts: LaneArray,
     falling: bool,
     running: Mask,
     air: Ambient,
     layout: Layout,
-    survey: LaneArray,
+    growth_terms: LaneArray,
 ) -> None:
-    """Fill `survey[bin, column]`. A bin that is empty in every lane gets its count alone."""
+    """Fill `growth_terms[bin, column]`. A bin that is empty in every lane gets its count alone."""
     for k in range(amounts.shape[0]):
-        row = survey[k]
+        row = growth_terms[k]
         occupied = running & (amounts[k, 0] > TRACE_NUMBER)
         row[COUNT] = where(occupied, amounts[k, 0], 0.0)
         if not any_lane(occupied):
@@ -81,9 +81,7 @@ def take_survey(
         radius = maximum(wet_radius(water, dry_volume * per_particle), 1e-12)
         continuum = air.resistance.vapour + air.resistance.heat
         if falling and layout.mass_edges[k + 1] > _SMALLEST_VENTILATED_MASS:
-            reynolds = (
-                2.0 * radius * fall_speed(radius, air.medium) / air.medium.kinematic_viscosity
-            )
+            reynolds = 2.0 * radius * fall_speed(radius, air.drag) / air.drag.kinematic_viscosity
             continuum = continuum_resistance(air.resistance, reynolds)
         curvature = curvature_factor(radius, air.kelvin_length)
         activity = water_activity(water, affinity)

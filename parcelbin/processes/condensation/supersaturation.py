@@ -36,7 +36,7 @@ _NOTABLE_ICE = 1e-15  # kg kg-1, below which it does not limit the sub-step
 _NEW_DROPLET_RADIUS = 0.5e-6  # m, typical
 
 
-class Course(NamedTuple):
+class SupersaturationStep(NamedTuple):
     """How the supersaturation runs through a sub-step."""
 
     step: Lanes  # s
@@ -60,10 +60,10 @@ def drop_exposure_time(drop: LaneArray, step: Lanes) -> Lanes:
 
 
 @inline
-def felt_by_haze(haze: LaneArray, course: Course) -> Lanes:
+def felt_by_haze(haze: LaneArray, path: SupersaturationStep) -> Lanes:
     """The weight of the change for haze: the mean for slow particles, the end for quick ones."""
-    z = maximum(stiffness(haze, course.step), 0.0)
-    return (course.weight + z) / (1.0 + z)
+    z = maximum(stiffness(haze, path.step), 0.0)
+    return (path.weight + z) / (1.0 + z)
 
 
 @inline
@@ -72,9 +72,9 @@ def _radius_rate(particle: LaneArray, radius: Lanes, excess: Lanes, air: Ambient
 
 
 @routine
-def _step_rate(surveys: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
+def _step_rate(bin_terms: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
     """The inverse of the longest sub-step."""
-    now, drops = air.supersaturation, surveys[0]
+    now, drops = air.supersaturation, bin_terms[0]
     uptake, uptake_change, sink, water, resizing = 0.0, 0.0, 0.0, 0.0, 0.0
     for k in range(drops.shape[0]):
         drop = drops[k]
@@ -87,10 +87,10 @@ def _step_rate(surveys: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
             water += drop[COUNT] * drop[WATER_MASS]
             resizing += drop[COUNT] * drop[WATER_MASS] * speed / (drop[RADIUS] + _VENTILATED_RADIUS)
     crystal_rate = 0.0
-    for category in range(1, surveys.shape[0]):
+    for category in range(1, bin_terms.shape[0]):
         frozen, growing, shrinking, crystals = 0.0, 0.0, 0.0, 0.0
-        for k in range(surveys.shape[1]):
-            crystal = surveys[category, k]
+        for k in range(bin_terms.shape[1]):
+            crystal = bin_terms[category, k]
             if any_lane(crystal[COUNT] > 0.0):
                 gain = crystal[COUNT] * crystal[UPTAKE] * (now - crystal[EQUILIBRIUM])
                 uptake, sink = uptake + crystal[COUNT] * crystal[UPTAKE], sink + gain
@@ -128,10 +128,12 @@ def _step_rate(surveys: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
 
 
 @routine
-def plan_course(surveys: LaneArray, haze: LaneArray, air: Ambient, remaining: Lanes) -> Course:
+def solve_supersaturation(
+    bin_terms: LaneArray, haze: LaneArray, air: Ambient, remaining: Lanes
+) -> SupersaturationStep:
     """Choose the sub-step, and solve the vapour budget with each bin's growth linearised."""
-    now, drops = air.supersaturation, surveys[0]
-    step = even_step(remaining, _step_rate(surveys, haze, air))
+    now, drops = air.supersaturation, bin_terms[0]
+    step = even_step(remaining, _step_rate(bin_terms, haze, air))
     uptake, condensed = 0.0, 0.0
     for k in range(drops.shape[0]):
         drop = drops[k]
@@ -142,9 +144,9 @@ def plan_course(surveys: LaneArray, haze: LaneArray, air: Ambient, remaining: La
             share *= clip(1.0 + 0.5 * swelling, 0.5, 1.5)
             uptake += share
             condensed += share * excess
-    for category in range(1, surveys.shape[0]):
-        for k in range(surveys.shape[1]):
-            crystal = surveys[category, k]
+    for category in range(1, bin_terms.shape[0]):
+        for k in range(bin_terms.shape[1]):
+            crystal = bin_terms[category, k]
             if any_lane(crystal[COUNT] > 0.0):
                 excess, intake = now - crystal[EQUILIBRIUM], crystal_intake(crystal, now, step)
                 vanishes = intake * excess < -crystal[WATER_MASS]
@@ -153,16 +155,16 @@ def plan_course(surveys: LaneArray, haze: LaneArray, air: Ambient, remaining: La
 
     # This weight makes the step exact for drops of constant size.
     x = maximum(air.depletion * uptake, 1e-3)
-    course = Course(step, now, now, 1.0 / (1.0 - exp(-x)) - 1.0 / x)
-    response = uptake * course.weight
+    path = SupersaturationStep(step, now, now, 1.0 / (1.0 - exp(-x)) - 1.0 / x)
+    response = uptake * path.weight
     for k in range(haze.shape[0]):
         particle = haze[k]
         if any_lane(particle[COUNT] > 0.0):
             settled = 1.0 + maximum(stiffness(particle, step), 0.0)
             share = particle[COUNT] * particle[UPTAKE] * step / settled
-            response += share * felt_by_haze(particle, course)
+            response += share * felt_by_haze(particle, path)
             # The linear law knows no bottom, but a particle can give no more water than it has.
             gained = share * (now - particle[EQUILIBRIUM])
             condensed += maximum(gained, -particle[COUNT] * particle[WATER_MASS])
     change = (air.forcing * step - air.depletion * condensed) / (1.0 + air.depletion * response)
-    return Course(step, now, maximum(change, -1.0 - now), course.weight)
+    return SupersaturationStep(step, now, maximum(change, -1.0 - now), path.weight)

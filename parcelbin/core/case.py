@@ -1,0 +1,114 @@
+"""A checked case: its settings with every default filled in, and what follows from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from parcelbin.config import schema
+from parcelbin.config.namelist import format_value
+from parcelbin.constants import Array
+from parcelbin.core.atmosphere import Profile
+from parcelbin.core.categories import NAMES
+from parcelbin.core.grid import AerosolMode, Grid
+from parcelbin.core.keys import Groups
+from parcelbin.core.state import Air
+from parcelbin.physics.aqueous import AIR_MOLAR_MASS, GASES, MOLAR_MASSES
+from parcelbin.physics.substances import Substance
+from parcelbin.physics.thermodynamics import mixing_ratio, saturation_pressure
+
+
+def namelist_text(groups: Groups, notes: tuple[str, ...]) -> str:
+    """Every key that has an effect, with its unit."""
+    lines = [f"! {note}" for note in notes]
+    for name, settings in groups.items():
+        lines.append(f"&{name}")
+        for key_name, key in settings.described().items():
+            value = getattr(settings, key_name)
+            if value not in (None, ()) and settings.uses(key_name, groups):
+                line = f"  {key_name} = {format_value(value)}"
+                lines.append(f"{line:<42} ! {key.unit}" if key.unit else line)
+        lines.append("/")
+    return "\n".join(lines) + "\n"
+
+
+@dataclass(frozen=True)
+class Case:
+    """What `load_case` returns. Its `name` and `namelist` are public; the rest is the model's."""
+
+    name: str
+    groups: Groups
+    grid: Grid
+    components: tuple[Substance, ...]
+    modes: tuple[AerosolMode, ...]
+    profile: Profile | None  # of a column
+    environment: Profile | None  # of a parcel
+    input_files: tuple[str, ...]
+    notes: tuple[str, ...]  # what those files held
+
+    @cached_property
+    def namelist(self) -> str:
+        """The whole case as namelist text, with the content of its input files written out."""
+        groups = dict(self.groups)
+        for name, profile in (("column", self.profile), ("environment", self.environment)):
+            if profile and groups[name].sounding:
+                written_out = {"sounding": None, "extend_sounding": False, **vars(profile)}
+                groups[name] = groups[name].model_copy(update=written_out)
+        return namelist_text(groups, self.notes)
+
+    @property
+    def gases(self) -> Array:
+        """At the start, per kg of dry air [kg kg-1]."""
+        if "chemistry" not in self.groups:
+            return np.empty(0)
+        fractions = np.array([getattr(self.groups["chemistry"], gas) for gas in GASES])
+        return np.asarray(fractions * MOLAR_MASSES[: len(GASES)] / AIR_MOLAR_MASS)
+
+    @property
+    def run(self) -> schema.Run:
+        settings: schema.Run = self.groups["run"]
+        return settings
+
+    @property
+    def categories(self) -> tuple[str, ...]:
+        """Each has a group of its name."""
+        return NAMES if schema.has_ice(self.groups) else NAMES[:1]
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """Of the dimensions of its state."""
+        return {
+            "category": len(self.categories),
+            "component": len(self.components),
+            "bin": self.grid.n_bins,
+            "aerosol_bin": sum(mode.n_bins for mode in self.modes),
+            "gas": len(self.gases),
+            "level": self.layer_centres.size,
+        }
+
+    @property
+    def has_latent_heating(self) -> bool:
+        return not ("column" in self.groups and self.groups["column"].fixed_theta)
+
+    @property
+    def layer_edges(self) -> Array:
+        """Heights [m]. A box or a parcel is one layer of 1 m."""
+        column = self.groups.get("column")
+        return np.linspace(0.0, column.top, column.n_levels + 1) if column else np.array([0.0, 1.0])
+
+    @property
+    def layer_centres(self) -> Array:
+        return 0.5 * (self.layer_edges[:-1] + self.layer_edges[1:])
+
+    def initial_air(self, heights: Array) -> Air:
+        if self.profile:
+            return self.profile.air_at(heights)
+        air = self.groups["air"]
+        partial_pressure = air.relative_humidity * saturation_pressure(air.temperature)
+        pressure = air.pressure
+        if self.environment:
+            pressure = self.environment.air_at(
+                np.array([self.groups["parcel"].start_height])
+            ).pressure.item()
+        values = air.temperature, pressure, mixing_ratio(pressure, partial_pressure)
+        return Air(*(np.full(heights.shape, value) for value in values))

@@ -1,0 +1,47 @@
+"""Bulk quantities of a drop spectrum. Arrays have the bins last."""
+
+import numpy as np
+
+from parcelbin.constants import WATER_SPHERE, Array
+from parcelbin.numerics.linear_density import fit_spread
+from parcelbin.simd.functions import ratio
+
+CLEAR_AIR = 1e-12  # kg kg-1 of liquid, below which a mean size would describe numerical traces
+_ICE_ECHO = 0.176 / 0.93 / 0.917**2  # of dry ice, over that of a drop of its mass
+LOWEST_REFLECTIVITY = -99.0  # dBZ
+
+
+def _mean_radius(number: Array, mass: Array) -> Array:
+    return np.cbrt(
+        np.divide(mass, WATER_SPHERE * number, out=np.zeros_like(mass), where=number > 1e-100)
+    )
+
+
+def effective_radius(number: Array, mass: Array) -> Array:
+    """The third moment of the radius over the second [m]."""
+    area = (number * _mean_radius(number, mass) ** 2).sum(axis=-1)
+    total = mass.sum(axis=-1)
+    return np.where(
+        (total > CLEAR_AIR) & (area > 0.0), total / WATER_SPHERE / np.maximum(area, 1e-100), 0.0
+    )
+
+
+def mean_and_width(number: Array, mass: Array, mass_edges: Array) -> tuple[Array, Array]:
+    """The mean and the standard deviation of the radius [m], with a linear density in each bin."""
+    radius = _mean_radius(number, mass)
+    mean_mass = WATER_SPHERE * radius**3
+    spread = fit_spread(mass_edges[:-1], mean_mass, mass_edges[1:])
+    relative = np.minimum(ratio(spread.width, mean_mass + mass_edges[0] * 1e-9), 3.0)
+    within = (radius * relative / 3.0) ** 2 * (1.0 / 12.0 - spread.tilt**2 / 36.0)
+    weights = ratio(number, number.sum(axis=-1, keepdims=True)) * (
+        mass.sum(axis=-1, keepdims=True) > CLEAR_AIR
+    )
+    mean = (weights * radius).sum(axis=-1)
+    return mean, np.sqrt((weights * ((radius - mean[..., None]) ** 2 + within)).sum(axis=-1))
+
+
+def reflectivity(number: Array, mass: Array, density: Array) -> Array:
+    """The sixth moment of the melted diameter over (category, bin), in decibels of 1 mm6 m-3."""
+    moments = (number * (2000.0 * _mean_radius(number, mass)) ** 6).sum(axis=-1)
+    moment = density * (moments[..., 0] + _ICE_ECHO * moments[..., 1:].sum(axis=-1))
+    return np.maximum(10.0 * np.log10(np.maximum(moment, 1e-100)), LOWEST_REFLECTIVITY)

@@ -1,0 +1,86 @@
+"""The prescribed motion and vapour source of a column."""
+
+import math
+
+import numpy as np
+
+from parcelbin.constants import Array
+from parcelbin.core.case import Case
+from parcelbin.errors import InputError
+from parcelbin.physics.thermodynamics import dry_air_density
+
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+class Motion:
+    """The flux of dry air through the layers' edges [kg m-2 s-1]."""
+
+    def __init__(self, case: Case) -> None:
+        settings = self._settings = case.groups["forcing"]
+        self._edges = case.layer_edges
+        table = np.reshape(settings.updraft or settings.mass_flux, (max(len(settings.time), 1), -1))
+        self._peaks = np.array(
+            [np.interp(self._edges, settings.height or [0.0], row) for row in table]
+        )
+        if settings.updraft:
+            self._peaks *= dry_air_density(*case.initial_air(self._edges))
+        self.end: float = (
+            (settings.duration or math.inf)
+            if settings.shape in ("half_sine", "constant")
+            else math.inf
+        )
+        self.is_uniform = settings.shape != "kid_deep2" and not np.ptp(self._peaks, axis=1).any()
+
+    def _flux(self, time: float) -> Array:
+        settings, peaks = self._settings, self._peaks
+        if settings.shape == "table":
+            position = np.interp(time, settings.time, np.arange(len(peaks)))
+            flux = np.maximum(1.0 - np.abs(position - np.arange(len(peaks))), 0.0) @ peaks
+        elif settings.shape == "kid_deep2":  # a pulse that rises 10 km in 20 min
+            height, age = self._edges / 1e4, time / 1200.0
+            distance = (age + height - 1.0) ** 2 / (2.0 * 0.6**2) + (height - age) ** 2 / (
+                2.0 * 0.2**2
+            )
+            flux = peaks[0] * np.exp(-distance / math.log(16.0 / 6.0))
+        else:
+            flux = peaks[0] * (
+                1.0
+                if settings.shape == "constant"
+                else math.sin(math.pi * time / settings.duration)
+            )
+        return np.asarray(flux * math.exp(-time / (settings.decay_time or math.inf)))
+
+    def lifted(self, start: float, end: float) -> Array:
+        """The air [kg m-2] that passes upward through each edge."""
+        times = start + 0.5 * (end - start) * (1.0 + _GAUSS_POINTS)
+        return 0.5 * (end - start) * _GAUSS_WEIGHTS @ np.array([self._flux(time) for time in times])
+
+    def longest_step(self, air_mass: Array) -> float:
+        """In it, no layer gives more than its air; or half, where it may not get as much back."""
+        peak = np.abs(self._peaks).max(axis=0)
+        rate = (np.maximum(peak[:-1], peak[1:]) / air_mass).max() * (
+            1.0 if self.is_uniform else 2.0
+        )
+        settings = self._settings
+        changes = (
+            np.diff(settings.time).min(initial=math.inf)
+            if settings.shape == "table"
+            else settings.duration or math.inf
+        )
+        return float(
+            min(1.0 / rate if rate else math.inf, changes, settings.decay_time or math.inf)
+        )
+
+
+def vapour_source(case: Case, air_mass: Array) -> Array:
+    """[kg kg-1 s-1] in each layer."""
+    settings = case.groups["forcing"]
+    if not settings.source_height:
+        return np.zeros_like(air_mass)
+    weight = np.interp(case.layer_centres, settings.source_height, settings.source_weight)
+    if not weight @ air_mass > 0.0:
+        raise InputError(
+            f"{case.name}: forcing.source_weight adds up to nothing in the column. Make its sum "
+            "positive."
+        )
+    return np.asarray(weight * (settings.source_rate_mm_h / 3600.0) / (weight @ air_mass))

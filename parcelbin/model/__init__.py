@@ -1,0 +1,1 @@
+"""The one stepper, with the start, the checks, the repairs and the budgets of its state."""

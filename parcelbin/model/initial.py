@@ -1,0 +1,93 @@
+"""The state that a case starts from."""
+
+import numpy as np
+
+from parcelbin.config.particles import aerosol_spectrum, initial_spectrum
+from parcelbin.constants import WATER_DENSITY, Array
+from parcelbin.core.case import Case
+from parcelbin.core.state import DIMENSIONS, Air, State
+from parcelbin.physics.koehler import equilibrium_water, kelvin_length
+from parcelbin.physics.thermodynamics import dry_air_density, supersaturation
+from parcelbin.processes.collisions.coagulation.contract import Update
+from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+
+# In moister air large particles have no equilibrium, or take hours to reach it.
+_HIGHEST_HAZE_HUMIDITY = 0.995
+
+
+def initial_aerosol(case: Case, air: Air) -> tuple[Array, Array]:
+    """Number (aerosol bin, level) and mass (component, aerosol bin, level), with haze water."""
+    n_bins = sum(mode.n_bins for mode in case.modes)
+    number = np.zeros((n_bins, air.temperature.size))
+    mass = np.zeros((len(case.components), *number.shape))
+    surface_density = dry_air_density(*case.initial_air(np.zeros(1)))[0]
+    humidity = np.minimum(1.0 + supersaturation(*air), _HIGHEST_HAZE_HUMIDITY)
+    end = 0
+    for mode in case.modes:
+        bins, end = slice(end, end + mode.n_bins), end + mode.n_bins
+        shares = aerosol_spectrum(mode, mode.radius_edges)
+        share, volume_share = shares[0][:, None], shares[1][:, None] / WATER_DENSITY
+        volume = np.where(share > 0.0, volume_share / np.maximum(share, 1e-200), 1e-24)
+        affinity = mode.kappa * WATER_DENSITY * volume
+        number[bins] = share * (mode.number_concentration / surface_density)
+        mass[:, bins] = np.multiply.outer(mode.mass_fractions, number[bins] * volume * mode.density)
+        water = equilibrium_water(volume, affinity, humidity, kelvin_length(air.temperature))
+        mass[0, bins] = number[bins] * water
+    return number, mass
+
+
+def _share_with_particles(case: Case, category: str) -> Array:
+    """Of each layer."""
+    if not case.profile:
+        return np.ones(1)
+    particles, edges = case.groups[category], case.layer_edges
+    return np.diff(np.clip(edges, particles.layer_base, particles.layer_top)) / np.diff(edges)
+
+
+def _initial_particles(case: Case, category: str) -> Array:
+    """Number and mass per bin and m3. A method of point values gets the spectrum at the centres."""
+    particles, grid, settings = case.groups[category], case.grid, case.groups.get("coagulation")
+    amounts = initial_spectrum(particles, grid.radius_edges)
+    if settings and SOLVERS[settings.solver].update == Update.NET:
+        slivers = np.outer(grid.radius_centres, [1.0 - 1e-5, 1.0 + 1e-5]).ravel()
+        points = initial_spectrum(particles, slivers)[:, ::2]
+        if points[1].any():
+            return points * (amounts[1].sum() / points[1].sum())
+    return amounts
+
+
+def initial_state(case: Case, n_columns: int, top_down: bool) -> State:
+    """Identical columns."""
+    air = case.initial_air(case.layer_centres)
+    density = dry_air_density(*air)
+    number = np.zeros((len(case.categories), case.grid.n_bins, density.size))
+    mass = np.zeros((len(number), len(case.components), *number.shape[1:]))
+    for index, category in enumerate(case.categories):
+        amounts = _initial_particles(case, category)[..., None]
+        number[index], total = amounts * (_share_with_particles(case, category) / density)
+        fractions = case.groups[category].component_fraction
+        for component, fraction in enumerate([max(1.0 - sum(fractions), 0.0), *fractions]):
+            mass[index, component] = fraction * total
+    aerosol_number, aerosol_mass = initial_aerosol(case, air)
+    column = {
+        "number": number,
+        "mass": mass,
+        **air._asdict(),
+        "dry_air_density": density,
+        "layer_thickness": np.diff(case.layer_edges),
+        "aerosol_number": aerosol_number,
+        "aerosol_mass": aerosol_mass,
+        "peak_supersaturation": supersaturation(*air),
+        "gas": np.outer(case.gases, np.ones_like(density)),
+        "reacted_mass": np.zeros((len(case.components), density.size)),
+        "used_nuclei": np.zeros_like(density),
+        "precipitation_flux": np.zeros(len(number)),
+        "deposited_mass": np.zeros(mass.shape[:2]),
+    }
+    if top_down:
+        column |= {
+            name: column[name][..., ::-1] for name, axes in DIMENSIONS.items() if "level" in axes
+        }
+    return State(
+        **{name: np.repeat(values[..., None], n_columns, -1) for name, values in column.items()}
+    )

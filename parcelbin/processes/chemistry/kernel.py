@@ -1,0 +1,261 @@
+"""Uptake of gases by the drops, and oxidation of S(IV), in backward steps that include the pH.
+
+The dissolved totals are the last components. The work is in mol per kg of air.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from parcelbin.constants import TRACE_NUMBER, WATER_DENSITY, WATER_SPHERE, Array, Indices
+from parcelbin.core.categories import LIQUID
+from parcelbin.core.state import Air, State, by_cell
+from parcelbin.physics import aqueous
+from parcelbin.physics.aqueous import (
+    CO2,
+    H2O2,
+    HNO3,
+    MOLAR_MASSES,
+    NH3,
+    O3,
+    SO2,
+    SULFATE,
+    Constants,
+)
+from parcelbin.physics.substances import Substance
+from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.simd.functions import any_lane, broadcast, cbrt, maximum, minimum, ratio, sqrt, where
+from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
+from parcelbin.simd.threads import share_tiles
+from parcelbin.simd.tiles import (
+    form_tiles,
+    load,
+    load_amounts,
+    next_tile,
+    store,
+    store_amounts,
+    total_mass,
+)
+
+N_GASES, N_DISSOLVED = len(aqueous.GASES), len(aqueous.DISSOLVED)
+_LONGEST_STEP = 2.0  # s
+_PASSES = 3  # between the drops' pH and the gases at the end of a step
+_LITRE_ATMOSPHERES = 0.082057  # the gas constant, per mol and K
+
+# Rows of the work space, each (bin, species). All rates are multiplied by the step.
+_TOTAL, _AT_END, _INTAKE, _TRANSFER, _RELEASE, _REACTION = range(6)
+_WATER, _BY_PEROXIDE, _BY_OZONE, _SALT_AMMONIA = range(4)  # columns of `_Workspace.bins`
+
+
+def salt_ions(components: Sequence[Substance]) -> Array:
+    """(component, sulphate or ammonium) in mol kg-1."""
+    return np.array([aqueous.SALT_IONS.get(substance.name, (0.0, 0.0)) for substance in components])
+
+
+def dissolved_totals(mass: Array, salts: Array) -> Array:
+    """Moles (species, ...) from `mass[component, ...]`, with the ions of the salts."""
+    totals = np.einsum("s...,s->s...", mass[-N_DISSOLVED:], 1.0 / np.array(MOLAR_MASSES))
+    totals[[SULFATE, NH3]] += np.tensordot(salts.T, mass, 1)
+    return np.asarray(totals)
+
+
+class _Cells(NamedTuple):
+    number: Array
+    mass: Array
+    aerosol_mass: Array
+    gas: Array
+    reacted: Array
+    temperature: Array
+    density: Array
+
+
+class _Workspace(NamedTuple):
+    drops: LaneArray  # (bin, field)
+    species: LaneArray  # (row, bin, species)
+    bins: LaneArray  # (bin, column); the water is in litres, and zero where the bin takes no part
+    gas: LaneArray  # (now or at the end, gas)
+    reacted: LaneArray  # (component), kg kg-1
+
+
+class Chemistry:
+    def __init__(self, components: Sequence[Substance], threads: int) -> None:
+        self._salts, self._threads = salt_ions(components), threads
+
+    def step(self, state: State, dt: float, air_before: Air) -> None:
+        arrays = (
+            state.number[LIQUID],
+            state.mass[LIQUID],
+            state.aerosol_mass,
+            state.gas,
+            state.reacted_mass,
+        )
+        cells = _Cells(*map(by_cell, (*arrays, state.temperature, state.dry_air_density)))
+        tiles = form_tiles(np.arange(state.temperature.size))
+        if dt > 0.0:
+            share_tiles(_react, len(tiles), self._threads, tiles, cells, self._salts, dt)
+
+
+@routine
+def _fill_transfer_terms(
+    work: _Workspace, salts: Array, temperature: Lanes, density: Lanes, step: float
+) -> None:
+    drops, species = work.drops, work.species
+    first = drops.shape[1] - N_DISSOLVED
+    for k in range(drops.shape[0]):
+        totals, ammonium = species[_TOTAL, k], broadcast(0.0)
+        for s in range(N_DISSOLVED):
+            totals[s] = drops[k, first + s] * (1.0 / MOLAR_MASSES[s])
+        for component in range(1, first - 1):
+            totals[SULFATE] += salts[component, 0] * drops[k, 1 + component]
+            ammonium += salts[component, 1] * drops[k, 1 + component]
+        totals[NH3] += ammonium
+        dilute = totals[SULFATE] + totals[HNO3] < aqueous.MOST_CONCENTRATED * drops[k, 1]
+        water = where(dilute & (drops[k, 0] > TRACE_NUMBER), drops[k, 1], 0.0)
+        work.bins[k, _WATER], work.bins[k, _SALT_AMMONIA] = water, ammonium
+        radius = maximum(cbrt(ratio(total_mass(drops, k), drops[k, 0] * WATER_SPHERE)), 1e-9)
+        for s in range(N_GASES):
+            transfer = where(water > 0.0, step * aqueous.transfer_rate(s, radius, temperature), 0.0)
+            species[_TRANSFER, k, s] = transfer
+            species[_INTAKE, k, s] = transfer * water * density * (1.0 / WATER_DENSITY)
+            species[_REACTION, k, s], species[_AT_END, k, s] = 0.0, totals[s]
+
+
+@inline
+def _at_end(work: _Workspace, k: int, s: int, release: Lanes) -> Lanes:
+    species = work.species
+    return (species[_TOTAL, k, s] + species[_INTAKE, k, s] * work.gas[1, s]) / (
+        1.0 + release + species[_REACTION, k, s]
+    )
+
+
+@routine
+def _balance_bin(work: _Workspace, k: int, c: Constants, temperature: Lanes, step: float) -> None:
+    """Find the pH at which the bin's totals at the end of the step have no charge."""
+    species, per_litre = work.species, ratio(1.0, work.bins[k, _WATER])
+    transfer, scale = species[_TRANSFER, k], 1.0 / (_LITRE_ATMOSPHERES * temperature)
+    low, high = broadcast(1e-12), broadcast(1.0)
+    for _ in range(20):
+        h = sqrt(low * high)
+        henry = aqueous.effective_henry(h, c)
+        charge = aqueous.net_charge(
+            h,
+            per_litre * _at_end(work, k, SO2, scale * transfer[SO2] / henry[SO2]),
+            per_litre * _at_end(work, k, NH3, scale * transfer[NH3] / henry[NH3]),
+            per_litre * _at_end(work, k, HNO3, scale * transfer[HNO3] / henry[HNO3]),
+            per_litre * _at_end(work, k, CO2, scale * transfer[CO2] / henry[CO2]),
+            per_litre * species[_TOTAL, k, SULFATE],
+            c,
+        )
+        low, high = where(charge > 0.0, low, h), where(charge > 0.0, h, high)
+    h = sqrt(low * high)
+    henry, (peroxide, ozone) = aqueous.effective_henry(h, c), aqueous.oxidation_constants(h, c)
+    for s in range(N_GASES):
+        species[_RELEASE, k, s] = scale * transfer[s] / henry[s]
+        species[_AT_END, k, s] = _at_end(work, k, s, species[_RELEASE, k, s])
+    peroxide = peroxide * step * per_litre
+    ozone = ozone * step * per_litre
+    end = species[_AT_END, k]
+    work.bins[k, _BY_PEROXIDE], work.bins[k, _BY_OZONE] = peroxide, ozone
+    species[_REACTION, k, SO2] = peroxide * end[H2O2] + ozone * end[O3]
+    species[_REACTION, k, H2O2], species[_REACTION, k, O3] = peroxide * end[SO2], ozone * end[SO2]
+
+
+@routine
+def _balance_gases(work: _Workspace) -> None:
+    """The gases at the end of the step, for the bins' present pH."""
+    species = work.species
+    for s in range(N_GASES):
+        available, demand = work.gas[0, s], broadcast(1.0)
+        for k in range(work.bins.shape[0]):
+            if any_lane(work.bins[k, _WATER] > 0.0):
+                release, kept = species[_RELEASE, k, s], 1.0 + species[_REACTION, k, s]
+                available += species[_TOTAL, k, s] * release / (kept + release)
+                demand += species[_INTAKE, k, s] * kept / (kept + release)
+        work.gas[1, s] = available / demand
+
+
+@routine
+def _finish_bin(work: _Workspace, k: int, salts: Array) -> None:
+    species, drop, wet = work.species, work.drops[k], work.bins[k, _WATER] > 0.0
+    first, end, held = drop.size - N_DISSOLVED, species[_AT_END, k], species[_TOTAL, k]
+    for s in range(N_GASES):
+        end[s] = _at_end(work, k, s, species[_RELEASE, k, s])
+        held[s] = end[s] * (1.0 + species[_REACTION, k, s])  # all that was there to react
+    for oxidant, column in ((H2O2, _BY_PEROXIDE), (O3, _BY_OZONE)):
+        made = minimum(
+            work.bins[k, column] * end[SO2] * end[oxidant], minimum(held[SO2], held[oxidant])
+        )
+        held[SO2], held[oxidant] = held[SO2] - made, held[oxidant] - made
+        drop[first + SULFATE] += made * MOLAR_MASSES[SULFATE]
+        for s, sign in ((SO2, -1.0), (oxidant, -1.0), (SULFATE, 1.0)):
+            work.reacted[first - 1 + s] += sign * MOLAR_MASSES[s] * made
+
+    # Where the salts' own ammonium has left, that much of them becomes sulphuric acid.
+    bound = work.bins[k, _SALT_AMMONIA]
+    split = where(wet, ratio(maximum(bound - held[NH3], 0.0), bound), 0.0)
+    held[NH3] = maximum(held[NH3] - bound, 0.0)
+    for component in range(1, first - 1):
+        if salts[component, 0] > 0.0:
+            salt = split * drop[1 + component]
+            acid = salt * (salts[component, 0] * MOLAR_MASSES[SULFATE])
+            drop[1 + component], drop[first + SULFATE] = (
+                drop[1 + component] - salt,
+                drop[first + SULFATE] + acid,
+            )
+            work.reacted[component] -= salt
+            work.reacted[first - 1 + SULFATE] += acid
+            work.reacted[first - 1 + NH3] += salt - acid
+    for s in range(N_GASES):
+        drop[first + s] = where(wet, held[s] * MOLAR_MASSES[s], drop[first + s])
+
+
+@entry_point
+def _react(counter: Indices, tiles: Indices, state: _Cells, salts: Array, dt: float) -> None:
+    n_components, n_bins, _ = state.mass.shape
+    work = _Workspace(
+        lane_zeros((n_bins, 1 + n_components)),
+        lane_zeros((6, n_bins, N_DISSOLVED)),
+        lane_zeros((n_bins, 4)),
+        lane_zeros((2, N_GASES)),
+        lane_zeros((n_components,)),
+    )
+    n_steps = int(np.ceil(dt / _LONGEST_STEP))
+    while True:
+        tile = next_tile(counter)
+        if tile >= tiles.shape[0]:
+            return
+        cells = tiles[tile]
+        load_amounts(state.number, state.mass, cells, work.drops)
+        temperature, density = load(state.temperature, cells), load(state.density, cells)
+        constants = aqueous.constants_at(temperature)
+        for component in range(n_components):
+            work.reacted[component] = load(state.reacted[component], cells)
+        for s in range(N_GASES):
+            gas = load(state.gas[s], cells)
+            in_haze = state.aerosol_mass[n_components - N_DISSOLVED + s]
+            for k in range(
+                in_haze.shape[0] if s not in (NH3, HNO3) else 0
+            ):  # haze is too salty to hold these
+                gas += load(in_haze[k], cells)
+                store(in_haze[k], cells, broadcast(0.0))
+            work.gas[0, s] = work.gas[1, s] = gas * (1.0 / MOLAR_MASSES[s])
+
+        for _ in range(n_steps):
+            _fill_transfer_terms(work, salts, temperature, density, dt / n_steps)
+            for _ in range(_PASSES):
+                for k in range(n_bins):
+                    if any_lane(work.bins[k, _WATER] > 0.0):
+                        _balance_bin(work, k, constants, temperature, dt / n_steps)
+                _balance_gases(work)
+            for k in range(n_bins):
+                if any_lane(work.bins[k, _WATER] > 0.0):
+                    _finish_bin(work, k, salts)
+            for s in range(N_GASES):
+                work.gas[0, s] = work.gas[1, s]
+
+        store_amounts(state.number, state.mass, cells, work.drops)
+        for s in range(N_GASES):
+            store(state.gas[s], cells, work.gas[0, s] * MOLAR_MASSES[s])
+        for component in range(n_components):
+            store(state.reacted[component], cells, work.reacted[component])

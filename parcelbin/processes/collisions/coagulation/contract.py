@@ -1,0 +1,134 @@
+"""What a solver of the collection equation is given, and what it must provide.
+
+A solver sees two spectra on one tile. For every pair of a bin i of the `small` spectrum and a bin
+j >= i of the `large` one (at half the rate for i = j) it adds to `Transfers` how fast number and
+mass move from which bin to which. It includes what stays in the same bin, because the product
+may belong to another category. Categories, components, limits and time steps are not its concern.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+
+from parcelbin.constants import Array
+from parcelbin.core.grid import Grid
+from parcelbin.numerics.air_lattice import Blend
+from parcelbin.simd.compiler import callback, inline, unsigned
+from parcelbin.simd.functions import multiply_add
+from parcelbin.simd.lanes import LaneArray, Lanes, lane_array_type
+
+N_TABLES = 4
+STEP, DRY_AIR_DENSITY = range(2)  # the entries of `Tile.cells`, in s and kg m-3
+Tables = tuple[Array, ...]
+
+
+class Update(IntEnum):
+    """What a solver's transfers mean."""
+
+    RATES = 0  # tendencies, for any time scheme
+    WHOLE_STEP = 1  # means over the step, through which the solver updates the masses itself
+    IMPLICIT = 2  # per unit of the source's mass at the end of the step, for empty bins too
+    NET = 3  # `net_mass` alone, which need not add up to zero
+
+
+class Spectrum(NamedTuple):
+    """Amounts per kg of air. The number is zero in a bin that takes no part."""
+
+    number: LaneArray  # (bin)
+    mass: LaneArray  # (bin)
+    first: int  # no lane has a number before this bin,
+    end: int  # or from this one on
+
+
+class Kernel(NamedTuple):
+    values: Array  # (row, point), at the points that `Solver.kernel_masses` asked for
+    blend: Blend
+    blended: LaneArray  # (point): the tile's own values, for an implicit solver
+
+
+class Tile(NamedTuple):
+    """The spectra are the same arrays where their categories are the same."""
+
+    small: Spectrum
+    large: Spectrum
+    product: Spectrum
+    mass_edges: Array
+    kernel: Kernel
+    tables: Tables
+    work: LaneArray  # (bin, work_per_bin)
+    cells: LaneArray  # (STEP or DRY_AIR_DENSITY)
+
+
+class Transfers(NamedTuple):
+    """Rates per kg of air and second, none negative. A target is never below its source."""
+
+    small_mass: LaneArray  # (target, source)
+    small_number: LaneArray  # (source): these particles end inside their partners
+    large_mass: LaneArray  # (target, source)
+    large_number: LaneArray  # (source, target - source): these live on as the products
+    net_mass: LaneArray  # (bin), of either sign
+
+
+@inline
+def kernel_at(kernel: Kernel, point: int) -> Lanes:
+    """The kernel times the density of the dry air [kg s-1]."""
+    value = 0.0
+    for n in range(kernel.blend.rows.size):
+        tabulated = kernel.values[unsigned(kernel.blend.rows[n]), unsigned(point)]
+        value = multiply_add(kernel.blend.weights[n], tabulated, value)
+    return value
+
+
+@dataclass(frozen=True)
+class Solver:
+    """One method. Only `add_transfers` is compiled."""
+
+    add_transfers: Callable[[Tile, Transfers], None]
+    # The two masses [kg] of every point at which the method needs the kernel.
+    kernel_masses: Callable[[Grid], tuple[Array, Array]]
+    # Up to N_TABLES arrays of up to three dimensions, from the grid and the values of `keys`.
+    tables: Callable[..., Tables]
+    keys: tuple[str, ...] = ()  # of &coagulation
+    moments: int = 2  # with one, the solver moves mass alone
+    update: Update = Update.RATES
+    # A bin waits to collide until it has this share of the mass, or 100 times that of the number.
+    faintest_share: float = 1e-18
+    shifts_bins: bool = False  # after each step
+    work_per_bin: int = 0
+    # From the kernel at those points to the row of values that `add_transfers` gets.
+    prepare_kernel: Callable[[Grid, Array], Array] = lambda grid, kernel: kernel
+    # Makes a copy for one model, of a solver that has a state.
+    for_model: Callable[[Grid], "Solver"] | None = None
+    # Raises what went wrong in a step, which compiled code cannot.
+    raise_failure: Callable[[], None] = lambda: None
+
+    @property
+    def takes_any_time_scheme(self) -> bool:
+        return self.update in (Update.RATES, Update.NET)
+
+    def padded_tables(self, grid: Grid, **settings: Any) -> Tables:
+        tables = [
+            np.array(table, float, order="C", ndmin=3) for table in self.tables(grid, **settings)
+        ]
+        return (*tables, *[np.empty((0, 0, 0))] * (N_TABLES - len(tables)))
+
+    def address(self) -> int:
+        """Where the compiled `add_transfers` is."""
+        return int(callback(self.add_transfers, SIGNATURE).address)
+
+
+_VECTOR, _MATRIX = lane_array_type(1), lane_array_type(2)
+_SPECTRUM = types.NamedTuple((_VECTOR, _VECTOR, types.intp, types.intp), Spectrum)
+_BLEND = types.NamedTuple((types.intp[::1], _VECTOR), Blend)
+_KERNEL = types.NamedTuple((types.float64[:, ::1], _BLEND, _VECTOR), Kernel)
+_TABLES = types.UniTuple(types.float64[:, :, ::1], N_TABLES)
+SIGNATURE = types.void(
+    types.NamedTuple(
+        (*[_SPECTRUM] * 3, types.float64[::1], _KERNEL, _TABLES, _MATRIX, _VECTOR), Tile
+    ),
+    types.NamedTuple((_MATRIX, _VECTOR, _MATRIX, _MATRIX, _VECTOR), Transfers),
+)

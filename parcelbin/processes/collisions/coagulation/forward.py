@@ -1,0 +1,112 @@
+"""One forward step with a solver's transfers, whichever kind they are."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.numerics.air_lattice import MOST_NODES_PER_TILE
+from parcelbin.processes.collisions.coagulation.bin_shift import shift_bins
+from parcelbin.processes.collisions.coagulation.contract import Update
+from parcelbin.processes.collisions.coagulation.limiter import restore_means, transfer
+from parcelbin.processes.collisions.coagulation.rates import Method, TransferRates
+from parcelbin.simd.compiler import allocator, inline, routine
+from parcelbin.simd.functions import any_lane, maximum, ratio, where
+from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_zeros
+from parcelbin.simd.tiles import total_mass
+
+
+class Workspace(NamedTuple):
+    rates: TransferRates
+    outflow: LaneArray
+    given: LaneArray
+    stages: LaneArray  # (stage, category, bin, field)
+    # For an implicit solver alone.
+    totals: LaneArray  # (category, bin, number or mass)
+    middle: LaneArray  # the same, half a sub-step on
+    moved: LaneArray  # as `rates.mass`
+    since_mixing: LaneArray  # (category, bin, 2)
+
+
+@allocator
+def coagulation_workspace(
+    method: Method, n_categories: int, n_bins: int, n_fields: int
+) -> Workspace:
+    n_implicit = n_categories if method.update == Update.IMPLICIT.value else 0
+    n_stages = 1 if n_implicit else max(3, method.tableau.shape[0] + 1)
+    linked = np.zeros((n_categories, n_categories), dtype=np.intp)
+    for row in range(method.pairings.shape[0]):
+        for partner in range(2):
+            linked[method.pairings[row, partner], method.pairings[row, 2]] = 1
+    rates = TransferRates(
+        lane_zeros((n_categories, n_categories, n_bins, n_bins)),
+        lane_zeros((n_categories, n_categories, n_bins, method.reach)),
+        lane_zeros((n_categories, n_bins)),
+        lane_zeros((n_bins,)),
+        np.empty(2, dtype=np.intp),
+        lane_zeros((n_categories, 2, n_bins)),
+        lane_zeros((n_bins, method.work_per_bin)),
+        lane_zeros((2,)),
+        lane_zeros((method.pairings.shape[0],)),
+        lane_zeros((MOST_NODES_PER_TILE,)),
+        np.empty((n_categories, 2), dtype=np.intp),
+        linked,
+        lane_zeros((method.pairings.shape[0], method.kernel.shape[2] if n_implicit else 0)),
+    )
+    return Workspace(
+        rates,
+        lane_zeros((n_categories, n_bins, 2)),
+        lane_zeros((n_categories, n_bins, n_fields)),
+        lane_zeros((n_stages, n_categories, n_bins, n_fields)),
+        lane_zeros((n_implicit, n_bins, 2)),
+        lane_zeros((n_implicit, n_bins, 2)),
+        lane_zeros((n_implicit, n_implicit, n_bins, n_bins)),
+        lane_zeros((n_implicit, n_bins, 2)),
+    )
+
+
+@inline
+def number_with_same_mean(
+    number: Lanes, had: Lanes, has: Lanes, mass_edges: Array, k: int
+) -> Lanes:
+    """For a solver that moves mass alone. An empty bin takes its central mass."""
+    centre = math.sqrt(mass_edges[k] * mass_edges[k + 1])
+    unseeded = maximum(number + (has - had) * (1.0 / centre), 0.0)
+    return where((number > TRACE_NUMBER) & (had > 0.0), number * ratio(has, had), unseeded)
+
+
+@routine
+def forward(
+    before: LaneArray, step: Lanes, method: Method, work: Workspace, after: LaneArray
+) -> None:
+    """From `before` to `after`, both (category, bin, field), with the rates in the work space."""
+    if method.update == Update.NET.value:
+        for k in range(before.shape[1]):
+            after[0, k, 1] = maximum(before[0, k, 1] + step * work.rates.net[k], 0.0)
+    else:
+        transfer(before, work.rates, step, work.outflow, work.given, after)
+    if method.moments == 1:
+        for category in range(before.shape[0]):
+            old, new = before[category], after[category]
+            for k in range(old.shape[0]):
+                had, has = total_mass(old, k), total_mass(new, k)
+                new[k, 0] = number_with_same_mean(old[k, 0], had, has, method.mass_edges, k)
+
+
+@routine
+def accept(
+    result: LaneArray, accepted: Mask, method: Method, work: Workspace, amounts: LaneArray
+) -> None:
+    """End a step: the result becomes the amounts in the accepted lanes."""
+    if not any_lane(accepted):
+        return
+    for category in range(amounts.shape[0]):
+        old, new = amounts[category], result[category]
+        if method.shifts_bins:
+            shift_bins(old, new, method.mass_edges, work.given[category])
+            new = work.given[category]
+        for k in range(old.shape[0]):
+            for field in range(old.shape[1]):
+                old[k, field] = where(accepted, new[k, field], old[k, field])
+        restore_means(old, method.mass_edges, accepted)

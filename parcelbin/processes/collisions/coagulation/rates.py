@@ -1,0 +1,167 @@
+"""Asks the solver for the transfers among all categories of a tile."""
+
+from typing import NamedTuple
+
+from parcelbin.constants import TRACE_NUMBER, Array, Indices
+from parcelbin.numerics.air_lattice import Blend
+from parcelbin.processes.collisions.coagulation.contract import (
+    STEP,
+    Kernel,
+    Spectrum,
+    Tables,
+    Tile,
+    Transfers,
+    Update,
+)
+from parcelbin.simd.compiler import call_address, inline, routine, unsigned
+from parcelbin.simd.functions import any_lane, multiply_add, where
+from parcelbin.simd.lanes import LaneArray, Lanes, Mask
+from parcelbin.simd.tiles import total_mass
+
+
+class Method(NamedTuple):
+    """A solver, set up for a grid."""
+
+    address: int
+    tables: Tables
+    work_per_bin: int
+    moments: int
+    update: int
+    faintest_share: float
+    shifts_bins: bool
+    tableau: Array  # of a fixed time scheme, or empty
+    mass_edges: Array
+    reach: int  # a product lands fewer than this many bins above its larger partner
+    pairings: Indices
+    kernel: Array  # (pairing, row, point)
+
+
+class TransferRates(NamedTuple):
+    """All transfers of a tile, per kg of air and second."""
+
+    mass: LaneArray  # (source category, target category, target bin, source bin)
+    number: LaneArray  # (source category, target category, source bin, target - source)
+    absorbed: LaneArray  # (category, bin): particles that end inside their partners
+    net: LaneArray  # (bin), from a solver that knows no partners
+    bins: Indices  # (2): the first and the end of the bins that give or take
+    spectra: LaneArray  # (category, number or mass, bin), as the solver sees them
+    work: LaneArray
+    cells: LaneArray  # as in `Tile`; the caller sets the density
+    staying: LaneArray  # (pairing): a factor on its kernel, which the caller sets
+    weights: LaneArray  # those of the blend, with that factor
+    ranges: Indices  # (category, first or end)
+    linked: Indices  # (source category, target category): whether any pairing moves mass so
+    blended: LaneArray  # (pairing, point): the kernel, for an implicit solver
+
+
+@routine
+def _fill_spectrum(
+    amounts: LaneArray, wanted: Mask, faintest: float, spectrum: LaneArray
+) -> tuple[int, int]:
+    """Return the first and the end of the bins that take part."""
+    n_bins = amounts.shape[0]
+    all_number, all_mass = 0.0, 0.0
+    for k in range(n_bins):
+        spectrum[1, k] = total_mass(amounts, k)
+        all_number += amounts[k, 0]
+        all_mass += spectrum[1, k]
+    first, end = n_bins, 0
+    for k in range(n_bins):
+        number, mass = amounts[k, 0], spectrum[1, k]
+        counts = (number > 100.0 * faintest * all_number) | (mass > faintest * all_mass)
+        active = wanted & counts & (number > TRACE_NUMBER) & (mass > 0.0)
+        spectrum[0, k], spectrum[1, k] = where(active, number, 0.0), where(wanted, mass, 0.0)
+        if any_lane(active):
+            first, end = min(first, k), k + 1
+    return first, end
+
+
+@inline
+def _clear(rates: TransferRates, first: int, end: int) -> None:
+    n_categories = rates.absorbed.shape[0]
+    for source in range(n_categories):
+        for k in range(first, end):
+            rates.absorbed[source, k] = 0.0
+            for target in range(source, n_categories):
+                if rates.linked[source, target]:
+                    numbers, masses = rates.number[source, target, k], rates.mass[source, target, k]
+                    for offset in range(numbers.size):
+                        numbers[offset] = 0.0
+                    for i in range(unsigned(first), unsigned(k + 1)):
+                        masses[i] = 0.0
+
+
+@routine
+def blend_kernel(method: Method, blend: Blend, rates: TransferRates) -> None:
+    """Once for each tile. Four points go together, as each sum must wait for itself."""
+    for pairing in range(rates.blended.shape[0]):
+        values, blended = method.kernel[pairing], rates.blended[pairing]
+        for start in range(0, blended.size, 4):
+            point = unsigned(min(start, blended.size - 4))
+            first = second = third = fourth = 0.0
+            for n in range(blend.rows.size):
+                weight, row = blend.weights[n], values[unsigned(blend.rows[n]), point:]
+                first = multiply_add(weight, row[0], first)
+                second = multiply_add(weight, row[1], second)
+                third = multiply_add(weight, row[2], third)
+                fourth = multiply_add(weight, row[3], fourth)
+            part, staying = blended[point:], rates.staying[pairing]
+            part[0], part[1] = first * staying, second * staying
+            part[2], part[3] = third * staying, fourth * staying
+
+
+@inline
+def _spectrum(rates: TransferRates, category: int) -> Spectrum:
+    first, end = rates.ranges[category, 0], rates.ranges[category, 1]
+    return Spectrum(rates.spectra[category, 0], rates.spectra[category, 1], first, end)
+
+
+@routine
+def evaluate(
+    amounts: LaneArray,
+    wanted: Mask,
+    step: Lanes,
+    method: Method,
+    blend: Blend,
+    rates: TransferRates,
+) -> None:
+    """Fill `rates` for `amounts[category, bin, field]`, with zeros in the lanes not wanted."""
+    n_categories, n_bins = rates.absorbed.shape
+    first, end = n_bins, 0
+    for category in range(n_categories):
+        low, high = _fill_spectrum(
+            amounts[category], wanted, method.faintest_share, rates.spectra[category]
+        )
+        rates.ranges[category, 0], rates.ranges[category, 1] = low, high
+        first, end = min(first, low), max(end, high)
+    rates.bins[0], rates.bins[1] = first, min(end + method.reach, n_bins)
+    if method.update != Update.IMPLICIT.value:  # whose step clears them as it reads them
+        _clear(rates, rates.bins[0], rates.bins[1])
+    rates.cells[STEP] = step
+    for row in range(method.pairings.shape[0]):
+        pairing = method.pairings[row]
+        small, large, product = pairing[0], pairing[1], pairing[2]
+        occupied = (rates.ranges[small, 1] > 0) + (rates.ranges[large, 1] > 0)
+        needed = 1 if method.update == Update.IMPLICIT.value else 2
+        if occupied < needed and method.update != Update.NET.value:
+            continue
+        for n in range(blend.rows.size):
+            rates.weights[n] = blend.weights[n] * rates.staying[row]
+        transfers = Transfers(
+            rates.mass[small, product],
+            rates.absorbed[small],
+            rates.mass[large, product],
+            rates.number[large, product],
+            rates.net,
+        )
+        tile = Tile(
+            _spectrum(rates, small),
+            _spectrum(rates, large),
+            _spectrum(rates, product),
+            method.mass_edges,
+            Kernel(method.kernel[row], Blend(blend.rows, rates.weights), rates.blended[row]),
+            method.tables,
+            rates.work,
+            rates.cells,
+        )
+        call_address(method.address, (tile, transfers))

@@ -1,0 +1,63 @@
+"""The rate of collisions after which the particles part again, whole or in fragments."""
+
+import math
+from itertools import combinations_with_replacement, product
+
+import numpy as np
+
+from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.core.categories import LIQUID
+from parcelbin.core.grid import Grid
+from parcelbin.core.state import State, by_cell
+from parcelbin.numerics.air_lattice import AirLattice
+from parcelbin.processes.collisions.coagulation.solvers.bin_pairs import centre_pairs
+from parcelbin.processes.collisions.laws import CollisionLaws
+
+
+def category_pairs(n_categories: int) -> list[tuple[int, int]]:
+    return list(combinations_with_replacement(range(n_categories), 2))
+
+
+class Rebound:
+    def __init__(self, grid: Grid, laws: CollisionLaws, lattice: AirLattice) -> None:
+        self._grid, self._laws, self._lattice = grid, laws, lattice
+        self._tables: dict[tuple[int, tuple[int, int]], Array] = {}
+
+    def _table(self, node: int, categories: tuple[int, int]) -> Array:
+        """(bin, bin), as the mean over four points."""
+        if (node, categories) not in self._tables:
+            laws, grid, air = self._laws, self._grid, self._lattice.air_at(node)
+            kernel = laws.rebound_kernel if categories == (LIQUID, LIQUID) else laws.frozen_kernel
+            second, first = centre_pairs(grid)
+            gauss = grid.mass_ratio ** (np.array([-0.5, 0.5]) / math.sqrt(3.0))
+            points = [
+                kernel(laws.pairs(categories, (one * first, other * second), air))
+                for one, other in product(gauss, gauss)
+            ]
+            self._tables[node, categories] = np.mean(points, axis=0).reshape(grid.n_bins, -1)
+        return self._tables[node, categories]
+
+    def rates(self, state: State) -> Array:
+        """(cell, pair of categories), per kg of dry air and second."""
+        number, temperature = by_cell(state.number), by_cell(state.temperature)
+        occupied, pairs = number.max(axis=1) > TRACE_NUMBER, category_pairs(len(number))
+        placement, _, _ = self._lattice.place(
+            temperature, by_cell(state.pressure), np.arange(temperature.size)
+        )
+        rates = np.zeros((temperature.size, len(pairs)))
+        for index, (first, second) in enumerate(pairs):
+            parting = 1.0 - self._laws.staying_share((first, second), temperature) * (
+                second != LIQUID
+            )
+            scale = parting * by_cell(state.dry_air_density) * (0.5 if first == second else 1.0)
+            weights = placement.weights * (scale * occupied[first] * occupied[second])[:, None]
+            for node in np.unique(placement.nodes[weights > 0.0]):
+                cells, corners = np.nonzero((placement.nodes == node) & (weights > 0.0))
+                # Not a matrix product, whose threads would spin on through the time loop.
+                partners = np.einsum(
+                    "ij,jc->ic", self._table(node, (first, second)), number[second][:, cells]
+                )
+                rates[cells, index] += weights[cells, corners] * (
+                    number[first][:, cells] * partners
+                ).sum(axis=0)
+        return rates

@@ -1,0 +1,64 @@
+"""Coagulation and breakup alternate in split steps, so that long steps keep their balance."""
+
+from typing import NamedTuple
+
+from parcelbin.constants import Array
+from parcelbin.core.categories import LIQUID
+from parcelbin.numerics.air_lattice import Blend
+from parcelbin.processes.collisions.breakup import collisional
+from parcelbin.processes.collisions.breakup.spontaneous import break_spontaneously
+from parcelbin.processes.collisions.breakup.tables import BreakupTables
+from parcelbin.processes.collisions.coagulation import forward
+from parcelbin.processes.collisions.coagulation.rates import Method
+from parcelbin.processes.collisions.coagulation.stepper import coagulate
+from parcelbin.simd.compiler import allocator, routine
+from parcelbin.simd.functions import any_lane, broadcast, maximum
+from parcelbin.simd.lanes import LaneArray
+from parcelbin.simd.tiles import even_step
+
+# In a split step, breakup moves at most this share of the raindrops.
+_TURNOVER_PER_STEP = 0.03
+_LONGEST_STEP = 10.0  # s
+
+
+class Setup(NamedTuple):
+    method: Method  # its address is zero without coagulation
+    breakup: BreakupTables  # without rows if no collision breaks a drop
+    spontaneous_shares: Array  # likewise
+    mass_centres: Array
+
+
+class Workspace(NamedTuple):
+    coagulation: forward.Workspace
+    breakup: collisional.Workspace
+
+
+@allocator
+def splitting_workspace(setup: Setup, n_categories: int, n_bins: int, n_fields: int) -> Workspace:
+    return Workspace(
+        forward.coagulation_workspace(setup.method, n_categories, n_bins, n_fields),
+        collisional.breakup_workspace(setup.breakup, n_bins, n_fields),
+    )
+
+
+@routine
+def split_step(amounts: LaneArray, dt: float, setup: Setup, blend: Blend, work: Workspace) -> None:
+    """Advance `amounts[category, bin, field]` by `dt` [s]."""
+    method, breakup, shares, centres = setup
+    drops, edges, remaining = amounts[LIQUID], method.mass_edges, broadcast(dt)
+    is_divided, is_disruptive = method.tableau.size == 0, breakup.rate.size > 0
+    has_two_parts = shares.size > 0 or (is_disruptive and method.address != 0)
+    while any_lane(remaining > 0.0):
+        per_second = broadcast(1.0 / _LONGEST_STEP if is_divided and has_two_parts else 0.0)
+        if is_divided and is_disruptive:
+            turnover = collisional.collisional_turnover(drops, breakup.first, edges, work.breakup)
+            per_second = maximum(per_second, turnover / _TURNOVER_PER_STEP)
+        step = even_step(remaining, per_second)
+        if method.address:
+            coagulate(amounts, step, method, blend, work.coagulation)
+        if is_disruptive:
+            collisional.break_by_collision(
+                drops, step, breakup, blend, edges, centres, work.breakup
+            )
+        break_spontaneously(drops, step, shares, centres)
+        remaining -= step

@@ -1,0 +1,277 @@
+"""The condensation process: sub-steps of air, haze and drops on each tile."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from parcelbin.constants import (
+    HEAT_CAPACITY,
+    MOLAR_MASS_RATIO,
+    SPHERE,
+    VAPOUR_GAS_CONSTANT,
+    WATER_DENSITY,
+    WATER_SPHERE,
+    Array,
+    Indices,
+)
+from parcelbin.core.categories import LIQUID
+from parcelbin.core.grid import ENTRY_RADIUS, AerosolMode, Grid
+from parcelbin.core.state import Air, State, by_cell
+from parcelbin.physics import thermodynamics
+from parcelbin.physics.energy import temperature_after
+from parcelbin.physics.fall_speed import drag_terms
+from parcelbin.physics.growth import resistance
+from parcelbin.physics.habits import Habit
+from parcelbin.physics.koehler import kelvin_length
+from parcelbin.physics.substances import Substance
+from parcelbin.processes.condensation.activation import activate
+from parcelbin.processes.condensation.crystals import find_crystal_growth_terms
+from parcelbin.processes.condensation.drops import grow_drops
+from parcelbin.processes.condensation.haze import grow_haze
+from parcelbin.processes.condensation.particles import (
+    N_COLUMNS,
+    Ambient,
+    Layout,
+    find_growth_terms,
+    total_water,
+)
+from parcelbin.processes.condensation.supersaturation import solve_supersaturation
+from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.functions import any_lane, broadcast, maximum
+from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
+from parcelbin.simd.threads import share_tiles
+from parcelbin.simd.tiles import (
+    form_tiles,
+    frozen_water,
+    load,
+    load_amounts,
+    next_tile,
+    store,
+    store_amounts,
+)
+
+
+class GrowthOptions(NamedTuple):
+    mass_accommodation: float
+    thermal_accommodation: float
+    latent_heating: bool
+    fixed_speeds: bool
+    habits: tuple[Habit, Habit]
+
+
+class _Cells(NamedTuple):
+    number: Array
+    mass: Array
+    aerosol_number: Array
+    aerosol_mass: Array
+    peak_supersaturation: Array
+
+
+class _Workspace(NamedTuple):
+    particles: LaneArray  # (category, bin, field)
+    aerosol: LaneArray
+    bin_terms: LaneArray
+    haze_terms: LaneArray
+    grown: LaneArray
+    shares: LaneArray
+
+
+class Condensation:
+    def __init__(
+        self,
+        grid: Grid,
+        components: Sequence[Substance],
+        modes: Sequence[AerosolMode],
+        options: GrowthOptions,
+        threads: int,
+    ) -> None:
+        self._options, self._threads = options, threads
+        edges = grid.mass_edges.copy()
+        if modes:  # a grid that starts with large drops would make droplets skip their early growth
+            edges[0] = min(edges[0], WATER_SPHERE * ENTRY_RADIUS**3)
+        self._radius_edges = np.cbrt(edges / WATER_SPHERE)
+        bounds: list[tuple[float, float]] = []
+        rows = []
+        for mode in modes:
+            volumes = SPHERE * mode.radius_edges**3
+            median = math.log(SPHERE * mode.median_radius**3)
+            width = 3.0 * math.log(mode.geometric_sd)
+            rows.append(
+                (
+                    int(np.argmax(mode.mass_fractions)),
+                    len(bounds),
+                    len(bounds) + mode.n_bins,
+                    median,
+                    width,
+                )
+            )
+            bounds.extend(pairwise(volumes))
+        volume = np.array([1.0 / substance.density for substance in components])
+        affinity = WATER_DENSITY * volume * [substance.kappa for substance in components]
+        self._layout = Layout(
+            edges, volume, affinity, np.reshape(bounds, (-1, 2)), np.reshape(rows, (-1, 5))
+        )
+
+    def step(self, state: State, dt: float, air_before: Air) -> None:
+        cells = _Cells(
+            by_cell(state.number),
+            by_cell(state.mass),
+            by_cell(state.aerosol_number),
+            by_cell(state.aerosol_mass),
+            by_cell(state.peak_supersaturation),
+        )
+        air = Air(*map(by_cell, state.air))
+        tiles = form_tiles(np.arange(state.temperature.size))
+        arguments = Air(*map(by_cell, air_before)), self._layout, self._radius_edges, self._options
+        share_tiles(_condense, len(tiles), self._threads, tiles, cells, air, *arguments, dt)
+
+
+@routine
+def _ambient(air: Air, trend: Air, options: GrowthOptions) -> Ambient:
+    temperature, pressure, vapour = air
+    per_vapour = pressure / (
+        (MOLAR_MASS_RATIO + vapour) * thermodynamics.saturation_pressure(temperature)
+    )
+    humidity = per_vapour * vapour
+    latent_heat = thermodynamics.latent_heat(temperature)
+    by_vapour = per_vapour * MOLAR_MASS_RATIO / (MOLAR_MASS_RATIO + vapour)
+    by_cooling = humidity * latent_heat / (VAPOUR_GAS_CONSTANT * temperature * temperature)
+    depletion = by_vapour + (
+        by_cooling * latent_heat / HEAT_CAPACITY if options.latent_heating else 0.0
+    )
+    forcing = by_vapour * trend.vapour - by_cooling * trend.temperature
+    return Ambient(
+        humidity - 1.0,
+        depletion,
+        forcing + humidity * trend.pressure / pressure,
+        kelvin_length(temperature),
+        resistance(
+            temperature, pressure, options.mass_accommodation, options.thermal_accommodation
+        ),
+        drag_terms(temperature, pressure, options.fixed_speeds),
+    )
+
+
+@routine
+def _advance(
+    work: _Workspace,
+    end: Air,
+    trend: Air,
+    layout: Layout,
+    radius_edges: Array,
+    options: GrowthOptions,
+    dt: float,
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Step one tile whose air, without condensation, would follow `trend` to `end`.
+
+    Returns its temperature, its vapour and the peak of its supersaturation.
+    """
+    particles, aerosol, bin_terms, haze_terms, grown, shares = work
+    drops, n_categories = particles[LIQUID], particles.shape[0]
+    temperature, vapour, peak = end.temperature, end.vapour, broadcast(-1.0)
+    frozen = frozen_water(particles)
+    water = total_water(drops) + total_water(aerosol) + frozen
+    remaining = broadcast(dt)
+    while True:
+        now = Air(
+            temperature - remaining * trend.temperature,
+            end.pressure - remaining * trend.pressure,
+            vapour - remaining * trend.vapour,
+        )
+        air = _ambient(now, trend, options)
+        peak = maximum(peak, air.supersaturation)
+        running = remaining > 0.0
+        if not any_lane(running):
+            return temperature, vapour, peak
+        find_growth_terms(drops, True, running, air, layout, bin_terms[LIQUID])
+        for category in range(1, n_categories):
+            habit = options.habits[category - 1]
+            find_crystal_growth_terms(
+                particles[category], habit, running, now, air, layout, bin_terms[category]
+            )
+        find_growth_terms(aerosol, False, running, air, layout, haze_terms)
+        path = solve_supersaturation(bin_terms, haze_terms, air, remaining)
+        grow_haze(aerosol, haze_terms, air, path)
+        reached = path.start + path.change
+        if any_lane(running & (reached > 0.0)):
+            activate(aerosol, haze_terms, air, reached, layout, shares, grown)
+        for category in range(n_categories):
+            amounts, growth_terms = particles[category], bin_terms[category]
+            grow_drops(
+                amounts,
+                category != LIQUID,
+                growth_terms,
+                air,
+                path,
+                layout,
+                radius_edges,
+                grown,
+                aerosol,
+            )
+
+        # The vapour gives exactly what the particles took, whatever the linear budget foresaw.
+        was_frozen, frozen = frozen, frozen_water(particles)
+        previous, water = water, total_water(drops) + total_water(aerosol) + frozen
+        vapour = maximum(vapour - (water - previous), 0.0)
+        if options.latent_heating and n_categories > 1:
+            temperature = temperature_after(temperature, previous - water, was_frozen, frozen)
+        elif options.latent_heating:
+            temperature += thermodynamics.latent_warming(temperature, water - previous)
+        remaining -= path.step
+
+
+@entry_point
+def _condense(
+    counter: Indices,
+    tiles: Indices,
+    state: _Cells,
+    air: Air,
+    before: Air,
+    layout: Layout,
+    radius_edges: Array,
+    options: GrowthOptions,
+    dt: float,
+) -> None:
+    n_categories, n_components, n_bins, _ = state.mass.shape
+    n_aerosol_bins, n_fields = state.aerosol_number.shape[0], 1 + n_components
+    work = _Workspace(
+        lane_zeros((n_categories, n_bins, n_fields)),
+        lane_zeros((n_aerosol_bins, n_fields)),
+        lane_zeros((n_categories, n_bins, N_COLUMNS)),
+        lane_zeros((n_aerosol_bins, N_COLUMNS)),
+        lane_zeros((n_bins, n_fields)),
+        lane_zeros((n_aerosol_bins,)),
+    )
+    per_second = 1.0 / dt if dt > 0.0 else 0.0
+    while True:
+        tile = next_tile(counter)
+        if tile >= tiles.shape[0]:
+            return
+        cells = tiles[tile]
+        for category in range(n_categories):
+            load_amounts(
+                state.number[category], state.mass[category], cells, work.particles[category]
+            )
+        load_amounts(state.aerosol_number, state.aerosol_mass, cells, work.aerosol)
+        end = Air(load(air.temperature, cells), load(air.pressure, cells), load(air.vapour, cells))
+        trend = Air(
+            (end.temperature - load(before.temperature, cells)) * per_second,
+            (end.pressure - load(before.pressure, cells)) * per_second,
+            (end.vapour - load(before.vapour, cells)) * per_second,
+        )
+        temperature, vapour, peak = _advance(work, end, trend, layout, radius_edges, options, dt)
+        store(air.temperature, cells, temperature)
+        store(air.vapour, cells, vapour)
+        store(
+            state.peak_supersaturation,
+            cells,
+            maximum(load(state.peak_supersaturation, cells), peak),
+        )
+        for category in range(n_categories):
+            store_amounts(
+                state.number[category], state.mass[category], cells, work.particles[category]
+            )
+        store_amounts(state.aerosol_number, state.aerosol_mass, cells, work.aerosol)

@@ -1,0 +1,208 @@
+"""Particles fall at the speed of their bin's mean mass, and leave the column at the ground.
+
+The lanes hold *rows*: one bin in one column. Work arrays list the levels from the top down.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
+from parcelbin.core.state import Air, State
+from parcelbin.numerics.flux import leaving_excess
+from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
+from parcelbin.physics.habits import HABITS, Habit, ice_fall_speed, shape_of
+from parcelbin.physics.thermodynamics import density_if_dry
+from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, maximum, ratio, where
+from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
+from parcelbin.simd.threads import share_tiles
+from parcelbin.simd.tiles import even_step, form_tiles, load, next_tile, store, total_mass
+
+
+class _Columns(NamedTuple):
+    temperature: Array
+    pressure: Array
+    density: Array
+    thickness: Array
+    levels: Indices  # from the top down
+
+
+class _Workspace(NamedTuple):
+    amounts: LaneArray  # (position, field), from the top down
+    air_mass: LaneArray  # (position), kg m-2
+    air: LaneArray  # (position, 8): the layer's thickness, its `DragTerms`, and its density
+    courant: LaneArray  # (position), per second
+    flux: LaneArray  # (field)
+    fallen: LaneArray  # (field), per m2
+
+
+class _Speeds(NamedTuple):
+    fixed: bool
+    frozen: bool
+    habit: Habit  # if frozen
+
+
+class Sedimentation:
+    def __init__(
+        self, fixed_speeds: bool, habits: Sequence[Habit], top_down: bool, threads: int
+    ) -> None:
+        self._speeds = [_Speeds(fixed_speeds, False, HABITS["hail"])]
+        self._speeds += [_Speeds(fixed_speeds, True, habit) for habit in habits]
+        self._top_down, self._threads = top_down, threads
+
+    def step(self, state: State, dt: float, air_before: Air) -> None:
+        _, n_components, n_bins, n_levels, n_columns = state.mass.shape
+        levels = np.arange(n_levels) if self._top_down else np.arange(n_levels - 1, -1, -1)
+        tiles = form_tiles(np.arange(n_bins * n_columns))
+        air = _Columns(
+            state.temperature, state.pressure, state.dry_air_density, state.layer_thickness, levels
+        )
+        for category, speeds in enumerate(self._speeds):
+            fallen = np.zeros((n_components, n_bins * n_columns))
+            arguments = tiles, state.number[category], state.mass[category], air, speeds, dt, fallen
+            share_tiles(_fall, len(tiles), self._threads, *arguments)
+            # A running sum adds in one order for any number of columns; np.sum does not.
+            deposited = fallen.reshape(n_components, n_bins, n_columns).cumsum(axis=1)[:, -1]
+            state.deposited_mass[category] += deposited
+            if dt > 0.0:
+                state.precipitation_flux[category] = deposited[0] / dt
+
+
+@routine
+def _locate_rows(rows: Indices, n_levels: int, n_columns: int, places: Indices) -> None:
+    """For rows numbered bin * n_columns + column, fill `places` with flat offsets and columns."""
+    for lane in range(WIDTH):
+        k, column = divmod(rows[lane], n_columns)
+        places[0, lane], places[1, lane] = k * n_levels * n_columns + column, column
+
+
+@routine
+def _load_rows(
+    values: Array, levels: Indices, offsets: Indices, field: int, amounts: LaneArray
+) -> bool:
+    """Fill one field from `values[bin, level, column]`; say whether it holds more than traces."""
+    _, n_levels, n_columns = values.shape
+    flat, occupied = values.reshape(values.size), False
+    for position in range(n_levels):
+        amounts[position, field] = load(flat[levels[position] * n_columns :], offsets)
+        occupied |= any_lane(amounts[position, field] > TRACE_NUMBER)
+    return occupied
+
+
+@routine
+def _store_rows(
+    values: Array, levels: Indices, offsets: Indices, field: int, amounts: LaneArray
+) -> None:
+    _, n_levels, n_columns = values.shape
+    flat = values.reshape(values.size)
+    for position in range(n_levels):
+        store(flat[levels[position] * n_columns :], offsets, amounts[position, field])
+
+
+@routine
+def _load_air(air: _Columns, columns: Indices, fixed_speeds: bool, work: _Workspace) -> float:
+    """Fill the work space with the air of the lanes' columns; return the Stokes diameter."""
+    n_levels, stokes_diameter = work.air.shape[0], 0.0
+    for position in range(n_levels):
+        level, row = air.levels[position], work.air[position]
+        row[0] = load(air.thickness[level], columns)
+        work.air_mass[position] = row[0] * load(air.density[level], columns)
+        temperature = load(air.temperature[level], columns)
+        pressure = load(air.pressure[level], columns)
+        row[1], row[2], stokes_diameter, row[3], row[4], row[5], row[6] = drag_terms(
+            temperature, pressure, fixed_speeds
+        )
+        row[7] = density_if_dry(temperature, pressure)
+    return stokes_diameter
+
+
+@routine
+def _shift(work: _Workspace, step: Lanes) -> None:
+    """All fields give the number's share, so mean mass and composition stay in range."""
+    amounts, flux, behind = work.amounts, work.flux, broadcast(0.0)
+    n_levels, n_fields = amounts.shape
+    for field in range(n_fields):
+        flux[field] = 0.0
+    for position in range(n_levels):
+        here, courant = amounts[position, 0], work.courant[position] * step
+        ahead = amounts[position + 1, 0] if position + 1 < n_levels else 2.0 * here - behind
+        excess = ratio(leaving_excess(behind, here, ahead, courant), here)
+        share, air_mass = clip(courant * (1.0 + excess), 0.0, 1.0), work.air_mass[position]
+        per_air = 1.0 / air_mass
+        for field in range(n_fields):
+            had = amounts[position, field]
+            amounts[position, field] = (had - share * had) + flux[field] * per_air
+            flux[field] = share * had * air_mass
+        behind = here
+    for field in range(n_fields):
+        work.fallen[field] += flux[field]
+
+
+@routine
+def _fall_rows(work: _Workspace, speeds: _Speeds, stokes_diameter: float, dt: float) -> None:
+    """Each row takes the sub-steps that its fastest layer needs."""
+    amounts, courant = work.amounts, work.courant
+    n_levels, remaining = amounts.shape[0], broadcast(dt)
+    while any_lane(remaining > 0.0):
+        fastest = 0.0
+        for position in range(n_levels):
+            number, row = amounts[position, 0], work.air[position]
+            courant[position] = 0.0
+            if any_lane(number > TRACE_NUMBER):
+                mass = ratio(total_mass(amounts, position), number)
+                if speeds.frozen:
+                    mass = maximum(mass, 1e-30)
+                    speed = ice_fall_speed(
+                        mass, shape_of(mass, speeds.habit), speeds.habit, row[7], row[1]
+                    )
+                else:
+                    air = DragTerms(row[1], row[2], stokes_diameter, row[3], row[4], row[5], row[6])
+                    speed = fall_speed(cbrt(mass * (1.0 / WATER_SPHERE)), air)
+                courant[position] = where(number > TRACE_NUMBER, speed / row[0], 0.0)
+                fastest = maximum(fastest, courant[position])
+        step = even_step(remaining, fastest)
+        _shift(work, step)
+        remaining -= step
+
+
+@entry_point
+def _fall(
+    counter: Indices,
+    tiles: Indices,
+    number: Array,
+    mass: Array,
+    air: _Columns,
+    speeds: _Speeds,
+    dt: float,
+    fallen: Array,
+) -> None:
+    n_components, _, n_levels, n_columns = mass.shape
+    work = _Workspace(
+        lane_zeros((n_levels, 1 + n_components)),
+        lane_zeros((n_levels,)),
+        lane_zeros((n_levels, 8)),
+        lane_zeros((n_levels,)),
+        lane_zeros((1 + n_components,)),
+        lane_zeros((1 + n_components,)),
+    )
+    places = np.empty((2, WIDTH), dtype=np.intp)
+    stokes_diameter = 0.0
+    while True:
+        tile = next_tile(counter)
+        if tile >= tiles.shape[0]:
+            return
+        _locate_rows(tiles[tile], n_levels, n_columns, places)
+        if not _load_rows(number, air.levels, places[0], 0, work.amounts):
+            continue
+        for component in range(n_components):
+            _load_rows(mass[component], air.levels, places[0], 1 + component, work.amounts)
+            work.fallen[1 + component] = 0.0
+        if n_columns > 1 or stokes_diameter == 0.0:  # a single column's air serves every tile
+            stokes_diameter = _load_air(air, places[1], speeds.fixed, work)
+        _fall_rows(work, speeds, stokes_diameter, dt)
+        _store_rows(number, air.levels, places[0], 0, work.amounts)
+        for component in range(n_components):
+            _store_rows(mass[component], air.levels, places[0], 1 + component, work.amounts)
+            store(fallen[component], tiles[tile], work.fallen[1 + component])

@@ -1,0 +1,1 @@
+"""Figures and error measures of finished runs."""

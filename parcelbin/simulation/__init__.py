@@ -1,0 +1,1 @@
+"""The time loop of a run, with its records and restarts."""
