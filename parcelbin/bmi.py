@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from parcelbin.config.loading import load_case
 from parcelbin.constants import Array
-from parcelbin.core.state import DIMENSIONS, UNITS
 from parcelbin.errors import require_extra, suggestion
+from parcelbin.model.fields import fields_of
 from parcelbin.simulation.loop import Simulation
 from parcelbin.simulation.schedule import Step, steps
 
@@ -53,17 +53,18 @@ class ParcelbinBmi(Bmi):
     def initialize(self, config_file: str) -> None:
         case = load_case(config_file)
         self._running, self._variables, self._grids = Simulation(case), {}, []
-        state = self._running.driver.state
+        state = self._running.state
         self._steps = steps(case.run)
         self._coordinates = {axis: np.arange(float(size)) for axis, size in case.sizes.items()}
         self._coordinates |= {"level": case.layer_centres, "bin": case.grid.mass_centres}
-        for name, (array, is_input) in _ARRAYS.items():
-            self._offer(name, getattr(state, array), UNITS[array], DIMENSIONS[array][:-1], is_input)
+        fields = fields_of(case)
+        further = {f"atmosphere__{name}": (name, fields[name].is_carried) for name in state.further}
+        for name, (array, is_input) in (_ARRAYS | further).items():
+            self._offer(name, state[array], fields[array].unit, fields[array].axes[:-1], is_input)
         for index, category in enumerate(case.categories):
             for array in ("number", "mass"):
-                name = f"atmosphere_{category}_bin__{array}_mixing_ratio"
-                axes = DIMENSIONS[array][1:-1]
-                self._offer(name, getattr(state, array)[index], UNITS[array], axes, True)
+                name, field = f"atmosphere_{category}_bin__{array}_mixing_ratio", fields[array]
+                self._offer(name, state[array][index], field.unit, field.axes[1:-1], True)
 
     def _offer(
         self, name: str, values: Array, unit: str, axes: tuple[str, ...], is_input: bool
@@ -88,7 +89,7 @@ class ParcelbinBmi(Bmi):
         """One step of the run, shortened where it lands on an output time."""
         simulation = self._simulation
         step = next(self._steps, None)
-        if step is None or simulation.driver.stopped_at is not None:
+        if step is None or simulation.motion.stopped_at is not None:
             raise RuntimeError(f"The run has ended at {simulation.time:g} s.")
         simulation.advance(step)
 
@@ -99,7 +100,7 @@ class ParcelbinBmi(Bmi):
             raise ValueError(
                 f"time must be from {simulation.time:g} to {self.get_end_time():g} s, not {time:g}."
             )
-        while simulation.time < time - rounding and simulation.driver.stopped_at is None:
+        while simulation.time < time - rounding and simulation.motion.stopped_at is None:
             step = next(self._steps)
             if step.end > time + rounding:
                 step, self._steps = (
@@ -155,7 +156,7 @@ class ParcelbinBmi(Bmi):
 
     def get_end_time(self) -> float:
         """That of a parcel comes forward when the parcel stops."""
-        return self._simulation.driver.stopped_at or self._simulation.case.run.t_end
+        return self._simulation.motion.stopped_at or self._simulation.case.run.t_end
 
     def get_time_units(self) -> str:
         return "s"

@@ -1,6 +1,7 @@
 """Physical constants, in SI units, and the array types that all layers share."""
 
 import math
+import sys
 from typing import TypeAlias
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
+
+LARGEST = sys.float_info.max
 
 GRAVITY = 9.80665  # m s-2
 BOLTZMANN = 1.380649e-23  # J K-1
@@ -31,3 +34,7 @@ HIGHEST_TEMPERATURE = 332.0
 # A bin with fewer particles per kg of air (about one in a thousand cubic kilometres) keeps them
 # and takes part in no process. Numerical tails would otherwise fill every bin of every cell.
 TRACE_NUMBER = 1e-12
+CLEAR_AIR = 1e-12  # kg kg-1 of liquid, below which a mean would describe numerical traces
+NOTABLE_WATER = 1e-6  # kg kg-1 of a category, below which a run warns of nothing in it
+OFF_GRID_SHARE = 1e-3  # of the mass: a run warns when more is beyond the grid's ends
+FAR_ABOVE_FREEZING = 278.0  # K, where ice that cannot melt earns a warning

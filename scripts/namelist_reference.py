@@ -1,15 +1,14 @@
-"""Write docs/namelist.md from the schema."""
+"""Write docs/namelist.md from the declared keys."""
 
 from pathlib import Path
 
-from parcelbin.config.namelist import format_value
-from parcelbin.config.schema import GROUPS
-from parcelbin.core.keys import Key, Settings
+from parcelbin.config.declared import known_groups
+from parcelbin.core.keys import Key, Settings, format_value
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "namelist.md"
 INTRODUCTION = """# Namelist reference
 
-<!-- Written by scripts/namelist_reference.py. Change the schema, and run that. -->
+<!-- Written by scripts/namelist_reference.py. Change the keys in the code, and run that. -->
 
 A process runs when its group is present, even if empty. Units are SI unless a key's name has
 another. A key that would have no effect is an error. A relative path starts at the namelist's
@@ -37,7 +36,7 @@ def row(group: type[Settings], name: str, key: Key) -> str:
 
 def page() -> str:
     lines = [INTRODUCTION]
-    for name, group in GROUPS.items():
+    for name, group in known_groups().items():
         notes = [" ".join(group.__doc__.split())]
         if group.drivers != Settings.drivers:
             notes.append(f"Drivers: {', '.join(group.drivers)}.")

@@ -3,9 +3,9 @@ import shlex
 from pathlib import Path
 
 import pytest
+from parcelbin.io.variables import VARIABLES
 
 import parcelbin
-from parcelbin.io.variables import VARIABLES
 from scripts import namelist_reference
 
 ROOT = Path(__file__).parent.parent

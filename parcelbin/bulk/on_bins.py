@@ -7,13 +7,14 @@ import numpy as np
 
 from parcelbin.bulk import quadrature
 from parcelbin.bulk.species import Species, area_root, speed
-from parcelbin.config import schema
 from parcelbin.config.validation import value_mistake
 from parcelbin.constants import STANDARD_PRESSURE, WATER_SPHERE, Array, Indices
 from parcelbin.core.categories import ICE, LIQUID, NAMES, pairings
 from parcelbin.core.grid import Grid
-from parcelbin.core.state import State, array_shapes
+from parcelbin.core.groups import grid as grid_group
+from parcelbin.core.state import State
 from parcelbin.errors import InputError
+from parcelbin.model.fields import CLOUD_FIELDS, array_shapes, process_fields
 from parcelbin.numerics.air_lattice import AirLattice
 from parcelbin.physics import spectra
 from parcelbin.processes.collisions.coagulation.contract import Update
@@ -21,6 +22,8 @@ from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
 from parcelbin.processes.collisions.laws import CollisionLaws
 from parcelbin.processes.collisions.process import Collisions, Scheme
 from parcelbin.processes.collisions.riming import RimingEffects
+from parcelbin.processes.collisions.settings import Coagulation
+from parcelbin.simd.tiles import FieldLayout
 
 _LOST_SHARE = 1e-7  # of the collected particles in the step, so that its rates are the initial ones
 _NUMBER = 1e6  # m-3; the mean kernels do not depend on it
@@ -58,9 +61,9 @@ def _grid(edges: Array, bins_per_doubling: float) -> Grid:
     """From the millionth of the number to the end of the tail, with room for the products."""
     low, high = np.cbrt(np.exp([edges[:, 1].min(), edges[:, -2].max()]) / WATER_SPHERE)
     grid = Grid.holding(low, 1.3 * high, bins_per_doubling)
-    if grid.n_bins > schema.MOST_BINS:
+    if grid.n_bins > grid_group.MOST_BINS:
         raise InputError(
-            f"these sizes need {grid.n_bins} bins, and {schema.MOST_BINS} is the most. Lower "
+            f"these sizes need {grid.n_bins} bins, and {grid_group.MOST_BINS} is the most. Lower "
             "bins_per_doubling, or give a narrower range of sizes."
         )
     return grid
@@ -68,8 +71,8 @@ def _grid(edges: Array, bins_per_doubling: float) -> Grid:
 
 def check_settings(solver: str, bins_per_doubling: float) -> None:
     for group, key, value in (
-        (schema.Coagulation, "solver", solver),
-        (schema.Grid, "bins_per_doubling", bins_per_doubling),
+        (Coagulation, "solver", solver),
+        (grid_group.Grid, "bins_per_doubling", bins_per_doubling),
     ):
         if mistake := value_mistake(key, group.described()[key], value):
             raise InputError(mistake)
@@ -90,7 +93,9 @@ def mean_kernels(
     laws, n_states = _Laws(*species), mean_masses[0].size
     is_self = laws.collector == laws.collected
     sizes = {"category": 1 if is_self else len(NAMES), "bin": grid.n_bins, "column": n_states}
-    shapes = array_shapes(sizes | {"component": 1, "level": 1, "aerosol_bin": 0, "gas": 0})
+    shapes = array_shapes(
+        [*CLOUD_FIELDS, *process_fields({})], sizes | {"component": 1, "level": 1}
+    )
     state = State(**{name: np.zeros(shape) for name, shape in shapes.items()})
     state.temperature[:], state.pressure[:] = _TEMPERATURE, STANDARD_PRESSURE
     # The density scales the rates, so each state loses the same share in a step of one second.
@@ -106,12 +111,11 @@ def mean_kernels(
             )
 
     before = state.copy()
-    settings = schema.Coagulation(solver=solver, time_scheme="euler", g_min=0.0)
+    settings = Coagulation(solver=solver, time_scheme="euler", g_min=0.0)
     scheme = Scheme.from_settings(settings, grid)
     lattice = AirLattice(_TEMPERATURE, STANDARD_PRESSURE)
-    Collisions(grid, cast(CollisionLaws, laws), scheme, RimingEffects(False), lattice, 1).step(
-        state, 1.0, state.air
-    )
+    arguments = cast(CollisionLaws, laws), scheme, RimingEffects(False), lattice
+    Collisions(grid, FieldLayout(2, 2), *arguments, 1).step(state, 1.0, state.air)
     number = (before.number - state.number)[LIQUID].sum(axis=(0, 1)) * (2.0 if is_self else 1.0)
     mass = (before.mass - state.mass)[LIQUID].sum(axis=(0, 1, 2)) / mean_masses[1]
     return np.array([number, mass]) / (_NUMBER * scale)

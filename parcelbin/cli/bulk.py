@@ -11,7 +11,8 @@ from parcelbin.bulk.species import find_species
 from parcelbin.cli.reporting import print_table
 from parcelbin.constants import Array
 from parcelbin.errors import InputError
-from parcelbin.io.files import replacing
+from parcelbin.io.files import check_writable, replacing
+from parcelbin.io.targets import check_netcdf_target
 from parcelbin.results.figures import saving
 
 if TYPE_CHECKING:
@@ -52,6 +53,11 @@ def sizes(
 def check_output(output: Path | None) -> None:
     if output and output.suffix.lower() not in (".nc", ".csv"):
         raise InputError(f"{output}: is no kind of table. End its name in .nc or .csv.")
+    if output:
+        if output.suffix.lower() == ".nc":
+            check_netcdf_target(output)
+        for target in (output, output.with_suffix(".png")):
+            check_writable(target)
 
 
 def _print_rates(result: "Dataset", moment: str) -> None:
@@ -81,7 +87,7 @@ def report(result: "Dataset", output: Path | None) -> None:
             if output.suffix.lower() == ".csv":
                 result.to_dataframe(dim_order=list(result.number_rate.dims)).to_csv(partial)
             else:
-                result.to_netcdf(partial, engine="netcdf4")
+                result.to_netcdf(partial, engine="netcdf4", encoding={"scheme": {"dtype": "S1"}})
     with saving(figure) as save:
         save(draw_methods(result))
 

@@ -76,8 +76,9 @@ def cases(name: Annotated[str | None, typer.Argument(help="The case to print.")]
     with reporting():
         shipped = shipped_cases()
         if name is None:
+            width = max(map(len, shipped)) + 2
             for stem, path in shipped.items():
-                print(f"{stem:<19}{portable_text(path).splitlines()[0].lstrip('! ')}")
+                print(f"{stem:<{width}}{portable_text(path).splitlines()[0].lstrip('! ')}")
         elif name in shipped:
             print(portable_text(shipped[name]), end="")
         else:

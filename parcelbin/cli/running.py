@@ -9,9 +9,11 @@ from parcelbin.cli.reporting import progress
 from parcelbin.cli.signals import Interruption
 from parcelbin.cli.summary import Summary
 from parcelbin.core.case import Case
-from parcelbin.errors import InputError
-from parcelbin.io.files import check_netcdf_target, scratch_beside
+from parcelbin.errors import InputError, warn
+from parcelbin.io.compression import compress
+from parcelbin.io.files import check_writable, scratch_beside
 from parcelbin.io.streaming import OutputStream
+from parcelbin.io.targets import check_netcdf_target
 from parcelbin.simulation.loop import Simulation
 from parcelbin.simulation.restart import Restart
 
@@ -31,7 +33,7 @@ def _stream(
         for record in simulation.records(on_step):
             with signals.held():
                 stream.append(record)
-            summary.add(record)
+            summary.add(simulation.latest)
     signals.hold()
     stream.finish()
     return summary
@@ -55,6 +57,16 @@ def _abandon(
         )
 
 
+def _compress(output: Path) -> None:
+    try:
+        compress(output)
+    except OSError as error:
+        warn(f"{output}: is whole, but could not be compressed ({error.strerror}).")
+    except KeyboardInterrupt as error:
+        error.add_note(f"The whole result is in {output}, without compression.")
+        raise
+
+
 def run_to_file(
     case: Case,
     output: Path,
@@ -69,15 +81,19 @@ def run_to_file(
         raise InputError(
             f"{output}: --plot would write the figure there too. Give -o a name in .nc."
         )
-    check_netcdf_target(output)
     if any(os.path.realpath(output) == path for path in case.input_files):
         raise InputError(f"{output}: is an input of this case. Give -o another name.")
+    check_netcdf_target(output)
+    if figure:
+        check_writable(figure)
     for note in () if quiet else case.notes:
         print(note, flush=True)
     restart = Restart(earlier, case) if earlier else None
     with Interruption() as signals, scratch_beside(output) as scratch:
         simulation = Simulation(case, threads, restart)
-        stream = OutputStream(scratch, output, simulation.fixed(), simulation.attributes)
+        stream = OutputStream(
+            scratch, output, simulation.variables, simulation.fixed, simulation.attributes
+        )
         started = time.perf_counter()
         try:
             summary = _stream(simulation, stream, signals, quiet)
@@ -87,9 +103,11 @@ def run_to_file(
                 error.filename = error.filename or str(output)
             _abandon(error, stream, output, restart)
             raise
+    with Interruption():
+        _compress(output)
     seconds = time.perf_counter() - started
 
-    rows = summary.rows(simulation.driver.findings()) | {"output": str(output)}
+    rows = summary.rows(simulation.motion.scalar_outputs) | {"output": str(output)}
     if figure:
         from parcelbin.results.figures import plot_files
 
@@ -100,7 +118,7 @@ def run_to_file(
         for label, text in rows.items():
             print(f"  {label:<27}{text}")
     if timing:
-        parts = simulation.model.seconds
+        parts = simulation.audit.seconds
         print("time, with the tables that each part needs")
         for name, part in (
             parts | {"motion, checks and output": seconds - sum(parts.values())}

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from parcelbin.cli.reporting import print_table, progress
 from parcelbin.core.case import Case
+from parcelbin.io.files import check_writable
 from parcelbin.results.accuracy import MEASURES
 from parcelbin.results.figures import check_figure_name
 from parcelbin.simulation.loop import Simulation
@@ -30,6 +31,7 @@ def _report(
             return simulation.result(on_step)
 
     check_figure_name(figure)
+    check_writable(figure)
     study = make(runner)
     plot_study(study, figure)
     print(f"{case.name}: the reference is {study.reference.description}.")

@@ -1,1 +1,1 @@
-"""The namelist: reading it, its schema, and the checked `Case` that results."""
+"""The namelist: reading it, checking it, and the `Case` that results."""

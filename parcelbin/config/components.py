@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from parcelbin.config import schema
-from parcelbin.config.particles import check_channels
-from parcelbin.config.validation import Problems
 from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.core.grid import AerosolMode
+from parcelbin.core.groups.aerosol import USUAL_BINS_PER_MODE, Aerosol, Components
+from parcelbin.core.groups.particles import MOST_MODES, check_channels
+from parcelbin.core.problems import Problems
 from parcelbin.errors import suggestion
-from parcelbin.physics.aqueous import DISSOLVED
 from parcelbin.physics.substances import KNOWN_SUBSTANCES, WATER, Substance
 
-MOST_MODES = 50
 MOST_COMPONENTS = 500
 _USUAL_DENSITY = KNOWN_SUBSTANCES["ammonium_sulfate"].density
 
@@ -25,7 +23,7 @@ def _check_count(name: str, count: int, item: str, most: int, problems: Problems
         problems.raise_any()
 
 
-def _shapes(aerosol: schema.Aerosol, problems: Problems) -> list[tuple[float, float, float]]:
+def _shapes(aerosol: Aerosol, problems: Problems) -> list[tuple[float, float, float]]:
     """Number, median radius and width of each mode. Channels get the lognormal of their moments."""
     if not aerosol.channel_number:
         _check_count(
@@ -39,7 +37,7 @@ def _shapes(aerosol: schema.Aerosol, problems: Problems) -> list[tuple[float, fl
                 strict=True,
             )
         )
-    check_channels("aerosol", aerosol, problems)
+    check_channels(aerosol, problems)
     for key in ("component", "kappa", "density"):
         if len(getattr(aerosol, key)) > 1:
             problems.add_miscount(
@@ -68,7 +66,7 @@ def _filled(settings: Any, name_key: str, substances: list[Substance]) -> Any:
     return settings.model_copy(update={name_key: names, "kappa": kappas, "density": densities})
 
 
-def _listed(listed: schema.Components, problems: Problems) -> list[Substance]:
+def _listed(listed: Components, problems: Problems) -> list[Substance]:
     _check_count("components.name", len(listed.name), "component", MOST_COMPONENTS, problems)
     names, substances = [name.strip().lower() for name in listed.name], []
     for index, name in enumerate(names):
@@ -84,7 +82,7 @@ def _listed(listed: schema.Components, problems: Problems) -> list[Substance]:
 
 
 def _of_modes(
-    aerosol: schema.Aerosol, n_modes: int, listed: list[Substance], problems: Problems
+    aerosol: Aerosol, n_modes: int, listed: list[Substance], problems: Problems
 ) -> list[Substance]:
     if not aerosol.kappa and not aerosol.component:
         problems.add(
@@ -110,7 +108,7 @@ def _of_modes(
     return substances
 
 
-def _mixtures(aerosol: schema.Aerosol, n_modes: int, n_listed: int, problems: Problems) -> Array:
+def _mixtures(aerosol: Aerosol, n_modes: int, n_listed: int, problems: Problems) -> Array:
     """Mass fractions (mode, listed component)."""
     fractions = np.array(aerosol.component_fraction)
     if (
@@ -137,21 +135,19 @@ def resolve_components(
     if "components" in groups:
         listed = _listed(groups["components"], problems)
         groups["components"] = _filled(groups["components"], "name", listed)
-    aerosol = groups.get("aerosol", schema.Aerosol())
+    aerosol = groups.get("aerosol", Aerosol())
     shapes = _shapes(aerosol, problems)
     if "aerosol" in groups and not aerosol.component_fraction:
         of_modes = _of_modes(aerosol, len(shapes), listed, problems)
         groups["aerosol"] = _filled(aerosol, "component", of_modes)
     components = (WATER, *dict.fromkeys(listed + of_modes))
-    if "chemistry" in groups:
-        for name in sorted(
-            {one.name.lower() for one in components} & {one.name for one in DISSOLVED}
-        ):
+    for group, settings in groups.items():
+        taken = {one.name.lower() for one in components}
+        for name in sorted(taken & {one.name for one in settings.components}):
             problems.add(
-                "chemistry",
-                f"{name!r} is a component of &chemistry's own. Give yours another name.",
+                group, f"{name!r} is a component of &{group}'s own. Give yours another name."
             )
-        components += DISSOLVED
+        components += settings.components
     names = [substance.name for substance in components[1:]]
     for name in sorted({name for name in names if names.count(name) > 1}):
         problems.add(
@@ -167,7 +163,7 @@ def resolve_components(
     if len(components) > 1 and not shapes and "condensation" in groups:
         # An empty mode takes what evaporated drops leave behind.
         shapes, fractions = [(0.0, 0.2e-6, 2.0)], np.eye(len(components))[1:2]
-    modes, n_bins = [], aerosol.bins_per_mode or schema.USUAL_BINS_PER_MODE
+    modes, n_bins = [], aerosol.bins_per_mode or USUAL_BINS_PER_MODE
     channels = aerosol.channel_lower_radius, aerosol.channel_upper_radius, aerosol.channel_number
     for shape, row in zip(shapes, fractions, strict=True):
         volumes = row / [substance.density for substance in components]

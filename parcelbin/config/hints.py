@@ -1,9 +1,9 @@
 """What a user probably meant by input that is refused."""
 
-from parcelbin.config.namelist import Group
-from parcelbin.config.schema import GROUPS
+from parcelbin.config.declared import known_groups
 from parcelbin.constants import MELTING_POINT
 from parcelbin.core.keys import Key
+from parcelbin.core.problems import Group
 
 _OTHER_MODELS = {
     "KiD": {"mphys", "case", "control"},
@@ -45,7 +45,8 @@ def unit_slip(name: str, key: Key, value: float) -> str:
 
 def foreign_namelist(given: dict[str, Group]) -> str | None:
     """The message for a file that is not meant for this model at all."""
-    unknown = [name for name in given if name not in GROUPS]
+    known = known_groups()
+    unknown = [name for name in given if name not in known]
     owners = [model for model, groups in _OTHER_MODELS.items() if groups <= given.keys()]
     has_driver = any("driver" in group.entries for group in given.values())
     if has_driver or not (owners or len(unknown) > max(len(given) / 2, 1)):

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from parcelbin.config.validation import Problems
 from parcelbin.core.atmosphere import Profile, Sounding
+from parcelbin.core.problems import Problems
 from parcelbin.errors import warn
 from parcelbin.io.soundings import read_sounding
 from parcelbin.io.spectra import read_spectrum

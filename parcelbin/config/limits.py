@@ -2,8 +2,8 @@
 
 import math
 
-from parcelbin.config.validation import Problems
 from parcelbin.core.case import Case
+from parcelbin.core.problems import Problems
 from parcelbin.errors import InputError
 
 MOST_OUTPUT_TIMES = 1_000_000
@@ -18,7 +18,7 @@ LARGEST_RESULT_IN_MEMORY = 8e9
 def _state_bytes(case: Case) -> float:
     sizes = case.sizes
     n_bins = sizes["category"] * sizes["bin"] + sizes["aerosol_bin"]
-    return 8.0 * sizes["level"] * (n_bins * (sizes["component"] + 1) + 20)
+    return 8.0 * sizes["level"] * (n_bins * (1 + sizes["component"] + sizes["property"]) + 20)
 
 
 def _table_bytes(case: Case) -> float:

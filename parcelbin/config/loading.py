@@ -3,97 +3,56 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
-from parcelbin.config import schema
 from parcelbin.config.components import resolve_components
-from parcelbin.config.consistency import check_case
-from parcelbin.config.forcing import resolve_forcing
+from parcelbin.config.declared import check_output_variables, known_groups
 from parcelbin.config.inputs import Inputs
-from parcelbin.config.namelist import Group, parse
+from parcelbin.config.limits import check_limits
+from parcelbin.config.namelist import parse
 from parcelbin.config.overrides import apply_overrides
-from parcelbin.config.particles import resolve_particles
 from parcelbin.config.shipped import find_case
-from parcelbin.config.validation import Problems, validate
+from parcelbin.config.validation import validate
 from parcelbin.core.case import Case
 from parcelbin.core.categories import NAMES
-from parcelbin.core.grid import Grid
+from parcelbin.core.problems import Group, Problems
 from parcelbin.errors import printable
 from parcelbin.io.text import read_text
-from parcelbin.physics.kernels.turbulence import usual_rms_velocity
+from parcelbin.model.fields import properties_of
 from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+
+Source = str | os.PathLike[str]
+T = TypeVar("T")
+
+
+def either_name(source: T | None, case: T | None) -> T:
+    """The first argument of `run`, `load_case` and `sweep` has two names."""
+    if (source is None) == (case is None):
+        raise TypeError("Give the case once: as the first argument, as case= or as source=.")
+    return cast(T, case if source is None else source)
 
 
 def _anchor_paths(given: dict[str, Group], folder: Path) -> None:
-    for group in given.values():
-        for entry in filter(None, map(group.entries.get, ("sounding", "file"))):
-            if isinstance(path := entry.values.get(1), str):
+    for name, schema in known_groups().items():
+        for key, entry in given[name].entries.items() if name in given else ():
+            is_path = key in schema.described() and schema.described()[key].is_path
+            if is_path and isinstance(path := entry.values.get(1), str):
                 path = os.path.expanduser(path.strip().replace("\0", "?"))
                 entry.values[1] = os.path.realpath(folder / path)
 
 
-def _fill_dependent_defaults(groups: dict[str, Any]) -> None:
-    def fill(name: str, key: str, value: object) -> None:
-        if name in groups and getattr(groups[name], key) is None:
-            groups[name] = groups[name].model_copy(update={key: value})
-
-    fill("coagulation", "coalescence", schema.default_coalescence("breakup" in groups))
-    if "coagulation" in groups:
-        fill(
-            "coagulation",
-            "rms_velocity",
-            usual_rms_velocity(groups["coagulation"].dissipation_rate),
-        )
-        fill("coagulation", "sticking", schema.default_sticking(groups["coagulation"].kernel))
-        fill(
-            "coagulation",
-            "graupel_sticking",
-            1.0 if groups["coagulation"].sticking == "unity" else 0.1,
-        )
-    # A parcel's droplets span a bin or two of the usual grid, and without pairs bins are cheap.
-    is_narrow = "parcel" in groups and not {"coagulation", "breakup"} & groups.keys()
-    fill("grid", "bins_per_doubling", 16.0 if is_narrow else 2.0)
-    # On so fine a grid, droplets of one aerosol bin stay apart and deactivate together.
-    fill("aerosol", "bins_per_mode", 400 if "parcel" in groups else schema.USUAL_BINS_PER_MODE)
-    fill("freezing", "nucleation", "meyers" if "condensation" in groups else "none")
-    for name in ("column", "environment"):
-        if name in groups and groups[name].sounding is None:
-            fill(name, "surface_pressure", 1e5)
-    if "column" in groups:
-        for category in NAMES:
-            fill(category, "layer_top", groups["column"].top)
-
-
-def _build_grid(settings: schema.Grid, problems: Problems) -> Grid:
-    if settings.radius_max <= settings.radius_min:
-        problems.add(
-            "grid.radius_max", "grid.radius_max is not above grid.radius_min. Give both in m."
-        )
-        problems.raise_any()
-    ends = settings.radius_min, settings.radius_max
-    if settings.n_bins:
-        grid, name = Grid.between(*ends, settings.n_bins), "grid.n_bins"
-    else:
-        grid = Grid.holding(*ends, settings.bins_per_doubling or 0.0)
-        name = "grid.bins_per_doubling"
-    fewest, most = schema.BINS_PER_DOUBLING
-    if not (2 <= grid.n_bins <= schema.MOST_BINS and fewest <= grid.bins_per_doubling <= most):
-        problems.add(
-            name,
-            f"the grid has {grid.n_bins} bins, {grid.bins_per_doubling:.3g} for each doubling of "
-            f"mass. Choose 2 to {schema.MOST_BINS} bins, with {fewest:g} to {most:g} for each "
-            "doubling.",
-        )
-    return grid
-
-
-def load_case(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
-    """Read and check a namelist file, or a shipped case by name.
+def load_case(
+    source: Source | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    case: Source | None = None,
+) -> Case:
+    """Read and check a namelist file, or a shipped case by name. `case` is `source`.
 
     `overrides` maps "group.key" to a value, a list, or namelist text. None removes a key, or with
     "group" alone the whole group. Raises `InputError` with the place and remedy of each mistake.
     """
-    path = find_case(Path(source))
+    path = find_case(Path(either_name(source, case)))
     mistakes: list[str] = []
     given = parse(read_text(path), str(path), mistakes)
     _anchor_paths(given, path.parent)
@@ -102,7 +61,7 @@ def load_case(source: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     return _build_case(printable(path.stem), given, str(path), mistakes)
 
 
-def as_case(source: str | os.PathLike[str] | Case, overrides: Mapping[str, Any] | None) -> Case:
+def as_case(source: Source | Case, overrides: Mapping[str, Any] | None) -> Case:
     if isinstance(source, Case) and overrides:
         raise TypeError("A loaded case takes no overrides; give them to load_case.")
     return source if isinstance(source, Case) else load_case(source, overrides)
@@ -133,28 +92,21 @@ def _build_case(
 ) -> Case:
     problems = Problems(given, source, mistakes or [])
     groups: dict[str, Any] = validate(given, problems)
-    if schema.has_ice(groups):
-        groups = {
-            name: groups.get(name) or kind()
-            for name, kind in schema.GROUPS.items()
-            if name in groups or name in NAMES
-        }
-    _fill_dependent_defaults(groups)
     inputs = Inputs(groups, problems)
     for group in ("aerosol", *NAMES):
         inputs.read_spectrum(group)
-    n_listed = len(groups["components"].name) if "components" in groups else 0
-    for category in NAMES:
-        if category in groups:
-            groups[category] = resolve_particles(category, groups[category], n_listed, problems)
-    if "forcing" in groups:
-        groups["forcing"] = resolve_forcing(groups["forcing"], groups["run"].t_end, problems)
-    grid = _build_grid(groups["grid"], problems)
+    for group, settings in groups.items():
+        groups[group] = settings.completed(groups, problems)
+    grid = groups["grid"].build(problems)
     profiles = inputs.profile("column"), inputs.profile("environment")
     components, modes = resolve_components(groups, problems)
     problems.raise_any()
-    case = Case(
-        name, groups, grid, components, modes, *profiles, tuple(inputs.paths), tuple(inputs.notes)
-    )
-    check_case(case, problems)
+    properties = tuple(one.name for one in properties_of(groups))
+    files = tuple(inputs.paths), tuple(inputs.notes)
+    case = Case(name, groups, grid, components, modes, properties, *profiles, *files)
+    check_limits(case, problems)
+    for settings in groups.values():
+        settings.check(case, problems)
+    check_output_variables(case, problems)
+    problems.raise_any()
     return case

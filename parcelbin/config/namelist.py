@@ -6,18 +6,18 @@ drops or misreads some malformed input without a word.
 
 import itertools
 import re
-from dataclasses import dataclass, field
 from typing import Any
 
 import f90nml
 
 from parcelbin.config.scanner import CURLY, STRING, Token, scan, value_tokens
+from parcelbin.core.keys import format_value
+from parcelbin.core.problems import MOST_MISTAKES, Entry, Group
 from parcelbin.errors import InputError, place
 from parcelbin.io.text import PLAIN_SIGNS
 
 MOST_VALUES = 100_000  # of one key
 MOST_TOKENS = 1_000_000  # of one file, with repeats
-MOST_MISTAKES = 50
 
 _NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[edq][+-]?[0-9]{1,4})?"
 _KIND = r"_(?:[1248]|16|[a-z]\w*)"
@@ -31,22 +31,6 @@ _KIND_NAMES = re.compile(
 )
 _INDEX = r"\s*\+?([0-9]{1,9})?\s*"
 _SECTION = re.compile(rf"{_INDEX}(?:(:){_INDEX}(?::\s*([+-]?[0-9]{{1,9}})\s*)?)?")
-
-
-@dataclass
-class Entry:
-    """The values of one key, by position from 1, and where they were given."""
-
-    place: str
-    values: dict[Any, Any] = field(default_factory=dict)  # a key of several dimensions has tuples
-    is_readable: bool = True
-    hint: str = ""  # how else its text may have been meant
-
-
-@dataclass
-class Group:
-    place: str
-    entries: dict[str, Entry] = field(default_factory=dict)
 
 
 def _remedy(word: str) -> str:
@@ -237,14 +221,3 @@ def parse(text: str, source: str, mistakes: list[str] | None = None) -> dict[str
     if found:
         raise InputError("\n".join(found))
     return reader.groups
-
-
-def format_value(value: Any) -> str:
-    """Namelist text that reads back to exactly this value."""
-    if isinstance(value, list | tuple):
-        return ", ".join(map(format_value, value))
-    if isinstance(value, bool):
-        return ".true." if value else ".false."
-    if isinstance(value, str):
-        return "'" + value.replace("'", "''") + "'"
-    return repr(value)

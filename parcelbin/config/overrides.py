@@ -6,18 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from parcelbin.config.namelist import Entry, Group, positions, read_values
-from parcelbin.config.schema import ALTERNATIVES, GROUPS
+from parcelbin.config.declared import known_groups
+from parcelbin.config.namelist import positions, read_values
+from parcelbin.core.problems import Entry, Group
 from parcelbin.errors import InputError
+from parcelbin.extensions import load_plugins
 from parcelbin.physics.spectra import SPECTRA, spectrum_keys
 
 
 def _values_of_text(group: str, target: str, text: str, where: str) -> list[Any]:
     """Namelist text, in which words and paths need no quotes."""
     key, text = target.partition("(")[0].strip().lower(), text.strip()
-    if group not in GROUPS or key not in GROUPS[group].described():
+    schema = known_groups().get(group)
+    if not schema or key not in schema.described():
         return [text]  # validation names the unknown key
-    kind, is_list = GROUPS[group].kind(key)
+    kind, is_list = schema.kind(key)
     if kind is str and text and text.lstrip("0123456789*")[:1] not in ("'", '"'):
         return [word.strip() for word in text.split(",")] if is_list else [text]
     return read_values(text, key, where)
@@ -54,11 +57,10 @@ def apply_overrides(groups: dict[str, Group], overrides: Mapping[str, Any]) -> N
     for name, value in overrides.items():
         where = f"setting {name}"
         group_name, _, target = name.strip().lower().partition(".")
-        if (
-            value is None
-            and group_name in GROUPS
-            and (not target or target in GROUPS[group_name].described())
-        ):
+        if group_name not in known_groups():
+            load_plugins()
+        schema = known_groups().get(group_name)
+        if value is None and schema and (not target or target in schema.described()):
             if not target:
                 groups.pop(group_name, None)
             elif group_name in groups:
@@ -71,9 +73,9 @@ def apply_overrides(groups: dict[str, Group], overrides: Mapping[str, Any]) -> N
         kept = entries[key].values if "(" in target and key in entries else {}
         entries[key] = Entry(where, kept | values)
         from_file.discard((group_name, key))
-        for owner, one, other in ALTERNATIVES:
+        for one, other in schema.alternatives if schema else ():
             for displaced in other if key in one else ():
-                if owner == group_name and (owner, displaced) in from_file:
+                if (group_name, displaced) in from_file:
                     entries.pop(displaced, None)
         if key == "spectrum":
             _drop_unused_keys(group_name, entries, from_file)

@@ -1,15 +1,13 @@
-"""Checks each given key against the schema, and names every mistake at once."""
+"""Checks each given key against its declaration, and names every mistake at once."""
 
 import re
 from typing import Any
 
-import pydantic
-
+from parcelbin.config.declared import known_groups
 from parcelbin.config.hints import foreign_namelist, unit_slip
-from parcelbin.config.namelist import MOST_MISTAKES, Entry, Group, format_value
-from parcelbin.config.schema import ALWAYS_PRESENT, GROUPS, MATCHING_LISTS
-from parcelbin.core.keys import Groups, Key, Settings
-from parcelbin.errors import InputError, place, suggestion
+from parcelbin.core.keys import Groups, Key, Settings, format_value
+from parcelbin.core.problems import Entry, Group, Problems
+from parcelbin.errors import InputError, suggestion
 from parcelbin.extensions import load_plugins
 
 KIND_NAMES = {
@@ -18,40 +16,6 @@ KIND_NAMES = {
     bool: ".true. or .false.",
     str: "text in quotes",
 }
-
-
-class Problems:
-    """Collects mistakes, each with the place where its key or group was given."""
-
-    def __init__(self, given: dict[str, Group], source: str, messages: list[str]) -> None:
-        self._given, self._source, self.messages = given, source, messages
-
-    def entry(self, name: str) -> Entry | None:
-        group_name, _, key = name.partition(".")
-        return self._given[group_name].entries.get(key) if group_name in self._given else None
-
-    def place(self, name: str) -> str:
-        """Where `group.key` stands; failing that its group, or the top of the file."""
-        found = self.entry(name) or self._given.get(name.partition(".")[0])
-        return found.place if found else place(self._source, 1)
-
-    def add(self, name: str, message: str) -> None:
-        self.messages.append(f"{self.place(name)}: {message}")
-        if len(self.messages) > MOST_MISTAKES:
-            self.raise_any()
-
-    def add_miscount(self, name: str, message: str) -> None:
-        """For a wrong number of values, which a slip in their text may explain."""
-        entry = self.entry(name)
-        self.add(name, f"{message} {entry.hint}".strip() if entry else message)
-
-    def raise_any(self) -> None:
-        def line(message: str) -> int:
-            match = re.match(r", line (\d+):", message.removeprefix(self._source))
-            return int(match[1]) if match else 10**9
-
-        if self.messages:
-            raise InputError("\n".join(sorted(self.messages, key=line)))
 
 
 def value_mistake(name: str, key: Key, value: Any) -> str | None:
@@ -74,12 +38,13 @@ def value_mistake(name: str, key: Key, value: Any) -> str | None:
     return None
 
 
-def _checked_value(group_name: str, key_name: str, entry: Entry, problems: Problems) -> Any:
+def _checked_value(schema: type[Settings], key_name: str, entry: Entry, problems: Problems) -> Any:
     """The key's value, or None after reporting what is wrong with it."""
-    schema, name = GROUPS[group_name], f"{group_name}.{key_name}"
+    group_name = schema.group_name()
+    name = f"{group_name}.{key_name}"
     if key_name not in schema.described():
         homes = " or ".join(
-            f"&{other}" for other in GROUPS if key_name in GROUPS[other].described()
+            f"&{other}" for other, kind in known_groups().items() if key_name in kind.described()
         )
         remedy = f"Move it to {homes}." if homes else suggestion(key_name[:60], schema.described())
         problems.add(name, f"&{group_name} has no key {key_name[:60]}. {remedy}")
@@ -105,7 +70,7 @@ def _checked_value(group_name: str, key_name: str, entry: Entry, problems: Probl
     try:
         schema.model_validate({key_name: value})
         mistake = next(filter(None, (value_mistake(name, key, one) for one in values)), None)
-    except (pydantic.ValidationError, OverflowError):
+    except (ValueError, OverflowError):
         mistake = f"{name} cannot be {format_value(values)[:60]}. Give {KIND_NAMES[kind]}."
     if mistake:
         problems.add(name, f"{mistake} {entry.hint}" if "decimal" in entry.hint else mistake)
@@ -130,9 +95,10 @@ def _check_presence(name: str, groups: Groups, problems: Problems) -> None:
             )
 
 
-def _check_lengths(name: str, values: dict[str, Any], problems: Problems) -> None:
-    for groups, item, (first, *others) in MATCHING_LISTS:
-        for key in others if name in groups and values.get(first) else ():
+def _check_lengths(schema: type[Settings], values: dict[str, Any], problems: Problems) -> None:
+    name = schema.group_name()
+    for item, (first, *others) in schema.matching_lists:
+        for key in others if values.get(first) else ():
             if values.get(key) and len(values[key]) != len(values[first]):
                 longer = key if len(values[key]) > len(values[first]) else first
                 hint = entry.hint if (entry := problems.entry(f"{name}.{longer}")) else ""
@@ -144,24 +110,28 @@ def _check_lengths(name: str, values: dict[str, Any], problems: Problems) -> Non
 
 
 def validate(given: dict[str, Group], problems: Problems) -> dict[str, Settings]:
-    """The groups that the case uses, in the schema's order."""
+    """The groups that the case uses, in their usual order."""
+    if not given.keys() <= known_groups().keys():
+        load_plugins()
+    known = known_groups()
     if message := foreign_namelist(given):
         raise InputError(f"{problems.place(next(iter(given)))}: {message}")
     values: dict[str, dict[str, Any]] = {}
-    is_whole = not problems.messages and given.keys() <= GROUPS.keys()
+    is_whole = not problems.messages and given.keys() <= known.keys()
     for name, group in given.items():
-        if name in GROUPS:
+        if name in known:
             entries = group.entries.items()
             values[name] = {
-                key: _checked_value(name, key, entry, problems) for key, entry in entries
+                key: _checked_value(known[name], key, entry, problems) for key, entry in entries
             }
-            _check_lengths(name, values[name], problems)
+            _check_lengths(known[name], values[name], problems)
         else:
-            problems.add(name, f"there is no group &{name[:60]}. {suggestion(name[:60], GROUPS)}")
+            problems.add(name, f"there is no group &{name[:60]}. {suggestion(name[:60], known)}")
 
     driver = values.get("run", {}).get("driver")
+    implied = {other for name in values for other in known[name].implies}
     groups, sound = {}, []
-    for name, schema in GROUPS.items():
+    for name, schema in known.items():
         usable = driver in schema.drivers or name == "run"
         if name in values and driver and not usable:
             drivers = " or ".join(f"'{other}'" for other in schema.drivers)
@@ -170,7 +140,7 @@ def validate(given: dict[str, Group], problems: Problems) -> dict[str, Settings]
                 f"the {driver} driver cannot use &{name}. Remove it, or set run.driver to "
                 f"{drivers}.",
             )
-        if usable and (name in values or name in ALWAYS_PRESENT):
+        if usable and (name in values or name in implied or schema.is_always_present):
             good = {key: value for key, value in values.get(name, {}).items() if value is not None}
             groups[name] = schema.model_validate(good)
             sound += [name] * (len(good) == len(values.get(name, ())))

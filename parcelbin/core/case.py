@@ -2,20 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from parcelbin.config import schema
-from parcelbin.config.namelist import format_value
 from parcelbin.constants import Array
 from parcelbin.core.atmosphere import Profile
 from parcelbin.core.categories import NAMES
 from parcelbin.core.grid import AerosolMode, Grid
-from parcelbin.core.keys import Groups
+from parcelbin.core.keys import Groups, format_value
 from parcelbin.core.state import Air
-from parcelbin.physics.aqueous import AIR_MOLAR_MASS, GASES, MOLAR_MASSES
 from parcelbin.physics.substances import Substance
 from parcelbin.physics.thermodynamics import mixing_ratio, saturation_pressure
+
+if TYPE_CHECKING:
+    from parcelbin.core.groups.run import Run
 
 
 def namelist_text(groups: Groups, notes: tuple[str, ...]) -> str:
@@ -41,6 +42,7 @@ class Case:
     grid: Grid
     components: tuple[Substance, ...]
     modes: tuple[AerosolMode, ...]
+    properties: tuple[str, ...]  # of its bins
     profile: Profile | None  # of a column
     environment: Profile | None  # of a parcel
     input_files: tuple[str, ...]
@@ -57,32 +59,25 @@ class Case:
         return namelist_text(groups, self.notes)
 
     @property
-    def gases(self) -> Array:
-        """At the start, per kg of dry air [kg kg-1]."""
-        if "chemistry" not in self.groups:
-            return np.empty(0)
-        fractions = np.array([getattr(self.groups["chemistry"], gas) for gas in GASES])
-        return np.asarray(fractions * MOLAR_MASSES[: len(GASES)] / AIR_MOLAR_MASS)
-
-    @property
-    def run(self) -> schema.Run:
-        settings: schema.Run = self.groups["run"]
+    def run(self) -> "Run":
+        settings: Run = self.groups["run"]
         return settings
 
     @property
     def categories(self) -> tuple[str, ...]:
         """Each has a group of its name."""
-        return NAMES if schema.has_ice(self.groups) else NAMES[:1]
+        return NAMES if "ice" in self.groups else NAMES[:1]
 
     @cached_property
     def sizes(self) -> dict[str, int]:
-        """Of the dimensions of its state."""
+        """Of the axes of its state. Those of an absent group have none."""
         return {
+            **{axis: size for one in self.groups.values() for axis, size in one.sizes().items()},
             "category": len(self.categories),
             "component": len(self.components),
             "bin": self.grid.n_bins,
             "aerosol_bin": sum(mode.n_bins for mode in self.modes),
-            "gas": len(self.gases),
+            "property": len(self.properties),
             "level": self.layer_centres.size,
         }
 

@@ -8,9 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from parcelbin.constants import WATER_SPHERE, Array
-
-# m. For condensation, the first bin reaches down to this radius at least.
-ENTRY_RADIUS = 0.1e-6
+from parcelbin.physics.spectra import lognormal, table
 
 
 @dataclass(frozen=True)
@@ -67,6 +65,14 @@ class AerosolMode:
     n_bins: int
     # Of a measured mode, which the lognormal only fits: lower radii, upper radii and numbers.
     channels: tuple[tuple[float, ...], ...] = ()
+
+    def spectrum(self, radius_edges: Array) -> tuple[Array, Array]:
+        """Number and mass between the edges for one particle, at the density of water."""
+        if self.channels:
+            lower, upper, number = self.channels
+            shares = [one / self.number_concentration for one in number]
+            return table(radius_edges, lower, upper, shares)
+        return lognormal(radius_edges, 1.0, self.median_radius, self.geometric_sd)
 
     @cached_property
     def radius_edges(self) -> Array:

@@ -1,41 +1,11 @@
 """The state that the microphysics steps."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 from parcelbin.constants import Array
 from parcelbin.simd.lanes import Real
-
-_CELL = ("level", "column")
-DIMENSIONS = {
-    "number": ("category", "bin", *_CELL),
-    "mass": ("category", "component", "bin", *_CELL),
-    "temperature": _CELL,
-    "pressure": _CELL,
-    "vapour": _CELL,
-    "dry_air_density": _CELL,
-    "layer_thickness": _CELL,
-    "aerosol_number": ("aerosol_bin", *_CELL),
-    "aerosol_mass": ("component", "aerosol_bin", *_CELL),
-    "peak_supersaturation": _CELL,
-    "used_nuclei": _CELL,
-    "gas": ("gas", *_CELL),
-    "reacted_mass": ("component", *_CELL),
-    "precipitation_flux": ("category", "column"),
-    "deposited_mass": ("category", "component", "column"),
-}
-UNITS = {
-    **dict.fromkeys(("number", "aerosol_number", "used_nuclei"), "kg-1"),
-    **dict.fromkeys(("mass", "vapour", "aerosol_mass", "gas", "reacted_mass"), "kg kg-1"),
-    "temperature": "K",
-    "pressure": "Pa",
-    "dry_air_density": "kg m-3",
-    "layer_thickness": "m",
-    "peak_supersaturation": "1",
-    "precipitation_flux": "kg m-2 s-1",
-    "deposited_mass": "kg m-2",
-}
+from parcelbin.simd.tiles import Bins
 
 
 class Air(NamedTuple):
@@ -46,12 +16,18 @@ class Air(NamedTuple):
     vapour: Real
 
 
+class _Extensible:
+    # A slot, so that `vars` and `fields` of a state still give just the arguments of `State`.
+    __slots__ = ("further",)
+    further: dict[str, Array]
+
+
 @dataclass
-class State:
+class State(_Extensible):
     """C-contiguous float64 arrays, which a host may own. Amounts are per kg of dry air.
 
     Level 0 is at the ground, component 0 is water, and the categories are liquid, then ice
-    and graupel if the case has any ice.
+    and graupel if the case has any ice. `further` has, by name, any other arrays of the case.
     """
 
     number: Array  # (category, bin, level, column), kg-1
@@ -70,18 +46,42 @@ class State:
     precipitation_flux: Array  # (category, column), kg m-2 s-1 of water in the last step
     deposited_mass: Array  # (category, component, column), kg m-2 at the ground so far
 
+    def __post_init__(self) -> None:
+        self.further = {}
+
+    def __getitem__(self, name: str) -> Array:
+        return self.further[name] if name in self.further else getattr(self, name)
+
     @property
     def air(self) -> Air:
         return Air(self.temperature, self.pressure, self.vapour)
 
     def copy(self) -> "State":
         """A state with arrays of its own."""
-        return State(*(getattr(self, field.name).copy() for field in fields(self)))
+        copied = State(*(self[name].copy() for name in BASIC_FIELDS))
+        copied.further = {name: values.copy() for name, values in self.further.items()}
+        return copied
 
 
-def array_shapes(sizes: Mapping[str, int]) -> dict[str, tuple[int, ...]]:
-    """Of a state's arrays, from the sizes of the dimensions in `DIMENSIONS`."""
-    return {name: tuple(sizes[axis] for axis in axes) for name, axes in DIMENSIONS.items()}
+BASIC_FIELDS = tuple(field.name for field in fields(State))
+
+
+def particle_bins(state: State) -> Bins:
+    """Views of the drops, the ice and the graupel, by cell."""
+    mass, properties = by_cell(state.mass), state.further.get("properties")
+    return Bins(
+        by_cell(state.number), mass, mass[:, :0] if properties is None else by_cell(properties)
+    )
+
+
+def aerosol_bins(state: State) -> Bins:
+    """The same of the aerosol, as one category."""
+    mass, properties = by_cell(state.aerosol_mass)[None], state.further.get("aerosol_properties")
+    return Bins(
+        by_cell(state.aerosol_number)[None],
+        mass,
+        mass[:, :0] if properties is None else by_cell(properties)[None],
+    )
 
 
 def by_cell(array: Array) -> Array:

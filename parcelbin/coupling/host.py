@@ -9,12 +9,17 @@ import numpy as np
 from parcelbin.config.loading import load_case
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
-from parcelbin.core.state import Air, State, array_shapes
+from parcelbin.core.state import Air, State
 from parcelbin.model.checks import RangeCheck, StateError
+from parcelbin.model.fields import CLOUD_FIELDS, array_shapes, process_fields
 from parcelbin.model.microphysics import Microphysics
 
 _DIAGNOSTICS = ("peak_supersaturation", "reacted_mass", "precipitation_flux", "deposited_mass")
-_check_result = RangeCheck("number", "temperature", "vapour", owner="after the step, state")
+_check_result = RangeCheck(
+    [field for field in CLOUD_FIELDS if field.name in ("number", "temperature", "vapour")],
+    owner="after the step, state",
+)
+_IN_BLOCK = *CLOUD_FIELDS, *process_fields({})
 _SIZES = {
     "n_levels": "level",
     "n_bins": "bin",
@@ -78,7 +83,9 @@ class Host:
         model.step(model.initial_state(), 1e-6)  # compiles before a host's threads come
         if sizes:
             for field, dimension in _SIZES.items():
-                setattr(self._ffi.cast("parcelbin_sizes *", sizes), field, case.sizes[dimension])
+                setattr(
+                    self._ffi.cast("parcelbin_sizes *", sizes), field, case.sizes.get(dimension, 0)
+                )
         self._loaded = case, model
 
     def _view(self, address: Any, shape: tuple[int, ...]) -> Array:
@@ -90,9 +97,8 @@ class Host:
         nucleates = "freezing" in case.groups and case.groups["freezing"].nucleation != "none"
         optional = _DIAGNOSTICS if nucleates else (*_DIAGNOSTICS, "used_nuclei")
         arrays = {}
-        for name, shape in array_shapes(
-            case.sizes | {"level": block.n_levels, "column": block.n_columns}
-        ).items():
+        sizes = case.sizes | {"level": block.n_levels, "column": block.n_columns}
+        for name, shape in array_shapes(_IN_BLOCK, sizes).items():
             if address := getattr(block, name):
                 arrays[name] = self._view(address, shape)
             elif name in optional or 0 in shape:

@@ -8,20 +8,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parcelbin import assembly
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import LIQUID
-from parcelbin.core.state import DIMENSIONS, UNITS, Air, State
+from parcelbin.core.outputs import Variable
+from parcelbin.core.process import Execution, Stepper
+from parcelbin.core.state import Air, State
 from parcelbin.errors import InputError
-from parcelbin.io.files import check_netcdf_target, replacing
-from parcelbin.io.netcdf import create_variable, open_netcdf
-from parcelbin.io.variables import VARIABLES
-from parcelbin.model.audit import AuditedMicrophysics
-from parcelbin.processes import Process
+from parcelbin.io.files import replacing
+from parcelbin.io.netcdf import open_netcdf, write_variable
+from parcelbin.io.targets import check_netcdf_target
+from parcelbin.model.fields import fields_of
+from parcelbin.processes import running_processes
+from parcelbin.processes.collisions import PROCESS as COLLISIONS
+from parcelbin.processes.collisions import assembly
 from parcelbin.processes.collisions.breakup.tables import empty_tables, spontaneous_shares, with_row
 from parcelbin.simulation.loop import Simulation
-from parcelbin.simulation.records import collides, fixed_values
+from parcelbin.simulation.records import Recorder
 from parcelbin.simulation.schedule import steps
 from parcelbin.version import VERSION
 
@@ -37,54 +40,44 @@ class _Sample(NamedTuple):
     air_before: Air
 
 
-class _Sampler(AuditedMicrophysics):
-    """Keeps what the next call gets, once `wanted_at` is set to the time."""
-
-    def __init__(self, case: Case, threads: int | None) -> None:
-        super().__init__(case, threads)
-        self.wanted_at: float | None = None
-        self.samples: list[_Sample] = []
-
-    def _run_processes(self, state: State, dt: float, before: Air) -> None:
-        if self.wanted_at is not None:
-            air = Air(*(values.copy() for values in before))
-            self.samples.append(_Sample(self.wanted_at, dt, state.copy(), air))
-            self.wanted_at = None
-        super()._run_processes(state, dt, before)
-
-
 def _take_samples(
     case: Case, count: int, threads: int | None, on_step: Callable[[float], None]
 ) -> list[_Sample]:
     """At the first step, and evenly from there to the last."""
-    sampler = _Sampler(case, threads)
-    simulation = Simulation(case, model=sampler)
+
+    def keep(state: State, dt: float, before: Air) -> None:
+        air = Air(*(values.copy() for values in before))
+        samples.append(_Sample(simulation.time, dt, state.copy(), air))
+        simulation.audit.on_start = None
+
+    simulation = Simulation(case, threads)
+    samples: list[_Sample] = []
     marks = list(np.linspace(0.0, case.run.t_end, count)) if count > 1 else [case.run.t_end]
     for step in steps(case.run):
         if marks and step.end >= marks[0]:
-            sampler.wanted_at, marks = step.start, [mark for mark in marks if mark > step.end]
+            simulation.audit.on_start, marks = keep, [mark for mark in marks if mark > step.end]
         simulation.advance(step)
         on_step(step.end)
-        if simulation.driver.stopped_at is not None:
+        if simulation.motion.stopped_at is not None:
             if step.end < case.run.t_end:  # a parcel has stopped early, so spread them anew
                 shorter = case.run.model_copy(update={"t_end": step.end})
                 return _take_samples(
                     replace(case, groups={**case.groups, "run": shorter}), count, threads, on_step
                 )
             break
-    return sampler.samples
+    return samples
 
 
-def _halves(case: Case, threads: int) -> dict[str, Process]:
+def _halves(case: Case, threads: int) -> dict[str, Stepper]:
     """Coagulation and breakup each on its own, with the laws that they have together."""
     whole, found = assembly.collision_laws(case), {}
     if "coagulation" in case.groups:
-        found["coagulation"] = assembly.collisions(
-            case, threads, replace(whole, fragments=None, spontaneous=False)
+        found["coagulation"] = assembly.prepare(
+            case, Execution(threads), replace(whole, fragments=None, spontaneous=False)
         )
     if "breakup" in case.groups:
         others = {name: group for name, group in case.groups.items() if name != "coagulation"}
-        found["breakup"] = assembly.collisions(replace(case, groups=others), threads, whole)
+        found["breakup"] = assembly.prepare(replace(case, groups=others), Execution(threads), whole)
     return dict(found)
 
 
@@ -93,17 +86,20 @@ def _stages(
 ) -> dict[str, list[tuple[State, State]]]:
     """Before and after, by process and sample."""
     stages: dict[str, list[tuple[State, State]]] = {}
-    processes, halves = assembly.processes(case, threads), _halves(case, threads)
+    processes = {
+        one.name: one.prepare(case, Execution(threads)) for one in running_processes(case.groups)
+    }
+    halves = _halves(case, threads)
     for sample in samples:
 
-        def advanced(process: Process, state: State, sample: _Sample = sample) -> State:
+        def advanced(process: Stepper, state: State, sample: _Sample = sample) -> State:
             after = state.copy()
             process.step(after, sample.dt, sample.air_before)
             return after
 
         state = sample.state
         for name, process in processes.items():
-            for part, alone in (halves if name == "collisions" else {name: process}).items():
+            for part, alone in (halves if name == COLLISIONS.name else {name: process}).items():
                 stages.setdefault(part, []).append((state, advanced(alone, state)))
             state = advanced(process, state)
         stages.setdefault("step", []).append((sample.state, state))
@@ -188,27 +184,23 @@ def _tables(case: Case, samples: list[_Sample], threads: int) -> _Tables:
         "component_density": ("component", "kg m-3", [one.density for one in case.components]),
         "component_kappa": ("component", "1", [one.kappa for one in case.components]),
     }
-    for name, values in fixed_values(case).items():
+    recorder, fields = Recorder(case), fields_of(case)
+    for name, values in recorder.fixed.items():
         if name.startswith(("bin", "component", "aerosol", "gas")):
-            found[name] = VARIABLES[name].dimensions, VARIABLES[name].units or "", values
+            axes, attributes = recorder.variables[name]
+            found[name] = " ".join(axes), attributes.get("units", ""), values
+    if case.properties:
+        found["property_name"] = "property", "", list(case.properties)
     for name in Air._fields:
         air: list[Array] = [getattr(sample.air_before, name)[:, 0] for sample in samples]
-        found[f"unmoved_{name}"] = "sample level", UNITS[name], air
-    for name, axes in DIMENSIONS.items():
+        found[f"unmoved_{name}"] = "sample level", fields[name].unit, air
+    for name, field in fields.items():
         for index, side in enumerate(("before", "after")):
-            values = np.array(
-                [
-                    [getattr(pair[index], name)[..., 0] for pair in pairs]
-                    for pairs in stages.values()
-                ]
-            )
+            values = np.array([[pair[index][name] for pair in pairs] for pairs in stages.values()])
             if values.size:
-                found[f"{side}_{name}"] = (
-                    " ".join(("process", "sample", *axes[:-1])),
-                    UNITS[name],
-                    values,
-                )
-    if collides(case):
+                dimensions = " ".join(("process", "sample", *field.axes[:-1]))
+                found[f"{side}_{name}"] = dimensions, field.unit, values[..., 0]
+    if COLLISIONS.runs_with(case.groups):
         pairs = stages.get("coagulation") or stages["breakup"]
         found |= _collision_tables(case, [before for before, _ in pairs])
     return found
@@ -224,12 +216,8 @@ def write_vectors(
         samples = _take_samples(case, n_samples, threads, on_step)
         with open_netcdf(partial, "w") as dataset:
             for name, (dimensions, unit, values) in _tables(case, samples, threads or 1).items():
-                array = np.asarray(values)
-                options = {"compression": "zlib"} if array.size > 1000 else {}
-                described = {"units": unit} if unit else {}
-                create_variable(dataset, name, dimensions.split(), array, described, **options)[
-                    :
-                ] = array
+                described = Variable(tuple(dimensions.split()), {"units": unit} if unit else {})
+                write_variable(dataset, name, described, values)
             dataset.setncatts(
                 {
                     "title": f"Test vectors of {case.name}",

@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, Array
-from parcelbin.core.state import DIMENSIONS
+from parcelbin.core.outputs import Values
+from parcelbin.core.process import Role
+from parcelbin.core.state import BASIC_FIELDS
 from parcelbin.coupling.vectors import VECTOR_FORMAT_VERSION
 from parcelbin.errors import InputError, suggestion
 from parcelbin.io.netcdf import reading
-from parcelbin.io.variables import Values
-from parcelbin.processes.chemistry.kernel import N_DISSOLVED
+from parcelbin.model.budgets import Ledger
+from parcelbin.model.fields import CLOUD_FIELDS, PROPERTY_FIELDS
+from parcelbin.processes import PROCESSES
 
-# A host need not keep these. Any other array that it leaves out counts as unchanged.
+# A host need not keep these. Nor the further fields. Any other that it leaves out is unchanged.
 _DIAGNOSTICS = ("peak_supersaturation", "precipitation_flux", "reacted_mass")
-_SIGNED = ("peak_supersaturation", "reacted_mass")
-_JUDGED_APART = ("sample", "category", "component", "gas")
+_JUDGED_APART = ("sample", "category", "component", "gas", "property")
 _TRACE_MASS = 1e-30  # kg kg-1
 
 
@@ -34,10 +36,6 @@ class Verdict:
     imbalance: float
     n_negative: int
     faults: list[str]
-
-
-def _axes(name: str) -> tuple[str, ...]:
-    return ("sample", *DIMENSIONS[name][:-1])
 
 
 def _read(path: Path, remedy: str) -> tuple[Values, Values, dict[str, tuple[str, ...]]]:
@@ -63,11 +61,21 @@ def _read(path: Path, remedy: str) -> tuple[Values, Values, dict[str, tuple[str,
 class Judge:
     def __init__(self, vectors: Path, result: Path, tolerances: Tolerances) -> None:
         remedy = "Give a file that `parcelbin vectors` wrote."
-        self._vectors, attributes, _ = _read(vectors, remedy)
+        self._vectors, attributes, self._dimensions = _read(vectors, remedy)
         if "vector_format_version" not in attributes:
             raise InputError(f"{vectors}: holds no test vectors. {remedy}")
         if attributes["vector_format_version"] > VECTOR_FORMAT_VERSION:
             raise InputError(f"{vectors}: has the format of a later parcelbin. Upgrade to read it.")
+        declared = (
+            field
+            for one in PROCESSES
+            for field in (*one.fields, *(rate.tally for rate in one.rates))
+        )
+        known_fields = *CLOUD_FIELDS, *PROPERTY_FIELDS, *declared
+        fields = [field for field in known_fields if f"after_{field.name}" in self._vectors]
+        self._unsigned = [field.name for field in fields if field.limits[0] >= 0.0]
+        names = self._vectors["component_name"], self._vectors.get("property_name", ())
+        self._ledger = Ledger(*names, fields)
         self._result, _, dimensions = _read(result, "Give the file that your host wrote.")
         self._tolerances, known = tolerances, self._vectors["process_name"]
         self.processes: list[str] = list(self._result.get("process_name") or known)
@@ -87,7 +95,7 @@ class Judge:
                 raise InputError(
                     f"{result}: the vectors have no {name}. {suggestion(name, self._vectors)}"
                 )
-            axes = ("process", *_axes(name.removeprefix("after_")))
+            axes = ("process", *self._axes(name.removeprefix("after_")))
             if sorted(dimensions[name]) == sorted(axes):
                 self._result[name] = self._result[name].transpose(
                     [dimensions[name].index(axis) for axis in axes]
@@ -99,17 +107,20 @@ class Judge:
                     f"numbers of shape {shape}, for ({', '.join(axes)})."
                 )
 
+    def _axes(self, name: str) -> tuple[str, ...]:
+        return self._dimensions[f"after_{name}"][1:]
+
     def _place(self, name: str, index: tuple[Any, ...]) -> str:
         return ", ".join(
             f"{axis} {self._vectors[f'{axis}_name'][at]}"
             if f"{axis}_name" in self._vectors
             else f"{axis} {at + 1}"
-            for axis, at in zip(_axes(name), index, strict=True)
+            for axis, at in zip(self._axes(name), index, strict=True)
         )
 
     def _errors(self, name: str, before: Array, after: Array, host: Array) -> tuple[Array, Array]:
         """Each value's share of its error, and that error, summed over bins and levels."""
-        axes = _axes(name)
+        axes = self._axes(name)
         summed = tuple(index for index, axis in enumerate(axes) if axis not in _JUDGED_APART)
         together = (*summed, *(index for index, axis in enumerate(axes) if axis == "category"))
         floor = self._tolerances.rounding * np.abs(after).sum(together, keepdims=True)
@@ -119,7 +130,7 @@ class Judge:
         return shares, np.broadcast_to(shares.sum(summed, keepdims=True), shares.shape)
 
     def _hints(self, name: str, index: tuple[Any, ...], after: Array, host: Array) -> Iterator[str]:
-        axes = _axes(name)
+        axes = self._axes(name)
         part = tuple(
             at if axis in _JUDGED_APART else slice(None)
             for axis, at in zip(axes, index, strict=True)
@@ -142,26 +153,28 @@ class Judge:
             ):
                 yield f"All values are {factor:.4g} times the reference: is the unit wrong?"
 
-    def _totals(self, state: Values, air_mass: Array) -> Array:
-        """(sample, component), kg m-2, without what reactions have made."""
-        held = state["mass"].sum(axis=(1, 3)) - state["reacted_mass"]
-        held[:, 0] += state["vapour"]
-        if "aerosol_mass" in state:
-            held += state["aerosol_mass"].sum(axis=2)
-        if "gas" in state:
-            held[:, -N_DISSOLVED:][:, : state["gas"].shape[1]] += state["gas"]
-        return np.asarray(
-            (held * air_mass[:, None]).sum(axis=-1) + state["deposited_mass"].sum(axis=1)
+    def _totals(self, state: Values, role: Role, air_mass: Array, gross: bool = False) -> Array:
+        """(sample, quantity), per m2."""
+        columns = (
+            {name: values[at, ..., None] for name, values in state.items()}
+            for at in range(len(air_mass))
+        )
+        return np.array(
+            [
+                self._ledger.total(column, role, layers, gross)
+                for column, layers in zip(columns, air_mass, strict=True)
+            ]
         )
 
     def _states(self, process: str) -> tuple[Values, Values, Values]:
         row, theirs = self._vectors["process_name"].index(process), self.processes.index(process)
-        names = [name for name in DIMENSIONS if f"after_{name}" in self._vectors]
+        names = [name.removeprefix("after_") for name in self._vectors if name.startswith("after_")]
         before, after = (
             {name: self._vectors[f"{side}_{name}"][row] for name in names}
             for side in ("before", "after")
         )
-        host = before | {name: after[name] for name in _DIAGNOSTICS}
+        optional = *_DIAGNOSTICS, *(name for name in names if name not in BASIC_FIELDS)
+        host = before | {name: after[name] for name in optional}
         for name in names:
             if f"after_{name}" in self._result:
                 host[name] = self._result[f"after_{name}"][theirs].astype(float)
@@ -175,7 +188,7 @@ class Judge:
                 index = tuple(np.argwhere(~np.isfinite(values))[0])
                 fault = f"{name} is {values[index]:g} at {self._place(name, index)}."
                 return Verdict(process, np.nan, np.nan, 0, [fault])
-            if name not in _SIGNED and values.min() < 0.0:
+            if name in self._unsigned and values.min() < 0.0:
                 n_negative += int((values < 0.0).sum())
                 index = np.unravel_index(values.argmin(), values.shape)
                 faults.append(
@@ -195,8 +208,13 @@ class Judge:
                 faults.append(" ".join([fault, *self._hints(name, index, after[name], values)]))
 
         air_mass = before["dry_air_density"] * before["layer_thickness"]
-        had, has, reference = (self._totals(state, air_mass) for state in (before, host, after))
-        scale = np.abs(had) + np.abs(after["reacted_mass"] * air_mass[:, None]).sum(axis=-1)
+        had, has, reference = (
+            self._totals(state, Role.HELD, air_mass)
+            + self._totals(state, Role.LOST, air_mass)
+            - self._totals(state, Role.MADE, air_mass)
+            for state in (before, host, after)
+        )
+        scale = sum(self._totals(after, role, air_mass, gross=True) for role in Role)
         # Berry and Reinhardt's method does not conserve, so the reference's own drift is allowed.
         excess = np.maximum(np.abs(has - had) - np.abs(reference - had), 0.0) / (
             scale + _TRACE_MASS
@@ -204,7 +222,7 @@ class Judge:
         sample, component = np.unravel_index(excess.argmax(), excess.shape)
         if excess.max() > self._tolerances.rounding:
             verb = "gained" if (has - had)[sample, component] > 0.0 else "lost"
-            label = self._vectors["component_name"][component]
+            label = self._ledger.quantities[component]
             faults.append(
                 f"{label} is not conserved: {excess.max():.3g} of it is {verb} in sample "
                 f"{sample + 1}."

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parcelbin.config.particles import aerosol_spectrum
 from parcelbin.constants import (
     DRY_AIR_GAS_CONSTANT,
     GRAVITY,
@@ -29,7 +28,7 @@ def ccn_spectrum(modes: Sequence[AerosolMode], temperature: float) -> Array:
     for mode in modes:
         critical = critical_point(radii, mode.kappa, kelvin_length(temperature))[1]
         smallest = np.interp(np.log(CCN_SUPERSATURATIONS), np.log(critical), np.log(radii))
-        shares, _ = aerosol_spectrum(mode, np.append(np.exp(smallest[::-1]), np.inf))
+        shares, _ = mode.spectrum(np.append(np.exp(smallest[::-1]), np.inf))
         number += mode.number_concentration * np.cumsum(shares[::-1])
     return number
 

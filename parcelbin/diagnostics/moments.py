@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from parcelbin.constants import WATER_SPHERE, Array
+from parcelbin.constants import CLEAR_AIR, WATER_SPHERE, Array
 from parcelbin.numerics.linear_density import fit_spread
 from parcelbin.simd.functions import ratio
 
-CLEAR_AIR = 1e-12  # kg kg-1 of liquid, below which a mean size would describe numerical traces
 _ICE_ECHO = 0.176 / 0.93 / 0.917**2  # of dry ice, over that of a drop of its mass
 LOWEST_REFLECTIVITY = -99.0  # dBZ
 

@@ -1,1 +1,5 @@
-"""Box, parcel and column: what moves the air around the one stepper, and the time loop."""
+"""What moves the air between the steps of the microphysics."""
+
+from parcelbin.drivers import box, column, parcel
+
+DRIVERS = {"box": box.DRIVER, "parcel": parcel.DRIVER, "column": column.DRIVER}

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import itertools
+import json
 import math
 import os
 import re
@@ -16,15 +17,19 @@ import numpy as np
 
 from parcelbin.config.limits import check_result_fits_memory
 from parcelbin.config.loading import case_from_text, load_case
-from parcelbin.config.namelist import format_value, read_values
+from parcelbin.config.namelist import read_values
+from parcelbin.core.keys import format_value
+from parcelbin.core.outputs import Described, Values
+from parcelbin.drivers import DRIVERS
 from parcelbin.errors import InputError, ParcelbinWarning, warn
-from parcelbin.io.variables import Values
 from parcelbin.simulation.loop import Simulation
+from parcelbin.simulation.records import PACKED
 from parcelbin.simulation.schedule import output_times
 from parcelbin.version import VERSION
 
 MOST_MEMBERS = 100_000
 _MOST_MISTAKES = 10
+_CPU_SECONDS = Described("stepping_cpu_seconds", "", "s", "processor time in the time loop")
 
 
 class Member(NamedTuple):
@@ -96,7 +101,7 @@ def make_plan(
 
     members, name, times = [], "", set()
     mistakes: dict[str, str] = {}
-    doubts: dict[str, str] = {}
+    cautions: dict[str, str] = {}
     for index in itertools.product(*(range(len(values)) for values in vary.values())):
         label = ", ".join(
             f"{key}={labels[at]}" for (key, labels), at in zip(axes.values(), index, strict=True)
@@ -111,8 +116,8 @@ def make_plan(
                 for line in str(error).splitlines():
                     mistakes.setdefault(line, label)
                 continue
-        for doubt in caught:
-            doubts.setdefault(str(doubt.message), label)
+        for caution in caught:
+            cautions.setdefault(str(caution.message), label)
         members.append(Member(index, label, case.namelist))
         name = case.name
         times |= {round(time, 9) for time in output_times(case.run)}
@@ -120,7 +125,7 @@ def make_plan(
         shown = [f"{line} (member {label})" for line, label in mistakes.items()]
         more = [f"and {len(shown) - _MOST_MISTAKES} more."] * (len(shown) > _MOST_MISTAKES)
         raise InputError("\n".join(shown[:_MOST_MISTAKES] + more))
-    for line, label in itertools.islice(doubts.items(), _MOST_MISTAKES):
+    for line, label in itertools.islice(cautions.items(), _MOST_MISTAKES):
         warn(f"{line} (member {label})")
     return Plan(name, axes, members, sorted(times))
 
@@ -132,14 +137,18 @@ def run_member(name: str, namelist: str, version: str) -> bytes:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ParcelbinWarning)
         simulation = Simulation(case_from_text(name, namelist), threads=1)
-        records = list(simulation.records())
+        chosen = simulation.variables.keys() - PACKED.keys()
+        records = [{key: one[key] for key in one if key in chosen} for one in simulation.records()]
+    case, variables = simulation.case, dict(simulation.variables)
+    scalars = *DRIVERS[case.run.driver].scalar_outputs, _CPU_SECONDS
+    variables |= {one.name: one.variable(has_height=False) for one in scalars}
+    attributes = simulation.attributes()
     arrays = {f"record/{key}": np.array([one[key] for one in records]) for key in records[0]}
-    arrays |= {f"fixed/{key}": values for key, values in simulation.fixed().items()}
-    arrays |= {f"finding/{key}": values for key, values in simulation.driver.findings().items()}
-    arrays["finding/stepping_cpu_seconds"] = np.array(
-        simulation.attributes()["stepping_cpu_seconds"]
-    )
-    del arrays["record/restart_values"]
+    arrays |= {f"fixed/{key}": values for key, values in simulation.fixed.items()}
+    arrays |= {
+        f"scalar/{one.name}": attributes[one.name] for one in scalars if one.name in attributes
+    }
+    arrays["variables"] = np.array(json.dumps(variables))
     content = io.BytesIO()
     np.savez(content, warnings="\n".join(simulation.warned), **arrays)  # type: ignore[arg-type]
     return content.getvalue()

@@ -1,5 +1,6 @@
 """Joins the members' results into one labelled netCDF file, holding one member at a time."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,11 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from parcelbin.config.schema import GROUPS
+from parcelbin.config.declared import known_groups
 from parcelbin.constants import Array
+from parcelbin.core.outputs import Values, Variable
 from parcelbin.ensemble.members import Member, Plan, read_member
-from parcelbin.io.netcdf import create_variable, open_netcdf
-from parcelbin.io.variables import FINDINGS, FORMAT_VERSION, VARIABLES, Values, attributes
+from parcelbin.io.netcdf import (
+    COMPRESSION,
+    FORMAT_VERSION,
+    add_calendar,
+    open_netcdf,
+    write_variable,
+)
+from parcelbin.model.outputs import TIME
 from parcelbin.version import VERSION
 
 _CACHE_BYTES = 100_000  # of a variable. Chunks are written once, so a cache would only grow.
@@ -22,18 +30,21 @@ class _Survey:
     """What the members have between them."""
 
     sizes: dict[str, int] = field(default_factory=dict)
-    axes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    variables: dict[str, Variable] = field(default_factory=dict)
+    texts: dict[str, dict[Member, Array]] = field(default_factory=dict)
     first: dict[str, Array] = field(default_factory=dict)
     differing: set[str] = field(default_factory=set)
 
-    def add(self, result: Values) -> None:
+    def add(self, member: Member, result: Values) -> None:
+        described = json.loads(result["variables"].item())
         for key, values in result.items():
             kind, _, name = key.partition("/")
             if not name:
                 continue
-            described = FINDINGS[name] if kind == "finding" else VARIABLES[name]
-            self.axes[key] = described.axes("fixed/height" in result)
-            for axis, size in zip(self.axes[key], values.shape, strict=True):
+            self.variables[key] = Variable(tuple(described[name][0]), described[name][1])
+            if values.dtype.kind == "U":
+                self.texts.setdefault(key, {})[member] = values
+            for axis, size in zip(self.variables[key].axes, values.shape, strict=True):
                 self.sizes[axis] = max(self.sizes.get(axis, 0), size)
             if kind == "fixed" and not np.array_equal(self.first.setdefault(key, values), values):
                 self.differing.add(key)
@@ -49,7 +60,7 @@ def _results(
 
 def _unit(key: str) -> dict[str, str]:
     group, _, name = key.strip().lower().partition("(")[0].partition(".")
-    described = GROUPS[group].described().get(name)
+    described = known_groups()[group].described().get(name)
     return {"long_name": key} | ({"units": described.unit} if described and described.unit else {})
 
 
@@ -58,71 +69,59 @@ def _define(dataset: Any, plan: Plan, survey: _Survey) -> dict[str, Any]:
     for axis, size in (survey.sizes | {"time": len(plan.times)}).items():
         dataset.createDimension(axis, size)
     times = np.array(plan.times)
-    create_variable(dataset, "time", ["time"], times, attributes("time"))[:] = times
+    write_variable(dataset, "time", TIME.variable(has_height=False), times)
+    add_calendar(dataset)
 
-    def define(
-        name: str, axes: tuple[str, ...], described: Mapping[str, str], is_text: bool = False
-    ) -> Any:
-        name = f"member_{name}" if name in dataset.dimensions else name
+    def own_name(name: str) -> str:
+        return f"member_{name}" if name in dataset.dimensions else name
+
+    def define(name: str, axes: tuple[str, ...], attributes: Mapping[str, str]) -> Any:
         chunk = [1] * len(plan.axes) + [len(dataset.dimensions[axis]) for axis in axes]
         if "time" in axes:
             chunk[len(plan.axes)] = min(
                 len(times), max(1, 2**17 * len(times) // int(np.prod(chunk)))
             )
-        options: dict[str, Any] = {} if is_text else {"fill_value": np.nan}
-        if axes and not is_text:
-            options |= {"chunksizes": chunk, "chunk_cache": _CACHE_BYTES}
+        options = {"chunksizes": chunk, "chunk_cache": _CACHE_BYTES, **COMPRESSION} if axes else {}
         variable = dataset.createVariable(
-            name, str if is_text else float, (*plan.axes, *axes), **options
+            own_name(name), float, (*plan.axes, *axes), fill_value=np.nan, **options
         )
-        variable.setncatts(described)
+        variable.setncatts(attributes)
         return variable
 
     found = {}
-    for key, axes in survey.axes.items():
+    for key, (axes, attributes) in survey.variables.items():
         kind, _, name = key.partition("/")
+        plain = {
+            label: text for label, text in attributes.items() if label not in ("bounds", "axis")
+        }
         if key == "record/time":
             found["final/time"] = define(
                 "final_time", (), {"units": "s", "long_name": "time at the end"}
             )
         elif kind == "record":
-            found[key] = define(name, axes, attributes(name))
-            described = attributes(name) | {"long_name": f"at the end: {VARIABLES[name].long_name}"}
-            found[f"final/{name}"] = define(f"final_{name}", axes[1:], described)
-        elif kind == "finding":
-            found[key] = define(
-                name,
-                axes,
-                {"units": str(FINDINGS[name].units), "long_name": str(FINDINGS[name].long_name)},
-            )
-        elif key in survey.differing:
-            described = {
-                label: text
-                for label, text in attributes(name).items()
-                if label not in ("bounds", "axis")
-            }
-            found[key] = define(
-                name,
-                axes,
-                described,
-                survey.first[key].dtype.kind == "U",
-            )
+            found[key] = define(name, axes, plain)
+            at_end = plain | {"long_name": f"at the end: {plain['long_name']}"}
+            found[f"final/{name}"] = define(f"final_{name}", axes[1:], at_end)
+        elif kind == "fixed" and key not in survey.differing:
+            write_variable(dataset, name, Variable(axes, attributes), survey.first[key])
+        elif key in survey.texts:
+            axes = *plan.axes, *axes
+            texts = np.full([len(dataset.dimensions[axis]) for axis in axes], "", dtype=object)
+            for member, values in survey.texts[key].items():
+                texts[member.position][: len(values)] = values
+            write_variable(dataset, own_name(name), Variable(axes, plain), texts)
         else:
-            create_variable(dataset, name, axes, survey.first[key], attributes(name))[:] = (
-                survey.first[key]
-            )
+            found[key] = define(name, axes, plain)
     return found
 
 
 def merge(plan: Plan, folder: Path, failures: Mapping[Member, str], target: Path) -> None:
     survey, times = _Survey(), np.array(plan.times)
-    for _, result in _results(plan, folder, failures):
-        survey.add(result)
+    for member, result in _results(plan, folder, failures):
+        survey.add(member, result)
     with open_netcdf(target, "w") as dataset:
         for axis, (key, labels) in plan.axes.items():
-            create_variable(dataset, axis, [axis], np.array(labels), _unit(key))[:] = np.array(
-                labels
-            )
+            write_variable(dataset, axis, Variable((axis,), _unit(key)), labels)
         variables = _define(dataset, plan, survey)
         shape = [len(labels) for _, labels in plan.axes.values()]
         messages = {member: failures.get(member, "") for member in plan.members}
@@ -152,9 +151,8 @@ def merge(plan: Plan, folder: Path, failures: Mapping[Member, str], target: Path
             ("namelist", "its whole case", [member.namelist for member in plan.members]),
         ):
             array = np.array(column, dtype=np.int8 if name == "failed" else object).reshape(shape)
-            create_variable(
-                dataset, f"member_{name}", list(plan.axes), array, {"long_name": meaning}
-            )[:] = array
+            described = Variable(tuple(plan.axes), {"long_name": meaning})
+            write_variable(dataset, f"member_{name}", described, array)
         dataset.setncatts(
             {
                 "Conventions": "CF-1.11",

@@ -8,12 +8,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from parcelbin.config.loading import case_from_text
+from parcelbin.config.loading import Source, case_from_text, either_name
 from parcelbin.ensemble.cluster import connected, outcomes
 from parcelbin.ensemble.members import Member, Plan, make_plan, run_member
 from parcelbin.ensemble.merging import merge
 from parcelbin.errors import InputError, ParcelbinWarning, require_extra, warn
-from parcelbin.io.files import check_netcdf_target, replacing
+from parcelbin.io.files import replacing
+from parcelbin.io.targets import check_netcdf_target
 from parcelbin.simd.threads import available_threads
 from parcelbin.simulation.loop import Simulation
 from parcelbin.version import VERSION
@@ -72,13 +73,14 @@ def run_plan(
 
 
 def sweep(
-    source: str | os.PathLike[str],
-    vary: Mapping[str, Any],
+    source: Source | None = None,
+    vary: Mapping[str, Any] | None = None,
     overrides: Mapping[str, Any] | None = None,
     *,
     output: str | os.PathLike[str] | None = None,
     scheduler: Any = None,
     workers: int | None = None,
+    case: Source | None = None,
 ) -> "xarray.Dataset":
     """Run a case for every combination of the values in `vary`, which maps "group.key" to a list.
 
@@ -88,7 +90,7 @@ def sweep(
     """
     import xarray
 
-    plan = make_plan(source, vary, overrides or {})
+    plan = make_plan(either_name(source, case), vary or {}, overrides or {})
     with tempfile.TemporaryDirectory() as temporary:
         path = Path(output or Path(temporary) / "sweep.nc")
         run_plan(plan, path, scheduler, workers, lambda count: None)

@@ -8,20 +8,7 @@ from pathlib import Path
 
 from parcelbin.errors import InputError
 
-_NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".h5")
 _ZEROS = bytes(1 << 20)
-
-
-def check_netcdf_target(target: Path) -> None:
-    """A slip such as `-o case.nml` must not cost the user a file."""
-    if (
-        os.path.isfile(target)
-        and target.stat().st_size
-        and target.suffix.lower() not in _NETCDF_SUFFIXES
-    ):
-        with target.open("rb") as file:
-            if file.read(4) != b"\x89HDF":
-                raise InputError(f"{target}: exists and is not netCDF. Give -o another name.")
 
 
 @contextmanager
@@ -31,6 +18,9 @@ def scratch_beside(target: Path) -> Iterator[Path]:
     try:
         if target.exists() and not target.is_file():
             raise InputError(f"{target}: exists and is not a plain file. Give a file name with -o.")
+        # The mode counts for an administrator too, and renaming would pass it by.
+        if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+            raise InputError(f"{target}: is read-only. Give -o another name, or make it writable.")
         scratch.parent.mkdir(parents=True, exist_ok=True)
         scratch.touch()
     except OSError as error:
@@ -41,6 +31,12 @@ def scratch_beside(target: Path) -> Iterator[Path]:
         yield scratch
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def check_writable(target: Path) -> None:
+    """Before the work whose result it is to hold."""
+    with scratch_beside(target):
+        pass
 
 
 def put_in_place(scratch: Path, target: Path) -> None:

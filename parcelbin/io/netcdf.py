@@ -1,29 +1,33 @@
 """netCDF files, and results as xarray datasets."""
 
+import mmap
 import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from parcelbin.core.outputs import Values, Variable
 from parcelbin.errors import InputError
 from parcelbin.io.text import read_bytes
-from parcelbin.io.variables import FORMAT_VERSION, VARIABLES, Values, attributes
 
 if TYPE_CHECKING:
     import xarray
+
+FORMAT_VERSION = 2
+COMPRESSION = {"compression": "zlib", "complevel": 6, "shuffle": True}
 
 _REMEDY = "Give a file that `parcelbin run` wrote."
 _BLOCK_VALUES = 250_000  # read at once
 
 
-def open_netcdf(path: Path, mode: str) -> Any:
+def open_netcdf(path: Path, mode: str, **options: Any) -> Any:
     import netCDF4
 
-    dataset = netCDF4.Dataset(os.path.abspath(path), mode)  # type: ignore[arg-type]
+    dataset = netCDF4.Dataset(os.path.abspath(path), mode, **options)  # type: ignore[arg-type]
     dataset.set_auto_mask(False)
     return dataset
 
@@ -51,8 +55,13 @@ def reading(path: Path, remedy: str) -> Iterator[Any]:
     """A user's file. The library's complaints about it become `InputError`."""
     try:
         _check_classic(path)
-        with open_netcdf(path, "r") as dataset:
-            yield dataset
+        with ExitStack() as stack:
+            options = {}
+            if read_bytes(path, 4) == b"\x89HDF":
+                # HDF5 shares a file that is open twice, and then crashes on its strings.
+                file = stack.enter_context(path.open("rb"))
+                options["memory"] = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            yield stack.enter_context(open_netcdf(path, "r", **options))
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError, IndexError, AttributeError, TypeError) as error:
@@ -60,38 +69,69 @@ def reading(path: Path, remedy: str) -> Iterator[Any]:
         raise InputError(f"{path}: cannot be read as netCDF ({cause}). {remedy}") from None
 
 
-def create_variable(
-    dataset: Any,
-    name: str,
-    axes: Sequence[str],
-    like: Any,
-    described: Mapping[str, Any],
-    **options: Any,
-) -> Any:
-    """Of the type of the array `like`, whose shape also sets any dimension that is new."""
-    for axis, size in zip(axes, like.shape, strict=True):
+def create_variable(dataset: Any, name: str, described: Variable, like: Any, **options: Any) -> Any:
+    """Of the type of the array `like`, whose shape also sets any dimension that is new.
+
+    Text becomes an array of characters, which every netCDF tool can read and compress.
+    """
+    (axes, attributes), shape, kind = described, like.shape, like.dtype
+    if kind.kind in "OU":
+        length = max(len(str(text).encode()) for text in ["-", *like.flat])
+        axes, shape, kind = (*axes, f"string{length}"), (*shape, length), "S1"
+        attributes = {**attributes, "_Encoding": "utf-8"}
+    for axis, size in zip(axes, shape, strict=True):
         if axis not in dataset.dimensions:
             dataset.createDimension(axis, size)
-    variable = dataset.createVariable(
-        name, str if like.dtype.kind in "OU" else like.dtype, axes, **options
-    )
-    variable.setncatts(described)
+    variable = dataset.createVariable(name, kind, axes, **options)
+    variable.setncatts(attributes)
+    variable.set_auto_chartostring(False)
     return variable
 
 
+def as_characters(values: Any, length: int) -> Any:
+    """Texts as a variable with that last dimension holds them."""
+    encoded = np.char.encode(np.asarray(values, dtype=str), "utf-8").astype(f"S{length}")
+    return encoded[..., None].view("S1")
+
+
+def write_variable(dataset: Any, name: str, described: Variable, values: Any) -> None:
+    array = np.asarray(values)
+    is_large = array.nbytes > 8000 or (array.dtype.kind in "OU" and array.size > 100)
+    variable = create_variable(dataset, name, described, array, **(COMPRESSION if is_large else {}))
+    variable[...] = as_characters(array, variable.shape[-1]) if variable.dtype == "S1" else array
+
+
+def add_calendar(dataset: Any) -> None:
+    """A copy of the times that `ncdump -t` shows as dates. In a group, xarray does not meet it."""
+    time = dataset["time"]
+    copy = dataset.createGroup("calendar").createVariable("date", float, time.dimensions)
+    copy.setncatts({"long_name": "the time as a date", "units": time.units.lower()})
+    copy[:] = time[:]
+
+
 def as_dataset(
-    fixed: Values, records: Sequence[Values], global_attributes: Values
+    variables: Mapping[str, Variable], fixed: Values, records: Sequence[Values], attributes: Values
 ) -> "xarray.Dataset":
     """The same content as the file would have, in memory."""
     import xarray
 
     values = fixed | {name: np.array([record[name] for record in records]) for name in records[0]}
-    variables = {
-        name: (VARIABLES[name].axes("height" in fixed), array, attributes(name))
+    content = {
+        name: (variables[name].axes, array, dict(variables[name].attributes))
         for name, array in values.items()
     }
-    result = xarray.Dataset(variables, attrs=global_attributes)
-    return xarray.decode_cf(result, decode_times=False).load()
+    result = xarray.decode_cf(xarray.Dataset(content, attrs=attributes), decode_times=False).load()
+    for variable in result.variables.values():  # for `to_netcdf`
+        if variable.dtype.kind in "OU":
+            variable.encoding["dtype"] = "S1"
+        elif variable.size > 1000:
+            variable.encoding |= {"zlib": True, "complevel": 1, "shuffle": True}
+    return result
+
+
+def _described(variable: Any) -> Variable:
+    axes = variable.dimensions[: -1 if variable.dtype == "S1" else None]
+    return Variable(axes, {key: one for key, one in vars(variable).items() if key[0] != "_"})
 
 
 class Recording:
@@ -110,14 +150,19 @@ class Recording:
                 raise InputError(
                     f"{path}: has the format of a later parcelbin. Upgrade to read it."
                 )
-            known = {name: dataset[name] for name in dataset.variables if name in VARIABLES}
-            self._names = [
-                name for name, variable in known.items() if "time" in variable.dimensions
-            ]
-            self.fixed: Values = {name: known[name][:] for name in known if name not in self._names}
+            self.variables = {name: _described(one) for name, one in dataset.variables.items()}
+            series = [one for one in dataset.variables.values() if one.dimensions[:1] == ("time",)]
+            self._names = [one.name for one in series if np.dtype(one.dtype).kind in "fi"]
+            fixed = [name for name, one in self.variables.items() if "time" not in one.axes]
+            self.fixed: Values = {name: np.asarray(dataset[name][...]) for name in fixed}
+            self.variables = {name: self.variables[name] for name in (*fixed, *self._names)}
             self._n_times = len(dataset.dimensions["time"])
-            size = sum(known[name].size for name in self._names)
-            self._block = max(1, _BLOCK_VALUES * self._n_times // max(size, 1))
+            size = max(sum(one.size for one in series), 1)
+            # A compressed chunk is read whole, whichever part of it is wanted.
+            largest = max(series, key=lambda one: one.size, default=None)
+            is_chunked = largest is not None and (largest.filters() or {}).get("zlib")
+            chunk = largest.chunking()[0] if largest is not None and is_chunked else 1
+            self._block = max(chunk, _BLOCK_VALUES * self._n_times // size)
 
     def records(self, first: int = 0) -> Iterator[Values]:
         for start in range(first, self._n_times, self._block):
@@ -133,4 +178,8 @@ class Recording:
 def read_output(path: Path) -> "xarray.Dataset":
     import xarray
 
-    return xarray.load_dataset(Recording(path).path, engine="netcdf4", decode_times=False)
+    with reading(Recording(path).path, _REMEDY) as dataset:
+        store = xarray.backends.NetCDF4DataStore(dataset)
+        result = xarray.open_dataset(store, decode_times=False).load()
+    result.set_close(None)
+    return result

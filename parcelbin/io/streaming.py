@@ -8,14 +8,15 @@ import contextlib
 import itertools
 import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from parcelbin.core.outputs import Values, Variable
 from parcelbin.io.files import check_room, put_in_place, replacing
-from parcelbin.io.netcdf import create_variable, open_netcdf
-from parcelbin.io.variables import VARIABLES, Values, attributes
+from parcelbin.io.netcdf import create_variable, open_netcdf, write_variable
 
 _BATCH_BYTES = 2_000_000
 _ROOM_PER_VARIABLE = 20_000  # bytes for HDF5's own structures
@@ -30,9 +31,15 @@ def _size(values: Values) -> int:
 
 class OutputStream:
     def __init__(
-        self, scratch: Path, target: Path, fixed: Values, describe: Callable[[], Values]
+        self,
+        scratch: Path,
+        target: Path,
+        variables: Mapping[str, Variable],
+        fixed: Values,
+        describe: Callable[[], Values],
     ) -> None:
         self._scratch, self._target, self._fixed, self._describe = scratch, target, fixed, describe
+        self._variables = variables
         self._batch: list[Values] = []
         self._copy: Path | None = None
         self._next_copy = time.monotonic() + _SHORTEST_INTERVAL
@@ -68,6 +75,17 @@ class OutputStream:
             self._copy = next(name for name in names if not name.exists())
         return self._copy
 
+    def _define(self, dataset: Any, values: Values) -> None:
+        dataset.createDimension("time", None)
+        for name, array in self._fixed.items():
+            write_variable(dataset, name, self._variables[name], array)
+        for name, array in values.items():
+            if "time" in (described := self._variables[name]).axes:
+                chunks = max(1, _CHUNK_VALUES // np.size(array[0])), *array.shape[1:]
+                create_variable(dataset, name, described, array, chunksizes=chunks)
+            else:
+                create_variable(dataset, name, described, array[0])
+
     def _flush(self, status: str = "unfinished") -> None:
         batch, is_new = self._batch, not self._n_written
         described = self._describe() | {"status": status}
@@ -81,23 +99,12 @@ class OutputStream:
         check_room(self._scratch, needed + (_size(self._fixed) if is_new else 0))
         with open_netcdf(self._scratch, "w" if is_new else "a") as dataset:
             if is_new:
-                dataset.createDimension("time", None)
-                for name, array in (self._fixed | values).items():
-                    axes, shape = VARIABLES[name].axes("height" in self._fixed), np.shape(array)
-                    variable = create_variable(
-                        dataset,
-                        name,
-                        axes,
-                        np.asarray(array),
-                        attributes(name),
-                        chunksizes=(max(1, _CHUNK_VALUES // np.size(array[0])), *shape[1:])
-                        if name in values
-                        else None,
-                    )
-                    if name in self._fixed:
-                        variable[:] = array
+                self._define(dataset, values)
             for name, array in values.items():
-                dataset[name][self._n_written : self._n_written + len(batch)] = array
+                if "time" in self._variables[name].axes:
+                    dataset[name][self._n_written : self._n_written + len(batch)] = array
+                else:  # it holds the last record alone
+                    dataset[name][:] = array[-1]
             dataset.setncatts(described)
         self._n_written += len(batch)
         self._batch, self.last_time = [], batch[-1]["time"] if batch else self.last_time

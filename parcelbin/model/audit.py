@@ -1,41 +1,55 @@
 """Watches each process of a run: for impossible values, for energy, and for its cost."""
 
 import time
+from collections.abc import Callable, Mapping
 
 from parcelbin.core.case import Case
-from parcelbin.core.state import Air, State
+from parcelbin.core.process import Stepper
+from parcelbin.core.state import BASIC_FIELDS, Air, State
 from parcelbin.model.checks import RangeCheck
 from parcelbin.model.energy import column_energy
-from parcelbin.model.microphysics import Microphysics
-
-_check_result = RangeCheck(
-    "number", "mass", "temperature", "vapour", "aerosol_number", "aerosol_mass", "gas"
-)
+from parcelbin.model.fields import fields_of, properties_of
+from parcelbin.processes import running_processes
 
 
-class AuditedMicrophysics(Microphysics):
-    def __init__(self, case: Case, threads: int | None) -> None:
-        super().__init__(case, threads=threads)
-        changes_phase = "condensation" in case.groups or len(case.categories) > 1
-        self.audits_energy = changes_phase and case.has_latent_heating
-        self.reset()
+def audits_energy(case: Case) -> bool:
+    changes_phase = any(process.changes_phase for process in running_processes(case.groups))
+    return (changes_phase or len(case.categories) > 1) and case.has_latent_heating
 
-    def reset(self) -> None:
-        # What all processes but fallout made or lost, over the air's sensible heat.
+
+class Audit:
+    def __init__(self, case: Case) -> None:
+        processes, audits = running_processes(case.groups), audits_energy(case)
+        self._keeps_energy = {one.name: audits and not one.crosses_levels for one in processes}
+        fields = fields_of(case)
+        further = fields.keys() - set(BASIC_FIELDS)
+        watched = [
+            field
+            for field in fields.values()
+            if "level" in field.axes
+            and (field.undershoot or field.name in ("temperature", "vapour", *further))
+        ]
+        self._check = RangeCheck(watched, properties_of(case.groups))
+        # What the processes made or lost in their cells, over the air's sensible heat.
         self.energy_residual = 0.0
-        self.seconds = dict.fromkeys(self._processes, 0.0)
+        self.seconds = dict.fromkeys(self._keeps_energy, 0.0)
         self.running: str | None = None  # the process, if any
+        self.on_start: Callable[[State, float, Air], None] | None = None  # of the processes
 
-    def _run_processes(self, state: State, dt: float, before: Air) -> None:
-        had = column_energy(state) if self.audits_energy else None
-        for name, process in self._processes.items():
-            if name == "sedimentation":
+    def run(self, steppers: Mapping[str, Stepper], state: State, dt: float, before: Air) -> None:
+        if self.on_start:
+            self.on_start(state, dt, before)
+        had = None
+        for name, stepper in steppers.items():
+            if self._keeps_energy[name]:
+                had = had or column_energy(state)
+            else:
                 self._add_energy(state, had)
                 had = None
             self.running, started = name, time.perf_counter()
-            process.step(state, dt, before)
+            stepper.step(state, dt, before)
             self.seconds[name] += time.perf_counter() - started
-            _check_result(state)
+            self._check(state)
         self._add_energy(state, had)
         self.running = None
 

@@ -1,41 +1,30 @@
 """Refuses a state that the compiled processes, which check nothing, cannot step."""
 
-import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from parcelbin.constants import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE, Array
+from parcelbin.constants import LARGEST, Array
+from parcelbin.core.state import State
 from parcelbin.simd.compiler import entry_point
 
-LARGEST = sys.float_info.max
-# A host's advection leaves amounts a little below zero, which are repaired.
-_NUMBER, _MASS = (-1e8, LARGEST), (-1e-4, 1.0)
-RANGES = {
-    "number": _NUMBER,
-    "mass": _MASS,
-    "temperature": (LOWEST_TEMPERATURE, HIGHEST_TEMPERATURE),
-    "pressure": (100.0, 2e5),
-    "vapour": (0.0, 1.0),
-    "dry_air_density": (1e-4, 10.0),
-    "layer_thickness": (1e-3, 1e5),
-    "gas": _MASS,
-    "used_nuclei": _NUMBER,
-    "aerosol_number": _NUMBER,
-    "aerosol_mass": _MASS,
-    "peak_supersaturation": (-LARGEST, LARGEST),
-    "reacted_mass": (-LARGEST, LARGEST),
-}
+if TYPE_CHECKING:
+    from parcelbin.core.process import Field, Property
 
 
 class StateError(ValueError):
     """A value that no step can start from."""
 
-    def __init__(self, array: str, value: float, level: int, column: int) -> None:
-        super().__init__(array, value, level, column)
+    def __init__(
+        self, array: str, value: float, level: int, column: int, limits: tuple[float, float]
+    ) -> None:
+        super().__init__(array, value, level, column, limits)
         self.array, self.value, self.level, self.column = array, value, level, column
+        self._limits = limits
 
     def describe(self, first_index: int) -> str:
-        lowest, highest = RANGES[self.array.rpartition(".")[2]]
+        lowest, highest = self._limits
         limits = f"from {lowest:g} to {highest:g}" if highest < LARGEST else "finite"
         if lowest > -LARGEST and highest == LARGEST:
             limits += f" and above {lowest:g}"
@@ -73,23 +62,41 @@ def check_layout(name: str, values: Array, shape: tuple[int, ...], owner: str = 
         )
 
 
+def property_arrays(state: State, index: int) -> tuple[Array, Array]:
+    """Views of one property: in the categories, and in the aerosol."""
+    return state["properties"][:, index], state["aerosol_properties"][index]
+
+
 class RangeCheck:
     """Of some arrays of a state, in one call, as this is done at every step."""
 
-    def __init__(self, *names: str, owner: str = "state") -> None:
-        self._names, self._owner = names, owner
-        self._ranges = np.array([RANGES[name] for name in names])
-
-    def __call__(self, state: object) -> None:
-        which = _first_outside(
-            tuple([getattr(state, name).ravel() for name in self._names]), self._ranges
+    def __init__(
+        self, fields: Sequence["Field"], properties: Sequence["Property"] = (), owner: str = "state"
+    ) -> None:
+        self._names = [field.name for field in fields]
+        self._checked: list[Field | Property] = [
+            *fields,
+            *(one for one in properties for _ in range(2)),
+        ]
+        self._ranges = np.array(
+            [(one.limits[0] - one.undershoot, one.limits[1]) for one in self._checked]
         )
+        self._n_properties, self._owner = len(properties), owner
+
+    def __call__(self, state: State) -> None:
+        arrays = [state[name] for name in self._names]
+        for index in range(self._n_properties):
+            arrays += property_arrays(state, index)
+        self.check(arrays)
+
+    def check(self, arrays: Sequence[Array]) -> None:
+        which = _first_outside(tuple([values.ravel() for values in arrays]), self._ranges)
         if which >= 0:
-            name, (lowest, highest) = self._names[which], self._ranges[which]
-            values = getattr(state, name)
+            values, (lowest, highest) = arrays[which], self._ranges[which]
             index = np.unravel_index(
                 np.argmin((values >= lowest) & (values <= highest)), values.shape
             )
+            name, (level, column) = self._checked[which].name, map(int, index[-2:])
             raise StateError(
-                f"{self._owner}.{name}", float(values[index]), int(index[-2]), int(index[-1])
+                f"{self._owner}.{name}", float(values[index]), level, column, (lowest, highest)
             )

@@ -1,11 +1,14 @@
 """The state that a case starts from."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from parcelbin.config.particles import aerosol_spectrum, initial_spectrum
 from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.core.case import Case
-from parcelbin.core.state import DIMENSIONS, Air, State
+from parcelbin.core.process import Field
+from parcelbin.core.state import BASIC_FIELDS, Air, State
+from parcelbin.model.fields import array_shapes, fields_of, properties_of
 from parcelbin.physics.koehler import equilibrium_water, kelvin_length
 from parcelbin.physics.thermodynamics import dry_air_density, supersaturation
 from parcelbin.processes.collisions.coagulation.contract import Update
@@ -25,7 +28,7 @@ def initial_aerosol(case: Case, air: Air) -> tuple[Array, Array]:
     end = 0
     for mode in case.modes:
         bins, end = slice(end, end + mode.n_bins), end + mode.n_bins
-        shares = aerosol_spectrum(mode, mode.radius_edges)
+        shares = mode.spectrum(mode.radius_edges)
         share, volume_share = shares[0][:, None], shares[1][:, None] / WATER_DENSITY
         volume = np.where(share > 0.0, volume_share / np.maximum(share, 1e-200), 1e-24)
         affinity = mode.kappa * WATER_DENSITY * volume
@@ -47,13 +50,23 @@ def _share_with_particles(case: Case, category: str) -> Array:
 def _initial_particles(case: Case, category: str) -> Array:
     """Number and mass per bin and m3. A method of point values gets the spectrum at the centres."""
     particles, grid, settings = case.groups[category], case.grid, case.groups.get("coagulation")
-    amounts = initial_spectrum(particles, grid.radius_edges)
+    amounts = particles.initial_spectrum(grid.radius_edges)
     if settings and SOLVERS[settings.solver].update == Update.NET:
         slivers = np.outer(grid.radius_centres, [1.0 - 1e-5, 1.0 + 1e-5]).ravel()
-        points = initial_spectrum(particles, slivers)[:, ::2]
+        points = particles.initial_spectrum(slivers)[:, ::2]
         if points[1].any():
             return points * (amounts[1].sum() / points[1].sum())
     return amounts
+
+
+def start_value(field: Field, case: Case, given: Mapping[str, Array]) -> Array | float:
+    """Of a field that is not among the `given` air and masses, whose last axis is the cells."""
+    if field.name in ("properties", "aerosol_properties"):
+        mass = given[field.name.replace("properties", "mass")].sum(axis=-3, keepdims=True)
+        return mass * np.array([one.start for one in properties_of(case.groups)])[:, None, None]
+    if callable(field.start):
+        return field.start(case, Air(*(given[name] for name in Air._fields)))
+    return field.start
 
 
 def initial_state(case: Case, n_columns: int, top_down: bool) -> State:
@@ -77,17 +90,13 @@ def initial_state(case: Case, n_columns: int, top_down: bool) -> State:
         "layer_thickness": np.diff(case.layer_edges),
         "aerosol_number": aerosol_number,
         "aerosol_mass": aerosol_mass,
-        "peak_supersaturation": supersaturation(*air),
-        "gas": np.outer(case.gases, np.ones_like(density)),
-        "reacted_mass": np.zeros((len(case.components), density.size)),
-        "used_nuclei": np.zeros_like(density),
-        "precipitation_flux": np.zeros(len(number)),
-        "deposited_mass": np.zeros(mass.shape[:2]),
     }
-    if top_down:
-        column |= {
-            name: column[name][..., ::-1] for name, axes in DIMENSIONS.items() if "level" in axes
-        }
-    return State(
-        **{name: np.repeat(values[..., None], n_columns, -1) for name, values in column.items()}
-    )
+    fields, arrays = fields_of(case), {}
+    for name, shape in array_shapes(fields.values(), case.sizes | {"column": n_columns}).items():
+        values = column[name] if name in column else start_value(fields[name], case, column)
+        values = np.broadcast_to(np.asarray(values)[..., None], shape)
+        is_flipped = top_down and "level" in fields[name].axes
+        arrays[name] = np.array(values[..., ::-1, :] if is_flipped else values, order="C")
+    state = State(*(arrays.pop(name) for name in BASIC_FIELDS))
+    state.further = arrays
+    return state

@@ -4,20 +4,18 @@ import math
 
 import numpy as np
 
-from parcelbin import assembly
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
-from parcelbin.core.state import DIMENSIONS, Air, State, array_shapes
+from parcelbin.core.process import Execution
+from parcelbin.core.state import BASIC_FIELDS, Air, State, by_cell
+from parcelbin.errors import warn
 from parcelbin.model import initial
-from parcelbin.model.checks import RANGES, RangeCheck, check_layout
-from parcelbin.model.repair import Repairer, Repairs
+from parcelbin.model.audit import Audit
+from parcelbin.model.checks import RangeCheck, check_layout
+from parcelbin.model.fields import array_shapes, fields_of, properties_of
+from parcelbin.model.repair import Repairer, Repairs, has_bins
+from parcelbin.processes import running_processes
 from parcelbin.simd.threads import available_threads
-
-# The repairer's own pass covers the large arrays.
-_check_small_arrays = RangeCheck(
-    *(name for name in RANGES if not {"bin", "aerosol_bin"} & set(DIMENSIONS[name]))
-)
-_check_air_before = RangeCheck(*Air._fields, owner="air_before")
 
 
 class Microphysics:
@@ -33,13 +31,21 @@ class Microphysics:
             raise TypeError("Microphysics takes the result of parcelbin.load_case.")
         if threads is not None and threads < 1:
             raise ValueError(f"threads must be at least 1, not {threads}.")
-        threads = threads or available_threads()
-        self._case, self._top_down = case, top_down
-        self._shapes: dict[str, tuple[int, ...]] = {}
-        self._processes = assembly.processes(case, threads, top_down)
-        self._repairer = Repairer(
-            case.grid, case.components, case.modes, case.has_latent_heating, top_down, threads
+        execution = Execution(threads or available_threads(), top_down)
+        processes, properties = running_processes(case.groups), properties_of(case.groups)
+        self._case, self._top_down, self._fields = case, top_down, fields_of(case)
+        self._steppers = {process.name: process.prepare(case, execution) for process in processes}
+        self._crosses_levels = any(process.crosses_levels for process in processes)
+        fields = list(self._fields.values())
+        self._repairer = Repairer(case, fields, properties, execution)
+        small = [field for field in fields if "level" in field.axes and not has_bins(field)]
+        self._check_ranges = RangeCheck(small, properties)
+        self._check_air = RangeCheck(
+            [self._fields[name] for name in Air._fields], owner="air_before"
         )
+        self._further = [name for name in self._fields if name not in BASIC_FIELDS]
+        self._shapes: dict[str, tuple[int, ...]] = {}
+        self._audit: Audit | None = None
 
     def initial_state(self, n_columns: int = 1) -> State:
         """The case's starting state, the same in every column."""
@@ -65,14 +71,28 @@ class Microphysics:
         if air_before is not None:
             for name, values in zip(Air._fields, before, strict=True):
                 check_layout(name, values, state.temperature.shape, "air_before")
-            _check_air_before(before)
+            self._check_air.check(before)
         repairs = self._repairer.repair(state)
-        self._run_processes(state, float(dt), before)
+        if self._audit:
+            self._audit.run(self._steppers, state, float(dt), before)
+        else:
+            for stepper in self._steppers.values():
+                stepper.step(state, float(dt), before)
         return repairs
 
-    def _run_processes(self, state: State, dt: float, before: Air) -> None:
-        for process in self._processes.values():
-            process.step(state, dt, before)
+    def _check_further(self, state: State, shapes: dict[str, tuple[int, ...]]) -> None:
+        """A program that knows only the basic fields gets the others at their start values."""
+        if unknown := sorted(state.further.keys() - set(self._further)):
+            raise ValueError(f"state.further has {', '.join(unknown)}, which this case has not.")
+        if missing := [name for name in self._further if name not in state.further]:
+            warn(f"the state lacks {', '.join(missing)}, so these start anew. Keep state.further.")
+            given = {name: by_cell(state[name]) for name in (*Air._fields, "mass", "aerosol_mass")}
+            for name in missing:
+                field, state.further[name] = self._fields[name], np.empty(shapes[name])
+                cells = by_cell(state[name]) if "level" in field.axes else state[name]
+                cells[...] = initial.start_value(field, self._case, given)
+        for name in self._further:
+            check_layout(name, state[name], shapes[name])
 
     def _check(self, state: State) -> None:
         cells, shapes = np.shape(state.temperature), self._shapes
@@ -80,14 +100,22 @@ class Microphysics:
             raise ValueError("state.temperature must have the shape (level, column).")
         if shapes.get("temperature") != cells:
             sizes = self._case.sizes | {"level": cells[0], "column": cells[1]}
-            shapes = self._shapes = array_shapes(sizes)
-        for name, shape in shapes.items():
-            check_layout(name, getattr(state, name), shape)
-        _check_small_arrays(state)
-        if "sedimentation" in self._processes and cells[0] > 1:
+            shapes = self._shapes = array_shapes(self._fields.values(), sizes)
+        for name in BASIC_FIELDS:
+            check_layout(name, getattr(state, name), shapes[name])
+        if self._further or state.further:
+            self._check_further(state, shapes)
+        self._check_ranges(state)
+        if self._crosses_levels and cells[0] > 1:
             ground, top = state.pressure[[-1, 0] if self._top_down else [0, -1]]
             if (top > ground).any():
                 raise ValueError(
                     f"the pressure rises with height, so rain would fall upwards. Set top_down to "
                     f"{not self._top_down}, or reverse the levels."
                 )
+
+
+def start_audit(model: Microphysics, case: Case) -> Audit:
+    """Have the model's further steps watched, by a new audit."""
+    model._audit = Audit(case)
+    return model._audit

@@ -1,27 +1,27 @@
-"""Mends what a host's advection does to the bins, keeping each component's mass."""
+"""Mends what a host's advection does to a state, keeping each component's mass."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from parcelbin.constants import SPHERE, TRACE_NUMBER, Array, Indices
-from parcelbin.core.grid import AerosolMode, Grid
-from parcelbin.core.state import State, by_cell
-from parcelbin.model.checks import LARGEST, RangeCheck
-from parcelbin.physics.energy import temperature_after
-from parcelbin.physics.substances import Substance
-from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.constants import SPHERE, Array, Indices
+from parcelbin.core.case import Case
+from parcelbin.core.process import Execution, Field, Property
+from parcelbin.core.state import State, aerosol_bins, by_cell, particle_bins
+from parcelbin.model.checks import RangeCheck, property_arrays
+from parcelbin.model.repair_kernel import (
+    BLOCK,
+    FARTHEST_MOVE,
+    ColumnAir,
+    WeightedBins,
+    repair_cells,
+    survey,
+)
 from parcelbin.simd.threads import share_tiles
-from parcelbin.simd.tiles import next_tile
 
-_BLOCK = 1024  # cells that a thread surveys at once
 _ROUNDING = 1e-9
-_FARTHEST_MOVE = 10.0  # in mass. Beyond it the number is noise, and the mass tells the size.
 _OPEN = 1e200
-_check_amounts = RangeCheck("number", "mass", "aerosol_number", "aerosol_mass")
-# Rows of a table of bins: the range of a tidy mean, and the mean of particles without a number.
-_LOWEST, _HIGHEST, _USUAL = range(3)
 
 
 class Repairs(NamedTuple):
@@ -33,26 +33,19 @@ class Repairs(NamedTuple):
     unconserved: int = 0  # negative totals of a column, which only new mass could fill
 
 
-class _Bins(NamedTuple):
-    """Particles on one grid. A mean is the weighted sum of the components over the number."""
-
-    number: Array  # (category, bin, level, column)
-    mass: Array  # (category, component, bin, level, column)
-    weights: Array  # (component)
-    table: Array
-
-
 class Repairer:
     def __init__(
         self,
-        grid: Grid,
-        components: Sequence[Substance],
-        modes: Sequence[AerosolMode],
-        latent_heating: bool,
-        top_down: bool,
-        threads: int,
+        case: Case,
+        fields: Sequence[Field],
+        properties: Sequence[Property],
+        execution: Execution,
     ) -> None:
-        self._latent_heating, self._top_down, self._threads = latent_heating, top_down, threads
+        grid, components, modes = case.grid, case.components, case.modes
+        self._latent_heating, self._execution = case.has_latent_heating, execution
+        self._check_bins = RangeCheck([field for field in fields if has_bins(field)])
+        self._in_air = [field for field in fields if field.undershoot and not has_bins(field)]
+        self._unsigned = [index for index, one in enumerate(properties) if one.undershoot]
         inner = grid.mass_edges[1:-1]
         table = [
             np.append(0.0, inner * (1.0 - _ROUNDING)),
@@ -64,8 +57,8 @@ class Repairer:
         tables = [np.empty((3, 0))]
         for mode in modes:
             inner = SPHERE * mode.radius_edges[1:-1] ** 3
-            lowest = np.append(0.0, inner / _FARTHEST_MOVE)
-            highest = np.append(inner * _FARTHEST_MOVE, _OPEN)
+            lowest = np.append(0.0, inner / FARTHEST_MOVE)
+            highest = np.append(inner * FARTHEST_MOVE, _OPEN)
             tables.append(np.array([lowest, highest, np.append(inner, inner[-1])]))
         self._dry = (
             np.array([0.0, *(1.0 / one.density for one in components[1:])]),
@@ -75,229 +68,60 @@ class Repairer:
     def repair(self, state: State) -> Repairs:
         """Raises `StateError`, before any change, for amounts beyond repair."""
         untidy = np.zeros(state.temperature.size, dtype=np.intp)
-        kinds = [_Bins(state.number, state.mass, *self._wet)]
+        n_blocks, threads = -(-untidy.size // BLOCK), self._execution.threads
+        particles = by_cell(state.number), by_cell(state.mass), *self._wet
+        share_tiles(survey, n_blocks, threads, *particles, untidy)
         if state.aerosol_number.size:
-            kinds.append(_Bins(state.aerosol_number[None], state.aerosol_mass[None], *self._dry))
-        n_blocks = -(-untidy.size // _BLOCK)
-        for number, mass, weights, table in kinds:
-            share_tiles(
-                _survey,
-                n_blocks,
-                self._threads,
-                by_cell(number),
-                by_cell(mass),
-                weights,
-                table,
-                untidy,
-            )
-        _mark_negative(by_cell(state.gas), state.used_nuclei.ravel(), untidy)
-        if not np.count_nonzero(untidy):
+            aerosol = by_cell(state.aerosol_number)[None], by_cell(state.aerosol_mass)[None]
+            share_tiles(survey, n_blocks, threads, *aerosol, *self._dry, untidy)
+        amounts = [(state[field.name], field.role is not None) for field in self._in_air]
+        amounts += [
+            (one, True) for index in self._unsigned for one in property_arrays(state, index)
+        ]
+        amounts = [(one, is_kept) for one, is_kept in amounts if one.size and _is_negative(one)]
+        if not (amounts or np.count_nonzero(untidy)):
             return Repairs()
 
-        _check_amounts(state)
-        levels = np.arange(len(state.temperature))
+        self._check_bins(state)
+        air_mass = state.dry_air_density * state.layer_thickness
+        levels = np.arange(len(air_mass))[:: -1 if self._execution.top_down else 1].copy()
         counts = np.zeros(len(Repairs._fields), dtype=np.intp)
-        counts[0] = np.count_nonzero(state.used_nuclei < 0.0)
-        np.maximum(state.used_nuclei, 0.0, out=state.used_nuclei)
-        _repair(
-            (kinds[0], _Bins(state.aerosol_number[None], state.aerosol_mass[None], *self._dry)),
-            _Air(
-                state.temperature,
-                state.vapour,
-                state.gas,
-                state.dry_air_density * state.layer_thickness,
-                self._latent_heating,
-            ),
-            levels[::-1].copy() if self._top_down else levels,
-            untidy.reshape(state.temperature.shape),
+        for values, is_kept in amounts:
+            counts[0] += np.count_nonzero(values < 0.0)
+            if is_kept:
+                counts[3] += _fill_from_column(values, air_mass, levels)
+            np.maximum(values, 0.0, out=values)
+        wet, dry = (
+            [values.reshape(*values.shape[:-1], *air_mass.shape) for values in bins]
+            for bins in (particle_bins(state), aerosol_bins(state))
+        )
+        repair_cells(
+            (WeightedBins(*wet, *self._wet), WeightedBins(*dry, *self._dry)),  # type: ignore[call-arg]
+            ColumnAir(state.temperature, state.vapour, air_mass, self._latent_heating),
+            levels,
+            untidy.reshape(air_mass.shape),
             counts,
         )
         return Repairs(*counts.tolist())
 
 
-class _Air(NamedTuple):
-    temperature: Array
-    vapour: Array
-    gas: Array
-    mass: Array  # kg m-2
-    latent_heating: bool
+def has_bins(field: Field) -> bool:
+    """Whether the repairer's own pass checks its range, as it is large."""
+    return field.name in ("number", "mass", "aerosol_number", "aerosol_mass")
 
 
-@inline
-def _is_misplaced(number: float, total: float, lowest: float, highest: float, usual: float) -> bool:
-    too_large = (total > highest * number) & (total > TRACE_NUMBER * usual)
-    return too_large | ((number > TRACE_NUMBER) & (total <= lowest * number))
+def _is_negative(values: Array) -> bool:
+    return bool(values.flat[values.argmin()] < 0.0)  # quicker than `min` on small arrays
 
 
-@entry_point
-def _survey(
-    counter: Indices, number: Array, mass: Array, weights: Array, table: Array, untidy: Indices
-) -> None:
-    """One quick pass that marks the cells with any value out of order, NaN included."""
-    _survey_blocks(counter, number, mass, weights, table, untidy, np.empty(_BLOCK))
-
-
-@routine
-def _survey_blocks(
-    counter: Indices,
-    number: Array,
-    mass: Array,
-    weights: Array,
-    table: Array,
-    untidy: Indices,
-    totals: Array,
-) -> None:
-    n_categories, n_components, n_bins, n_cells = mass.shape
-    while True:
-        start = _BLOCK * next_tile(counter)
-        if start >= n_cells:
-            return
-        marks = untidy[start : start + _BLOCK]
-        for category in range(n_categories):
-            for k in range(n_bins):
-                for cell in range(marks.size):
-                    totals[cell] = 0.0
-                for component in range(n_components):
-                    values, weight = mass[category, component, k, start:], weights[component]
-                    for cell in range(marks.size):
-                        marks[cell] |= not ((values[cell] >= 0.0) & (values[cell] <= 1.0))
-                        totals[cell] += weight * values[cell]
-                values = number[category, k, start:]
-                lowest, highest, usual = table[_LOWEST, k], table[_HIGHEST, k], table[_USUAL, k]
-                for cell in range(marks.size):
-                    count = values[cell]
-                    marks[cell] |= not ((count >= 0.0) & (count <= LARGEST))
-                    marks[cell] |= _is_misplaced(count, totals[cell], lowest, highest, usual)
-
-
-@entry_point
-def _mark_negative(gas: Array, used_nuclei: Array, untidy: Indices) -> None:
-    for cell in range(untidy.size):
-        untidy[cell] |= used_nuclei[cell] < 0.0
-        for index in range(gas.shape[0]):
-            untidy[cell] |= gas[index, cell] < 0.0
-
-
-@routine
-def _fill_from_bins(values: Array, counts: Indices) -> float:
-    """Zero the negative values at the cost of the positive ones. Returns what is still owed."""
-    owed = held = 0.0
-    for k in range(values.size):
-        if values[k] < 0.0:
-            owed, values[k] = owed - values[k], 0.0
-            counts[0] += 1
-        held += values[k]
-    if owed > 0.0 and held > 0.0:
-        for k in range(values.size):
-            values[k] *= max(1.0 - owed / held, 0.0)
-    return max(owed - held, 0.0)
-
-
-@routine
-def _borrow(
-    kinds: tuple[_Bins, _Bins], air: _Air, component: int, levels: Indices, column: int, owed: float
-) -> float:
-    """Take a mass per m2 from all particles at these levels. Returns what is still owed."""
-    held = 0.0
-    for taking in (False, True):
-        for bins in kinds:
-            for category in range(bins.mass.shape[0]):
-                for k in range(bins.mass.shape[2]):
-                    values = bins.mass[category, component, k]
-                    for level in levels:
-                        if not taking:
-                            held += values[level, column] * air.mass[level, column]
-                        elif held > 0.0:
-                            values[level, column] *= max(1.0 - owed / held, 0.0)
-    return max(owed - held, 0.0)
-
-
-@routine
-def _fill_cell(
-    kinds: tuple[_Bins, _Bins], air: _Air, here: Indices, column: int, counts: Indices, owed: Array
-) -> None:
-    """Add to `owed[component]` what the cell itself cannot make up for."""
-    level = here[0]
-    for component in range(owed.size):
-        lacking = frozen = 0.0
-        for bins in kinds:
-            for category in range(bins.mass.shape[0]):
-                part = _fill_from_bins(bins.mass[category, component, :, level, column], counts)
-                lacking, frozen = lacking + part, frozen + (part if category else 0.0)
-        if component == 0 and 0.0 < lacking <= air.vapour[level, column]:
-            air.vapour[level, column] -= lacking
-            if air.latent_heating:
-                warmed = temperature_after(air.temperature[level, column], -lacking, 0.0, frozen)
-                air.temperature[level, column] = warmed[0]  # the formula gives lanes
-        elif lacking > 0.0:
-            owed[component] += _borrow(
-                kinds, air, component, here, column, lacking * air.mass[level, column]
-            )
-    for bins in kinds:
-        for category in range(bins.number.shape[0]):
-            _fill_from_bins(bins.number[category, :, level, column], counts)
-
-
-@routine
-def _fill_gas(gas: Array, air_mass: Array, levels: Indices, counts: Indices) -> None:
-    owed = held = 0.0
-    for level in levels:
-        if gas[level] < 0.0:
-            owed, gas[level] = owed - gas[level] * air_mass[level], 0.0
-            counts[0] += 1
-        held += gas[level] * air_mass[level]
-    if owed > 0.0 and held > 0.0:
-        for level in levels:
-            gas[level] *= max(1.0 - owed / held, 0.0)
-    counts[3] += owed > held
-
-
-@routine
-def _place_means(number: Array, mass: Array, weights: Array, table: Array, counts: Indices) -> None:
-    """In `number[bin]` and `mass[component, bin]`. Aerosol, whose water has no weight, stays."""
-    for k in range(number.size):
-        total = 0.0
-        for component in range(weights.size):
-            total += weights[component] * mass[component, k]
-        lowest, highest, usual = table[_LOWEST, k], table[_HIGHEST, k], table[_USUAL, k]
-        if not _is_misplaced(number[k], total, lowest, highest, usual):
-            continue
-        counts[2 if number[k] > 0.0 else 1] += 1
-        mean = total / number[k]
-        if weights[0] == 0.0 or not lowest / _FARTHEST_MOVE < mean < highest * _FARTHEST_MOVE:
-            number[k] = total / usual
-            continue
-        target = 0
-        while target < number.size - 1 and mean >= table[_HIGHEST, target]:
-            target += 1
-        moved, number[k] = number[k], 0.0
-        number[target] += moved
-        for component in range(weights.size):
-            moved, mass[component, k] = mass[component, k], 0.0
-            mass[component, target] += moved
-
-
-@entry_point
-def _repair(
-    kinds: tuple[_Bins, _Bins], air: _Air, levels: Indices, untidy: Indices, counts: Indices
-) -> None:
-    """`levels` go from the ground up, so that the sums do not depend on the host's order."""
-    owed = np.zeros(kinds[0].weights.size)
-    for column in range(untidy.shape[1]):
-        for index, level in enumerate(levels):
-            if untidy[level, column]:
-                _fill_cell(kinds, air, levels[index : index + 1], column, counts, owed)
-        for gas in range(air.gas.shape[0]):
-            _fill_gas(air.gas[gas, :, column], air.mass[:, column], levels, counts)
-        borrowed = False
-        for component in range(owed.size):
-            if owed[component] > 0.0:
-                counts[3] += _borrow(kinds, air, component, levels, column, owed[component]) > 0.0
-                borrowed, owed[component] = True, 0.0
-        for level in levels:
-            if untidy[level, column] or borrowed:
-                for number, mass, weights, table in kinds:
-                    for category in range(number.shape[0]):
-                        cell_number = number[category, :, level, column]
-                        cell_mass = mass[category, :, :, level, column]
-                        _place_means(cell_number, cell_mass, weights, table, counts)
+def _fill_from_column(values: Array, air_mass: Array, levels: Indices) -> int:
+    """Take what the negative values owe from the other levels. Counts the columns that lack it."""
+    # A running sum adds in one order for any number of columns.
+    owed, held = (
+        np.maximum(sign * values * air_mass, 0.0)[..., levels, :].cumsum(axis=-2)[..., -1:, :]
+        for sign in (-1.0, 1.0)
+    )
+    values *= np.maximum(
+        1.0 - np.divide(owed, held, out=np.zeros_like(owed), where=held > 0.0), 0.0
+    )
+    return int(np.count_nonzero(owed > held))

@@ -8,6 +8,8 @@ import numpy as np
 
 from parcelbin.constants import WATER_SPHERE, Array
 
+MOST_CHANNELS = 2000
+
 
 def _between(below: Array, above: Array) -> Array:
     """The share in each bin, taken from whichever tail keeps its digits."""

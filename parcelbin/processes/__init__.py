@@ -1,10 +1,18 @@
-"""The microphysical processes. Each changes a `State` in place and knows nothing of its driver."""
+"""The microphysical processes. Each is a folder, and knows nothing of its driver."""
 
-from typing import Protocol
+from parcelbin.core.keys import Groups
+from parcelbin.core.process import Process
+from parcelbin.processes import chemistry, collisions, condensation, freezing, sedimentation
 
-from parcelbin.core.state import Air, State
+# In the order of a step.
+PROCESSES: list[Process] = [
+    condensation.PROCESS,
+    freezing.PROCESS,
+    chemistry.PROCESS,
+    collisions.PROCESS,
+    sedimentation.PROCESS,
+]
 
 
-class Process(Protocol):
-    def step(self, state: State, dt: float, air_before: Air) -> None:
-        """Advance by `dt` [s]. `air_before` is the air before the driver moved it in this step."""
+def running_processes(groups: Groups) -> list[Process]:
+    return [process for process in PROCESSES if process.runs_with(groups)]

@@ -1,5 +1,6 @@
 """One figure for each driver."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -272,4 +273,16 @@ def plot_files(paths: Sequence[Path], target: Path) -> None:
         listing = ", ".join(f"{label} is a {driver}" for label, driver in drivers.items())
         raise InputError(f"{listing}. Plot the results of one driver at a time.")
     with saving(target) as save:
-        save(draw(runs))
+        try:
+            save(draw(runs))
+        except (AttributeError, KeyError) as error:
+            chosen = [
+                label for label, result in runs.items() if "output_variables" in result.namelist
+            ]
+            if not chosen:
+                raise
+            name = re.search(r"'(\w+)'(?!.* attribute )", str(error))
+            raise InputError(
+                f"{chosen[0]}: lacks {name[1] if name else 'a variable'}, which the figure needs. "
+                "Add it to run.output_variables, or remove that key."
+            ) from None

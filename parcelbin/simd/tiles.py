@@ -1,15 +1,15 @@
 """Tiles of eight cells: forming them, moving their values in and out, and sharing them out."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
 from parcelbin.constants import Array, Indices
-from parcelbin.simd.compiler import formula, inline, routine, signed, unsigned
+from parcelbin.simd.compiler import allocator, formula, inline, routine, signed, unsigned
 from parcelbin.simd.functions import broadcast, floor, maximum, with_lane
-from parcelbin.simd.lanes import VECTOR, WIDTH, LaneArray, Lanes, lanes_type
+from parcelbin.simd.lanes import VECTOR, WIDTH, LaneArray, Lanes, lane_zeros, lanes_type
 
 
 def form_tiles(cells: Indices) -> Indices:
@@ -88,40 +88,79 @@ def _is_run(cells: Indices) -> bool:
     return True
 
 
-@routine
-def load_amounts(number: Array, mass: Array, cells: Indices, amounts: LaneArray) -> None:
-    """Fill `amounts[bin, field]`: field 0 is the number, and the components' masses follow."""
-    n_bins, n_cells = number.shape
-    is_run, first = _is_run(cells), cells[0]
-    for field in range(unsigned(amounts.shape[1])):
-        values = mass[field - unsigned(1)] if field else number
-        for k in range(unsigned(n_bins)):
-            if is_run:
-                amounts[k, field] = _load_run(values, signed(k) * n_cells + first)
-            else:
-                amounts[k, field] = load(values[k], cells)
+class Bins(NamedTuple):
+    """Particles, as a state holds them."""
+
+    number: Array  # (category, bin, cell)
+    mass: Array  # (category, component, bin, cell)
+    properties: Array  # (category, property, bin, cell)
 
 
-@routine
-def store_amounts(number: Array, mass: Array, cells: Indices, amounts: LaneArray) -> None:
-    """The reverse of `load_amounts`."""
-    n_bins, n_cells = number.shape
-    is_run, first = _is_run(cells), cells[0]
-    for field in range(unsigned(amounts.shape[1])):
-        values = mass[field - unsigned(1)] if field else number
-        for k in range(unsigned(n_bins)):
-            if is_run:
-                _store_run(values, signed(k) * n_cells + first, amounts[k, field])
-            else:
-                store(values[k], cells, amounts[k, field])
+class FieldLayout(NamedTuple):
+    """The fields of a tile's `amounts[category, bin, field]`: the number, the components' masses
+    from water on, and the properties, which move with the mass but are no part of it."""
+
+    first_property: int
+    n_fields: int
 
 
 @inline
-def total_mass(amounts: LaneArray, k: int) -> Lanes:
-    """The mass of all components in bin `k`."""
+def field_layout(bins: Bins) -> FieldLayout:
+    first_property = 1 + bins.mass.shape[1]
+    return FieldLayout(first_property, first_property + bins.properties.shape[1])
+
+
+@allocator
+def tile_amounts(bins: Bins) -> LaneArray:
+    return lane_zeros((bins.number.shape[0], bins.number.shape[1], field_layout(bins).n_fields))
+
+
+@inline
+def _field_arrays(bins: Bins, category: int) -> tuple[Array, Array, Array]:
+    """Each is (field, bin, cell), and together they have the fields in their order."""
+    return bins.number[category : category + 1], bins.mass[category], bins.properties[category]
+
+
+@routine
+def load_amounts(bins: Bins, cells: Indices, amounts: LaneArray) -> None:
+    """Fill `amounts[category, bin, field]`."""
+    is_run, first, n_cells = _is_run(cells), cells[0], bins.number.shape[2]
+    for category in range(amounts.shape[0]):
+        target, field = amounts[category], unsigned(0)
+        for array in _field_arrays(bins, category):
+            for row in range(array.shape[0]):
+                values = array[row]
+                for k in range(unsigned(amounts.shape[1])):
+                    if is_run:
+                        target[k, field] = _load_run(values, signed(k) * n_cells + first)
+                    else:
+                        target[k, field] = load(values[k], cells)
+                field += unsigned(1)
+
+
+@routine
+def store_amounts(bins: Bins, cells: Indices, amounts: LaneArray) -> None:
+    """The reverse of `load_amounts`."""
+    is_run, first, n_cells = _is_run(cells), cells[0], bins.number.shape[2]
+    for category in range(amounts.shape[0]):
+        source, field = amounts[category], unsigned(0)
+        for array in _field_arrays(bins, category):
+            for row in range(array.shape[0]):
+                values = array[row]
+                for k in range(unsigned(amounts.shape[1])):
+                    if is_run:
+                        _store_run(values, signed(k) * n_cells + first, source[k, field])
+                    else:
+                        store(values[k], cells, source[k, field])
+                field += unsigned(1)
+
+
+@inline
+def total_mass(amounts: LaneArray, k: int, layout: FieldLayout) -> Lanes:
+    """The mass of all components in bin `k` of `amounts[bin, field]`."""
     fields = amounts[unsigned(k)]
     total = fields[1]
-    for field in range(unsigned(2), unsigned(fields.size)):
+    for field in range(unsigned(2), unsigned(layout.first_property)):
         total += fields[field]
     return total
 

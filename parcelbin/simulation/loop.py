@@ -7,119 +7,101 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from parcelbin import assembly
 from parcelbin.clock import stepping_clock
+from parcelbin.config.declared import known_groups
 from parcelbin.config.limits import check_result_fits_memory
-from parcelbin.config.loading import as_case
+from parcelbin.config.loading import Source, as_case, either_name
 from parcelbin.core.case import Case
-from parcelbin.drivers.box import Box
-from parcelbin.drivers.column.driver import Column
-from parcelbin.drivers.doubts import doubts
-from parcelbin.drivers.parcel.driver import Parcel
-from parcelbin.drivers.references import references
+from parcelbin.core.outputs import Snapshot, Values
+from parcelbin.drivers import DRIVERS
+from parcelbin.drivers.contract import Cloud
 from parcelbin.errors import NumericalError, warn
-from parcelbin.io.netcdf import as_dataset
-from parcelbin.io.variables import FORMAT_VERSION, Values
-from parcelbin.model.audit import AuditedMicrophysics
+from parcelbin.io.netcdf import FORMAT_VERSION, as_dataset
+from parcelbin.model.budgets import Budget
 from parcelbin.model.checks import StateError
-from parcelbin.processes.collisions.outputs import Rebound
-from parcelbin.simulation.records import cell_values, collides, element_moles, fixed_values
-from parcelbin.simulation.restart import PACKED_ARRAYS, Restart, pack
+from parcelbin.model.fields import rates_of
+from parcelbin.model.microphysics import Microphysics, start_audit
+from parcelbin.simulation.records import PACKED, Recorder
+from parcelbin.simulation.restart import Restart
 from parcelbin.simulation.schedule import Step, steps
 from parcelbin.version import VERSION
 
 if TYPE_CHECKING:
     import xarray
 
-DRIVERS: dict[str, type[Box]] = {"box": Box, "parcel": Parcel, "column": Column}
-
 
 class Simulation:
     """One run of a case, which gives its output times one by one."""
 
     def __init__(
-        self,
-        case: Case,
-        threads: int | None = None,
-        restart: Restart | None = None,
-        model: AuditedMicrophysics | None = None,
+        self, case: Case, threads: int | None = None, restart: Restart | None = None
     ) -> None:
-        self.case, self._restart = case, restart
-        self.model = model or AuditedMicrophysics(case, threads)
-        self._rebound = (
-            Rebound(case.grid, assembly.collision_laws(case), assembly.air_lattice(case))
-            if collides(case)
-            else None
-        )
-        self.time, self._cpu_seconds, self._layout = 0.0, 0.0, ""
+        self.case, self._restart, self._recorder = case, restart, Recorder(case)
+        self.variables, self.fixed = self._recorder.variables, self._recorder.fixed
         self.warned: list[str] = []
+        self.latest: Values = {}  # the last record, with the variables that are not written
+        self._kept: dict[Any, Any] = {}
+        self._groups = known_groups()
         # A step of a spare state loads or compiles the machine code before the clock starts.
-        self.driver = DRIVERS[case.run.driver](case, self.model)
+        model = Microphysics(case, threads=threads)
+        self._start(model)
         self.advance(Step(0.0, min(case.run.dt, 1e-6), 0.0, False))
-        self.model.reset()
-        self.driver = DRIVERS[case.run.driver](case, self.model)
-        self._initial, self._initial_held = self.driver.inventory(), self.driver.held()
+        self._start(model)
         if restart:
             self._restore(restart)
+        self._tallied_at = self.time
+        self._tallies = {rate.name: self.state[rate.name].copy() for rate in rates_of(case.groups)}
+
+    def _start(self, model: Microphysics) -> None:
+        self.time, self._cpu_seconds = 0.0, 0.0
+        self.state, self.audit = model.initial_state(), start_audit(model, self.case)
+        self._budget = Budget(self.case, self.state)
+        cloud = Cloud(self.case, model, self.state, self._budget)
+        self.motion = DRIVERS[self.case.run.driver].start(cloud)
 
     def _restore(self, restart: Restart) -> None:
-        restart.restore(self.driver.state)
-        self.driver.restore(restart.packed)
-        self._initial, self._initial_held = (
-            restart.packed["initial"],
-            restart.packed["initial_held"],
-        )
-        self.model.energy_residual = restart.packed["energy_residual"].item()
-        self.time, self._cpu_seconds = (
-            restart.time,
-            restart.earlier.attributes["stepping_cpu_seconds"],
-        )
+        earlier, saved = restart.earlier, restart.saved
+        restart.restore(self.state)
+        self._budget.restore(saved)
+        self.motion.memory = saved
+        self.audit.energy_residual = saved["energy_residual"].item()
+        self.time, self._cpu_seconds = restart.time, earlier.attributes["stepping_cpu_seconds"]
+        past = {name: one for name, one in earlier.variables.items() if name not in PACKED}
+        self.variables = past | self.variables
+        self.fixed = self.fixed | {
+            name: earlier.fixed[name] for name in past if name in earlier.fixed
+        }
 
     def advance(self, step: Step) -> None:
         try:
-            self.driver.advance(step.start, step.length)
+            self.motion.advance(step.start, step.length)
         except StateError as error:
             case = self.case
             level = f" at level {error.level + 1} ({case.layer_centres[error.level]:g} m)"
             raise NumericalError(
-                f"{case.name}: {self.model.running or 'the motion of the air'} made "
+                f"{case.name}: {self.audit.running or 'the motion of the air'} made "
                 f"{error.array.partition('.')[2]} {error.value:g}{level if case.profile else ''} "
                 f"in the step from {step.start:g} s. Check that the case stays in the model's "
                 "range, or shorten run.dt."
             ) from None
-        self.time = step.end if self.driver.stopped_at is None else self.driver.stopped_at
+        self.time = step.end if self.motion.stopped_at is None else self.motion.stopped_at
 
     def record(self) -> Values:
-        """The output variables at the present time."""
-        case, driver = self.case, self.driver
-        residual = (driver.inventory() - self._initial) / np.where(
-            self._initial > 0.0, self._initial, 1.0
+        """All output variables at the present time."""
+        case, span, rates = self.case, self.time - self._tallied_at, {}
+        for name, earlier in self._tallies.items():
+            rates[name], earlier[:] = (self.state[name] - earlier) / (span or 1.0), self.state[name]
+        self._tallied_at = self.time
+        now = Snapshot(
+            case, self.time, self.state, self._budget, self.audit, self.motion, rates, self._kept
         )
-        values = {
-            "time": self.time,
-            **cell_values(case, driver.state, self._rebound),
-            **driver.output(),
-        }
-        for doubt in doubts(case, values):
-            if doubt not in self.warned:
-                self.warned.append(doubt)
-                warn(f"{case.name}: at {self.time:g} s {doubt}")
-        if initial := element_moles(case, self._initial_held):
-            for name, moles in element_moles(case, driver.held()).items():
-                values[f"{name}_budget_residual"] = (moles - initial[name]) / (initial[name] or 1.0)
-        if self.model.audits_energy:
-            values["energy_budget_residual"] = self.model.energy_residual
-        values["water_budget_residual"], values["component_budget_residual"] = residual[0], residual
-        values["restart_values"], self._layout = pack(
-            {
-                **{name: getattr(driver.state, name) for name in PACKED_ARRAYS},
-                **driver.saved(),
-                "initial": self._initial,
-                "initial_held": self._initial_held,
-                "energy_residual": self.model.energy_residual,
-            }
-        )
-        return values
+        for name, group in self._groups.items():
+            present = case.groups.get(name)
+            for message in present.warnings(now) if present else group.warnings_if_absent(now):
+                if message not in self.warned:
+                    self.warned.append(message)
+                    warn(f"{case.name}: at {self.time:g} s {message}")
+        return self._recorder.record(now)
 
     def _new_records(self, on_step: Callable[[float], None] | None) -> Iterator[Values]:
         recorded, started = self.time, stepping_clock()
@@ -127,7 +109,7 @@ class Simulation:
             self.advance(step)
             if on_step:
                 on_step(self.time)
-            has_stopped = self.driver.stopped_at is not None
+            has_stopped = self.motion.stopped_at is not None
             if (step.is_output or has_stopped) and self.time > recorded:
                 self._cpu_seconds += stepping_clock() - started
                 yield self.record()
@@ -137,56 +119,62 @@ class Simulation:
 
     def records(self, on_step: Callable[[float], None] | None = None) -> Iterator[Values]:
         """Those of a restart, then the new ones. `on_step` hears the time [s] of each step."""
-        first, restart = self.record(), self._restart
-        if restart is None:
-            yield first
-            yield from self._new_records(on_step)
-        else:
-            yield from (restart.padded(record, first) for record in restart.earlier.records())
-            yield from (
-                restart.padded(record, restart.last) for record in self._new_records(on_step)
-            )
-
-    def fixed(self) -> Values:
-        return (self._restart.earlier.fixed if self._restart else {}) | fixed_values(self.case)
+        first, restart, chosen = self.record(), self._restart, self._recorder.variables
+        # A variable that only one part of a restarted run has is NaN in the other.
+        shapes = {
+            name: np.shape(one) for name, one in ((restart.last if restart else {}) | first).items()
+        }
+        absent = {name: np.full(shapes[name], np.nan) for name in self.variables if name in shapes}
+        for record in restart.records(first, self._recorder) if restart else [first]:
+            self.latest = record
+            yield absent | {name: record[name] for name in absent if name in record}
+        for record in self._new_records(on_step):
+            self.latest = record
+            yield absent | {name: record[name] for name in absent if name in chosen}
 
     def result(self, on_step: Callable[[float], None] | None = None) -> "xarray.Dataset":
         check_result_fits_memory(self.case)
-        records = list(self.records(on_step))
-        return as_dataset(self.fixed(), records, self.attributes())
+        records: list[Values] = []
+        for record in self.records(on_step):
+            last_state = {"last_state": record.pop("last_state")} if "last_state" in record else {}
+            records.append(record)
+        return as_dataset(self.variables, self.fixed | last_state, records, self.attributes())
 
     def attributes(self) -> Values:
         """The global attributes of the output so far."""
+        groups = self.case.groups
+        papers = {paper for settings in groups.values() for paper in settings.references(groups)}
         return {
             "Conventions": "CF-1.11",
             "title": self.case.name,
             "history": f"Run by parcelbin {VERSION}",
             "comment": "Amounts per kg are per kg of dry air.",
-            "references": references(self.case),
+            "references": "\n".join([f"parcelbin {VERSION}", *sorted(papers)]),
             "driver": self.case.run.driver,
             "namelist": self.case.namelist,
             "parcelbin_version": VERSION,
             "format_version": FORMAT_VERSION,
-            "restart_layout": self._layout,
+            "restart_layout": self._recorder.layout,
             "stepping_cpu_seconds": self._cpu_seconds,
             "status": "complete",
             **(self._restart.attributes() if self._restart else {}),
-            **self.driver.findings(),
+            **self.motion.scalar_outputs,
         }
 
 
 def run(
-    source: str | os.PathLike[str] | Case,
+    source: Source | Case | None = None,
     overrides: Mapping[str, Any] | None = None,
     *,
     threads: int | None = None,
     restart: str | os.PathLike[str] | None = None,
+    case: Source | Case | None = None,
 ) -> "xarray.Dataset":
     """Run a namelist file, a shipped case or a loaded `Case`, and return the result.
 
-    `overrides` is as for `load_case`. `restart` is an output file to continue. No file is written.
+    `overrides` is as for `load_case`, and `case` is another name for `source`. `restart` is an
+    output file to continue. No file is written.
     """
-    case = as_case(source, overrides)
-    return Simulation(
-        case, threads, None if restart is None else Restart(Path(restart), case)
-    ).result()
+    case = as_case(either_name(source, case), overrides)
+    earlier = None if restart is None else Restart(Path(restart), case)
+    return Simulation(case, threads, earlier).result()

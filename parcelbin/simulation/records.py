@@ -1,126 +1,78 @@
-"""The values of the output variables, from a case and a state."""
+"""The variables of a run's output, and their values at one time.
+
+The ordinary variables hold most of the state, and one more packs the rest for a restart.
+"""
+
+from collections.abc import Mapping
 
 import numpy as np
 
-from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.config.declared import is_written, outputs_of
+from parcelbin.constants import Array
 from parcelbin.core.case import Case
-from parcelbin.core.state import State
-from parcelbin.diagnostics import moments as diagnostics
-from parcelbin.diagnostics.activation import CCN_SUPERSATURATIONS, ccn_spectrum
-from parcelbin.io.variables import Values
-from parcelbin.physics import aqueous
-from parcelbin.physics.thermodynamics import dry_air_density, supersaturation
-from parcelbin.processes.chemistry.kernel import N_DISSOLVED, dissolved_totals, salt_ions
-from parcelbin.processes.collisions.outputs import Rebound, category_pairs
-from parcelbin.simd.functions import ratio
+from parcelbin.core.outputs import Constant, Snapshot, Stored, Values, Variable
+from parcelbin.model.fields import process_fields
+
+# With only some of the state among the chosen variables, the second takes the place of the first.
+PACKED = {
+    "restart_values": Variable(
+        ("time", "restart_value"),
+        {"units": "1", "long_name": "the rest of the state, for a restart"},
+    ),
+    "last_state": Variable(
+        ("restart_value",),
+        {"units": "1", "long_name": "the rest of the state at the last time, for a restart"},
+    ),
+}
 
 
-def _bounds(edges: Array) -> Array:
-    return np.column_stack([edges[:-1], edges[1:]])
+def pack(values: Mapping[str, Array | float]) -> tuple[Array, str]:
+    """One vector, and the text that tells its parts."""
+    layout = " ".join(f"{name}:{np.size(value)}" for name, value in values.items())
+    return np.concatenate([np.ravel(value) for value in values.values()]), layout
 
 
-def collides(case: Case) -> bool:
-    return "coagulation" in case.groups or "breakup" in case.groups
-
-
-def fixed_values(case: Case) -> Values:
-    """The variables that do not change in time."""
-    values: Values = {
-        "bin_mass": case.grid.mass_centres,
-        "bin_mass_bounds": _bounds(case.grid.mass_edges),
-        "bin_radius": case.grid.radius_centres,
-        "component_name": np.array([substance.name for substance in case.components]),
-    }
-    if len(names := case.categories) > 1 and case.profile:
-        values["category_name"] = np.array(names)
-    if collides(case):
-        values["category_pair_name"] = np.array(
-            [f"{names[one]}_{names[other]}" for one, other in category_pairs(len(names))]
-        )
-    if "chemistry" in case.groups:
-        values["gas_name"] = np.array(aqueous.GASES)
-    if case.modes and case.run.driver == "parcel":
-        air = case.initial_air(np.zeros(1))
-        values["ccn_supersaturation"] = CCN_SUPERSATURATIONS
-        values["ccn_number"] = ccn_spectrum(case.modes, air.temperature.item()) / dry_air_density(
-            *air
-        )
-    if case.profile:
-        values |= {"height": case.layer_centres, "height_bounds": _bounds(case.layer_edges)}
-    if case.modes:
-        counts = [mode.n_bins for mode in case.modes]
-        values["aerosol_mode"] = np.repeat(np.arange(1, len(counts) + 1, dtype=np.int32), counts)
-        values["aerosol_lower_radius"] = np.concatenate(
-            [mode.radius_edges[:-1] for mode in case.modes]
-        )
+def unpack(vector: Array, layout: str) -> dict[str, Array]:
+    values = {}
+    for part in layout.split():
+        name, size = part.split(":")
+        values[name], vector = vector[: int(size)], vector[int(size) :]
     return values
 
 
-def element_moles(case: Case, component_mass: Array) -> dict[str, float]:
-    """The sulphur and the nitrogen that take part in the chemistry."""
-    if "chemistry" not in case.groups:
-        return {}
-    moles = dissolved_totals(component_mass, salt_ions(case.components))
-    return {
-        "sulfur": moles[aqueous.SO2] + moles[aqueous.SULFATE],
-        "nitrogen": moles[aqueous.NH3] + moles[aqueous.HNO3],
-    }
+class Recorder:
+    def __init__(self, case: Case) -> None:
+        outputs = outputs_of(case)
+        constants = {name: one for name, one in outputs.items() if isinstance(one, Constant)}
+        self.fixed: Values = {name: one.value(case) for name, one in constants.items()}
+        self._series = [one for one in outputs.values() if not isinstance(one, Constant)]
+        self.stored = [one for one in self._series if isinstance(one, Stored)]
+        self._left_out = [one.name for one in self.stored if not is_written(one, case)]
+        held = {one.field_name for one in self.stored}
+        self.packed_fields = [
+            one.name for one in process_fields(case.groups) if one.name not in held
+        ]
+        self.packed_name, self.layout = "last_state" if self._left_out else "restart_values", ""
 
+        self.variables = {self.packed_name: PACKED[self.packed_name]}  # those that are written
+        labels = [one for one in constants.values() if one.is_label]
+        for name, output in outputs.items():
+            if is_written(output, case):
+                axes, attributes = output.variable(bool(case.profile))
+                if own := [one.name for axis in axes[1:] for one in labels if one.axes == axis]:
+                    attributes = {**attributes, "coordinates": " ".join(own)}
+                self.variables[name] = Variable(axes, attributes)
 
-def _chemistry_values(case: Case, state: State) -> Values:
-    """With the levels first."""
-    mass = state.mass[0, ..., 0]
-    water = np.where(state.number[0, ..., 0] > TRACE_NUMBER, mass[0], 0.0)
-    totals = ratio(dissolved_totals(mass, salt_ions(case.components)), water)
-    acidity = aqueous.acidity(totals, aqueous.constants_at(state.temperature[:, 0]))
-    mean = np.where(
-        water.sum(axis=0) > diagnostics.CLEAR_AIR,
-        ratio((acidity * water).sum(axis=0), water.sum(axis=0)),
-        1e-7,
-    )
-    per_mass = aqueous.AIR_MOLAR_MASS / np.array(aqueous.MOLAR_MASSES[: len(state.gas)])
-    return {
-        "bin_ph": -np.log10(acidity.T),
-        "ph": -np.log10(mean),
-        "gas_mole_fraction": state.gas[..., 0].T * per_mass,
-        "sulfate_produced": 0.0
-        - state.reacted_mass[aqueous.SO2 - N_DISSOLVED, :, 0] * per_mass[aqueous.SO2],
-    }
-
-
-def cell_values(case: Case, state: State, rebound: Rebound | None) -> Values:
-    """The variables of every cell of the first column, with the levels first if it has heights."""
-
-    def by_level(array: Array) -> Array:
-        return array[..., 0].transpose(-1, *range(array.ndim - 2)).copy()
-
-    number, components = by_level(state.number), by_level(state.mass)
-    mass, density = components.sum(axis=2), by_level(state.dry_air_density)
-    excess = supersaturation(*state.air)
-    values = {
-        "air_temperature": by_level(state.temperature),
-        "air_pressure": by_level(state.pressure),
-        "dry_air_density": density,
-        "vapour_mixing_ratio": by_level(state.vapour),
-        "supersaturation": by_level(excess),
-        "peak_supersaturation": by_level(np.maximum(state.peak_supersaturation, excess)),
-        "droplet_number": number[:, 0].sum(axis=1),
-        "effective_radius": diagnostics.effective_radius(number[:, 0], mass[:, 0]),
-        "reflectivity": diagnostics.reflectivity(number, mass, density),
-    }
-    for index, name in enumerate(case.categories):
-        values |= {f"{name}_number": number[:, index], f"{name}_mass": mass[:, index]}
-        values[f"{name}_water"] = components[:, index, 0].sum(axis=1)
-        if len(case.components) > 1:
-            values[f"{name}_component_mass"] = components[:, index]
-    values["mean_radius"], values["spectral_width"] = diagnostics.mean_and_width(
-        number[:, 0], mass[:, 0], case.grid.mass_edges
-    )
-    if "chemistry" in case.groups:
-        values |= _chemistry_values(case, state)
-    if rebound:
-        values["rebound_rate"] = rebound.rates(state)
-    if case.modes:
-        values["aerosol_number"] = by_level(state.aerosol_number)
-        values["aerosol_component_mass"] = by_level(state.aerosol_mass)
-    return values if case.profile else {name: array[0] for name, array in values.items()}
+    def record(self, now: Snapshot) -> Values:
+        """Of all variables, written or not."""
+        values = {one.name: one.value(now) for one in self._series}
+        if not now.case.profile:
+            values |= {one.name: values[one.name][0] for one in self._series if "cell" in one.axes}
+        budget = now.budget.saved()
+        values[self.packed_name], self.layout = pack(
+            {name: now.state[name] for name in self.packed_fields}
+            | {"entered": budget["entered"], **now.motion.memory, **budget}
+            | {"energy_residual": now.audit.energy_residual}
+            | {name: values[name] for name in self._left_out}
+        )
+        return values

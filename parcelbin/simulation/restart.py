@@ -1,38 +1,22 @@
-"""Continuing a run from the last record of its output.
-
-A record holds most of the state in its ordinary variables. `restart_values` packs the rest.
-"""
+"""Continuing a run from the last record of its output."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from parcelbin.config import schema
 from parcelbin.config.namelist import parse
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
-from parcelbin.core.state import State
+from parcelbin.core.outputs import Values
+from parcelbin.core.state import BASIC_FIELDS, State
 from parcelbin.errors import InputError, warn
 from parcelbin.io.netcdf import Recording
-from parcelbin.io.variables import Values
-from parcelbin.simulation.records import fixed_values
+from parcelbin.simulation.records import PACKED, Recorder, pack, unpack
 
-PACKED_ARRAYS = (
-    "peak_supersaturation",
-    "used_nuclei",
-    "gas",
-    "reacted_mass",
-    "precipitation_flux",
-    "deposited_mass",
-)
-_AIR = {
-    "temperature": "air_temperature",
-    "pressure": "air_pressure",
-    "vapour": "vapour_mixing_ratio",
-    "dry_air_density": "dry_air_density",
-}
+_ROUNDING = 1e-10  # another processor computes a grid or a sounding with other last bits
 # What must fit: a variable, what it stands for, and the groups that set it.
 _LAYOUT = (
     ("bin_mass_bounds", "grid", "&grid"),
@@ -42,26 +26,6 @@ _LAYOUT = (
     ("gas_name", "gases", "&chemistry"),
 )
 _PROFILE = ("surface_pressure", "height", "theta", "vapour")
-_STARTING_KEYS = {
-    "air": schema.Air.model_fields,
-    "aerosol": ("number_concentration", "channel_number", "component_fraction"),
-    "chemistry": schema.Chemistry.model_fields,
-    **dict.fromkeys(("liquid", "ice", "graupel"), schema.Particles.model_fields),
-}
-
-
-def pack(values: Mapping[str, Array | float]) -> tuple[Array, str]:
-    """One vector, and the text that tells its parts."""
-    layout = " ".join(f"{name}:{np.size(value)}" for name, value in values.items())
-    return np.concatenate([np.ravel(value) for value in values.values()]), layout
-
-
-def _unpack(vector: Array, layout: str) -> dict[str, Array]:
-    values = {}
-    for part in layout.split():
-        name, size = part.split(":")
-        values[name], vector = vector[: int(size)], vector[int(size) :]
-    return values
 
 
 def _describe(name: str, values: Array | None) -> str:
@@ -80,40 +44,57 @@ def _are_alike(one: Array | None, other: Array | None) -> bool:
     if one is None or other is None or one.shape != other.shape:
         return one is other
     return bool(
-        np.allclose(one, other, rtol=1e-10, atol=0.0)
+        np.allclose(one, other, rtol=_ROUNDING, atol=0.0)
         if one.dtype.kind == "f"
         else (one == other).all()
     )
 
 
-def _settings(text: str) -> dict[tuple[str, str], object]:
+def _settings(text: str) -> dict[tuple[str, str], list[Any]]:
     """By group and key; the empty key stands for the group itself."""
-    found: dict[tuple[str, str], object] = {}
+    found: dict[tuple[str, str], list[Any]] = {}
     for name, group in parse(text, "the restart file's namelist").items():
-        found |= {(name, ""): True} | {
-            (name, key): one.values for key, one in group.entries.items()
+        found |= {(name, ""): []} | {
+            (name, key): list(one.values.values()) for key, one in group.entries.items()
         }
     return found
 
 
+def _are_same(old: list[Any], new: list[Any]) -> bool:
+    return len(old) == len(new) and all(
+        math.isclose(one, other, rel_tol=_ROUNDING)
+        if type(one) is type(other) is float
+        else one == other
+        for one, other in zip(old, new, strict=True)
+    )
+
+
 def _changed_keys(old_text: str, new_text: str) -> list[tuple[str, str]]:
     old, new = _settings(old_text), _settings(new_text)
-    return [key for key in {**old, **new} if old.get(key) != new.get(key)]
+    return [
+        key
+        for key in old | new
+        if key not in old.keys() & new.keys() or not _are_same(old[key], new[key])
+    ]
 
 
 class Restart:
     """An earlier result that fits the case."""
 
     def __init__(self, path: Path, case: Case) -> None:
-        self._case, self.earlier = case, Recording(path)
-        attributes = self.earlier.attributes
-        self.last = self.earlier.last_record()
-        if "restart_layout" not in attributes or "restart_values" not in self.last:
+        self._case, self.earlier, self._recorder = case, Recording(path), Recorder(case)
+        attributes, self.last = self.earlier.attributes, self.earlier.last_record()
+        self._layout = attributes.get("restart_layout")
+        found = self.earlier.fixed | self.last
+        vectors = [found[name] for name in PACKED if name in found]
+        if not (self._layout and vectors and self.last) or np.isnan(vectors[0]).all():
             raise InputError(
                 f"{path}: holds no state to restart from. Give a file of `parcelbin run`."
             )
         self.time = float(self.last["time"])
-        self.packed = _unpack(self.last["restart_values"], attributes["restart_layout"])
+        # NaN marks what a part of the run did not have.
+        everything = self.last | unpack(vectors[0], self._layout)
+        self.saved = {name: one for name, one in everything.items() if not np.isnan(one).any()}
         changed = _changed_keys(attributes["namelist"], case.namelist)
         if misfits := list(self._misfits(changed)):
             raise InputError("\n".join(f"{path}: {misfit}" for misfit in misfits))
@@ -123,13 +104,15 @@ class Restart:
                 "the first start, to a later time."
             )
         if starting := [
-            f"{group}.{key}" for group, key in changed if key in _STARTING_KEYS.get(group, ())
+            f"{group}.{key}"
+            for group, key in changed
+            if group in case.groups and key in case.groups[group].starting_keys
         ]:
             warn(f"{path}: gives the state, so the new {', '.join(starting)} cannot change it.")
         self.is_same_run = set(changed) <= {("run", "t_end")}
 
     def _misfits(self, changed: list[tuple[str, str]]) -> Iterator[str]:
-        case, old, new = self._case, self.earlier.fixed, fixed_values(self._case)
+        case, old, new = self._case, self.earlier.fixed, self._recorder.fixed
         if (driver := self.earlier.attributes["driver"]) != case.run.driver:
             yield f"is of a {driver}, not of a {case.run.driver}. Use the same run.driver."
             return
@@ -139,28 +122,23 @@ class Restart:
                     f"differs in its {what}: {_describe(name, old.get(name))}, where the namelist "
                     f"has {_describe(name, new.get(name))}. Use the same {groups}."
                 )
-        if ("ice_number" in self.last) != (len(case.categories) > 1):
+        if ("ice_number" in self.saved) != (len(case.categories) > 1):
             yield "differs in its categories. Have &ice in both runs, or no ice in either."
         if any(group == "column" and key in _PROFILE for group, key in changed):
             yield "differs in the column's profile, which sets the pressure. Use the same sounding."
 
     def restore(self, state: State) -> None:
-        def place(target: Array, values: Array) -> None:
-            target[..., 0] = np.moveaxis(values, 0, -1) if self._case.profile else values[..., None]
-
-        for index, name in enumerate(self._case.categories):
-            place(state.number[index], self.last[f"{name}_number"])
-            if len(self._case.components) > 1:
-                place(state.mass[index], self.last[f"{name}_component_mass"])
-            else:
-                place(state.mass[index, 0], self.last[f"{name}_mass"])
-        if self._case.modes:
-            place(state.aerosol_number, self.last["aerosol_number"])
-            place(state.aerosol_mass, self.last["aerosol_component_mass"])
-        for array, variable in _AIR.items():
-            place(getattr(state, array), np.asarray(self.last[variable]))
-        for array in PACKED_ARRAYS:
-            getattr(state, array).flat = self.packed[array]
+        """A further field that the file lacks keeps its start value."""
+        places = {one.name: (one.field_name, one.view(state)) for one in self._recorder.stored}
+        places |= {name: (name, state[name]) for name in self._recorder.packed_fields}
+        for name, (field_name, target) in places.items():
+            if name in self.saved and np.size(self.saved[name]) == target.size:
+                target[...] = np.reshape(self.saved[name], target.shape)
+            elif name in self.saved or field_name in BASIC_FIELDS:
+                raise InputError(
+                    f"{self.earlier.path}: has no {name} that fits this case. Give a whole file "
+                    "of `parcelbin run`, and the same sizes."
+                )
 
     def attributes(self) -> Values:
         """What the new file must tell of its past."""
@@ -171,7 +149,17 @@ class Restart:
             past += f"! Until {self.time:g} s:\n{old['namelist']}"
         return found | ({"earlier_namelists": past} if past else {})
 
-    def padded(self, record: Values, template: Values) -> Values:
-        """With NaN for the variables that only the other part of the run has."""
-        missing = template.keys() - record.keys()
-        return record | {name: np.full(np.shape(template[name]), math.nan) for name in missing}
+    def records(self, first: Values, recorder: Recorder) -> Iterator[Values]:
+        """The earlier ones, with their packed values in the layout of the `first` new one."""
+        name = recorder.packed_name
+        absent = unpack(np.full_like(first[name], math.nan), recorder.layout)
+        for record in self.earlier.records():
+            vector = record.pop("restart_values", None)
+            if vector is not None and name == "restart_values" and self._layout == recorder.layout:
+                record[name] = vector
+            elif record["time"] == self.time:
+                record[name] = first[name]
+            elif vector is not None and name == "restart_values":
+                old = unpack(vector, self._layout or "")
+                record[name] = pack({key: old.get(key, one) for key, one in absent.items()})[0]
+            yield record

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from parcelbin.config.schema import Run
+from parcelbin.core.groups.run import Run
 
 
 class Step(NamedTuple):

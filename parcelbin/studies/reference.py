@@ -5,10 +5,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from parcelbin.config.consistency import OFF_GRID_SHARE
 from parcelbin.config.loading import vary_case
-from parcelbin.config.particles import spectrum_modes
-from parcelbin.constants import WATER_SPHERE, Array
+from parcelbin.constants import OFF_GRID_SHARE, WATER_SPHERE, Array
 from parcelbin.core.case import Case
 from parcelbin.core.grid import Grid
 from parcelbin.errors import InputError
@@ -49,7 +47,7 @@ def only_collides(case: Case) -> bool:
 
 def analytic_reference(case: Case, factor: int) -> Reference | None:
     """On bins split by the factor. There is none if the solution leaves the grid."""
-    settings, modes = case.groups["coagulation"], list(spectrum_modes(case.groups["liquid"]))
+    settings, modes = case.groups["coagulation"], list(case.groups["liquid"].modes())
     if not only_collides(case) or "breakup" in case.groups or settings.coalescence != "unity":
         return None
     if (

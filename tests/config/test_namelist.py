@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from parcelbin import InputError
-from parcelbin.config.namelist import format_value, parse
+from parcelbin.config.namelist import parse
+from parcelbin.core.keys import format_value
 
 VALUES = st.one_of(
     st.floats(allow_nan=False, allow_infinity=False),

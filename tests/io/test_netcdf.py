@@ -9,8 +9,7 @@ import xarray
 
 import parcelbin
 from parcelbin.io.files import replacing
-from parcelbin.io.netcdf import read_output
-from parcelbin.io.variables import FORMAT_VERSION
+from parcelbin.io.netcdf import FORMAT_VERSION, read_output
 
 
 @pytest.mark.parametrize("name", ["hall_box", "sulfate_parcel", "bomex_rain", "kid_deep2"])

@@ -5,57 +5,65 @@ from itertools import pairwise
 
 import numpy as np
 
-from parcelbin.config import schema
 from parcelbin.constants import DRY_AIR_GAS_CONSTANT, GRAVITY, HEAT_CAPACITY, Array
-from parcelbin.core.case import Case
+from parcelbin.core.outputs import Described, Values
+from parcelbin.core.process import Role
 from parcelbin.core.state import Air
 from parcelbin.diagnostics.activation import abdul_razzak_ghan
-from parcelbin.drivers.box import Box
+from parcelbin.drivers.contract import Cloud
+from parcelbin.drivers.parcel import settings as groups
 from parcelbin.errors import warn
-from parcelbin.io.variables import Values
-from parcelbin.model.microphysics import Microphysics
+from parcelbin.model.fields import process_fields
 from parcelbin.physics.thermodynamics import dry_air_density, supersaturation, virtual_factor
 
 _LONGEST_RISE = 10.0  # m in one call of the microphysics, so that pressure follows latent heating
 _LONGEST_BUOYANT_STEP = 1.0  # s
 _ADDED_MASS = 0.5  # of the air that a buoyant parcel must push aside, over its own
-_ENTRAINMENT = {"bubble": (0.6, 3), "jet": (0.2, 2)}  # rate times radius; power of the radius
-_FINDINGS = (
-    "cloud_base_height",
-    "abdul_razzak_ghan_peak_supersaturation",
-    "abdul_razzak_ghan_droplet_number",
-    "abdul_razzak_ghan_activated_fraction",
+ENTRAINMENT = {"bubble": (0.6, 3), "jet": (0.2, 2)}  # rate times radius; power of the radius
+AT_CLOUD_BASE = (
+    Described("cloud_base_height", "", "m", "height of the cloud base above the start"),
+    Described("abdul_razzak_ghan_peak_supersaturation", "", "1", "parameterised peak"),
+    Described("abdul_razzak_ghan_droplet_number", "", "kg-1", "parameterised droplets"),
+    Described("abdul_razzak_ghan_activated_fraction", "mode", "1", "parameterised share of a mode"),
 )
+_NAMES = [output.name for output in AT_CLOUD_BASE]
 
 
-class Parcel(Box):
-    def __init__(self, case: Case, model: Microphysics) -> None:
-        super().__init__(case, model)
-        self._settings: schema.Parcel = case.groups["parcel"]
-        self._start = self.state.copy()
-        self._start.aerosol_mass[0] = 0.0  # as the air around it, whose particles enter dry
-        self._height, self._speed, self._radius = (
-            0.0,
-            self._settings.updraft[0],
-            self._settings.radius,
-        )
+class Parcel:
+    def __init__(self, cloud: Cloud) -> None:
+        case, _, state, self._budget = self._cloud = cloud
+        self.case, self.state = case, state
+        self.stopped_at: float | None = None
+        self._settings: groups.Parcel = case.groups["parcel"]
+        self.start = state.copy()
+        self.start.aerosol_mass[0] = 0.0  # as the air around it, whose particles enter dry
+        carried = [field.name for field in process_fields(case.groups) if field.is_carried]
+        self._outside: Values = {"number": 0.0, "mass": 0.0} | {
+            name: self.start[name] for name in ("aerosol_number", "aerosol_mass", *carried)
+        }
+        if case.properties:
+            self._outside |= {
+                "properties": 0.0,
+                "aerosol_properties": self.start["aerosol_properties"],
+            }
+        self.height, self.speed, self.radius = 0.0, self._settings.updraft[0], self._settings.radius
         self._peak_height: float | None = None
-        self._at_cloud_base: Values = {}
+        self.scalar_outputs: Values = {}
         self._mode_ends = np.cumsum([0, *(mode.n_bins for mode in case.modes)])
 
     def advance(self, time: float, dt: float) -> None:
         settings, end = self._settings, time + dt
         while end - time > 1e-9 * dt and self.stopped_at is None:
-            fastest = abs(self._speed) if settings.buoyant else max(map(abs, settings.updraft))
+            fastest = abs(self.speed) if settings.buoyant else max(map(abs, settings.updraft))
             rate = max(fastest / _LONGEST_RISE, settings.buoyant / _LONGEST_BUOYANT_STEP)
             step = (end - time) / max(1, math.ceil((end - time) * rate - 1e-9))
             if later := [mark - time for mark in settings.time if mark - time > 1e-9 * dt]:
                 step = min(step, later[0])
             speed = self._next_speed(time + step, step)
-            rise, room = 0.5 * (self._speed + speed) * step, self._room_above()
+            rise, room = 0.5 * (self.speed + speed) * step, self._room_above()
             if stops := rise >= room - 1e-9 and rise > 0.0:
                 step = step * room / rise
-                speed = self._speed + (speed - self._speed) * room / rise
+                speed = self.speed + (speed - self.speed) * room / rise
                 rise = room
             self._move(step, rise, speed)
             time += step
@@ -64,7 +72,7 @@ class Parcel(Box):
         if (
             self.stopped_at is not None
             and self.case.environment
-            and self._height >= self._top() - 1e-6
+            and self.height >= self._top() - 1e-6
         ):
             warn(
                 f"{self.case.name}: the parcel reached the top of its sounding, so the run ends. "
@@ -79,7 +87,7 @@ class Parcel(Box):
         settings, top = self._settings, self._top()
         if settings.stop_above_peak and self._peak_height is not None:
             top = min(top, self._peak_height + settings.stop_above_peak)
-        return max(min(top, settings.stop_height or math.inf) - self._height, 0.0)
+        return max(min(top, settings.stop_height or math.inf) - self.height, 0.0)
 
     def _around(self, height: float) -> Air:
         assert self.case.environment
@@ -95,72 +103,62 @@ class Parcel(Box):
     def _mixing_rate(self) -> float:
         """[m-1]"""
         settings = self._settings
-        if settings.entrainment in _ENTRAINMENT:
-            return _ENTRAINMENT[settings.entrainment][0] / self._radius
+        if settings.entrainment in ENTRAINMENT:
+            return ENTRAINMENT[settings.entrainment][0] / self.radius
         return settings.entrainment_rate
 
     def _next_speed(self, time: float, step: float) -> float:
         settings, state = self._settings, self.state
         if not settings.buoyant:
             return float(np.interp(time, settings.time or [0.0], settings.updraft))
-        around = self._around(self._height)
+        around = self._around(self.height)
         virtual = (state.temperature * virtual_factor(state.vapour)).item() / (
             around.temperature * virtual_factor(around.vapour)
         )
-        force = GRAVITY * (virtual - 1.0 - state.mass.sum()) - self._mixing_rate() * self._speed**2
-        return max(self._speed + step * float(force) / (1.0 + _ADDED_MASS), 0.0)
+        force = GRAVITY * (virtual - 1.0 - state.mass.sum()) - self._mixing_rate() * self.speed**2
+        return max(self.speed + step * float(force) / (1.0 + _ADDED_MASS), 0.0)
 
     def _move(self, step: float, rise: float, speed: float) -> None:
-        state, before = self.state, self.copy_air()
+        state, before = self.state, self._cloud.copy_air()
         temperature, pressure, vapour = (values.item() for values in before)
         density, peak = state.dry_air_density.item(), state.peak_supersaturation.item()
         gas_constant = DRY_AIR_GAS_CONSTANT * virtual_factor(vapour)
         mixed = self._mixing_rate() * abs(rise)
         if self.case.environment:
-            state.pressure[:] = self._around(self._height + rise).pressure
+            state.pressure[:] = self._around(self.height + rise).pressure
             state.temperature *= (state.pressure / pressure) ** (gas_constant / HEAT_CAPACITY)
             if mixed:
-                self._entrain(-math.expm1(-mixed), self._around(self._height + rise))
+                self._entrain(-math.expm1(-mixed), self._around(self.height + rise))
         else:
             cooling = GRAVITY / HEAT_CAPACITY * rise
             state.pressure *= math.exp(
                 -GRAVITY * rise / (gas_constant * (temperature - 0.5 * cooling))
             )
             state.temperature -= cooling
-        if not self._at_cloud_base:
+        if not self.scalar_outputs:
             self._look_for_cloud_base(before, rise, speed)
-        self.step_moved_air(step, before)
+        self._cloud.step_moved_air(step, before)
         state.dry_air_density[:] = dry_air_density(*(values.item() for values in state.air))
 
-        if (
-            self._settings.entrainment in _ENTRAINMENT
-        ):  # mass, or for a jet its flux, grows by mixing
+        if self._settings.entrainment in ENTRAINMENT:
+            # The mass, or for a jet its flux, grows by mixing.
             growth = math.exp(mixed) * density / state.dry_air_density.item()
-            if self._settings.entrainment == "jet" and speed * self._speed > 0.0:
-                growth *= self._speed / speed
-            self._radius *= growth ** (1.0 / _ENTRAINMENT[self._settings.entrainment][1])
-        self._height, self._speed = self._height + rise, speed
+            if self._settings.entrainment == "jet" and speed * self.speed > 0.0:
+                growth *= self.speed / speed
+            self.radius *= growth ** (1.0 / ENTRAINMENT[self._settings.entrainment][1])
+        self.height, self.speed = self.height + rise, speed
         if state.peak_supersaturation.item() > max(peak, 0.0) or (
             peak > 0.0 and self._peak_height is None
         ):
-            self._peak_height = self._height
+            self._peak_height = self.height
 
     def _entrain(self, share: float, around: Air) -> None:
-        state, had = self.state, self.component_mass()[:, 0]
-        outside = {
-            "temperature": around.temperature,
-            "vapour": around.vapour,
-            "number": 0.0,
-            "mass": 0.0,
-            "used_nuclei": 0.0,
-        }
-        outside |= {
-            name: getattr(self._start, name) for name in ("aerosol_number", "aerosol_mass", "gas")
-        }
+        had = self._budget.total(Role.HELD)
+        outside = self._outside | {"temperature": around.temperature, "vapour": around.vapour}
         for name, value in outside.items():
-            array = getattr(state, name)
+            array = self.state[name]
             array += share * (value - array)
-        self._entered += self.component_mass()[:, 0] - had
+        self._budget.entered += self._budget.total(Role.HELD) - had
 
     def _look_for_cloud_base(self, before: Air, rise: float, speed: float) -> None:
         """Before the step's condensation, so that the humidity is linear in the height."""
@@ -168,52 +166,36 @@ class Parcel(Box):
         start, end = supersaturation(*before).item(), supersaturation(*state.air).item()
         if max(start, end) < 0.0:
             return
-        self._at_cloud_base = {
-            "cloud_base_height": self._height
+        self.scalar_outputs = {
+            "cloud_base_height": self.height
             + (rise * start / (start - end) if start < 0.0 else 0.0)
         }
-        numbers = self._by_mode(self._start.aerosol_number)
+        numbers = self.by_mode(self.start.aerosol_number)
         if speed > 0.0 and numbers.any():
             air = state.temperature.item(), state.pressure.item()
             peak, shares = abdul_razzak_ghan(
                 self.case.modes, numbers * state.dry_air_density.item(), *air, speed
             )
             values = peak, float(shares @ numbers), shares
-            self._at_cloud_base |= dict(zip(_FINDINGS[1:], values, strict=True))
+            self.scalar_outputs |= dict(zip(_NAMES[1:], values, strict=True))
 
-    def _by_mode(self, number: Array) -> Array:
+    def by_mode(self, number: Array) -> Array:
         return np.array([number[low:high].sum() for low, high in pairwise(self._mode_ends)])
 
-    def saved(self) -> dict[str, Array | float]:
-        found = self._at_cloud_base
+    @property
+    def memory(self) -> Values:
+        found = self.scalar_outputs
         return {
-            **super().saved(),
-            "motion": np.array([self._height, self._speed, self._radius]),
+            "motion": np.array([self.height, self.speed, self.radius]),
             "peak": np.array([self._peak_height is not None, self._peak_height or 0.0]),
             "n_findings": len(found),
-            **{name: found.get(name, 0.0) for name in _FINDINGS[:-1]},
-            _FINDINGS[-1]: found.get(_FINDINGS[-1], np.zeros(len(self.case.modes))),
+            **{name: found.get(name, 0.0) for name in _NAMES[:-1]},
+            _NAMES[-1]: found.get(_NAMES[-1], np.zeros(len(self.case.modes))),
         }
 
-    def restore(self, saved: dict[str, Array]) -> None:
-        super().restore(saved)
-        self._height, self._speed, self._radius = saved["motion"].tolist()
+    @memory.setter
+    def memory(self, saved: Values) -> None:
+        self.height, self.speed, self.radius = saved["motion"].tolist()
         self._peak_height = saved["peak"][1].item() if saved["peak"][0] else None
-        for name in _FINDINGS[: int(saved["n_findings"].item())]:
-            self._at_cloud_base[name] = saved[name] if name == _FINDINGS[-1] else saved[name].item()
-
-    def output(self) -> Values:
-        values: Values = {"parcel_height": self._height, "updraft": self._speed}
-        if self._settings.entrainment in _ENTRAINMENT:
-            values["parcel_radius"] = self._radius
-        if self.case.modes:
-            everyone = self._by_mode(self._start.aerosol_number)
-            activated = np.maximum(everyone - self._by_mode(self.state.aerosol_number), 0.0)
-            values |= {
-                "activated_number": activated,
-                "activated_fraction": activated / np.maximum(everyone, 1e-30),
-            }
-        return values
-
-    def findings(self) -> Values:
-        return self._at_cloud_base
+        for name in _NAMES[: int(saved["n_findings"].item())]:
+            self.scalar_outputs[name] = saved[name] if name == _NAMES[-1] else saved[name].item()

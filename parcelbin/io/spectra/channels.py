@@ -9,8 +9,8 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.errors import InputError
 from parcelbin.io.tables import Column, plain
+from parcelbin.physics.spectra import MOST_CHANNELS
 
-MOST_CHANNELS = 2000
 RADII = (1e-10, 0.1)  # m
 MOST_NUMBER = 1e13  # m-3
 _LENGTHS = {"nm": 1e-9, "um": 1e-6, "micron": 1e-6, "mm": 1e-3, "cm": 1e-2, "dm": 0.1, "m": 1.0}

@@ -1,6 +1,6 @@
 """Uptake of gases by the drops, and oxidation of S(IV), in backward steps that include the pH.
 
-The dissolved totals are the last components. The work is in mol per kg of air.
+The work is in mol per kg of air.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_DENSITY, WATER_SPHERE, Array, Indices
 from parcelbin.core.categories import LIQUID
-from parcelbin.core.state import Air, State, by_cell
+from parcelbin.core.state import Air, State, by_cell, particle_bins
 from parcelbin.physics import aqueous
 from parcelbin.physics.aqueous import (
     CO2,
@@ -29,6 +29,9 @@ from parcelbin.simd.functions import any_lane, broadcast, cbrt, maximum, minimum
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import (
+    Bins,
+    FieldLayout,
+    field_layout,
     form_tiles,
     load,
     load_amounts,
@@ -48,21 +51,27 @@ _TOTAL, _AT_END, _INTAKE, _TRANSFER, _RELEASE, _REACTION = range(6)
 _WATER, _BY_PEROXIDE, _BY_OZONE, _SALT_AMMONIA = range(4)  # columns of `_Workspace.bins`
 
 
-def salt_ions(components: Sequence[Substance]) -> Array:
-    """(component, sulphate or ammonium) in mol kg-1."""
-    return np.array([aqueous.SALT_IONS.get(substance.name, (0.0, 0.0)) for substance in components])
+class Solutes(NamedTuple):
+    """What the chemistry finds among a case's components."""
 
+    first_dissolved: int  # the others follow, in the order of `aqueous.DISSOLVED`
+    salts: Array  # (component, sulphate or ammonium), mol kg-1
 
-def dissolved_totals(mass: Array, salts: Array) -> Array:
-    """Moles (species, ...) from `mass[component, ...]`, with the ions of the salts."""
-    totals = np.einsum("s...,s->s...", mass[-N_DISSOLVED:], 1.0 / np.array(MOLAR_MASSES))
-    totals[[SULFATE, NH3]] += np.tensordot(salts.T, mass, 1)
-    return np.asarray(totals)
+    @classmethod
+    def among(cls, components: Sequence[Substance]) -> "Solutes":
+        salts = [aqueous.SALT_IONS.get(substance.name, (0.0, 0.0)) for substance in components]
+        return cls(components.index(aqueous.DISSOLVED[0]), np.array(salts))
+
+    def moles(self, mass: Array) -> Array:
+        """(species, ...) from `mass[component, ...]`, with the ions of the salts."""
+        dissolved = mass[self.first_dissolved :][:N_DISSOLVED]
+        totals = np.einsum("s...,s->s...", dissolved, 1.0 / np.array(MOLAR_MASSES))
+        totals[[SULFATE, NH3]] += np.tensordot(self.salts.T, mass, 1)
+        return np.asarray(totals)
 
 
 class _Cells(NamedTuple):
-    number: Array
-    mass: Array
+    particles: Bins
     aerosol_mass: Array
     gas: Array
     reacted: Array
@@ -71,6 +80,7 @@ class _Cells(NamedTuple):
 
 
 class _Workspace(NamedTuple):
+    layout: FieldLayout
     drops: LaneArray  # (bin, field)
     species: LaneArray  # (row, bin, species)
     bins: LaneArray  # (bin, column); the water is in litres, and zero where the bin takes no part
@@ -80,28 +90,22 @@ class _Workspace(NamedTuple):
 
 class Chemistry:
     def __init__(self, components: Sequence[Substance], threads: int) -> None:
-        self._salts, self._threads = salt_ions(components), threads
+        self._solutes, self._threads = Solutes.among(components), threads
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        arrays = (
-            state.number[LIQUID],
-            state.mass[LIQUID],
-            state.aerosol_mass,
-            state.gas,
-            state.reacted_mass,
-        )
-        cells = _Cells(*map(by_cell, (*arrays, state.temperature, state.dry_air_density)))
+        arrays = state.aerosol_mass, state.gas, state.reacted_mass, state.temperature
+        cells = _Cells(particle_bins(state), *map(by_cell, (*arrays, state.dry_air_density)))
         tiles = form_tiles(np.arange(state.temperature.size))
         if dt > 0.0:
-            share_tiles(_react, len(tiles), self._threads, tiles, cells, self._salts, dt)
+            share_tiles(_react, len(tiles), self._threads, tiles, cells, self._solutes, dt)
 
 
 @routine
 def _fill_transfer_terms(
-    work: _Workspace, salts: Array, temperature: Lanes, density: Lanes, step: float
+    work: _Workspace, solutes: Solutes, temperature: Lanes, density: Lanes, step: float
 ) -> None:
     drops, species = work.drops, work.species
-    first = drops.shape[1] - N_DISSOLVED
+    first, salts = 1 + solutes.first_dissolved, solutes.salts
     for k in range(drops.shape[0]):
         totals, ammonium = species[_TOTAL, k], broadcast(0.0)
         for s in range(N_DISSOLVED):
@@ -113,7 +117,9 @@ def _fill_transfer_terms(
         dilute = totals[SULFATE] + totals[HNO3] < aqueous.MOST_CONCENTRATED * drops[k, 1]
         water = where(dilute & (drops[k, 0] > TRACE_NUMBER), drops[k, 1], 0.0)
         work.bins[k, _WATER], work.bins[k, _SALT_AMMONIA] = water, ammonium
-        radius = maximum(cbrt(ratio(total_mass(drops, k), drops[k, 0] * WATER_SPHERE)), 1e-9)
+        radius = maximum(
+            cbrt(ratio(total_mass(drops, k, work.layout), drops[k, 0] * WATER_SPHERE)), 1e-9
+        )
         for s in range(N_GASES):
             transfer = where(water > 0.0, step * aqueous.transfer_rate(s, radius, temperature), 0.0)
             species[_TRANSFER, k, s] = transfer
@@ -176,9 +182,10 @@ def _balance_gases(work: _Workspace) -> None:
 
 
 @routine
-def _finish_bin(work: _Workspace, k: int, salts: Array) -> None:
+def _finish_bin(work: _Workspace, k: int, solutes: Solutes) -> None:
     species, drop, wet = work.species, work.drops[k], work.bins[k, _WATER] > 0.0
-    first, end, held = drop.size - N_DISSOLVED, species[_AT_END, k], species[_TOTAL, k]
+    first, salts = 1 + solutes.first_dissolved, solutes.salts
+    end, held = species[_AT_END, k], species[_TOTAL, k]
     for s in range(N_GASES):
         end[s] = _at_end(work, k, s, species[_RELEASE, k, s])
         held[s] = end[s] * (1.0 + species[_REACTION, k, s])  # all that was there to react
@@ -211,10 +218,12 @@ def _finish_bin(work: _Workspace, k: int, salts: Array) -> None:
 
 
 @entry_point
-def _react(counter: Indices, tiles: Indices, state: _Cells, salts: Array, dt: float) -> None:
-    n_components, n_bins, _ = state.mass.shape
+def _react(counter: Indices, tiles: Indices, state: _Cells, solutes: Solutes, dt: float) -> None:
+    (_, n_components, n_bins, _), layout = state.particles.mass.shape, field_layout(state.particles)
+    liquid = lane_zeros((1, n_bins, layout.n_fields))  # the first category
     work = _Workspace(
-        lane_zeros((n_bins, 1 + n_components)),
+        layout,
+        liquid[LIQUID],
         lane_zeros((6, n_bins, N_DISSOLVED)),
         lane_zeros((n_bins, 4)),
         lane_zeros((2, N_GASES)),
@@ -226,23 +235,22 @@ def _react(counter: Indices, tiles: Indices, state: _Cells, salts: Array, dt: fl
         if tile >= tiles.shape[0]:
             return
         cells = tiles[tile]
-        load_amounts(state.number, state.mass, cells, work.drops)
+        load_amounts(state.particles, cells, liquid)
         temperature, density = load(state.temperature, cells), load(state.density, cells)
         constants = aqueous.constants_at(temperature)
         for component in range(n_components):
             work.reacted[component] = load(state.reacted[component], cells)
         for s in range(N_GASES):
             gas = load(state.gas[s], cells)
-            in_haze = state.aerosol_mass[n_components - N_DISSOLVED + s]
-            for k in range(
-                in_haze.shape[0] if s not in (NH3, HNO3) else 0
-            ):  # haze is too salty to hold these
+            in_haze = state.aerosol_mass[solutes.first_dissolved + s]
+            # Haze is too salty to hold the other gases.
+            for k in range(in_haze.shape[0] if s not in (NH3, HNO3) else 0):
                 gas += load(in_haze[k], cells)
                 store(in_haze[k], cells, broadcast(0.0))
             work.gas[0, s] = work.gas[1, s] = gas * (1.0 / MOLAR_MASSES[s])
 
         for _ in range(n_steps):
-            _fill_transfer_terms(work, salts, temperature, density, dt / n_steps)
+            _fill_transfer_terms(work, solutes, temperature, density, dt / n_steps)
             for _ in range(_PASSES):
                 for k in range(n_bins):
                     if any_lane(work.bins[k, _WATER] > 0.0):
@@ -250,11 +258,11 @@ def _react(counter: Indices, tiles: Indices, state: _Cells, salts: Array, dt: fl
                 _balance_gases(work)
             for k in range(n_bins):
                 if any_lane(work.bins[k, _WATER] > 0.0):
-                    _finish_bin(work, k, salts)
+                    _finish_bin(work, k, solutes)
             for s in range(N_GASES):
                 work.gas[0, s] = work.gas[1, s]
 
-        store_amounts(state.number, state.mass, cells, work.drops)
+        store_amounts(state.particles, cells, liquid)
         for s in range(N_GASES):
             store(state.gas[s], cells, work.gas[0, s] * MOLAR_MASSES[s])
         for component in range(n_components):

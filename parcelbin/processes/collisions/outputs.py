@@ -6,10 +6,13 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.core.case import Case
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.grid import Grid
+from parcelbin.core.outputs import Constant, Series, Snapshot
 from parcelbin.core.state import State, by_cell
 from parcelbin.numerics.air_lattice import AirLattice
+from parcelbin.processes.collisions.assembly import air_lattice, collision_laws
 from parcelbin.processes.collisions.coagulation.solvers.bin_pairs import centre_pairs
 from parcelbin.processes.collisions.laws import CollisionLaws
 
@@ -61,3 +64,33 @@ class Rebound:
                     number[first][:, cells] * partners
                 ).sum(axis=0)
         return rates
+
+
+def _rebound_rate(now: Snapshot) -> Array:
+    if Rebound not in now.kept:  # its tables serve the whole run
+        now.kept[Rebound] = Rebound(now.case.grid, collision_laws(now.case), air_lattice(now.case))
+    return np.asarray(now.kept[Rebound].rates(now.state))
+
+
+def _pair_names(case: Case) -> Array:
+    names = case.categories
+    return np.array([f"{names[one]}_{names[other]}" for one, other in category_pairs(len(names))])
+
+
+OUTPUTS = (
+    Constant(
+        "category_pair_name",
+        "category_pair",
+        None,
+        "names of two categories that collide",
+        _pair_names,
+        is_label=True,
+    ),
+    Series(
+        "rebound_rate",
+        "cell category_pair",
+        "kg-1 s-1",
+        "collisions after which the particles part again",
+        _rebound_rate,
+    ),
+)

@@ -12,7 +12,7 @@ from parcelbin.clock import setting_up
 from parcelbin.constants import TRACE_NUMBER, Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.grid import Grid
-from parcelbin.core.state import Air, State, by_cell
+from parcelbin.core.state import Air, State, by_cell, particle_bins
 from parcelbin.numerics.air_lattice import (
     MOST_NODES_PER_TILE,
     AirLattice,
@@ -42,6 +42,8 @@ from parcelbin.simd.compiler import entry_point
 from parcelbin.simd.lanes import lane_zeros
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import (
+    Bins,
+    FieldLayout,
     form_tiles,
     frozen_water,
     load,
@@ -49,6 +51,7 @@ from parcelbin.simd.tiles import (
     next_tile,
     store,
     store_amounts,
+    tile_amounts,
 )
 
 
@@ -70,14 +73,13 @@ class Scheme(NamedTuple):
 
 
 class _Cells(NamedTuple):
-    number: Array
-    mass: Array
+    bins: Bins
     temperature: Array
     density: Array
     staying: Array  # (pairing, cell)
 
 
-def _method(grid: Grid, scheme: Scheme | None, pairings: Indices) -> Method:
+def _method(grid: Grid, layout: FieldLayout, scheme: Scheme | None, pairings: Indices) -> Method:
     solver = scheme.solver if scheme else None
     return Method(
         address=solver.address() if solver else 0,
@@ -91,6 +93,7 @@ def _method(grid: Grid, scheme: Scheme | None, pairings: Indices) -> Method:
         shifts_bins=bool(solver and solver.shifts_bins),
         tableau=TIME_SCHEMES[scheme.time_scheme if scheme else "auto"],
         mass_edges=grid.mass_edges,
+        layout=layout,
         reach=math.floor(grid.bins_per_doubling + 1e-6) + 2,
         pairings=pairings,
         kernel=np.empty((len(pairings), 0, 0)),
@@ -103,6 +106,7 @@ class Collisions:
     def __init__(
         self,
         grid: Grid,
+        layout: FieldLayout,
         laws: CollisionLaws,
         scheme: Scheme | None,
         riming: RimingEffects,
@@ -114,12 +118,15 @@ class Collisions:
         self._lock = threading.Lock()
         self._categories = [(small, large) for small, large, _ in laws.pairings.tolist()]
         shares = spontaneous_shares(grid) if laws.spontaneous else np.empty((0, grid.n_bins))
-        method, breakup = _method(grid, scheme, laws.pairings), empty_tables(grid, laws.fragments)
+        method, breakup = (
+            _method(grid, layout, scheme, laws.pairings),
+            empty_tables(grid, laws.fragments),
+        )
         self._setup, self._riming = Setup(method, breakup, shares, grid.mass_centres), riming
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        number, temperature = by_cell(state.number), by_cell(state.temperature)
-        cells = _cloudy_cells(number)
+        bins, temperature = particle_bins(state), by_cell(state.temperature)
+        cells = _cloudy_cells(bins.number)
         with self._lock:  # a host's threads may share the model
             placement, by_air, missing = self._lattice.place(
                 temperature, by_cell(state.pressure), cells
@@ -133,9 +140,7 @@ class Collisions:
         staying = np.ones((len(self._categories), temperature.size))
         for row in range(1, len(staying)):
             staying[row] = self._laws.staying_share(self._categories[row], temperature)
-        arrays = _Cells(
-            number, by_cell(state.mass), temperature, by_cell(state.dry_air_density), staying
-        )
+        arrays = _Cells(bins, temperature, by_cell(state.dry_air_density), staying)
         arguments = tiles, arrays, placement, self._setup, self._riming, dt
         share_tiles(_collide, len(tiles), self._threads, *arguments)
         if self._solver:
@@ -195,11 +200,10 @@ def _collide(
     dt: float,
 ) -> None:
     method, edges = setup.method, setup.method.mass_edges
-    number, mass, density = state.number, state.mass, state.density
-    n_categories, n_components, n_bins, _ = mass.shape
-    amounts = lane_zeros((n_categories, n_bins, 1 + n_components))
+    amounts, density = tile_amounts(state.bins), state.density
+    n_categories, n_bins, _ = amounts.shape
     nodes = Blend(np.empty(MOST_NODES_PER_TILE, dtype=np.intp), lane_zeros((MOST_NODES_PER_TILE,)))
-    work = splitting_workspace(setup, n_categories, n_bins, 1 + n_components)
+    work = splitting_workspace(setup, n_categories, n_bins)
     rates = work.coagulation.rates
 
     while True:
@@ -207,8 +211,7 @@ def _collide(
         if tile >= tiles.shape[0]:
             return
         cells = tiles[tile]
-        for category in range(n_categories):
-            load_amounts(number[category], mass[category], cells, amounts[category])
+        load_amounts(state.bins, cells, amounts)
         count = fill_blend(placement, cells, density, nodes)
         blend = Blend(nodes.rows[:count], nodes.weights[:count])
         rates.cells[DRY_AIR_DENSITY] = load(density, cells)
@@ -221,8 +224,6 @@ def _collide(
         split_step(amounts, dt, setup, blend, work)
         if n_categories > 1:
             temperature = load(state.temperature, cells)
-            store(
-                state.temperature, cells, finish_riming(amounts, frozen, temperature, riming, edges)
-            )
-        for category in range(n_categories):
-            store_amounts(number[category], mass[category], cells, amounts[category])
+            warmed = finish_riming(amounts, frozen, temperature, riming, edges, method.layout)
+            store(state.temperature, cells, warmed)
+        store_amounts(state.bins, cells, amounts)

@@ -10,7 +10,7 @@ from parcelbin.processes.collisions.coagulation.limiter import restore_means
 from parcelbin.simd.compiler import routine
 from parcelbin.simd.functions import maximum, minimum, ratio
 from parcelbin.simd.lanes import LaneArray, Lanes
-from parcelbin.simd.tiles import frozen_water, total_mass
+from parcelbin.simd.tiles import FieldLayout, frozen_water, total_mass
 
 
 class RimingEffects(NamedTuple):
@@ -21,14 +21,19 @@ class RimingEffects(NamedTuple):
 
 @routine
 def finish_riming(
-    amounts: LaneArray, had: Lanes, temperature: Lanes, effects: RimingEffects, mass_edges: Array
+    amounts: LaneArray,
+    had: Lanes,
+    temperature: Lanes,
+    effects: RimingEffects,
+    mass_edges: Array,
+    layout: FieldLayout,
 ) -> Lanes:
     """`had` is the frozen water before the collisions. Returns the temperature."""
     has = frozen_water(amounts)
     if effects.splinter_mass > 0.0:
         graupel, all_graupel = amounts[GRAUPEL], 0.0
         for k in range(graupel.shape[0]):
-            all_graupel += total_mass(graupel, k)
+            all_graupel += total_mass(graupel, k, layout)
         wanted = splinters_per_rime(temperature) * maximum(has - had, 0.0) * effects.splinter_mass
         share = minimum(ratio(wanted, all_graupel), 0.5)
         amounts[ICE, effects.splinter_bin, 0] += share * all_graupel / effects.splinter_mass
@@ -36,5 +41,5 @@ def finish_riming(
             for field in range(1, graupel.shape[1]):
                 amounts[ICE, effects.splinter_bin, field] += share * graupel[k, field]
                 graupel[k, field] -= share * graupel[k, field]
-        restore_means(graupel, mass_edges, share > 0.0)
+        restore_means(graupel, mass_edges, layout, share > 0.0)
     return temperature_after(temperature, 0.0, had, has) if effects.latent_heating else temperature

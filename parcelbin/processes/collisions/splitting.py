@@ -34,10 +34,10 @@ class Workspace(NamedTuple):
 
 
 @allocator
-def splitting_workspace(setup: Setup, n_categories: int, n_bins: int, n_fields: int) -> Workspace:
+def splitting_workspace(setup: Setup, n_categories: int, n_bins: int) -> Workspace:
     return Workspace(
-        forward.coagulation_workspace(setup.method, n_categories, n_bins, n_fields),
-        collisional.breakup_workspace(setup.breakup, n_bins, n_fields),
+        forward.coagulation_workspace(setup.method, n_categories, n_bins),
+        collisional.breakup_workspace(setup.breakup, n_bins, setup.method.layout),
     )
 
 
@@ -60,5 +60,5 @@ def split_step(amounts: LaneArray, dt: float, setup: Setup, blend: Blend, work: 
             collisional.break_by_collision(
                 drops, step, breakup, blend, edges, centres, work.breakup
             )
-        break_spontaneously(drops, step, shares, centres)
+        break_spontaneously(drops, step, shares, centres, method.layout)
         remaining -= step

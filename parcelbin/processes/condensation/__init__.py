@@ -1,1 +1,37 @@
-"""Growth and evaporation of haze and drops, and the passage of particles between the two."""
+"""Activation, condensation and evaporation; deposition and sublimation."""
+
+from parcelbin.core.case import Case
+from parcelbin.core.groups.particles import habits
+from parcelbin.core.process import CELL, SIGNED, Execution, Field, Process
+from parcelbin.physics import thermodynamics
+from parcelbin.processes.condensation import kernel, settings
+
+
+def _prepare(case: Case, execution: Execution) -> kernel.Condensation:
+    growth = case.groups["condensation"]
+    options = kernel.GrowthOptions(
+        growth.mass_accommodation,
+        growth.thermal_accommodation,
+        case.has_latent_heating,
+        case.groups["liquid"].has_fixed_speeds,
+        habits(case),
+    )
+    return kernel.Condensation(case.grid, case.components, case.modes, options, execution.threads)
+
+
+PROCESS = Process(
+    name="condensation",
+    groups=(settings.Condensation,),
+    prepare=_prepare,
+    fields=(
+        Field(
+            "peak_supersaturation",
+            CELL,
+            "1",
+            "largest supersaturation so far",
+            limits=SIGNED,
+            start=lambda case, air: thermodynamics.supersaturation(*air),
+        ),
+    ),
+    changes_phase=True,
+)

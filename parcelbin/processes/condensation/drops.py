@@ -105,6 +105,7 @@ def grow_drops(
     radius_edges: Array,
     grown: LaneArray,
     aerosol: LaneArray,
+    vanished: LaneArray,
 ) -> None:
     """One sub-step of `drops[bin, field]`. What dries up or falls below the grid joins the aerosol.
 
@@ -131,9 +132,8 @@ def grow_drops(
             target -= 1
         placed, placed_water = below(spread, where(dried, 1.0, edges[target] - dry))
         placed = where(occupied, placed, 1.0)
-        release_residues(
-            drops[k], drop, where(occupied, placed, 0.0), count * placed_water, layout, aerosol
-        )
+        gone = where(occupied, placed, 0.0)
+        release_residues(drops[k], drop, gone, count * placed_water, layout, aerosol, vanished)
 
         while any_lane(placed < 1.0):
             limit = edges[target + 1] - dry if target < n_bins - 1 else 1.0

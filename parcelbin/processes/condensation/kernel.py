@@ -18,8 +18,8 @@ from parcelbin.constants import (
     Indices,
 )
 from parcelbin.core.categories import LIQUID
-from parcelbin.core.grid import ENTRY_RADIUS, AerosolMode, Grid
-from parcelbin.core.state import Air, State, by_cell
+from parcelbin.core.grid import AerosolMode, Grid
+from parcelbin.core.state import Air, State, aerosol_bins, by_cell, particle_bins
 from parcelbin.physics import thermodynamics
 from parcelbin.physics.energy import temperature_after
 from parcelbin.physics.fall_speed import drag_terms
@@ -44,6 +44,7 @@ from parcelbin.simd.functions import any_lane, broadcast, maximum
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import (
+    Bins,
     form_tiles,
     frozen_water,
     load,
@@ -51,7 +52,10 @@ from parcelbin.simd.tiles import (
     next_tile,
     store,
     store_amounts,
+    tile_amounts,
 )
+
+ENTRY_RADIUS = 0.1e-6  # m; with aerosol, the first bin reaches down to this at least
 
 
 class GrowthOptions(NamedTuple):
@@ -63,11 +67,10 @@ class GrowthOptions(NamedTuple):
 
 
 class _Cells(NamedTuple):
-    number: Array
-    mass: Array
-    aerosol_number: Array
-    aerosol_mass: Array
+    particles: Bins
+    aerosol: Bins
     peak_supersaturation: Array
+    vanished: Array  # (property, cell)
 
 
 class _Workspace(NamedTuple):
@@ -77,6 +80,7 @@ class _Workspace(NamedTuple):
     haze_terms: LaneArray
     grown: LaneArray
     shares: LaneArray
+    vanished: LaneArray
 
 
 class Condensation:
@@ -116,12 +120,13 @@ class Condensation:
         )
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
+        particles = particle_bins(state)
+        vanished = state.further.get("vanished_properties")
         cells = _Cells(
-            by_cell(state.number),
-            by_cell(state.mass),
-            by_cell(state.aerosol_number),
-            by_cell(state.aerosol_mass),
+            particles,
+            aerosol_bins(state),
             by_cell(state.peak_supersaturation),
+            particles.number[0, :0] if vanished is None else by_cell(vanished),
         )
         air = Air(*map(by_cell, state.air))
         tiles = form_tiles(np.arange(state.temperature.size))
@@ -169,8 +174,8 @@ def _advance(
 
     Returns its temperature, its vapour and the peak of its supersaturation.
     """
-    particles, aerosol, bin_terms, haze_terms, grown, shares = work
-    drops, n_categories = particles[LIQUID], particles.shape[0]
+    particles, all_aerosol, bin_terms, haze_terms, grown, shares, vanished = work
+    drops, aerosol, n_categories = particles[LIQUID], all_aerosol[0], particles.shape[0]
     temperature, vapour, peak = end.temperature, end.vapour, broadcast(-1.0)
     frozen = frozen_water(particles)
     water = total_water(drops) + total_water(aerosol) + frozen
@@ -210,6 +215,7 @@ def _advance(
                 radius_edges,
                 grown,
                 aerosol,
+                vanished,
             )
 
         # The vapour gives exactly what the particles took, whatever the linear budget foresaw.
@@ -235,15 +241,16 @@ def _condense(
     options: GrowthOptions,
     dt: float,
 ) -> None:
-    n_categories, n_components, n_bins, _ = state.mass.shape
-    n_aerosol_bins, n_fields = state.aerosol_number.shape[0], 1 + n_components
+    particles, aerosol = tile_amounts(state.particles), tile_amounts(state.aerosol)
+    (n_categories, n_bins, n_fields), n_aerosol_bins = particles.shape, aerosol.shape[1]
     work = _Workspace(
-        lane_zeros((n_categories, n_bins, n_fields)),
-        lane_zeros((n_aerosol_bins, n_fields)),
+        particles,
+        aerosol,
         lane_zeros((n_categories, n_bins, N_COLUMNS)),
         lane_zeros((n_aerosol_bins, N_COLUMNS)),
         lane_zeros((n_bins, n_fields)),
         lane_zeros((n_aerosol_bins,)),
+        lane_zeros((state.vanished.shape[0],)),
     )
     per_second = 1.0 / dt if dt > 0.0 else 0.0
     while True:
@@ -251,11 +258,10 @@ def _condense(
         if tile >= tiles.shape[0]:
             return
         cells = tiles[tile]
-        for category in range(n_categories):
-            load_amounts(
-                state.number[category], state.mass[category], cells, work.particles[category]
-            )
-        load_amounts(state.aerosol_number, state.aerosol_mass, cells, work.aerosol)
+        load_amounts(state.particles, cells, particles)
+        load_amounts(state.aerosol, cells, aerosol)
+        for index in range(work.vanished.size):
+            work.vanished[index] = load(state.vanished[index], cells)
         end = Air(load(air.temperature, cells), load(air.pressure, cells), load(air.vapour, cells))
         trend = Air(
             (end.temperature - load(before.temperature, cells)) * per_second,
@@ -270,8 +276,7 @@ def _condense(
             cells,
             maximum(load(state.peak_supersaturation, cells), peak),
         )
-        for category in range(n_categories):
-            store_amounts(
-                state.number[category], state.mass[category], cells, work.particles[category]
-            )
-        store_amounts(state.aerosol_number, state.aerosol_mass, cells, work.aerosol)
+        store_amounts(state.particles, cells, particles)
+        store_amounts(state.aerosol, cells, aerosol)
+        for index in range(work.vanished.size):
+            store(state.vanished[index], cells, work.vanished[index])

@@ -14,13 +14,16 @@ def release_residues(
     water: Lanes,
     layout: Layout,
     aerosol: LaneArray,
+    vanished: LaneArray,
 ) -> None:
     """Add a share of one liquid bin's particles, which hold `water` in all, to the aerosol.
 
     They join the mode whose substance fills most of them and, among equals, whose sizes they fit
-    best. Drops of pure water leave nothing.
+    best. Drops of pure water leave nothing, and their properties add to `vanished`.
     """
-    volume = drop[DRY_VOLUME]
+    volume, first_property = drop[DRY_VOLUME], amounts.size - vanished.size
+    for index in range(vanished.size):
+        vanished[index] += where(volume > 0.0, 0.0, share * amounts[first_property + index])
     leaving = (share > 0.0) & (volume > 0.0)
     if not any_lane(leaving):
         return

@@ -13,7 +13,7 @@ from parcelbin.constants import (
     Indices,
 )
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
-from parcelbin.core.state import Air, State, by_cell
+from parcelbin.core.state import Air, State, by_cell, particle_bins
 from parcelbin.physics import ice, thermodynamics
 from parcelbin.physics.energy import temperature_after
 from parcelbin.physics.growth import resistance
@@ -24,7 +24,10 @@ from parcelbin.simd.functions import any_lane, broadcast, exp, maximum, minimum,
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import (
+    Bins,
+    FieldLayout,
     even_step,
+    field_layout,
     form_tiles,
     frozen_water,
     load,
@@ -32,6 +35,7 @@ from parcelbin.simd.tiles import (
     next_tile,
     store,
     store_amounts,
+    tile_amounts,
     total_mass,
 )
 
@@ -61,19 +65,9 @@ class FreezingAndMelting:
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
         tiles = form_tiles(np.arange(state.temperature.size))
-        arrays = map(by_cell, (state.number, state.mass, state.dry_air_density, state.used_nuclei))
-        air = Air(*map(by_cell, state.air))
-        share_tiles(
-            _change_phase,
-            len(tiles),
-            self._threads,
-            tiles,
-            *arrays,
-            air,
-            self._rules,
-            self._latent_heating,
-            dt,
-        )
+        arrays = particle_bins(state), by_cell(state.dry_air_density), by_cell(state.used_nuclei)
+        arguments = Air(*map(by_cell, state.air)), self._rules, self._latent_heating, dt
+        share_tiles(_change_phase, len(tiles), self._threads, tiles, *arrays, *arguments)
 
 
 @inline
@@ -91,7 +85,9 @@ def _chance(exposure: Lanes) -> Lanes:
 
 
 @routine
-def _fill_rates(amounts: LaneArray, air: Air, rules: PhaseRules, rates: LaneArray) -> None:
+def _fill_rates(
+    amounts: LaneArray, layout: FieldLayout, air: Air, rules: PhaseRules, rates: LaneArray
+) -> None:
     """`rates[category, bin]`: the chance per second that a particle freezes or melts."""
     temperature, pressure, vapour = air
     immersion = ice.immersion_rate(temperature) if rules.immersion else broadcast(0.0)
@@ -117,7 +113,7 @@ def _fill_rates(amounts: LaneArray, air: Air, rules: PhaseRules, rates: LaneArra
         for k in range(amounts.shape[1]):
             number = amounts[category, k, 0]
             if any_lane(number > 0.0):
-                mass = maximum(ratio(total_mass(amounts[category], k), number), 1e-30)
+                mass = maximum(ratio(total_mass(amounts[category], k, layout), number), 1e-30)
                 shape = shape_of(mass, habit)
                 reynolds = (
                     shape.dimension
@@ -132,12 +128,18 @@ def _fill_rates(amounts: LaneArray, air: Air, rules: PhaseRules, rates: LaneArra
 
 @routine
 def _freeze_and_melt(
-    amounts: LaneArray, air: Air, rules: PhaseRules, heating: bool, dt: float, rates: LaneArray
+    amounts: LaneArray,
+    layout: FieldLayout,
+    air: Air,
+    rules: PhaseRules,
+    heating: bool,
+    dt: float,
+    rates: LaneArray,
 ) -> Lanes:
     """Returns the temperature."""
     temperature, remaining = air.temperature, broadcast(dt)
     while any_lane(remaining > 0.0):
-        _fill_rates(amounts, Air(temperature, air.pressure, air.vapour), rules, rates)
+        _fill_rates(amounts, layout, Air(temperature, air.pressure, air.vapour), rules, rates)
         speed, reach = 0.0, 0.0  # of the water that changes phase: per second now, and in all
         for category in range(3):
             for k in range(amounts.shape[1]):
@@ -208,8 +210,7 @@ def _nucleate(
 def _change_phase(
     counter: Indices,
     tiles: Indices,
-    number: Array,
-    mass: Array,
+    bins: Bins,
     density: Array,
     used_nuclei: Array,
     state: Air,
@@ -217,16 +218,14 @@ def _change_phase(
     heating: bool,
     dt: float,
 ) -> None:
-    n_categories, n_components, n_bins, _ = mass.shape
-    amounts = lane_zeros((n_categories, n_bins, 1 + n_components))
-    rates = lane_zeros((n_categories, n_bins))
+    amounts, layout = tile_amounts(bins), field_layout(bins)
+    rates = lane_zeros(bins.number.shape[:2])
     while True:
         tile = next_tile(counter)
         if tile >= tiles.shape[0]:
             return
         cells = tiles[tile]
-        for category in range(n_categories):
-            load_amounts(number[category], mass[category], cells, amounts[category])
+        load_amounts(bins, cells, amounts)
         air = Air(
             load(state.temperature, cells), load(state.pressure, cells), load(state.vapour, cells)
         )
@@ -237,6 +236,6 @@ def _change_phase(
             warmed = temperature_after(air.temperature, -deposited, had, frozen_water(amounts))
             air = Air(warmed if heating else air.temperature, air.pressure, air.vapour - deposited)
             store(state.vapour, cells, air.vapour)
-        store(state.temperature, cells, _freeze_and_melt(amounts, air, rules, heating, dt, rates))
-        for category in range(n_categories):
-            store_amounts(number[category], mass[category], cells, amounts[category])
+        temperature = _freeze_and_melt(amounts, layout, air, rules, heating, dt, rates)
+        store(state.temperature, cells, temperature)
+        store_amounts(bins, cells, amounts)

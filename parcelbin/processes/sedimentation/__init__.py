@@ -1,1 +1,36 @@
-"""Sedimentation."""
+"""The fall of drops, ice and graupel."""
+
+from parcelbin.core.case import Case
+from parcelbin.core.groups.particles import habits
+from parcelbin.core.process import Execution, Field, Process, Role
+from parcelbin.processes.sedimentation import kernel, settings
+
+
+def _prepare(case: Case, execution: Execution) -> kernel.Sedimentation:
+    fixed_speeds, frozen = case.groups["liquid"].has_fixed_speeds, len(case.categories) - 1
+    return kernel.Sedimentation(
+        fixed_speeds, habits(case)[:frozen], execution.top_down, execution.threads
+    )
+
+
+PROCESS = Process(
+    name="sedimentation",
+    groups=(settings.Sedimentation,),
+    prepare=_prepare,
+    fields=(
+        Field(
+            "precipitation_flux",
+            ("category", "column"),
+            "kg m-2 s-1",
+            "water that reached the ground in the last step",
+        ),
+        Field(
+            "deposited_mass",
+            ("category", "component", "column"),
+            "kg m-2",
+            "mass at the ground so far",
+            role=Role.LOST,
+        ),
+    ),
+    crosses_levels=True,
+)

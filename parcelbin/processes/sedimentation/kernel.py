@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
-from parcelbin.core.state import Air, State
+from parcelbin.core.state import Air, State, particle_bins
 from parcelbin.numerics.flux import leaving_excess
 from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
 from parcelbin.physics.habits import HABITS, Habit, ice_fall_speed, shape_of
@@ -18,7 +18,17 @@ from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, maximum, ratio, where
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
-from parcelbin.simd.tiles import even_step, form_tiles, load, next_tile, store, total_mass
+from parcelbin.simd.tiles import (
+    Bins,
+    FieldLayout,
+    even_step,
+    field_layout,
+    form_tiles,
+    load,
+    next_tile,
+    store,
+    total_mass,
+)
 
 
 class _Columns(NamedTuple):
@@ -30,6 +40,7 @@ class _Columns(NamedTuple):
 
 
 class _Workspace(NamedTuple):
+    layout: FieldLayout
     amounts: LaneArray  # (position, field), from the top down
     air_mass: LaneArray  # (position), kg m-2
     air: LaneArray  # (position, 8): the layer's thickness, its `DragTerms`, and its density
@@ -59,13 +70,17 @@ class Sedimentation:
         air = _Columns(
             state.temperature, state.pressure, state.dry_air_density, state.layer_thickness, levels
         )
+        bins = particle_bins(state)
+        n_amounts = n_components + bins.properties.shape[1]
         for category, speeds in enumerate(self._speeds):
-            fallen = np.zeros((n_components, n_bins * n_columns))
-            arguments = tiles, state.number[category], state.mass[category], air, speeds, dt, fallen
+            fallen = np.zeros((n_amounts, n_bins * n_columns))
+            arguments = tiles, bins, category, air, speeds, dt, fallen
             share_tiles(_fall, len(tiles), self._threads, *arguments)
             # A running sum adds in one order for any number of columns; np.sum does not.
-            deposited = fallen.reshape(n_components, n_bins, n_columns).cumsum(axis=1)[:, -1]
-            state.deposited_mass[category] += deposited
+            deposited = fallen.reshape(n_amounts, n_bins, n_columns).cumsum(axis=1)[:, -1]
+            state.deposited_mass[category] += deposited[:n_components]
+            if n_amounts > n_components:
+                state.further["deposited_properties"] += deposited[n_components:]
             if dt > 0.0:
                 state.precipitation_flux[category] = deposited[0] / dt
 
@@ -80,10 +95,10 @@ def _locate_rows(rows: Indices, n_levels: int, n_columns: int, places: Indices) 
 
 @routine
 def _load_rows(
-    values: Array, levels: Indices, offsets: Indices, field: int, amounts: LaneArray
+    values: Array, air: _Columns, offsets: Indices, field: int, amounts: LaneArray
 ) -> bool:
-    """Fill one field from `values[bin, level, column]`; say whether it holds more than traces."""
-    _, n_levels, n_columns = values.shape
+    """Fill one field from `values[bin, cell]`; say whether it holds more than traces."""
+    (n_levels, n_columns), levels = air.temperature.shape, air.levels
     flat, occupied = values.reshape(values.size), False
     for position in range(n_levels):
         amounts[position, field] = load(flat[levels[position] * n_columns :], offsets)
@@ -93,9 +108,9 @@ def _load_rows(
 
 @routine
 def _store_rows(
-    values: Array, levels: Indices, offsets: Indices, field: int, amounts: LaneArray
+    values: Array, air: _Columns, offsets: Indices, field: int, amounts: LaneArray
 ) -> None:
-    _, n_levels, n_columns = values.shape
+    (n_levels, n_columns), levels = air.temperature.shape, air.levels
     flat = values.reshape(values.size)
     for position in range(n_levels):
         store(flat[levels[position] * n_columns :], offsets, amounts[position, field])
@@ -151,7 +166,7 @@ def _fall_rows(work: _Workspace, speeds: _Speeds, stokes_diameter: float, dt: fl
             number, row = amounts[position, 0], work.air[position]
             courant[position] = 0.0
             if any_lane(number > TRACE_NUMBER):
-                mass = ratio(total_mass(amounts, position), number)
+                mass = ratio(total_mass(amounts, position, work.layout), number)
                 if speeds.frozen:
                     mass = maximum(mass, 1e-30)
                     speed = ice_fall_speed(
@@ -171,38 +186,43 @@ def _fall_rows(work: _Workspace, speeds: _Speeds, stokes_diameter: float, dt: fl
 def _fall(
     counter: Indices,
     tiles: Indices,
-    number: Array,
-    mass: Array,
+    bins: Bins,
+    category: int,
     air: _Columns,
     speeds: _Speeds,
     dt: float,
     fallen: Array,
 ) -> None:
-    n_components, _, n_levels, n_columns = mass.shape
+    (n_levels, n_columns), layout = air.temperature.shape, field_layout(bins)
     work = _Workspace(
-        lane_zeros((n_levels, 1 + n_components)),
+        layout,
+        lane_zeros((n_levels, layout.n_fields)),
         lane_zeros((n_levels,)),
         lane_zeros((n_levels, 8)),
         lane_zeros((n_levels,)),
-        lane_zeros((1 + n_components,)),
-        lane_zeros((1 + n_components,)),
+        lane_zeros((layout.n_fields,)),
+        lane_zeros((layout.n_fields,)),
     )
     places = np.empty((2, WIDTH), dtype=np.intp)
-    stokes_diameter = 0.0
+    mass, properties, stokes_diameter = bins.mass[category], bins.properties[category], 0.0
     while True:
         tile = next_tile(counter)
         if tile >= tiles.shape[0]:
             return
         _locate_rows(tiles[tile], n_levels, n_columns, places)
-        if not _load_rows(number, air.levels, places[0], 0, work.amounts):
+        if not _load_rows(bins.number[category], air, places[0], 0, work.amounts):
             continue
-        for component in range(n_components):
-            _load_rows(mass[component], air.levels, places[0], 1 + component, work.amounts)
-            work.fallen[1 + component] = 0.0
+        for field in range(1, layout.n_fields):
+            row = field - layout.first_property
+            values = mass[field - 1] if row < 0 else properties[row]
+            _load_rows(values, air, places[0], field, work.amounts)
+            work.fallen[field] = 0.0
         if n_columns > 1 or stokes_diameter == 0.0:  # a single column's air serves every tile
             stokes_diameter = _load_air(air, places[1], speeds.fixed, work)
         _fall_rows(work, speeds, stokes_diameter, dt)
-        _store_rows(number, air.levels, places[0], 0, work.amounts)
-        for component in range(n_components):
-            _store_rows(mass[component], air.levels, places[0], 1 + component, work.amounts)
-            store(fallen[component], tiles[tile], work.fallen[1 + component])
+        _store_rows(bins.number[category], air, places[0], 0, work.amounts)
+        for field in range(1, layout.n_fields):
+            row = field - layout.first_property
+            values = mass[field - 1] if row < 0 else properties[row]
+            _store_rows(values, air, places[0], field, work.amounts)
+            store(fallen[field - 1], tiles[tile], work.fallen[field])

@@ -12,7 +12,7 @@ from parcelbin.processes.collisions.breakup.tables import BreakupTables
 from parcelbin.simd.compiler import allocator, inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, maximum, minimum, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import total_mass
+from parcelbin.simd.tiles import FieldLayout, total_mass
 
 _TOLERANCE = 1e-4  # of Eq. 39. Mass is kept and amounts stay positive whatever it is.
 _MOST_PASSES = 100
@@ -20,6 +20,7 @@ _SMALLEST_MASS_SHARE = 1e-9  # the largest drops wait to break until together th
 
 
 class Workspace(NamedTuple):
+    layout: FieldLayout
     pair_rates: LaneArray  # (pair, small or large): loss per partner, kg s-1
     number: LaneArray  # (bin): drops at the start
     estimate: LaneArray  # (bin): drops at the end of the step
@@ -30,13 +31,14 @@ class Workspace(NamedTuple):
 
 
 @allocator
-def breakup_workspace(tables: BreakupTables, n_bins: int, n_fields: int) -> Workspace:
+def breakup_workspace(tables: BreakupTables, n_bins: int, layout: FieldLayout) -> Workspace:
     return Workspace(
+        layout,
         lane_zeros((tables.rate.shape[1], 2)),
         lane_zeros((n_bins,)),
         lane_zeros((n_bins,)),
         lane_zeros((n_bins,)),
-        lane_zeros((n_bins, n_fields)),
+        lane_zeros((n_bins, layout.n_fields)),
         lane_zeros((n_bins,)),
         lane_zeros((n_bins if tables.rate.size else 0, n_bins)),
     )
@@ -59,11 +61,11 @@ def _count_drops(drops: LaneArray, first: int, mass_edges: Array, work: Workspac
     """Start the estimate, and return the end of the occupied bins."""
     end, all_mass, larger_mass = first, 0.0, 0.0
     for k in range(drops.shape[0]):
-        all_mass += total_mass(drops, k)
+        all_mass += total_mass(drops, k, work.layout)
     for k in range(drops.shape[0] - 1, first - 1, -1):
-        larger_mass += total_mass(drops, k)
+        larger_mass += total_mass(drops, k, work.layout)
         # Drops that have outgrown the last bin count as several.
-        number = maximum(drops[k, 0], total_mass(drops, k) * (1.0 / mass_edges[k + 1]))
+        number = maximum(drops[k, 0], total_mass(drops, k, work.layout) * (1.0 / mass_edges[k + 1]))
         counts = (number > TRACE_NUMBER) & (larger_mass > _SMALLEST_MASS_SHARE * all_mass)
         work.number[k] = work.estimate[k] = where(counts, number, 0.0)
         if any_lane(counts):

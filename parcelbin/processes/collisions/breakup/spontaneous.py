@@ -5,11 +5,13 @@ from parcelbin.physics.fragments import spontaneous_rate
 from parcelbin.simd.compiler import routine
 from parcelbin.simd.functions import any_lane, cbrt, exp, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes
-from parcelbin.simd.tiles import total_mass
+from parcelbin.simd.tiles import FieldLayout, total_mass
 
 
 @routine
-def break_spontaneously(drops: LaneArray, step: Lanes, shares: Array, mass_centres: Array) -> None:
+def break_spontaneously(
+    drops: LaneArray, step: Lanes, shares: Array, mass_centres: Array, layout: FieldLayout
+) -> None:
     """One step [s] of `drops[bin, field]`, from the top down, so fragments can break again."""
     n_bins, n_fields = drops.shape
     first = n_bins - shares.shape[0]
@@ -17,7 +19,7 @@ def break_spontaneously(drops: LaneArray, step: Lanes, shares: Array, mass_centr
         occupied = (drops[parent, 0] > TRACE_NUMBER) & (step > 0.0)
         if not any_lane(occupied):
             continue
-        mass = total_mass(drops, parent)
+        mass = total_mass(drops, parent, layout)
         radius = cbrt(ratio(mass, drops[parent, 0] * WATER_SPHERE))
         broken = where(occupied, 1.0 - exp(-step * spontaneous_rate(radius)), 0.0)
         drops[parent, 0] -= broken * drops[parent, 0]

@@ -5,19 +5,21 @@ from parcelbin.numerics.linear_density import below, fit_spread
 from parcelbin.simd.compiler import routine
 from parcelbin.simd.functions import any_lane, clip, ratio, where
 from parcelbin.simd.lanes import LaneArray
-from parcelbin.simd.tiles import total_mass
+from parcelbin.simd.tiles import FieldLayout, total_mass
 
 
 @routine
-def shift_bins(before: LaneArray, after: LaneArray, edges: Array, shifted: LaneArray) -> None:
+def shift_bins(
+    before: LaneArray, after: LaneArray, edges: Array, layout: FieldLayout, shifted: LaneArray
+) -> None:
     """Fill `shifted[bin, field]` with `after`, once what has passed an edge is in the next bin."""
     n_bins, n_fields = after.shape
     for k in range(n_bins):
         for field in range(n_fields):
             shifted[k, field] = 0.0
     for k in range(n_bins):
-        mean = ratio(total_mass(after, k), after[k, 0])
-        change = mean - ratio(total_mass(before, k), before[k, 0])
+        mean = ratio(total_mass(after, k, layout), after[k, 0])
+        change = mean - ratio(total_mass(before, k, layout), before[k, 0])
         moving = (before[k, 0] > TRACE_NUMBER) & (after[k, 0] > TRACE_NUMBER)
         rising = moving & (change > 0.0) & (k < n_bins - 1)
         sinking = moving & (change < 0.0) & (k > 0)

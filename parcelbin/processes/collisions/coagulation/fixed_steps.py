@@ -36,5 +36,6 @@ def take_fixed_step(
                     start, change = amounts[category, k, field], 0.0
                     for done in range(stage + 1):
                         change += tableau[stage, done] * (ends[done, category, k, field] - start)
-                    estimate[category, k, field] = maximum(start + change, 0.0)
+                    value, may_be_signed = start + change, field >= method.layout.first_property
+                    estimate[category, k, field] = value if may_be_signed else maximum(value, 0.0)
     accept(ends[0] if tableau.shape[0] == 1 else estimate, running, method, work, amounts)

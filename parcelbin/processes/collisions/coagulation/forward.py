@@ -30,9 +30,8 @@ class Workspace(NamedTuple):
 
 
 @allocator
-def coagulation_workspace(
-    method: Method, n_categories: int, n_bins: int, n_fields: int
-) -> Workspace:
+def coagulation_workspace(method: Method, n_categories: int, n_bins: int) -> Workspace:
+    n_fields = method.layout.n_fields
     n_implicit = n_categories if method.update == Update.IMPLICIT.value else 0
     n_stages = 1 if n_implicit else max(3, method.tableau.shape[0] + 1)
     linked = np.zeros((n_categories, n_categories), dtype=np.intp)
@@ -85,12 +84,12 @@ def forward(
         for k in range(before.shape[1]):
             after[0, k, 1] = maximum(before[0, k, 1] + step * work.rates.net[k], 0.0)
     else:
-        transfer(before, work.rates, step, work.outflow, work.given, after)
+        transfer(before, work.rates, step, method.layout, work.outflow, work.given, after)
     if method.moments == 1:
         for category in range(before.shape[0]):
             old, new = before[category], after[category]
             for k in range(old.shape[0]):
-                had, has = total_mass(old, k), total_mass(new, k)
+                had, has = total_mass(old, k, method.layout), total_mass(new, k, method.layout)
                 new[k, 0] = number_with_same_mean(old[k, 0], had, has, method.mass_edges, k)
 
 
@@ -104,9 +103,9 @@ def accept(
     for category in range(amounts.shape[0]):
         old, new = amounts[category], result[category]
         if method.shifts_bins:
-            shift_bins(old, new, method.mass_edges, work.given[category])
+            shift_bins(old, new, method.mass_edges, method.layout, work.given[category])
             new = work.given[category]
         for k in range(old.shape[0]):
             for field in range(old.shape[1]):
                 old[k, field] = where(accepted, new[k, field], old[k, field])
-        restore_means(old, method.mass_edges, accepted)
+        restore_means(old, method.mass_edges, method.layout, accepted)

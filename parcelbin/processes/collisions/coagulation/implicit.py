@@ -17,7 +17,7 @@ from parcelbin.processes.collisions.coagulation.rates import Method, evaluate
 from parcelbin.simd.compiler import inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, clip, maximum, minimum, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes
-from parcelbin.simd.tiles import even_step, total_mass
+from parcelbin.simd.tiles import FieldLayout, even_step, total_mass
 
 # The share that may leave for other bins in one sub-step: of all number or mass, and of any bin.
 _MEAN_COURANT, _LARGEST_COURANT = 0.1, 0.5
@@ -81,7 +81,7 @@ def _set_total(totals: LaneArray, k: int, mass: Lanes, mass_edges: Array) -> Non
 
 @routine
 def _predict(step: Lanes, mass_edges: Array, work: Workspace) -> None:
-    """Fill `work.middle` by Eq. 36, and leave the rates at zero."""
+    """Fill `work.middle` by the equation of `_move_totals`, and leave the rates at zero."""
     rates, exposure = work.rates, work.given
     for target in range(work.totals.shape[0]):
         for k in range(work.totals.shape[1]):
@@ -118,7 +118,13 @@ def _survival(loss: Lanes, is_euler: bool) -> tuple[Lanes, Lanes, Lanes]:
 def _move_totals(
     step: Lanes, method: Method, is_first: bool, is_last: bool, work: Workspace
 ) -> None:
-    """A sweep up the bins that adds to `moved` and `since_mixing`. The last clears the rates."""
+    """Jacobson (2011), Eq. 36, for the total mass, from the smallest bin up:
+
+        m_k(t + h) = (m_k(t) + h sum_{i<k} R_ik m_i(t + h)) / (1 + h L_k)
+
+    R_ik is `rates.mass` [s-1], and L_k its sum over all targets. `auto` replaces 1/(1 + h L_k) by
+    `_survival`. What moves adds to `moved` and `since_mixing`. The last sweep clears the rates.
+    """
     totals, rates, exposure = work.totals, work.rates, work.given
     for target in range(totals.shape[0]):
         for k in range(totals.shape[1]):
@@ -144,31 +150,37 @@ def _move_totals(
 
 
 @routine
-def _mix_components(amounts: LaneArray, mass_edges: Array, work: Workspace) -> None:
+def _mix_components(
+    amounts: LaneArray, mass_edges: Array, layout: FieldLayout, work: Workspace
+) -> None:
     """A bin has lost a known share of what it had. The rest of its loss is of what arrived."""
     n_categories, n_bins, n_fields = amounts.shape
     arrived = work.stages[0, 0]
     for category in range(n_categories):
         for k in range(n_bins):
             gather_mass(work.moved, work.rates.linked, work.given, 0, category, k, arrived[k])
-            had, since = total_mass(amounts[category], k), work.since_mixing[category, k]
+            had, since = total_mass(amounts[category], k, layout), work.since_mixing[category, k]
             per_left = ratio(1.0, since[_LEFT])
             own = where(per_left > 0.0, since[_SHARE_GONE], 0.0)
-            passing = clip(ratio(since[_LEFT] - own * had, total_mass(arrived, k)), 0.0, 1.0)
+            passing = clip(
+                ratio(since[_LEFT] - own * had, total_mass(arrived, k, layout)), 0.0, 1.0
+            )
             passing = where(per_left > 0.0, passing, 0.0)
             for field in range(unsigned(1), unsigned(n_fields)):
                 kept, came = amounts[category, k, field], arrived[k, field]
                 work.given[category, k, field] = (own * kept + passing * came) * per_left
                 amounts[category, k, field] = (kept - own * kept) + (came - passing * came)
-            number, has = amounts[category, k, 0], total_mass(amounts[category], k)
+            number, has = amounts[category, k, 0], total_mass(amounts[category], k, layout)
             amounts[category, k, 0] = number_with_same_mean(number, had, has, mass_edges, k)
 
 
 @inline
-def _take_totals(amounts: LaneArray, mass_edges: Array, totals: LaneArray) -> None:
+def _take_totals(
+    amounts: LaneArray, mass_edges: Array, layout: FieldLayout, totals: LaneArray
+) -> None:
     for category in range(amounts.shape[0]):
         for k in range(amounts.shape[1]):
-            _set_total(totals[category], k, total_mass(amounts[category], k), mass_edges)
+            _set_total(totals[category], k, total_mass(amounts[category], k, layout), mass_edges)
 
 
 @routine
@@ -177,7 +189,7 @@ def step_implicitly(
 ) -> None:
     """Advance `amounts[category, bin, field]` by each lane's duration [s]."""
     remaining, edges, is_euler = duration, method.mass_edges, method.tableau.size > 0
-    _take_totals(amounts, edges, work.totals)
+    _take_totals(amounts, edges, method.layout, work.totals)
     # Only once: later, the rates of the last sub-step are good enough to predict.
     _find_rates(work.totals, remaining, method, blend, work)
     while any_lane(remaining > 0.0):
@@ -193,8 +205,8 @@ def step_implicitly(
             _move_totals(step, method, count == 0, is_last, work)
             if is_last:
                 break
-        _mix_components(amounts, edges, work)
+        _mix_components(amounts, edges, method.layout, work)
         for category in range(amounts.shape[0]):
-            restore_means(amounts[category], edges, changing)
+            restore_means(amounts[category], edges, method.layout, changing)
         if any_lane(remaining > 0.0):
-            _take_totals(amounts, edges, work.totals)
+            _take_totals(amounts, edges, method.layout, work.totals)

@@ -9,7 +9,7 @@ from parcelbin.processes.collisions.coagulation.rates import TransferRates
 from parcelbin.simd.compiler import inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, clip, maximum, minimum, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
-from parcelbin.simd.tiles import total_mass
+from parcelbin.simd.tiles import FieldLayout, total_mass
 
 
 @routine
@@ -74,7 +74,7 @@ def gather_mass(
     k: int,
     inflow: LaneArray,
 ) -> None:
-    """Fill `inflow[field]` with each component that reaches one bin from the bins before it.
+    """Fill `inflow[field]` with the mass and properties that reach one bin from those before it.
 
     `given[category, bin, field]` is what a source gave, per unit of its entries in `moved`.
     """
@@ -110,6 +110,7 @@ def transfer(
     before: LaneArray,
     rates: TransferRates,
     step: Lanes,
+    layout: FieldLayout,
     outflow: LaneArray,
     given: LaneArray,
     after: LaneArray,
@@ -126,7 +127,11 @@ def transfer(
                 continue
             _gather_inflow(rates, given, category, k, new)
             number_rate, mass_rate = outflow[category, k, 0], outflow[category, k, 1]
-            had, arrived, number = total_mass(old, k), total_mass(new, k), old[k, 0] + new[k, 0]
+            had, arrived, number = (
+                total_mass(old, k, layout),
+                total_mass(new, k, layout),
+                old[k, 0] + new[k, 0],
+            )
             mass_out, number_out = step * mass_rate, step * number_rate
 
             # Number and mass run out together. If no mass can leave, some number must stay.
@@ -147,7 +152,7 @@ def transfer(
 
 
 @routine
-def restore_means(amounts: LaneArray, mass_edges: Array, wanted: Mask) -> None:
+def restore_means(amounts: LaneArray, mass_edges: Array, layout: FieldLayout, wanted: Mask) -> None:
     """Bring each bin's mean mass back between its edges, keeping the mass.
 
     Particles that have outgrown their bin move up one, and surplus number is dropped. The first
@@ -155,7 +160,7 @@ def restore_means(amounts: LaneArray, mass_edges: Array, wanted: Mask) -> None:
     """
     n_bins, n_fields = amounts.shape
     for k in range(n_bins):
-        number, mass = amounts[k, 0], total_mass(amounts, k)
+        number, mass = amounts[k, 0], total_mass(amounts, k, layout)
         occupied = wanted & ((number > TRACE_NUMBER) | (mass > TRACE_NUMBER * mass_edges[k + 1]))
         if k > 0:
             surplus = occupied & (number * mass_edges[k] > mass * (1.0 + 1e-12))

@@ -16,7 +16,7 @@ from parcelbin.processes.collisions.coagulation.contract import (
 from parcelbin.simd.compiler import call_address, inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, multiply_add, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
-from parcelbin.simd.tiles import total_mass
+from parcelbin.simd.tiles import FieldLayout, total_mass
 
 
 class Method(NamedTuple):
@@ -31,6 +31,7 @@ class Method(NamedTuple):
     shifts_bins: bool
     tableau: Array  # of a fixed time scheme, or empty
     mass_edges: Array
+    layout: FieldLayout
     reach: int  # a product lands fewer than this many bins above its larger partner
     pairings: Indices
     kernel: Array  # (pairing, row, point)
@@ -56,13 +57,13 @@ class TransferRates(NamedTuple):
 
 @routine
 def _fill_spectrum(
-    amounts: LaneArray, wanted: Mask, faintest: float, spectrum: LaneArray
+    amounts: LaneArray, layout: FieldLayout, wanted: Mask, faintest: float, spectrum: LaneArray
 ) -> tuple[int, int]:
     """Return the first and the end of the bins that take part."""
     n_bins = amounts.shape[0]
     all_number, all_mass = 0.0, 0.0
     for k in range(n_bins):
-        spectrum[1, k] = total_mass(amounts, k)
+        spectrum[1, k] = total_mass(amounts, k, layout)
         all_number += amounts[k, 0]
         all_mass += spectrum[1, k]
     first, end = n_bins, 0
@@ -128,9 +129,11 @@ def evaluate(
     """Fill `rates` for `amounts[category, bin, field]`, with zeros in the lanes not wanted."""
     n_categories, n_bins = rates.absorbed.shape
     first, end = n_bins, 0
+    # An implicit solver sees the number and the total mass alone.
+    layout = FieldLayout(2, 2) if method.update == Update.IMPLICIT.value else method.layout
     for category in range(n_categories):
         low, high = _fill_spectrum(
-            amounts[category], wanted, method.faintest_share, rates.spectra[category]
+            amounts[category], layout, wanted, method.faintest_share, rates.spectra[category]
         )
         rates.ranges[category, 0], rates.ranges[category, 1] = low, high
         first, end = min(first, low), max(end, high)

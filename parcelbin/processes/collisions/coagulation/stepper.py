@@ -14,7 +14,7 @@ from parcelbin.processes.collisions.coagulation.rates import Method, evaluate
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import TINY, any_lane, cbrt, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes
-from parcelbin.simd.tiles import even_step, total_mass
+from parcelbin.simd.tiles import FieldLayout, even_step, total_mass
 
 # Limits on `_distance` in one sub-step.
 _EULER_CHANGE = 1e-5  # from the start, below which Euler's result stands
@@ -29,7 +29,7 @@ _SMALLEST_WATCHED_SHARE = 1e-9  # of the mass; a bin with less counts in proport
 
 
 @routine
-def _differences(first: LaneArray, second: LaneArray) -> tuple[Lanes, Lanes]:
+def _differences(first: LaneArray, second: LaneArray, layout: FieldLayout) -> tuple[Lanes, Lanes]:
     """How far two spectra differ: in all number or all mass, and in the mass of any one bin.
 
     The second catches the few largest drops, which weigh nothing yet but decide when it rains.
@@ -38,13 +38,16 @@ def _differences(first: LaneArray, second: LaneArray) -> tuple[Lanes, Lanes]:
     for category in range(first.shape[0]):
         for k in range(first.shape[1]):
             number += first[category, k, 0]
-            mass += total_mass(first[category], k)
+            mass += total_mass(first[category], k, layout)
     for k in range(first.shape[1]):
         # A bin counts over all categories: one collision turns a crystal into graupel, far faster
         # than anything grows.
         all_one, all_other = 0.0, 0.0
         for category in range(first.shape[0]):
-            one, other = total_mass(first[category], k), total_mass(second[category], k)
+            one, other = (
+                total_mass(first[category], k, layout),
+                total_mass(second[category], k, layout),
+            )
             number_change += abs(first[category, k, 0] - second[category, k, 0])
             mass_change += abs(one - other)
             all_one, all_other = all_one + one, all_other + other
@@ -55,8 +58,8 @@ def _differences(first: LaneArray, second: LaneArray) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def _distance(first: LaneArray, second: LaneArray) -> Lanes:
-    totals, one_bin = _differences(first, second)
+def _distance(first: LaneArray, second: LaneArray, layout: FieldLayout) -> Lanes:
+    totals, one_bin = _differences(first, second, layout)
     return maximum(totals, one_bin)
 
 
@@ -81,7 +84,7 @@ def _step_own_update(
         step = even_step(remaining, ratio(1.0 - 1e-9, longest))
         evaluate(amounts, running, step, method, blend, work.rates)
         forward(amounts, step, method, work, result)
-        totals, one_bin = _differences(amounts, result)
+        totals, one_bin = _differences(amounts, result, method.layout)
         change = maximum(totals, where(step > _SHORTEST_FOR_ONE_BIN, one_bin, 0.0))
         hasty = change > _OWN_UPDATE_CHANGE
         accept(result, running & ~hasty, method, work, amounts)
@@ -104,7 +107,7 @@ def _step_rates(
         evaluate(amounts, running, step, method, blend, rates)
         while True:
             forward(amounts, step, method, work, euler)
-            change = _distance(amounts, euler)
+            change = _distance(amounts, euler, method.layout)
             hasty = change > _LARGEST_CHANGE
             if not any_lane(hasty):
                 break
@@ -117,7 +120,7 @@ def _step_rates(
             evaluate(euler, unsettled, step, method, blend, rates)
             forward(euler, step, method, work, last)
             _average(amounts, last, 0.5, heun)
-            error = where(unsettled, _distance(heun, euler), error)
+            error = where(unsettled, _distance(heun, euler, method.layout), error)
             accept(heun, unsettled & ~(error > _TOLERANCE), method, work, amounts)
             unsettled = unsettled & (error > _TOLERANCE)
         if any_lane(unsettled):
@@ -125,7 +128,7 @@ def _step_rates(
             evaluate(euler, unsettled, step, method, blend, rates)
             forward(euler, step, method, work, last)
             _average(amounts, last, 2.0 / 3.0, last)
-            error = where(unsettled, _distance(last, heun), error)
+            error = where(unsettled, _distance(last, heun, method.layout), error)
             accept(last, unsettled & ~(error > _TOLERANCE), method, work, amounts)
             unsettled = unsettled & (error > _TOLERANCE)
 

@@ -1,0 +1,1 @@
+"""The groups of the namelist that belong to no driver and no process."""

@@ -1,0 +1,320 @@
+"""&liquid, &ice and &graupel: the particles of a category at the start, as a sum of modes."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from parcelbin.constants import FAR_ABOVE_FREEZING, NOTABLE_WATER, OFF_GRID_SHARE, Array
+from parcelbin.core.case import Case
+from parcelbin.core.categories import NAMES
+from parcelbin.core.keys import Condition, Groups, Numbers, Settings, chosen, key, used_by
+from parcelbin.core.outputs import Snapshot
+from parcelbin.core.problems import Problems
+from parcelbin.physics.habits import HABITS, Habit
+from parcelbin.physics.ice import NEW_CRYSTAL_MASS
+from parcelbin.physics.spectra import MOST_CHANNELS, SPECTRA, spectrum_keys
+
+MOST_MODES = 50
+FILE_TEXT = "Path of a [measured spectrum](inputs.md#measured-spectra)"
+RECORD_TEXT = "Its time or scan, counted from 1"
+CHANNEL_KEYS = {
+    "channel_lower_radius": ("Lower edge of each channel", "m", (0.0, 0.1)),
+    "channel_upper_radius": ("Its upper edge", "m", (1e-10, 0.1)),
+    "channel_number": ("Its particles, which are spread evenly in radius", "m-3", (0.0, 1e13)),
+}
+_MODE_KEYS = list(
+    dict.fromkeys(key for name in SPECTRA if name != "table" for key in spectrum_keys(name))
+)
+_GREAT_MASS = 0.03  # kg m-3
+_HABIT = "Size, area and fall speed: Seifert et al. (2014)"
+_FROM_FILE = chosen("spectrum", "file")
+_LAYER = Condition(
+    "in a column, with a spectrum", lambda case, own: "column" in case and not own.is_empty
+)
+_MIXED = Condition(
+    "with &components and a spectrum", lambda case, own: "components" in case and not own.is_empty
+)
+
+
+class Mode(NamedTuple):
+    spectrum: str
+    settings: dict[str, Any]
+
+
+def _mode_key(default: Numbers, name: str, *described: Any) -> Any:
+    when = used_by("spectrum", spectrum_keys, SPECTRA, name)
+    return key(default, *described, when=when, required=not default)
+
+
+def check_channels(settings: Any, problems: Problems) -> None:
+    edges = zip(settings.channel_lower_radius, settings.channel_upper_radius, strict=True)
+    if len(settings.channel_number) > MOST_CHANNELS or any(low >= high for low, high in edges):
+        problems.add(
+            f"{settings.group_name()}.channel_upper_radius",
+            f"give at most {MOST_CHANNELS} channels, each with its upper radius above its lower.",
+        )
+        problems.raise_any()
+
+
+class Particles(Settings):
+    """The keys that the three categories share."""
+
+    matching_lists = (("channel", tuple(CHANNEL_KEYS)),)
+    starting_keys = (
+        "spectrum",
+        *_MODE_KEYS,
+        *CHANNEL_KEYS,
+        "layer_base",
+        "layer_top",
+        "component_fraction",
+    )
+    spectrum: tuple[str, ...] = key(
+        ("none",),
+        "Size distribution; `exponential` and `gamma` are so in mass",
+        choices=("none", *SPECTRA, "file"),
+    )
+    mass_concentration: Numbers = _mode_key(
+        (), "mass_concentration", "Mass of the particles", "kg m-3", (0.0, 0.1)
+    )
+    mean_mass_radius: Numbers = _mode_key(
+        (), "mean_mass_radius", "Radius of the drop of mean mass", "m", (1e-8, 1e-2)
+    )
+    gamma_nu: Numbers = _mode_key(
+        (1.0,),
+        "gamma_nu",
+        "The number density in the mass x is x^nu exp(-B x^xi)",
+        "",
+        (-0.9, 100.0),
+    )
+    gamma_xi: Numbers = _mode_key(
+        (1.0,),
+        "gamma_xi",
+        "With a third, it is gamma in the radius, to the power 3 nu + 2",
+        "",
+        (0.1, 5.0),
+    )
+    number_concentration: Numbers = _mode_key(
+        (), "number_concentration", "Particles", "m-3", (0.0, 1e13)
+    )
+    geometric_mean_radius: Numbers = _mode_key(
+        (), "geometric_mean_radius", "Median radius", "m", (1e-8, 1e-2)
+    )
+    geometric_sd: Numbers = _mode_key(
+        (), "geometric_sd", "Geometric standard deviation", "", (1.001, 4.0)
+    )
+    rain_rate_mm_h: Numbers = _mode_key(
+        (), "rain_rate_mm_h", "Rain rate that sets the slope", "mm h-1", (1e-3, 1000.0)
+    )
+    file: str | None = key(None, FILE_TEXT, when=_FROM_FILE, required=True, is_path=True)
+    record: int = key(1, RECORD_TEXT, "", (1, 1e9), when=_FROM_FILE)
+    velocity_method: str | None = key(
+        None, "Of a DISDRODB file", when=_FROM_FILE, default_text="`theoretical_velocity`"
+    )
+    channel_lower_radius: Numbers = _mode_key(
+        (), "channel_lower_radius", *CHANNEL_KEYS["channel_lower_radius"]
+    )
+    channel_upper_radius: Numbers = _mode_key(
+        (), "channel_upper_radius", *CHANNEL_KEYS["channel_upper_radius"]
+    )
+    channel_number: Numbers = _mode_key((), "channel_number", *CHANNEL_KEYS["channel_number"])
+    layer_base: float = key(
+        0.0, "Height at which the particles begin", "m", (0.0, 30000.0), when=_LAYER
+    )
+    layer_top: float | None = key(
+        None,
+        "Height at which they end",
+        "m",
+        (0.0, 30000.0),
+        when=_LAYER,
+        default_text="the column's top",
+    )
+    component_fraction: Numbers = key(
+        (),
+        "Share of the mass for each name of `&components`; the rest is water",
+        "",
+        (0.0, 1.0),
+        when=_MIXED,
+        default_text="all 0",
+    )
+
+    @property
+    def is_empty(self) -> bool:
+        return self.spectrum == ("none",)
+
+    def _names(self) -> list[str]:
+        """Each mode's spectrum. One name serves as many modes as its keys have values."""
+        names = [name for name in self.spectrum if name != "none"]
+        if len(self.spectrum) == len(names) == 1 and names != ["table"]:
+            return names * max(len(getattr(self, key)) for key in spectrum_keys(names[0]))
+        return names
+
+    def modes(self) -> Iterator[Mode]:
+        values = {key: iter(getattr(self, key)) for key in _MODE_KEYS}
+        for name in self._names():
+            if name == "table":
+                yield Mode(name, {key: getattr(self, key) for key in CHANNEL_KEYS})
+            else:
+                yield Mode(name, {key: next(values[key]) for key in spectrum_keys(name)})
+
+    def initial_spectrum(self, radius_edges: Array) -> Array:
+        """Number [m-3] and mass [kg m-3] of the particles between the edges, as two rows."""
+        amounts = np.zeros((2, radius_edges.size - 1))
+        for name, settings in self.modes():
+            amounts += SPECTRA[name](radius_edges, **settings)
+        return amounts
+
+    def completed(self, groups: Groups, problems: Problems) -> Self:
+        """Check that the lists fit the modes, and repeat the defaults for each."""
+        group = self.group_name()
+        n_listed = len(groups["components"].name) if "components" in groups else 0
+        names, filled = self._names(), {}
+        if len(names) > MOST_MODES:
+            problems.add(
+                f"{group}.spectrum", f"there are {len(names)} modes. Give at most {MOST_MODES}."
+            )
+        if "none" in self.spectrum and len(self.spectrum) > 1:
+            problems.add(f"{group}.spectrum", "'none' cannot be one of several modes. Remove it.")
+        if names.count("table") > 1:
+            problems.add(f"{group}.spectrum", "only one mode can be a file or a table. Join them.")
+        check_channels(self, problems)
+        for listed in _MODE_KEYS:
+            entry = problems.entry(f"{group}.{listed}")
+            if entry and "decimal" in entry.hint and len(self.spectrum) == 1:
+                problems.add_miscount(
+                    f"{group}.{listed}",
+                    f"{group}.{listed} may be one mode or two. For two, put a space after the "
+                    "comma.",
+                )
+            values, needed = (
+                getattr(self, listed),
+                sum(listed in spectrum_keys(name) for name in names),
+            )
+            if listed not in self.model_fields_set:
+                filled[listed] = values * needed
+            elif len(values) != needed:
+                problems.add_miscount(
+                    f"{group}.{listed}",
+                    f"{group}.{listed} has {len(values)} values, and {needed} of the modes use it. "
+                    "Give one for each of those, in their order.",
+                )
+        fractions = self.component_fraction
+        if len(fractions) not in (0, n_listed):
+            problems.add_miscount(
+                f"{group}.component_fraction",
+                f"there are {len(fractions)} fractions for {n_listed} components. Give one for "
+                "each name of &components.",
+            )
+        if math.fsum(fractions) > 1.0 + 1e-12:
+            problems.add(
+                f"{group}.component_fraction",
+                f"the fractions add up to {sum(fractions):g}. Give shares of the mass that add "
+                "up to at most 1.",
+            )
+        if "column" in groups and self.layer_top is None:
+            filled["layer_top"] = groups["column"].top
+        return self.model_copy(update=filled)
+
+    def check(self, case: Case, problems: Problems) -> None:
+        group, top = self.group_name(), case.layer_edges[-1]
+        if self.is_empty:
+            return
+        if self.layer_top is not None and not self.layer_base < self.layer_top <= top:
+            name = f"{group}.layer_top" if self.layer_top > top else f"{group}.layer_base"
+            problems.add(
+                name,
+                f"the particles lie from {self.layer_base:g} to {self.layer_top:g} m. Give "
+                f"a base below the top, both within the column's {top:g} m.",
+            )
+        if max(self.mass_concentration, default=0.0) > _GREAT_MASS:
+            problems.warn(
+                f"{group}.mass_concentration",
+                f"that is {1e3 * max(self.mass_concentration):g} g m-3, more than any cloud "
+                "holds. Give it in kg m-3.",
+            )
+        ends = case.grid.radius_edges[[0, -1]]
+        _, (below, inside, above) = self.initial_spectrum(np.array([0.0, *ends, np.inf]))
+        if below + above > OFF_GRID_SHARE * (below + inside + above):
+            remedy = "Lower grid.radius_min" if below > above else "Raise grid.radius_max"
+            problems.warn(
+                group,
+                f"{100 * (below + above) / (below + inside + above):.3g} "
+                f"% of the initial mass lies off the grid and is left out. {remedy}.",
+            )
+
+    def warnings(self, now: Snapshot) -> Iterator[str]:
+        name = self.group_name()
+        mass = now.mass[:, NAMES.index(name)]
+        if mass.sum() > NOTABLE_WATER and mass[:, -1].sum() > OFF_GRID_SHARE * mass.sum():
+            can_break = name == "liquid" and "breakup" not in now.case.groups
+            yield (
+                f"over 0.1 % of the {name} is in the last bin, which keeps whatever outgrows the "
+                f"grid. Raise grid.radius_max{', or add &breakup' if can_break else ''}."
+            )
+
+
+class Liquid(Particles):
+    """The drops at the start, and the fall speed of all drops. They may be a sum of modes: a list
+    has one value for each mode that uses it, and one spectrum can serve for all."""
+
+    is_always_present = True
+    fall_speed: str = key(
+        "beard",
+        "Beard (1976), in the cell's air or with the fixed sea-level constants of Bott (1998)",
+        choices=("beard", "beard_fixed"),
+    )
+
+    @property
+    def has_fixed_speeds(self) -> bool:
+        return self.fall_speed == "beard_fixed"
+
+
+class Ice(Particles):
+    """Crystals and snow, with the keys of `&liquid`. Radii are those of the melted particles."""
+
+    implies = ("ice", "graupel")
+    papers = ("Seifert, Blahak and Buhr (2014), Geosci. Model Dev. 7, 463",)
+    habit: str = key("cloud_ice", _HABIT, choices=HABITS)
+    fall_speed: str = key(
+        "power_law",
+        "The habit's power law, or the speed from its size and area",
+        choices=("power_law", "khvorostyanov_curry"),
+        papers={
+            "khvorostyanov_curry": ("Khvorostyanov and Curry (2005), J. Atmos. Sci. 62, 4343",)
+        },
+    )
+
+    def check(self, case: Case, problems: Problems) -> None:
+        super().check(case, problems)
+        if self.is_empty or "melting" in case.groups:
+            return
+        temperature = case.initial_air(case.layer_centres).temperature
+        lowest = np.interp(self.layer_base, case.layer_centres, temperature)
+        if lowest > FAR_ABOVE_FREEZING:
+            problems.warn(
+                self.group_name(),
+                f"the {self.group_name()} starts in air of {lowest:.0f} K, and will not melt. Add "
+                "&melting, or make the air colder.",
+            )
+
+    def shape(self) -> Habit:
+        return HABITS[self.habit]._replace(from_drag=self.fall_speed == "khvorostyanov_curry")
+
+
+class Graupel(Ice):
+    """Rimed ice and frozen raindrops, with the keys of `&ice`."""
+
+    habit: str = key("graupel", _HABIT, choices=HABITS)
+
+
+def habits(case: Case) -> tuple[Habit, Habit]:
+    """Of ice and graupel; their defaults in a case without them."""
+    return case.groups.get("ice", Ice()).shape(), case.groups.get("graupel", Graupel()).shape()
+
+
+def new_crystal(case: Case) -> tuple[int, float]:
+    """Its bin and its mass, within the grid."""
+    centres = case.grid.mass_centres
+    mass = float(np.clip(NEW_CRYSTAL_MASS, centres[0], centres[-1]))
+    return int(np.searchsorted(case.grid.mass_edges, mass)) - 1, mass

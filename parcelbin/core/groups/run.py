@@ -1,0 +1,49 @@
+"""&run and &air."""
+
+from parcelbin.core.case import Case
+from parcelbin.core.keys import Condition, Settings, key
+from parcelbin.core.problems import Problems
+from parcelbin.physics.thermodynamics import saturation_pressure
+
+
+class Run(Settings):
+    """The kind of run and its times."""
+
+    is_always_present = True
+    driver: str = key("", "What moves the air", choices=Settings.drivers, required=True)
+    dt: float = key(1.0, "Step of the operator splitting", "s", (1e-6, 1e6))
+    t_end: float = key(0.0, "Length of the run", "s", (0.0, 1e9), required=True)
+    output_interval: float = key(
+        60.0, "Time between outputs; the start and the end are always written", "s", (1e-6, 1e9)
+    )
+    output_variables: tuple[str, ...] = key(
+        (),
+        "The [variables](output.md#choosing-variables) to write. `*` matches any text, and a "
+        "leading `-` leaves out",
+        default_text="all",
+    )
+
+
+class Air(Settings):
+    """The air of a box, or of a parcel at its start."""
+
+    is_always_present = True
+    starting_keys = ("temperature", "pressure", "relative_humidity")
+    drivers = ("box", "parcel")
+    temperature: float = key(293.15, "Temperature", "K", (150.0, 330.0))
+    pressure: float = key(
+        101325.0,
+        "Pressure",
+        "Pa",
+        (2000.0, 120000.0),
+        when=Condition("without &environment", lambda case, _: "environment" not in case),
+    )
+    relative_humidity: float = key(1.0, "Over water, as a fraction", "", (0.0, 1.2))
+
+    def check(self, case: Case, problems: Problems) -> None:
+        if self.relative_humidity * saturation_pressure(self.temperature) > 0.25 * self.pressure:
+            problems.add(
+                "air.pressure",
+                "over a quarter of this air is vapour. Check the pressure (Pa), or lower the "
+                "temperature or humidity.",
+            )

@@ -1,0 +1,115 @@
+"""The terms in which a process declares itself: all that the rest of the model knows of it."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from enum import Enum
+from typing import NamedTuple, Protocol
+
+from parcelbin.constants import LARGEST, Array
+from parcelbin.core.case import Case
+from parcelbin.core.keys import Groups, Settings
+from parcelbin.core.outputs import Output
+from parcelbin.core.state import Air, State
+
+CELL = ("level", "column")
+SIGNED = (-LARGEST, LARGEST)
+# A host's advection leaves amounts a little below zero, which are repaired.
+NUMBER_UNDERSHOOT, MASS_UNDERSHOOT = 1e8, 1e-4
+
+
+class Role(Enum):
+    """The place of a field in a budget: what is held and lost, less what is made, stays."""
+
+    HELD = "held"
+    MADE = "made"
+    LOST = "lost"
+
+
+@dataclass(frozen=True)
+class Field:
+    """An array of the state: per kg of dry air if it has levels, and per m2 if it has none."""
+
+    name: str
+    axes: tuple[str, ...]  # those before the level get their sizes from `Settings.sizes`
+    unit: str
+    description: str
+    _: KW_ONLY
+    limits: tuple[float, float] = (0.0, LARGEST)
+    undershoot: float = 0.0  # how far below its limit a step may find it
+    # For air at some heights, which are its last axis. Air that enters also brings this value.
+    start: float | Callable[[Case, Air], Array] = 0.0
+    is_carried: bool = False  # by the air
+    role: Role | None = None
+    # What it counts as in the budgets: one name, or one for each place on its first axis.
+    # A field with an axis of components or properties counts as those.
+    quantities: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.is_carried and (self.axes[-2:] != CELL or self.limits[0] != 0.0):
+            raise ValueError(f"The air carries {self.name}, so it must be an amount in each cell.")
+        if self.role and not (self.quantities or {"component", "property"} & set(self.axes)):
+            raise ValueError(f"{self.name} has a role in a budget, so it must name its quantities.")
+
+
+@dataclass(frozen=True)
+class Property:
+    """An amount per kg of dry air in every bin. It moves with the particles' mass, adds nothing to
+    it, and has a budget of its name."""
+
+    name: str
+    unit: str
+    description: str
+    _: KW_ONLY
+    limits: tuple[float, float] = (0.0, LARGEST)
+    undershoot: float = 0.0
+    start: float = 0.0  # per kg of the particles, the aerosol's too
+
+
+@dataclass(frozen=True)
+class Rate:
+    """A transfer of a quantity. The process adds what it moves to the field of this name.
+
+    An end is a category, "aerosol" or a field. Without one, the quantity is made or lost.
+    """
+
+    name: str
+    unit: str  # of the amount
+    description: str
+    _: KW_ONLY
+    source: str | None
+    target: str | None
+    quantity: str = "water"
+
+    @property
+    def tally(self) -> Field:
+        role = Role.MADE if not self.source else None if self.target else Role.LOST
+        described = self.name, CELL, self.unit, f"{self.description}, here so far"
+        return Field(*described, limits=SIGNED, role=role, quantities=(self.quantity,))
+
+
+class Stepper(Protocol):
+    def step(self, state: State, dt: float, air_before: Air) -> None:
+        """Advance by `dt` [s]. `air_before` is the air before the driver moved it in this step."""
+
+
+class Execution(NamedTuple):
+    threads: int
+    top_down: bool = False  # level 0 is the highest
+
+
+@dataclass(frozen=True, kw_only=True)
+class Process:
+    """It runs in a case that has any of its groups, and changes the state in place."""
+
+    name: str
+    groups: tuple[type[Settings], ...]
+    prepare: Callable[[Case, Execution], Stepper]
+    fields: tuple[Field, ...] = ()
+    properties: tuple[Property, ...] = ()
+    rates: tuple[Rate, ...] = ()
+    outputs: tuple[Output, ...] = ()  # besides those of its further fields, properties and rates
+    changes_phase: bool = False
+    crosses_levels: bool = False
+
+    def runs_with(self, groups: Groups) -> bool:
+        return any(group.group_name() in groups for group in self.groups)

@@ -1,0 +1,36 @@
+"""Refuses to write netCDF where it would cost the user a file, or have a misleading name."""
+
+import os
+from pathlib import Path
+
+from parcelbin.errors import InputError, warn
+from parcelbin.io.netcdf import is_netcdf, reading
+
+_NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".h5")
+_OTHER_SUFFIXES = (
+    ".csv .tsv .txt .json .yaml .yml .toml .xml .html .md .xls .xlsx .parquet .zarr .npy .npz .mat "
+    ".pkl .grb .grib .grb2 .grib2 .png .pdf .svg .jpg .jpeg .gif .nml .py .zip .gz"
+)
+
+
+def _is_ours(path: Path) -> bool:
+    with reading(path, "It is kept. Give -o another name, or remove it.") as dataset:
+        found = vars(dataset)
+    return "parcelbin_version" in found or str(found.get("source")).startswith("parcelbin ")
+
+
+def check_netcdf_target(target: Path) -> None:
+    suffix = target.suffix.lower()
+    if os.path.isfile(target) and target.stat().st_size:
+        if is_netcdf(target):
+            if not _is_ours(target):
+                raise InputError(
+                    f"{target}: exists and is no result of parcelbin. Give -o another name, or "
+                    "remove it."
+                )
+        elif suffix in _NETCDF_SUFFIXES:
+            warn(f"{target}: is not netCDF, and the result will replace it.")
+        else:
+            raise InputError(f"{target}: exists and is not netCDF. Give -o another name.")
+    if suffix in _OTHER_SUFFIXES.split():
+        raise InputError(f"{target}: the result is netCDF, not {suffix}. End its name in .nc.")

@@ -1,0 +1,93 @@
+"""The arrays of a case's state: those of every cloud, and those that its processes declare."""
+
+from collections.abc import Iterable, Mapping
+
+from parcelbin.constants import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
+from parcelbin.core.case import Case
+from parcelbin.core.keys import Groups
+from parcelbin.core.process import (
+    CELL,
+    MASS_UNDERSHOOT,
+    NUMBER_UNDERSHOOT,
+    SIGNED,
+    Field,
+    Property,
+    Rate,
+    Role,
+)
+from parcelbin.core.state import BASIC_FIELDS
+from parcelbin.processes import PROCESSES, running_processes
+
+
+def _mass(name: str, axes: tuple[str, ...], description: str) -> Field:
+    described = name, (*axes, *CELL), "kg kg-1", description
+    return Field(*described, limits=(0.0, 1.0), undershoot=MASS_UNDERSHOOT, role=Role.HELD)
+
+
+def _of_properties(name: str, axes: tuple[str, ...], role: Role) -> Field:
+    return Field(name, axes, "", "each property, in its own unit", limits=SIGNED, role=role)
+
+
+CLOUD_FIELDS = (
+    Field("number", ("category", "bin", *CELL), "kg-1", "particles", undershoot=NUMBER_UNDERSHOOT),
+    _mass("mass", ("category", "component", "bin"), "their mass"),
+    Field(
+        "aerosol_number", ("aerosol_bin", *CELL), "kg-1", "aerosol", undershoot=NUMBER_UNDERSHOOT
+    ),
+    _mass("aerosol_mass", ("component", "aerosol_bin"), "its mass"),
+    Field(
+        "temperature", CELL, "K", "temperature", limits=(LOWEST_TEMPERATURE, HIGHEST_TEMPERATURE)
+    ),
+    Field("pressure", CELL, "Pa", "pressure", limits=(100.0, 2e5)),
+    Field(
+        "vapour",
+        CELL,
+        "kg kg-1",
+        "vapour",
+        limits=(0.0, 1.0),
+        role=Role.HELD,
+        quantities=("water",),
+    ),
+    Field("dry_air_density", CELL, "kg m-3", "density", limits=(1e-4, 10.0)),
+    Field("layer_thickness", CELL, "m", "thickness", limits=(1e-3, 1e5)),
+)
+PROPERTY_FIELDS = (
+    _of_properties("properties", ("category", "property", "bin", *CELL), Role.HELD),
+    _of_properties("aerosol_properties", ("property", "aerosol_bin", *CELL), Role.HELD),
+    _of_properties("deposited_properties", ("property", "column"), Role.LOST),
+    _of_properties("vanished_properties", ("property", *CELL), Role.LOST),  # with pure water
+)
+
+
+def properties_of(groups: Groups) -> list[Property]:
+    return [one for process in running_processes(groups) for one in process.properties]
+
+
+def rates_of(groups: Groups) -> list[Rate]:
+    return [rate for process in running_processes(groups) for rate in process.rates]
+
+
+def process_fields(groups: Groups) -> list[Field]:
+    """Every `State` has the basic fields, whether their process runs or not."""
+    return [
+        field
+        for process in PROCESSES
+        for field in process.fields
+        if field.name in BASIC_FIELDS or process.runs_with(groups)
+    ] + [rate.tally for rate in rates_of(groups)]
+
+
+def fields_of(case: Case) -> dict[str, Field]:
+    found = [*CLOUD_FIELDS, *process_fields(case.groups), *PROPERTY_FIELDS * bool(case.properties)]
+    check_distinct("fields and properties", [*(field.name for field in found), *case.properties])
+    return {field.name: field for field in found}
+
+
+def check_distinct(kind: str, names: list[str]) -> None:
+    if len(set(names)) < len(names):
+        twice = next(name for name in names if names.count(name) > 1)
+        raise ValueError(f"Two {kind} have the name {twice}. Rename that of the new process.")
+
+
+def array_shapes(fields: Iterable[Field], sizes: Mapping[str, int]) -> dict[str, tuple[int, ...]]:
+    return {field.name: tuple(sizes.get(axis, 0) for axis in field.axes) for field in fields}

@@ -1,0 +1,96 @@
+"""The gases, the acidity, and the budgets of sulphur and nitrogen."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from parcelbin.constants import CLEAR_AIR, TRACE_NUMBER, Array
+from parcelbin.core.outputs import Constant, Series, Snapshot
+from parcelbin.physics import aqueous
+from parcelbin.physics.aqueous import HNO3, NH3, SO2, SULFATE
+from parcelbin.processes.chemistry.kernel import N_GASES, Solutes
+from parcelbin.simd.functions import ratio
+
+_PER_MASS = aqueous.AIR_MOLAR_MASS / np.array(aqueous.MOLAR_MASSES[:N_GASES])
+
+
+def _ph(now: Snapshot) -> tuple[Array, Array]:
+    """Of each bin, and of their mean acidity."""
+    state = now.state
+    mass = state.mass[0, ..., 0]
+    water = np.where(state.number[0, ..., 0] > TRACE_NUMBER, mass[0], 0.0)
+    totals = ratio(Solutes.among(now.case.components).moles(mass), water)
+    acidity = aqueous.acidity(totals, aqueous.constants_at(state.temperature[:, 0]))
+    mean = ratio((acidity * water).sum(axis=0), water.sum(axis=0))
+    return -np.log10(acidity.T), -np.log10(np.where(water.sum(axis=0) > CLEAR_AIR, mean, 1e-7))
+
+
+def _sulfate_produced(now: Snapshot) -> Array:
+    component = now.case.components.index(aqueous.DISSOLVED[SO2])
+    return np.asarray(0.0 - now.state.reacted_mass[component, :, 0] * _PER_MASS[SO2])
+
+
+def _element_residual(*species: int) -> Callable[[Snapshot], float]:
+    def residual(now: Snapshot) -> float:
+        solutes, budget = Solutes.among(now.case.components), now.budget
+        had, has = (
+            solutes.moles(held[: len(solutes.salts)])[list(species)].sum()
+            for held in (budget.initial_held, budget.held())
+        )
+        return float((has - had) / (had or 1.0))
+
+    return residual
+
+
+OUTPUTS = (
+    Constant(
+        "gas_name",
+        "gas",
+        None,
+        "name of the gas",
+        lambda case: np.array(aqueous.GASES),
+        is_label=True,
+    ),
+    Series(
+        "bin_ph",
+        "cell bin",
+        "1",
+        "pH of the drops in the bin, 7 if it is empty",
+        lambda now: now.once(_ph)[0],
+    ),
+    Series(
+        "ph",
+        "cell",
+        "1",
+        "pH of the volume-weighted mean acidity, 7 in clear air",
+        lambda now: now.once(_ph)[1],
+    ),
+    Series(
+        "gas_mole_fraction",
+        "cell gas",
+        "mol mol-1",
+        "gas per mole of dry air",
+        lambda now: now.state.gas[..., 0].T * _PER_MASS,
+    ),
+    Series(
+        "sulfate_produced",
+        "cell",
+        "mol mol-1",
+        "sulphate made here so far, per mole of dry air",
+        _sulfate_produced,
+    ),
+    Series(
+        "sulfur_budget_residual",
+        "time",
+        "1",
+        "change in sulphur that no flux explains, over the initial",
+        _element_residual(SO2, SULFATE),
+    ),
+    Series(
+        "nitrogen_budget_residual",
+        "time",
+        "1",
+        "the same for ammonia and nitric acid",
+        _element_residual(NH3, HNO3),
+    ),
+)

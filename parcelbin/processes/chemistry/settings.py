@@ -1,0 +1,25 @@
+"""&chemistry."""
+
+from parcelbin.core.keys import Settings, key
+from parcelbin.physics.aqueous import DISSOLVED, GASES
+
+
+class Chemistry(Settings):
+    """Runs aqueous sulphur chemistry. The keys are the gases' mole fractions at the start."""
+
+    starting_keys = GASES
+    components = DISSOLVED
+    papers = (
+        "Kreidenweis et al. (2003), J. Geophys. Res. 108(D7), 4213",
+        "Schwartz (1986)",
+        "Hoffmann and Calvert (1985)",
+    )
+    so2: float = key(0.0, "Sulphur dioxide", "mol mol-1", (0.0, 1e-4))
+    h2o2: float = key(0.0, "Hydrogen peroxide", "mol mol-1", (0.0, 1e-4))
+    o3: float = key(0.0, "Ozone", "mol mol-1", (0.0, 1e-4))
+    nh3: float = key(0.0, "Ammonia", "mol mol-1", (0.0, 1e-4))
+    hno3: float = key(0.0, "Nitric acid", "mol mol-1", (0.0, 1e-4))
+    co2: float = key(420e-6, "Carbon dioxide", "mol mol-1", (0.0, 0.1))
+
+    def sizes(self) -> dict[str, int]:
+        return {"gas": len(GASES)}

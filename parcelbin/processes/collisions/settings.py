@@ -1,0 +1,219 @@
+"""&coagulation and &breakup."""
+
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from parcelbin.core.case import Case
+from parcelbin.core.keys import Condition, Groups, Settings, chosen, key, used_by
+from parcelbin.core.problems import Problems
+from parcelbin.physics.analytic import SOLVABLE
+from parcelbin.physics.coalescence import COALESCENCE
+from parcelbin.physics.fragments import FRAGMENTS
+from parcelbin.physics.ice import STICKING
+from parcelbin.physics.kernels import FALLING, KERNELS, kernel_keys
+from parcelbin.physics.kernels.turbulence import usual_rms_velocity
+from parcelbin.processes.collisions import references
+from parcelbin.processes.collisions.coagulation.contract import Update
+from parcelbin.processes.collisions.coagulation.fixed_steps import TIME_SCHEMES
+from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+
+_of_kernel = partial(used_by, "kernel", kernel_keys, KERNELS)
+_of_solver = partial(used_by, "solver", lambda name: SOLVERS[name].keys, SOLVERS)
+_WITH_ICE = Condition("in a case with ice", lambda case, _: "ice" in case)
+
+
+def _check_point_method(case: Case, problems: Problems) -> None:
+    name, bins = case.groups["coagulation"].solver, case.grid.bins_per_doubling
+    remedy = "or choose a conservative solver."
+    if len(case.components) > 1 or len(case.categories) > 1 or case.properties:
+        problems.add(
+            "coagulation.solver",
+            f"{name} does not know which drops collide, so it cannot carry components or ice, "
+            f"nor properties of bins. Remove those, {remedy}",
+        )
+    if not np.isclose(bins, max(round(bins), 1), rtol=1e-9):
+        problems.add(
+            "coagulation.solver",
+            f"{name} needs a whole number of bins for each doubling, not {bins:g}. Set "
+            f"grid.bins_per_doubling, {remedy}",
+        )
+    problems.raise_any()
+    problems.warn(
+        "coagulation.solver",
+        f"{name} does not conserve mass, and needs a smooth spectrum. Watch "
+        f"water_budget_residual, {remedy}",
+    )
+
+
+class Coagulation(Settings):
+    """Runs collision and coalescence."""
+
+    papers = (references.BEARD,)
+    solver: str = key(
+        "log_parabola",
+        "Solver of the collection equation",
+        choices=SOLVERS,
+        papers=references.SOLVERS,
+    )
+    time_scheme: str = key(
+        "auto",
+        "`auto` takes sub-steps as needed; the others take one step in each dt",
+        choices=TIME_SCHEMES,
+    )
+    collision_order: int = key(
+        1,
+        "Small and large bins run 1: up, up; 2: up, down; 3: down, up; 4: down, down",
+        "",
+        (1, 4),
+        when=_of_solver("collision_order"),
+    )
+    g_min: float = key(
+        1e-11,
+        "Mass per ln r below which a bin gives no flux",
+        "kg m-3",
+        (0.0, 1e-3),
+        when=_of_solver("g_min"),
+    )
+    kernel: tuple[str, ...] = key(
+        ("hall",),
+        "Collision kernel; those in a list add up",
+        choices=KERNELS,
+        papers=references.KERNELS,
+    )
+    golovin_b: float = key(
+        1.5,
+        "Kernel over the sum of the two masses",
+        "m3 kg-1 s-1",
+        (0.0, 1000.0),
+        when=_of_kernel("golovin_b"),
+    )
+    constant_kernel: float = key(
+        1e-10, "The kernel", "m3 s-1", (0.0, 1e-3), when=_of_kernel("constant_kernel")
+    )
+    product_c: float = key(
+        2e10,
+        "Kernel over the product of the two masses",
+        "m3 kg-2 s-1",
+        (0.0, 1e20),
+        when=_of_kernel("product_c"),
+    )
+    dissipation_rate: float = key(
+        0.01,
+        "Of turbulent kinetic energy",
+        "m2 s-3",
+        (1e-6, 1.0),
+        when=_of_kernel("dissipation_rate"),
+    )
+    rms_velocity: float | None = key(
+        None,
+        "Of the turbulence, in one direction",
+        "m s-1",
+        (1e-2, 20.0),
+        when=_of_kernel("rms_velocity"),
+        default_text="2.02 (dissipation_rate/0.04)^(1/3)",
+    )
+    hamaker_kt: float = key(
+        200.0, "Hamaker constant over kT", "", (1.0, 1000.0), when=_of_kernel("hamaker_kt")
+    )
+    coalescence: str | None = key(
+        None,
+        "Coalescence efficiency",
+        choices=COALESCENCE,
+        default_text="`low_list_beard_ochs` with `&breakup`, else `unity`",
+        papers=references.COALESCENCE,
+    )
+    sticking: str | None = key(
+        None,
+        "Sticking efficiency of two frozen particles",
+        choices=STICKING,
+        when=_WITH_ICE,
+        default_text="`lin`; `unity` with only the analytic kernels",
+        papers=references.STICKING,
+    )
+    graupel_sticking: float | None = key(
+        None,
+        "Its upper limit for two graupel particles",
+        "",
+        (0.0, 1.0),
+        when=_WITH_ICE,
+        default_text="0.1; 1 with sticking = 'unity'",
+    )
+
+    def completed(self, groups: Groups, problems: Problems | None = None) -> Self:
+        sticking = self.sticking or ("unity" if set(self.kernel) <= set(SOLVABLE) else "lin")
+        return self.with_defaults(
+            coalescence="low_list_beard_ochs" if "breakup" in groups else "unity",
+            rms_velocity=usual_rms_velocity(self.dissipation_rate),
+            sticking=sticking,
+            graupel_sticking=1.0 if sticking == "unity" else 0.1,
+        )
+
+    def check(self, case: Case, problems: Problems) -> None:
+        solver, kernels = SOLVERS[self.solver], self.kernel
+        if not solver.takes_any_time_scheme and self.time_scheme not in ("auto", "euler"):
+            problems.add(
+                "coagulation.time_scheme",
+                f"{self.solver} has an update of its own, and cannot take "
+                f"{self.time_scheme!r}. Choose 'auto' or 'euler'.",
+            )
+        if "van_der_waals" in kernels and "brownian" not in kernels:
+            problems.add(
+                "coagulation.kernel",
+                "'van_der_waals' is a correction to 'brownian', and can be negative. List both.",
+            )
+        twice = [name for name in kernels if kernels.count(name) > 1 or KERNELS[name] in FALLING]
+        if len(twice) > 1:
+            problems.warn(
+                "coagulation.kernel",
+                f"kernels add up, so {', '.join(twice)} count the same collisions more than once. "
+                "List one for each cause.",
+            )
+        if solver.update == Update.NET:
+            _check_point_method(case, problems)
+
+
+class Breakup(Settings):
+    """Runs breakup, with the kernel and efficiency of `&coagulation` or else their defaults."""
+
+    papers = (references.JACOBSON,)
+    fragments: str = key(
+        "straub",
+        "Fragments of a collision",
+        choices=(*FRAGMENTS, "feingold"),
+        papers=references.FRAGMENTS,
+    )
+    feingold_b: float = key(
+        8.0,
+        "The starting drops' mean mass over the fragments'",
+        "",
+        (1.0, 1000.0),
+        when=chosen("fragments", "feingold"),
+    )
+    constant_kernel: float | None = key(
+        None,
+        "Breakup kernel, in place of that of the collisions that do not coalesce",
+        "m3 s-1",
+        (0.0, 1e-3),
+    )
+    spontaneous: bool = key(
+        True, "Large drops also break on their own", papers=references.SPONTANEOUS
+    )
+
+    def check(self, case: Case, problems: Problems) -> None:
+        drops, coagulation = case.groups["liquid"], case.groups.get("coagulation")
+        if (
+            self.fragments == "feingold"
+            and not drops.initial_spectrum(case.grid.radius_edges).any()
+        ):
+            problems.add(
+                "breakup.fragments",
+                "'feingold' scales its fragments to the starting drops. Add a &liquid spectrum.",
+            )
+        if coagulation and coagulation.coalescence == "unity" and self.constant_kernel is None:
+            problems.warn(
+                "coagulation.coalescence",
+                "with 'unity' no collision breaks a drop, so breakup.fragments has no effect. "
+                "Choose another efficiency for collisional breakup.",
+            )
