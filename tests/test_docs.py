@@ -3,9 +3,11 @@ import shlex
 from pathlib import Path
 
 import pytest
-from parcelbin.io.variables import VARIABLES
 
 import parcelbin
+from parcelbin.config.declared import outputs_of
+from parcelbin.config.shipped import shipped_cases
+from parcelbin.simulation.records import PACKED
 from scripts import namelist_reference
 
 ROOT = Path(__file__).parent.parent
@@ -15,14 +17,17 @@ PAGES = {
 }
 
 
-def test_the_namelist_reference_is_that_of_the_schema():
+def test_the_namelist_reference_is_that_of_the_declared_keys():
     assert PAGES["namelist.md"] == namelist_reference.page()
 
 
 def test_every_output_variable_is_described():
+    cases = map(parcelbin.load_case, shipped_cases())
+    names = {*PACKED, *(name for case in cases for name in outputs_of(case))}
+    assert len(names) > 60
     assert [
         name
-        for name in VARIABLES
+        for name in names
         if f"`{re.sub('^(ice|graupel)_', 'liquid_', name)}`" not in PAGES["output.md"]
     ] == []
 

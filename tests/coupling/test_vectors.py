@@ -5,7 +5,7 @@ import pytest
 import xarray
 
 import parcelbin
-from parcelbin.core.state import DIMENSIONS
+from parcelbin.core.state import BASIC_FIELDS
 from parcelbin.coupling.vectors import VECTOR_FORMAT_VERSION
 from tests.support import RAINING_COLUMN
 
@@ -99,7 +99,7 @@ def test_the_step_is_that_of_the_model_on_a_real_run(vectors, verdict):
     step = given.isel(process=-1, sample=-1)
     model = parcelbin.Microphysics(parcelbin.load_case("bomex_rain", settings))
     state = model.initial_state()
-    for name in DIMENSIONS.keys() - {"gas"}:
+    for name in set(BASIC_FIELDS) - {"gas"}:
         getattr(state, name)[..., 0] = step[f"before_{name}"]
     air = [
         step[f"unmoved_{name}"].values[:, None].copy()
