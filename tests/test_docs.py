@@ -9,6 +9,7 @@ from parcelbin.config.declared import outputs_of
 from parcelbin.config.shipped import shipped_cases
 from parcelbin.simulation.records import PACKED
 from scripts import namelist_reference
+from tests.support import ignoring_warnings
 
 ROOT = Path(__file__).parent.parent
 PAGES = {
@@ -22,7 +23,8 @@ def test_the_namelist_reference_is_that_of_the_declared_keys():
 
 
 def test_every_output_variable_is_described():
-    cases = map(parcelbin.load_case, shipped_cases())
+    with ignoring_warnings():
+        cases = list(map(parcelbin.load_case, shipped_cases()))
     names = {*PACKED, *(name for case in cases for name in outputs_of(case))}
     assert len(names) > 60
     assert [

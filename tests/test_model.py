@@ -71,3 +71,14 @@ def test_an_impossible_step_is_refused(case, dt):
     model = parcelbin.Microphysics(case)
     with pytest.raises(ValueError, match="dt"):
         model.step(model.initial_state(), dt)
+
+
+@pytest.mark.parametrize("name", ["case", "source"])
+def test_the_first_argument_has_two_names(name):
+    given = {name: "hall_box", "overrides": {"run.t_end": 0.0}}
+    assert parcelbin.run(**given).namelist == parcelbin.load_case(**given).namelist
+    with pytest.raises(parcelbin.InputError, match="has no list of values"):
+        parcelbin.sweep(**given, vary={"run.dt": 1.0})
+    for call in (parcelbin.run, parcelbin.load_case, parcelbin.sweep):
+        with pytest.raises(TypeError, match="Give the case once"):
+            call("hall_box", case="hall_box")

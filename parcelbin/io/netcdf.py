@@ -103,8 +103,8 @@ def write_variable(dataset: Any, name: str, described: Variable, values: Any) ->
 
 def add_calendar(dataset: Any) -> None:
     """A copy of the times that `ncdump -t` shows as dates. In a group, xarray does not meet it."""
-    time = dataset["time"]
-    copy = dataset.createGroup("calendar").createVariable("date", float, time.dimensions)
+    time, group = dataset["time"], dataset.createGroup("calendar")
+    copy = group.createVariable("time", float, (group.createDimension("date", time.size),))
     copy.setncatts({"long_name": "the time as a date", "units": time.units.lower()})
     copy[:] = time[:]
 

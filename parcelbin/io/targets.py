@@ -1,9 +1,10 @@
 """Refuses to write netCDF where it would cost the user a file, or have a misleading name."""
 
+import logging
 import os
 from pathlib import Path
 
-from parcelbin.errors import InputError, warn
+from parcelbin.errors import InputError
 from parcelbin.io.netcdf import is_netcdf, reading
 
 _NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".h5")
@@ -29,7 +30,9 @@ def check_netcdf_target(target: Path) -> None:
                     "remove it."
                 )
         elif suffix in _NETCDF_SUFFIXES:
-            warn(f"{target}: is not netCDF, and the result will replace it.")
+            logging.getLogger("parcelbin").warning(
+                "%s is not netCDF. The result will replace it.", target
+            )
         else:
             raise InputError(f"{target}: exists and is not netCDF. Give -o another name.")
     if suffix in _OTHER_SUFFIXES.split():

@@ -63,7 +63,7 @@ class Simulation:
         earlier, saved = restart.earlier, restart.saved
         restart.restore(self.state)
         self._budget.restore(saved)
-        self.motion.memory = {name: saved.get(name, np.nan) for name in self.motion.memory}
+        self.motion.memory = {name: restart.packed[name] for name in self.motion.memory}
         self.audit.energy_residual = saved["energy_residual"].item()
         self.time, self._cpu_seconds = restart.time, earlier.attributes["stepping_cpu_seconds"]
         past = {name: one for name, one in earlier.variables.items() if name not in PACKED}

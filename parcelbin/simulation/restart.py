@@ -92,8 +92,9 @@ class Restart:
                 f"{path}: holds no state to restart from. Give a file of `parcelbin run`."
             )
         self.time = float(self.last["time"])
+        self.packed = unpack(vectors[0], self._layout)
         # NaN marks what a part of the run did not have.
-        everything = self.last | unpack(vectors[0], self._layout)
+        everything = self.last | self.packed
         self.saved = {name: one for name, one in everything.items() if not np.isnan(one).any()}
         changed = _changed_keys(attributes["namelist"], case.namelist)
         if misfits := list(self._misfits(changed)):

@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from parcelbin.config.shipped import shipped_cases
+
 SHORT = ("--set", "run.t_end=60")
 
 
@@ -18,8 +20,13 @@ def test_run_writes_a_result_and_a_figure_and_plot_overlays(command, name):
     assert Path("both.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_the_list_of_cases_keeps_names_and_descriptions_apart(command):
+    assert [line.split()[0] for line in command("cases").stdout.splitlines()] == list(
+        shipped_cases()
+    )
+
+
 def test_a_printed_case_and_its_checked_form_are_the_same_case(command, write):
-    assert "bomex_rain" in command("cases").stdout
     checked = command("check", write(command("cases", "bomex_rain").stdout)).stdout
     assert "kernel = 'hall'" in checked
     assert command("check", write(checked)).stdout == checked

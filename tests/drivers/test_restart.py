@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -77,3 +78,26 @@ def test_a_namelist_that_does_not_fit_is_refused(command, case, setting, message
     done = command("run", case, "--set", setting, "--restart", "old.nc")
     assert done.exit_code == 2
     assert message in done.stderr
+
+
+@pytest.mark.parametrize("name", ["bomex_rain", "cumulus_parcel"])
+def test_a_file_from_another_processor_restarts(name, tmp_path):
+    """Its grid, and its sounding as written out, differ from ours in their last digits."""
+    first = parcelbin.run(name, CASES[name] | {"run.t_end": CASES[name]["run.output_interval"]})
+    changed = re.sub(r"\d+\.\d{10,}", lambda found: f"{float(found[0]):.13g}", first.namelist)
+    assert changed != first.namelist
+    first.attrs["namelist"] = changed
+    for variable in ("bin_mass", "bin_mass_bounds", "bin_radius", "aerosol_lower_radius"):
+        first[variable].values *= 1.0 + 4e-16
+    first.to_netcdf(tmp_path / "first.nc")
+    joined = parcelbin.run(name, CASES[name], restart=tmp_path / "first.nc")
+    assert "earlier_namelists" not in joined.attrs
+    np.testing.assert_array_equal(joined.bin_mass, first.bin_mass)
+    np.testing.assert_array_equal(joined.liquid_mass, parcelbin.run(name, CASES[name]).liquid_mass)
+
+
+def test_a_file_without_a_part_of_the_state_is_refused(tmp_path):
+    first = parcelbin.run("hall_box", {"run.t_end": 10.0})
+    first.drop_vars("air_pressure").to_netcdf(tmp_path / "first.nc")
+    with pytest.raises(parcelbin.InputError, match="has no air_pressure"):
+        parcelbin.run("hall_box", restart=tmp_path / "first.nc")
