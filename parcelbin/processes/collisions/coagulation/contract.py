@@ -9,10 +9,12 @@ may belong to another category. Categories, components, limits and time steps ar
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, TypeVar, get_type_hints
 
 import numpy as np
 from numba import types
+from numba.extending import intrinsic
+from numba.np.arrayobj import populate_array
 
 from parcelbin.constants import Array
 from parcelbin.core.grid import Grid
@@ -21,9 +23,23 @@ from parcelbin.simd.compiler import callback, inline, unsigned
 from parcelbin.simd.functions import multiply_add
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_array_type
 
-N_TABLES = 4
 STEP, DRY_AIR_DENSITY = range(2)  # the entries of `Tile.cells`, in s and kg m-3
+
+# A solver's named tables travel as two arrays, so that all solvers have one signature: their values
+# end to end, and a directory with the start and the three extents of each.
+N_TABLES = 2
 Tables = tuple[Array, ...]
+Named = TypeVar("Named")
+Array2D = Annotated[Array, 2]
+Array3D = Annotated[Array, 3]
+_FIELD_TYPES: dict[Any, Any] = {
+    bool: types.boolean,
+    int: types.intp,
+    float: types.float64,
+    Array: types.float64[::1],
+    Array2D: types.float64[:, ::1],
+    Array3D: types.float64[:, :, ::1],
+}
 
 
 class Update(IntEnum):
@@ -58,7 +74,7 @@ class Tile(NamedTuple):
     product: Spectrum
     mass_edges: Array
     kernel: Kernel
-    tables: Tables
+    tables: Tables  # for `unpack`
     work: LaneArray  # (bin, work_per_bin)
     cells: LaneArray  # (STEP or DRY_AIR_DENSITY)
 
@@ -83,6 +99,41 @@ def kernel_at(kernel: Kernel, point: int) -> Lanes:
     return value
 
 
+@intrinsic
+def _unpack(typing_context: Any, names: Any, tables: Any) -> Any:
+    hints = get_type_hints(names.instance_class, include_extras=True)
+    kinds = [_FIELD_TYPES[hint] for hint in hints.values()]
+    result = types.BaseTuple.from_types(kinds, names.instance_class)
+
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        values, directory = (
+            context.make_array(kind)(context, builder, builder.extract_value(given[1], n)).data
+            for n, kind in enumerate(tables)
+        )
+        size = context.get_value_type(types.intp)
+
+        def field(index: int, kind: Any) -> Any:
+            entries = (builder.gep(directory, [size(4 * index + n)]) for n in range(4))
+            start, *extents = (builder.fptosi(builder.load(entry), size) for entry in entries)
+            data = builder.gep(values, [start])
+            if not isinstance(kind, types.Array):
+                return context.cast(builder, builder.load(data), types.float64, kind)
+            shape, strides = extents[-kind.ndim :], [size(8)]
+            for extent in shape[:0:-1]:
+                strides.insert(0, builder.mul(strides[0], extent))
+            view = context.make_array(kind)(context, builder)
+            populate_array(view, data, shape, strides, itemsize=size(8), meminfo=None)
+            return view._getvalue()
+
+        return context.make_tuple(builder, result, [field(*one) for one in enumerate(kinds)])
+
+    return result(names, tables), emit
+
+
+# In compiled code: the named tuple that `Solver.tables` made, from its class and `Tile.tables`.
+unpack: Callable[[type[Named], Tables], Named] = _unpack
+
+
 @dataclass(frozen=True)
 class Solver:
     """One method. Only `add_transfers` is compiled."""
@@ -90,8 +141,8 @@ class Solver:
     add_transfers: Callable[[Tile, Transfers], None]
     # The two masses [kg] of every point at which the method needs the kernel.
     kernel_masses: Callable[[Grid], tuple[Array, Array]]
-    # Up to N_TABLES arrays of up to three dimensions, from the grid and the values of `keys`.
-    tables: Callable[..., Tables]
+    # From the grid and the values of `keys` to a named tuple, with fields of the _FIELD_TYPES.
+    tables: Callable[..., tuple[Any, ...]]
     keys: tuple[str, ...] = ()  # of &coagulation
     moments: int = 2  # with one, the solver moves mass alone
     update: Update = Update.RATES
@@ -111,10 +162,12 @@ class Solver:
         return self.update in (Update.RATES, Update.NET)
 
     def padded_tables(self, grid: Grid, **settings: Any) -> Tables:
-        tables = [
-            np.array(table, float, order="C", ndmin=3) for table in self.tables(grid, **settings)
-        ]
-        return (*tables, *[np.empty((0, 0, 0))] * (N_TABLES - len(tables)))
+        """As `Tile.tables` holds them."""
+        fields = [np.array(field, float, ndmin=3) for field in self.tables(grid, **settings)]
+        starts = np.cumsum([0, *(field.size for field in fields[:-1])])
+        directory = [(start, *field.shape) for start, field in zip(starts, fields, strict=True)]
+        values = np.concatenate(fields, axis=None)
+        return np.array(values, ndmin=3), np.array(directory, float, ndmin=3)
 
     def address(self) -> int:
         """Where the compiled `add_transfers` is."""

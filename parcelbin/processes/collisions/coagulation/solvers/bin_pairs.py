@@ -1,13 +1,25 @@
 """What the published solvers share: where the products of two bins land, and how to book them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.grid import Grid
-from parcelbin.processes.collisions.coagulation.contract import Tile, Transfers
+from parcelbin.processes.collisions.coagulation.contract import Transfers
 from parcelbin.simd.compiler import inline, unsigned
 from parcelbin.simd.functions import clip, maximum, minimum, ratio
 from parcelbin.simd.lanes import Lanes
+
+Bins = tuple[int, int, int, int]  # i and j of a pair, then k and `up` of its products
+Collisions = tuple[Lanes, Lanes, Lanes]  # their number, and the mass from the small and large bin
+
+
+class Split(NamedTuple):
+    """For each distance of two bins."""
+
+    jump: Array  # as in `landing`
+    share_up: Array  # the part past the next edge, in the solver's own measure
 
 
 def all_pairs(masses: Array) -> tuple[Array, Array]:
@@ -34,48 +46,34 @@ def landing(grid: Grid) -> tuple[Array, Array]:
     return jump, np.where((jump > 0) & (excess < 1e-9), 0.0, excess)
 
 
-@inline
-def targets(tile: Tile, i: int, j: int) -> tuple[int, int]:
-    """The two bins of a pair's products, if the first table starts with the jumps of `landing`."""
-    last = tile.mass_edges.size - 2
-    k = min(j + int(tile.tables[0][0, 0, unsigned(j - i)]), last)
-    return k, min(k + 1, last)
+def near_distance(jump: Array) -> int:
+    """Bins apart from which the small drop lifts the large one by one bin at most."""
+    return 1 + int(np.count_nonzero(jump[1:]))
 
 
 @inline
-def first_near(tile: Tile, j: int) -> int:
-    """The first bin that can lift a drop of bin j beyond the next bin, or else j itself."""
-    distance = 1
-    while distance <= j and tile.tables[0][0, 0, distance] > 0.0:
-        distance += 1
-    return max(j + 1 - distance, 0)
+def targets(jump: Array, i: int, j: int) -> Bins:
+    last = jump.size - 1
+    k = min(j + int(jump[unsigned(j - i)]), last)
+    return i, j, k, min(k + 1, last)
 
 
 @inline
-def move_mass(
-    transfers: Transfers,
-    bins: tuple[int, int, int, int],
-    small: Lanes,
-    large: Lanes,
-    share_up: Lanes,
-) -> None:
-    """Book the masses that bins i and j give to bins k and `up`, listed in this order."""
-    i, j, k, up = unsigned(bins[0]), unsigned(bins[1]), unsigned(bins[2]), unsigned(bins[3])
-    transfers.small_mass[k, i] += (1.0 - share_up) * small
-    transfers.small_mass[up, i] += share_up * small
-    transfers.large_mass[k, j] += (1.0 - share_up) * large
-    transfers.large_mass[up, j] += share_up * large
+def move_mass(transfers: Transfers, bins: Bins, small: Lanes, large: Lanes, share: Lanes) -> None:
+    """Book the masses that bins i and j give to bins k and `up`, which gets this share."""
+    i, j, k, up = bins
+    i, j, k, up = unsigned(i), unsigned(j), unsigned(k), unsigned(up)
+    transfers.small_mass[k, i] += (1.0 - share) * small
+    transfers.small_mass[up, i] += share * small
+    transfers.large_mass[k, j] += (1.0 - share) * large
+    transfers.large_mass[up, j] += share * large
 
 
 @inline
 def move_products(
-    transfers: Transfers,
-    bins: tuple[int, int, int, int],
-    collisions: tuple[Lanes, Lanes, Lanes],
-    number_up: Lanes,
-    mass_up: Lanes,
+    transfers: Transfers, bins: Bins, collisions: Collisions, number_up: Lanes, mass_up: Lanes
 ) -> None:
-    """The same for collisions as number, small mass and large mass, of which some go `up`."""
+    """The same for collisions, of which some go `up`."""
     i, j, k, up = bins
     number, small, large = collisions
     number_up = clip(number_up, 0.0, number)

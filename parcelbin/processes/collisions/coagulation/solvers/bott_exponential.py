@@ -9,6 +9,7 @@ from parcelbin.simd.lanes import Lanes
 
 @inline
 def share_up(target: Target) -> Lanes:
+    """(exp(a / 2) - exp(a / 2 - a c)) / a, with a = ln(above / here) and c = `log_courant`."""
     steepness = clip(ratio(target.above, target.here), 1e-60, 1e60)
     z = target.log_courant * log(steepness)
     series = polynomial(-z, (1.0, 1 / 2, 1 / 6, 1 / 24))  # where the closed form loses its digits

@@ -9,6 +9,7 @@ from parcelbin.simd.lanes import Lanes
 
 @inline
 def share_up(target: Target) -> Lanes:
+    """The integral of level + slope z + curvature z^2 from z = 1/2 - c to 1/2, over `here`."""
     c = target.courant
     curvature = 0.5 * (target.above - 2.0 * target.here + target.below)
     slope, level = 0.5 * (target.above - target.below), target.here - curvature / 12.0

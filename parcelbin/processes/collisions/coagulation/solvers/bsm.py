@@ -6,33 +6,32 @@ The shift that ends each step is in `coagulation/bin_shift.py`.
 import numpy as np
 
 from parcelbin.core.grid import Grid
-from parcelbin.processes.collisions.coagulation.contract import Solver, Tables, Tile, Transfers
-from parcelbin.processes.collisions.coagulation.solvers.bin_pairs import (
-    landing,
-    midpoint_pairs,
-    targets,
-)
+from parcelbin.processes.collisions.coagulation.contract import Solver, Tile, Transfers, unpack
+from parcelbin.processes.collisions.coagulation.solvers import bin_pairs
+from parcelbin.processes.collisions.coagulation.solvers.bin_pairs import Split, landing, targets
 from parcelbin.processes.collisions.coagulation.solvers.ldm import collisions
 from parcelbin.simd.functions import any_lane
 
 
-def _tables(grid: Grid) -> Tables:
+def _tables(grid: Grid) -> Split:
+    """The products go to the bin that holds the sum of the midpoints of the two bins."""
     jump, excess = landing(grid)
     past_edge = 0.5 * (1.0 + grid.mass_ratio) * (1.0 + excess) > grid.mass_ratio * (1.0 + 1e-12)
-    return (np.stack([jump + past_edge]),)
+    return Split(jump + past_edge, share_up=np.zeros_like(jump))
 
 
 def _add_transfers(tile: Tile, transfers: Transfers) -> None:
+    tables = unpack(Split, tile.tables)
     for j in range(tile.large.first, tile.large.end):
         if not any_lane(tile.large.number[j] > 0.0):
             continue
         for i in range(tile.small.first, min(j + 1, tile.small.end)):
             number, small, large = collisions(tile, i, j)
-            k, _ = targets(tile, i, j)
+            _, _, k, _ = targets(tables.jump, i, j)
             transfers.small_number[i] += number
             transfers.small_mass[k, i] += small
             transfers.large_number[j, k - j] += number
             transfers.large_mass[k, j] += large
 
 
-SOLVER = Solver(_add_transfers, midpoint_pairs, _tables, shifts_bins=True)
+SOLVER = Solver(_add_transfers, bin_pairs.midpoint_pairs, _tables, shifts_bins=True)

@@ -3,12 +3,14 @@
 import ctypes
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from parcelbin.constants import Array, Indices
 from parcelbin.errors import InputError
+from parcelbin.processes.collisions.coagulation import contract
 from parcelbin.processes.collisions.coagulation.contract import Solver, Tile, Transfers, kernel_at
 from parcelbin.processes.collisions.coagulation.solvers.bin_pairs import centre_pairs
 from parcelbin.simd.compiler import call_address
@@ -29,10 +31,15 @@ class BinPairs:
     kernel: Array
 
 
+class _Tables(NamedTuple):
+    callback: int  # its address
+
+
 # Yields (target bin, number, mass from the small bin, mass from the large bin) for all pairs.
 Collide = Callable[[BinPairs], Iterable[tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]]]
 
 _CALLBACK = ctypes.CFUNCTYPE(None, *[ctypes.c_ssize_t] * 12)
+_N_GIVEN = 5  # of its arrays of lanes: the kernel and the spectra. The transfers follow.
 
 
 def _add_transfers(tile: Tile, transfers: Transfers) -> None:
@@ -55,7 +62,7 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
         transfers.large_number.ctypes.data,
         transfers.large_mass.ctypes.data,
     )
-    call_address(int(tile.tables[0][0, 0, 0]), arguments)
+    call_address(contract.unpack(_Tables, tile.tables).callback, arguments)
 
 
 def _view(address: int, *shape: int) -> Array:
@@ -71,11 +78,11 @@ class PythonSolver:
         self._callback = _CALLBACK(self._on_tile)
 
     def solver(self, n_bins: int) -> Solver:
-        address = ctypes.cast(self._callback, ctypes.c_void_p).value
+        address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
         return Solver(
             _add_transfers,
             centre_pairs,
-            lambda grid: (np.array(address),),
+            lambda grid: _Tables(address),
             moments=self._moments,
             work_per_bin=n_bins,
             raise_failure=self._raise_failure,
@@ -91,36 +98,30 @@ class PythonSolver:
             return
         try:
             shapes = [(n, n), *[(n,)] * 5, (n, n), (n, reach), (n, n)]
-            arrays = [
-                _view(address, *shape, WIDTH)
-                for address, shape in zip(addresses, shapes, strict=True)
-            ]
+            arrays = [_view(at, *shape, WIDTH) for at, shape in zip(addresses, shapes, strict=True)]
+            given, transfers = arrays[:_N_GIVEN], arrays[_N_GIVEN:]
             for lane in range(WIDTH):
-                cell = [array[..., lane] for array in arrays]
-                if lane and all(np.array_equal(a[..., lane], a[..., lane - 1]) for a in arrays[:5]):
-                    for array in arrays[5:]:  # the copies that pad a tile
+                if lane and all(np.array_equal(a[..., lane], a[..., lane - 1]) for a in given):
+                    for array in transfers:  # the copies that pad a tile
                         array[..., lane] = array[..., lane - 1]
                 else:
-                    self._on_cell(_view(edges, n + 1).copy(), cell[0], cell[1:5], cell[5:])
+                    self._on_cell(_view(edges, n + 1).copy(), [a[..., lane] for a in arrays])
         except BaseException as failure:  # ctypes would print it and go on
             self._failure = failure
 
-    def _on_cell(
-        self, edges: Array, kernel: Array, spectra: list[Array], transfers: list[Array]
-    ) -> None:
-        small_number, small_mass, large_number, large_mass = spectra
+    def _on_cell(self, edges: Array, arrays: list[Array]) -> None:
+        kernel, small_number, small_mass, large_number, large_mass = arrays[:_N_GIVEN]
+        absorbed, from_small, products, from_large = arrays[_N_GIVEN:]
         j, i = np.nonzero(np.tril(np.outer(large_number > 0.0, small_number > 0.0)))
         if not i.size:
             return
         amounts = small_number[i], small_mass[i], large_number[j], large_mass[j]
-        reach = transfers[2].shape[1]
-        for target, *given in self._collide(
-            BinPairs(edges, i.copy(), j.copy(), *amounts, kernel[j, i])
-        ):
+        pairs = BinPairs(edges, i.copy(), j.copy(), *amounts, kernel[j, i])
+        reach = products.shape[1]
+        for target, *given in self._collide(pairs):
             k = np.minimum(target, edges.size - 2)
-            number, small, large = rates = np.array(
-                [np.broadcast_to(rate, i.shape) for rate in given]
-            )
+            rates = np.array([np.broadcast_to(rate, i.shape) for rate in given])
+            number, small, large = rates
             if not (np.isfinite(rates).all() and rates.min() >= 0.0):
                 raise InputError(
                     f"the solver {self._name!r} gave a negative or non-finite rate. Mend it."
@@ -131,7 +132,7 @@ class PythonSolver:
                     f"reach. Give whole numbers from large_bin to large_bin + {reach - 1}."
                 )
             if self._moments == 2:
-                np.add.at(transfers[0], i, number)
-                np.add.at(transfers[2], (j, k - j), number)
-            np.add.at(transfers[1], (k, i), small)
-            np.add.at(transfers[3], (k, j), large)
+                np.add.at(absorbed, i, number)
+                np.add.at(products, (j, k - j), number)
+            np.add.at(from_small, (k, i), small)
+            np.add.at(from_large, (k, j), large)

@@ -1,29 +1,16 @@
-"""The semi-implicit scheme of Jacobson (2011), Eqs. 36-37, with the split of Kovetz and Olund.
-
-A bin loses in proportion to its mass after the step, and to its partners' numbers before it.
-"""
+"""The semi-implicit scheme of Jacobson (2011), Eqs. 36-37, with Kovetz and Olund's split."""
 
 import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.grid import Grid
+from parcelbin.processes.collisions.coagulation import contract
 from parcelbin.processes.collisions.coagulation.contract import Solver, Tile, Transfers, Update
-from parcelbin.processes.collisions.coagulation.solvers import kovetz_olund
-from parcelbin.processes.collisions.coagulation.solvers.bin_pairs import (
-    first_near,
-    move_mass,
-    targets,
-)
-from parcelbin.processes.collisions.coagulation.solvers.pivots import (
-    LARGE,
-    SHARE_UP,
-    SMALL,
-    count_drops,
-)
+from parcelbin.processes.collisions.coagulation.solvers import kovetz_olund, pivots
+from parcelbin.processes.collisions.coagulation.solvers.bin_pairs import move_mass, targets
+from parcelbin.processes.collisions.coagulation.solvers.pivots import LARGE, SMALL
 from parcelbin.simd.compiler import signed, unsigned
 from parcelbin.simd.functions import multiply_add
-
-_SHARE_STAYING = 3  # a further row of the table
 
 
 def _kernel_masses(grid: Grid) -> tuple[Array, Array]:
@@ -32,16 +19,15 @@ def _kernel_masses(grid: Grid) -> tuple[Array, Array]:
     return grid.mass_centres[np.append(small, spare)], grid.mass_centres[np.append(large, spare)]
 
 
-def _tables(grid: Grid) -> tuple[Array]:
-    (table,) = kovetz_olund.tables(grid)
-    return (np.vstack([table, 1.0 - table[SHARE_UP]]),)
-
-
 def _add_transfers(tile: Tile, transfers: Transfers) -> None:
-    drops, table, small, large = tile.work, tile.tables[0][0], tile.small, tile.large
-    share_up, share_staying, last = table[SHARE_UP], table[_SHARE_STAYING], drops.shape[0] - 1
-    count_drops(tile)
-    n_near = last + 1 - first_near(tile, last)
+    """R_ik = sum_j f_ijk K_ij N_j(t) [s-1], with f of Eq. 37. With it, `implicit.py` solves
+
+    m_k(t + h) = (m_k(t) + h sum_{i<k} R_ik m_i(t + h)) / (1 + h sum_{l>k} R_kl)
+    """
+    tables, drops = contract.unpack(pivots.Tables, tile.tables), tile.work
+    small, large, last = tile.small, tile.large, drops.shape[0] - 1
+    share_up, share_staying, n_near = tables.share_up, tables.share_staying, tables.near_distance
+    pivots.count_drops(tile, tables.centre)
     for j in range(unsigned(min(small.first, large.first)), unsigned(last + 1)):
         kernel = tile.kernel.blended[j * (j + unsigned(1)) >> unsigned(1) :]
         partners = drops[j, LARGE]
@@ -62,15 +48,14 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
         transfers.large_mass[up, j] += leaving
         for i in range(near, j + unsigned(1)):
             rate = kernel[i] * (0.5 if i == j else 1.0)
-            k, next_up = targets(tile, signed(i), signed(j))
-            bins = signed(i), signed(j), k, next_up
+            bins = targets(tables.jump, signed(i), signed(j))
             move_mass(transfers, bins, rate * partners, rate * drops[i, SMALL], share_up[j - i])
 
 
 SOLVER = Solver(
     _add_transfers,
     _kernel_masses,
-    _tables,
+    kovetz_olund.tables,
     moments=1,
     update=Update.IMPLICIT,
     work_per_bin=2,

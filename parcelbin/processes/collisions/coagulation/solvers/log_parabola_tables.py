@@ -4,12 +4,13 @@ Masses are in units of their bin's lower edge.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from parcelbin.constants import Array, Indices
 from parcelbin.core.grid import Grid
-from parcelbin.processes.collisions.coagulation.contract import Tables
+from parcelbin.processes.collisions.coagulation.contract import Array2D, Array3D
 
 _LOBATTO = 0.5 * np.array([-1.0, -math.sqrt(3 / 7), 0.0, math.sqrt(3 / 7), 1.0])
 _NODES = np.concatenate([_LOBATTO, np.array([-0.5, 0.5]) / math.sqrt(3.0)])
@@ -21,9 +22,24 @@ _STEEPEST = 30.0  # the largest slope that counts towards a neighbour's curvatur
 LEAST_CURVATURE, MOST_CURVATURE = -3.0, 1.0
 N_MEANS, N_CURVATURES = 513, 17
 
-# Kinds of weight: for the number of collisions, their mass, and the part beyond the edge; then
-# those of a remote pair's large drop.
-NUMBER, MASS, CROSSING, REMOTE = range(4)
+# Kinds of weight: for the number of collisions, their mass, and the part beyond the edge.
+N_KINDS = 3
+NUMBER, MASS, CROSSING = range(N_KINDS)
+
+
+class Tables(NamedTuple):
+    weights: Array3D  # see `_node_weights`
+    remote_weights: Array3D
+    shapes: Array2D  # (node, curvature and mean), and
+    slopes: Array  # (mean): see `_shapes`
+    lowest_mean: float
+    span_of_means: float
+    # (distance of two bins, small node, twenty singles). These weigh the large nodes for number and
+    # for mass, then for the number and the mass past the edge, over the ratio of the bins' masses.
+    crossing: Array3D
+    jump: Array  # (distance): how many edges all products pass
+    far_distance: int
+    remote_distance: int
 
 
 def _far_distance(grid: Grid) -> int:
@@ -143,24 +159,19 @@ def _remote_weights(top: float) -> Array:
 
 
 def build_tables(grid: Grid) -> Tables:
-    top, far = grid.mass_ratio, _far_distance(grid)
+    top, far, remote = grid.mass_ratio, _far_distance(grid), _remote_distance(grid)
     weights = _node_weights(top)
-    whole = weights[NUMBER].diagonal(), weights[MASS].diagonal()
-    shapes, slopes = _shapes(*whole)
+    number, moment = weights[NUMBER].diagonal(), weights[MASS].diagonal()
+    shapes, slopes = _shapes(number, moment)
     shapes[shapes < 1e-12] = 0.0  # products of these would leave the range of a single
-    # Per distance of the bins: twenty singles for each small node, then the jump and the far and
-    # remote distances. The singles weigh the large nodes for number and mass, then for those past
-    # the edge over `scale`.
-    crossing = np.zeros((grid.n_bins, N_ALL + 1, 2 * N_NEAR))
-    singles = crossing.view(np.float32)
-    singles[:, :N_ALL, : 2 * N_NEAR] = np.append(*whole)
-    for distance in range(min(grid.n_bins, _remote_distance(grid))):
+    lowest, *_, highest = moment / number
+    singles, jump = np.zeros((grid.n_bins, N_ALL, 4 * N_NEAR), np.float32), np.zeros(grid.n_bins)
+    singles[..., : 2 * N_NEAR] = np.append(number, moment)
+    for distance in range(min(grid.n_bins, remote)):
         scale, is_far = top**-distance, distance >= far
-        jump = math.floor(math.log1p(scale) / math.log(top) + 1e-9)
+        jump[distance] = passed = math.floor(math.log1p(scale) / math.log(top) + 1e-9)
         nodes = slice(N_NEAR, N_ALL) if is_far else slice(0, N_NEAR)
-        found = _crossing_weights(top, scale, top ** (jump + 1), is_far)
+        found = _crossing_weights(top, scale, top ** (passed + 1), is_far)
         singles[distance, nodes, 2 * N_NEAR :] = found.reshape(-1, 2 * N_NEAR) / scale
-        crossing[distance, N_ALL, :3] = jump, far, _remote_distance(grid)
-    weights = np.concatenate([weights, np.zeros_like(weights[:1])])
-    weights[REMOTE, :4] = _remote_weights(top).reshape(4, N_NEAR)
-    return weights, shapes.reshape(1, N_NEAR, -1), slopes.reshape(1, 1, -1), crossing
+    fit = shapes.reshape(N_NEAR, -1), slopes, lowest, highest - lowest
+    return Tables(weights, _remote_weights(top), *fit, singles.view(np.float64), jump, far, remote)
