@@ -1,0 +1,154 @@
+"""Files that 0.1.0 wrote open whole, and this version goes on from them."""
+
+from pathlib import Path
+
+import f90nml
+import matplotlib.image
+import pytest
+import xarray
+
+import parcelbin
+from tests.release.program import STATE_ARRAYS
+from tests.release.support import assert_same_setting, load, unit
+
+pytestmark = pytest.mark.usefixtures("released")
+RESULTS = ["box", "parcel", "column"]
+# The default solver sums in single precision, so the last bit of another processor's tables can
+# grow to this share of an amount.
+ROUNDING = 1e-6
+# A later format may pack the rest of the state in its own way.
+PACKED = "restart_values"
+
+
+def assert_holds(found, expected, share):
+    """Each variable of `expected`, to this share of the largest value of a component or gas."""
+    for name, variable in expected.variables.items():
+        if name == PACKED or "cpu_seconds" in name:
+            continue
+        values = found[name].variable
+        assert (values.dims, values.shape) == (variable.dims, variable.shape), name
+        if variable.dtype.kind != "f":
+            assert (values.values.astype(str) == variable.values.astype(str)).all(), name
+        elif name.endswith("_residual"):  # these are shares already
+            assert abs(values - variable).max(skipna=False) <= min(share, 1e-9), name
+        else:
+            scale = abs(variable).max(set(variable.dims) - {"component", "gas"})
+            assert (abs(values - variable) <= share * scale).all(), name
+
+
+def assert_same_layout(found, expected):
+    for name, variable in expected.variables.items():
+        assert found[name].dims == variable.dims, name
+        assert unit(found[name]) == unit(variable), name
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_result_is_plotted(command, name):
+    done = command("plot", f"{name}.nc", "-o", "figure.png")
+    assert done.exit_code == 0, done.stderr
+    assert matplotlib.image.imread("figure.png").std() > 0.0
+
+
+def test_an_old_and_a_new_result_are_plotted_together(command):
+    assert command("run", "box.nml", "-o", "new.nc").exit_code == 0
+    done = command("plot", "restarted_box.nc", "new.nc", "-o", "figure.png")
+    assert done.exit_code == 0, done.stderr
+    assert matplotlib.image.imread("figure.png").std() > 0.0
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_namelist_keeps_its_defaults(name):
+    """A result holds its namelist with every default filled in."""
+    new = f90nml.reads(parcelbin.load_case(f"{name}.nml").namelist)
+    for group, settings in f90nml.reads(load(f"{name}.nc").namelist).items():
+        for key, value in settings.items():
+            assert_same_setting(new[group][key], value, f"{group}.{key}")
+
+
+@pytest.mark.parametrize("source", ["the user's namelist", "the stored namelist"])
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_restart_keeps_the_old_records_and_agrees_with_an_unbroken_run(name, source):
+    old, namelist = load(f"{name}.nc"), Path(f"{name}.nml")
+    if source == "the stored namelist":
+        namelist.write_text(old.namelist, encoding="utf-8")
+    later = {"run.t_end": 2.0 * old.time[-1].item()}
+    joined = parcelbin.run(namelist, later, restart=f"{name}.nc")
+    assert_holds(joined.isel(time=slice(old.sizes["time"])), old, 1e-12)
+    assert joined.time[-1] == later["run.t_end"]
+    unbroken = parcelbin.run(namelist, later)
+    assert_holds(joined, unbroken[list(old.variables)], ROUNDING)
+    for attribute in unbroken.attrs:
+        if attribute.startswith(("cloud_base", "abdul_razzak")):
+            assert joined.attrs[attribute] == pytest.approx(old.attrs[attribute], rel=ROUNDING)
+    assert "earlier_namelists" not in joined.attrs  # no setting but the end has changed
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_the_command_restarts_into_a_file_that_restarts_again(command, name):
+    old = load(f"{name}.nc")
+    end = old.time[-1].item()
+    words = "--restart", f"{name}.nc", "--set", f"run.t_end={2.0 * end}", "-o", "joined.nc"
+    done = command("run", f"{name}.nml", *words)
+    assert (done.exit_code, "warning" in done.stderr) == (0, False), done.stderr
+    assert_holds(load("joined.nc").isel(time=slice(old.sizes["time"])), old, 1e-12)
+    later = {"run.t_end": 3.0 * end}
+    joined = parcelbin.run(f"{name}.nml", later, restart="joined.nc")
+    assert_holds(joined, parcelbin.run(f"{name}.nml", later)[list(old.variables)], ROUNDING)
+
+
+def test_a_file_that_was_restarted_keeps_its_past():
+    old = load("restarted_box.nc")
+    joined = parcelbin.run("box.nml", {"run.t_end": 960, "run.dt": 20}, restart="restarted_box.nc")
+    assert_holds(joined.isel(time=slice(old.sizes["time"])), old, 1e-12)
+    assert joined.earlier_namelists == old.earlier_namelists
+    assert joined.history.startswith(old.history)
+    assert joined.time[-1] == 960.0
+
+
+def test_a_sweep_has_its_old_layout_and_its_members_run_again():
+    old = load("sweep.nc")
+    vary = {"air.temperature": old.air_temperature.values.tolist()}
+    parcelbin.sweep("parcel.nml", vary, output="new.nc", workers=1).close()
+    new = load("new.nc")
+    assert_same_layout(new, old)
+    assert_holds(new, old.drop_vars("member_namelist"), ROUNDING)
+    Path("member.nml").write_text(old.member_namelist[1].item(), encoding="utf-8")
+    alone = parcelbin.run("member.nml").droplet_number.values
+    assert alone == pytest.approx(old.droplet_number[1].values, rel=ROUNDING)
+
+
+def test_vectors_pass_a_step_of_this_version_and_fail_a_wrong_one(command):
+    vectors = load("vectors.nc")
+    Path("case.nml").write_text(vectors.namelist, encoding="utf-8")
+    given = vectors.isel(process=list(vectors.process_name).index("step"), sample=0)
+
+    def as_column(name):
+        return given[name].values[..., None].copy()
+
+    state = parcelbin.State(*(as_column(f"before_{name}") for name in STATE_ARRAYS))
+    air = tuple(as_column(f"unmoved_{name}") for name in ("temperature", "pressure", "vapour"))
+    model = parcelbin.Microphysics(parcelbin.load_case("case.nml"))
+    model.step(state, given["dt"].item(), air_before=air)
+    result = xarray.Dataset({"process_name": ("process", ["step"])})
+    for name in STATE_ARRAYS:
+        dimensions = vectors[f"after_{name}"].dims
+        result[f"after_{name}"] = dimensions, getattr(state, name)[None, None, ..., 0]
+    result.to_netcdf("right.nc")
+    done = command("verify", "vectors.nc", "right.nc")
+    assert done.exit_code == 0, done.stdout + done.stderr
+
+    result.assign(after_number=1.5 * result.after_number).to_netcdf("wrong.nc")
+    done = command("verify", "vectors.nc", "wrong.nc")
+    assert (done.exit_code, "number is off" in done.stdout + done.stderr) == (1, True)
+
+
+def test_new_vectors_have_the_old_layout_and_pass_an_old_hosts_results(command):
+    old = load("vectors.nc")
+    Path("case.nml").write_text(old.namelist, encoding="utf-8")
+    assert command("vectors", "case.nml", "--samples", 1, "-o", "new.nc").exit_code == 0
+    new = load("new.nc")
+    assert_same_layout(new, old)
+    assert set(new.process_name.values.astype(str)) >= set(old.process_name.values)
+    for judge in ("vectors.nc", "new.nc"):
+        done = command("verify", judge, "vectors.nc", "--rounding", ROUNDING)
+        assert done.exit_code == 0, done.stdout + done.stderr
