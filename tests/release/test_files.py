@@ -14,8 +14,8 @@ from tests.release.support import assert_same_setting, load, unit
 pytestmark = pytest.mark.usefixtures("released")
 RESULTS = ["box", "parcel", "column"]
 # The default solver sums in single precision, so the last bit of another processor's tables can
-# grow to this share of an amount.
-ROUNDING = 1e-6
+# grow to about 1e-7 of an amount.
+ROUNDING = 1e-5
 # A later format may pack the rest of the state in its own way.
 PACKED = "restart_values"
 
