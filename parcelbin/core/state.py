@@ -86,4 +86,5 @@ def aerosol_bins(state: State) -> Bins:
 
 def by_cell(array: Array) -> Array:
     """A view in which level and column are one axis."""
-    return array.reshape(*array.shape[:-2], array.shape[-2] * array.shape[-1])
+    shape = array.shape
+    return array.reshape((*shape[:-2], shape[-2] * shape[-1]))

@@ -11,9 +11,9 @@ LOWEST_REFLECTIVITY = -99.0  # dBZ
 
 
 def _mean_radius(number: Array, mass: Array) -> Array:
-    return np.cbrt(
-        np.divide(mass, WATER_SPHERE * number, out=np.zeros_like(mass), where=number > 1e-100)
-    )
+    occupied = number > 1e-100
+    cube = np.divide(mass, WATER_SPHERE * number, out=np.zeros_like(mass), where=occupied)
+    return np.asarray(np.cbrt(cube, out=cube, where=occupied))
 
 
 def effective_radius(number: Array, mass: Array) -> Array:

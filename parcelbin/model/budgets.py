@@ -20,7 +20,7 @@ class Ledger:
         self, components: Sequence[str], properties: Sequence[str], fields: Iterable[Field]
     ) -> None:
         self.quantities = [*components, *properties]
-        self.rows: dict[str, list[int]] = {}  # by field
+        self.rows: dict[str, slice | list[int]] = {}  # by field
         self._terms: dict[Role, list[tuple[Field, tuple[int, ...]]]] = {role: [] for role in Role}
         by_axis = {"component": components, "property": properties}
         for field in fields:
@@ -28,7 +28,9 @@ class Ledger:
                 own = next((axis for axis in field.axes if axis in by_axis), None)
                 names = by_axis[own] if own else field.quantities
                 self.quantities += [name for name in names if name not in self.quantities]
-                self.rows[field.name] = [self.quantities.index(name) for name in names]
+                rows = [self.quantities.index(name) for name in names]
+                is_run = rows and rows == list(range(rows[0], rows[-1] + 1))  # a slice is quicker
+                self.rows[field.name] = slice(rows[0], rows[-1] + 1) if is_run else rows
                 kept = (own or field.axes[0] * (len(names) > 1), "level")
                 summed = [at for at, axis in enumerate(field.axes) if axis not in kept]
                 self._terms[field.role].append((field, tuple(summed)))
@@ -37,16 +39,14 @@ class Ledger:
         self, state: State | Mapping[str, Array], role: Role, air_mass: Array, gross: bool = False
     ) -> Array:
         """Of a state of one column, with `air_mass` in each level. `gross` ignores the signs."""
-        aloft, ground = (
-            np.zeros((len(self.quantities), air_mass.size)),
-            np.zeros(len(self.quantities)),
-        )
+        aloft = np.zeros((len(self.quantities), air_mass.size))
+        ground = np.zeros(len(aloft))
         for field, summed in self._terms[role]:
             values = np.abs(state[field.name]) if gross else state[field.name]
-            (aloft if "level" in field.axes else ground)[self.rows[field.name]] += values.sum(
-                summed
-            )
-        return np.asarray(aloft @ air_mass + ground)
+            sums = aloft if "level" in field.axes else ground
+            sums[self.rows[field.name]] += np.add.reduce(values, summed)
+        total: Array = aloft @ air_mass + ground
+        return total
 
 
 def ledger_of(case: Case) -> Ledger:
@@ -73,9 +73,7 @@ class Budget:
     def enter(self, field_name: str, gain: Array) -> None:
         """Count what the rows of a field have gained from outside."""
         if rows := self._ledger.rows.get(field_name):
-            self.entered[rows] += (
-                gain if gain.size == len(rows) else gain.reshape(len(rows), -1).sum(1)
-            )
+            self.entered[rows] += gain.reshape(len(self.entered[rows]), -1).sum(axis=1)
 
     def held(self) -> Array:
         """With all that has left, and without all that has entered."""

@@ -1,6 +1,6 @@
 """Refuses a state that the compiled processes, which check nothing, cannot step."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +11,8 @@ from parcelbin.simd.compiler import entry_point
 
 if TYPE_CHECKING:
     from parcelbin.core.process import Field, Property
+
+_DOUBLE = np.dtype(np.float64)
 
 
 class StateError(ValueError):
@@ -50,16 +52,20 @@ def _first_outside(arrays: tuple[Array, ...], ranges: Array) -> int:
     return -1
 
 
-def check_layout(name: str, values: Array, shape: tuple[int, ...], owner: str = "state") -> None:
-    if not (
-        isinstance(values, np.ndarray)
-        and values.shape == shape
-        and values.dtype == np.float64
-        and values.flags.carray
-    ):
-        raise ValueError(
-            f"{owner}.{name} must be a writable, C-contiguous float64 array of shape {shape}."
-        )
+def check_layout(
+    arrays: Mapping[str, Array], shapes: Mapping[str, tuple[int, ...]], owner: str = "state"
+) -> None:
+    for name, shape in shapes.items():
+        values = arrays[name]
+        if not (
+            isinstance(values, np.ndarray)
+            and values.shape == shape
+            and values.dtype == _DOUBLE
+            and values.flags.carray
+        ):
+            raise ValueError(
+                f"{owner}.{name} must be a writable, C-contiguous float64 array of shape {shape}."
+            )
 
 
 def property_arrays(state: State, index: int) -> tuple[Array, Array]:
@@ -84,7 +90,8 @@ class RangeCheck:
         self._n_properties, self._owner = len(properties), owner
 
     def __call__(self, state: State) -> None:
-        arrays = [state[name] for name in self._names]
+        by_name = vars(state) | state.further if state.further else vars(state)
+        arrays = [by_name[name] for name in self._names]
         for index in range(self._n_properties):
             arrays += property_arrays(state, index)
         self.check(arrays)

@@ -69,8 +69,8 @@ class Microphysics:
         self._check(state)
         before = state.air if air_before is None else Air(*air_before)
         if air_before is not None:
-            for name, values in zip(Air._fields, before, strict=True):
-                check_layout(name, values, state.temperature.shape, "air_before")
+            shapes = dict.fromkeys(Air._fields, state.temperature.shape)
+            check_layout(before._asdict(), shapes, "air_before")
             self._check_air.check(before)
         repairs = self._repairer.repair(state)
         if self._audit:
@@ -80,7 +80,7 @@ class Microphysics:
                 stepper.step(state, float(dt), before)
         return repairs
 
-    def _check_further(self, state: State, shapes: dict[str, tuple[int, ...]]) -> None:
+    def _complete(self, state: State, shapes: dict[str, tuple[int, ...]]) -> None:
         """A program that knows only the basic fields gets the others at their start values."""
         if unknown := sorted(state.further.keys() - set(self._further)):
             raise ValueError(f"state.further has {', '.join(unknown)}, which this case has not.")
@@ -91,8 +91,6 @@ class Microphysics:
                 field, state.further[name] = self._fields[name], np.empty(shapes[name])
                 cells = by_cell(state[name]) if "level" in field.axes else state[name]
                 cells[...] = initial.start_value(field, self._case, given)
-        for name in self._further:
-            check_layout(name, state[name], shapes[name])
 
     def _check(self, state: State) -> None:
         cells, shapes = np.shape(state.temperature), self._shapes
@@ -101,14 +99,14 @@ class Microphysics:
         if shapes.get("temperature") != cells:
             sizes = self._case.sizes | {"level": cells[0], "column": cells[1]}
             shapes = self._shapes = array_shapes(self._fields.values(), sizes)
-        for name in BASIC_FIELDS:
-            check_layout(name, getattr(state, name), shapes[name])
         if self._further or state.further:
-            self._check_further(state, shapes)
+            check_layout(vars(state), {name: shapes[name] for name in BASIC_FIELDS})
+            self._complete(state, shapes)
+        check_layout(vars(state) | state.further, shapes)
         self._check_ranges(state)
         if self._crosses_levels and cells[0] > 1:
-            ground, top = state.pressure[[-1, 0] if self._top_down else [0, -1]]
-            if (top > ground).any():
+            ground = -1 if self._top_down else 0
+            if np.count_nonzero(state.pressure[-1 - ground] > state.pressure[ground]):
                 raise ValueError(
                     f"the pressure rises with height, so rain would fall upwards. Set top_down to "
                     f"{not self._top_down}, or reverse the levels."

@@ -26,13 +26,12 @@ PACKED = {
 }
 
 
-def pack(values: Mapping[str, Array | float]) -> tuple[Array, str]:
-    """One vector, and the text that tells its parts."""
-    layout = " ".join(f"{name}:{np.size(value)}" for name, value in values.items())
-    return np.concatenate([np.ravel(value) for value in values.values()]), layout
+def pack(values: Mapping[str, Array | float]) -> Array:
+    return np.concatenate(list(values.values()), axis=None)
 
 
 def unpack(vector: Array, layout: str) -> dict[str, Array]:
+    """The layout has `name:size` for each part."""
     values = {}
     for part in layout.split():
         name, size = part.split(":")
@@ -69,10 +68,12 @@ class Recorder:
         if not now.case.profile:
             values |= {one.name: values[one.name][0] for one in self._series if "cell" in one.axes}
         budget = now.budget.saved()
-        values[self.packed_name], self.layout = pack(
+        parts = (
             {name: now.state[name] for name in self.packed_fields}
             | {"entered": budget["entered"], **now.motion.memory, **budget}
             | {"energy_residual": now.audit.energy_residual}
             | {name: values[name] for name in self._left_out}
         )
+        values[self.packed_name] = pack(parts)
+        self.layout = self.layout or " ".join(f"{key}:{np.size(one)}" for key, one in parts.items())
         return values

@@ -162,5 +162,5 @@ class Restart:
                 record[name] = first[name]
             elif vector is not None and name == "restart_values":
                 old = unpack(vector, self._layout or "")
-                record[name] = pack({key: old.get(key, one) for key, one in absent.items()})[0]
+                record[name] = pack({key: old.get(key, one) for key, one in absent.items()})
             yield record
