@@ -13,7 +13,9 @@ from xarray import Dataset
 from parcelbin.physics import coalescence, fragments
 from parcelbin.results.figures import saving
 from parcelbin.results.panels import run_style
-from tests.support import FEINGOLD, JACOBSON_RAIN, feingold_run, pair, run_despite_warnings
+from validation.drop_pairs import pair
+from validation.jacobson_2011 import FEINGOLD, JACOBSON_RAIN, feingold_run
+from validation.runs import run_despite_warnings
 
 HIS_STEPS = JACOBSON_RAIN | {"coagulation.time_scheme": "euler"}
 # Over 12 h, collisions alone let the largest drops run away on a fine grid.

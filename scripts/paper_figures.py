@@ -17,7 +17,9 @@ from parcelbin.results import accuracy
 from parcelbin.results.figures import saving
 from parcelbin.results.panels import radius_axis, run_style
 from parcelbin.studies.reference import Reference, analytic_reference, refined_case, run_reference
-from tests.support import BOTT_CASE, SIMMEL_CASE, run_despite_warnings
+from validation.bott_1998 import BOTT_CASE
+from validation.runs import run_despite_warnings
+from validation.simmel_2000 import SIMMEL_CASE
 
 Settings = dict[str, object]
 SOLVER, BINS, STEP = "coagulation.solver", "grid.bins_per_doubling", "run.dt"

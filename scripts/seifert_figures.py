@@ -15,7 +15,7 @@ from parcelbin.bulk.comparison import compare_methods
 from parcelbin.bulk.figures import draw_methods
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.results.figures import saving
-from tests.support import SEIFERT_PAIRS, SEIFERT_RADII
+from validation.seifert_2014 import SEIFERT_PAIRS, SEIFERT_RADII
 
 METHODS = ["wisner", "murakami", "sb2006", "variance"]
 

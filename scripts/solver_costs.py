@@ -14,7 +14,8 @@ from parcelbin.results import accuracy
 from parcelbin.results.figures import saving
 from parcelbin.results.panels import run_style
 from parcelbin.studies.reference import analytic_reference
-from tests.support import hall_spectra, run_despite_warnings
+from validation.hall_box import hall_spectra
+from validation.runs import run_despite_warnings
 
 TIMES = {"run.output_interval": 600}
 MARKERS = "ov^<>sDPXh*pd"

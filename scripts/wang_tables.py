@@ -8,7 +8,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from tests.support import wang_errors
+from validation.wang_2007 import wang_errors
 
 print("worst difference of M0, M2, M3 from the tables, in %")
 failed = False

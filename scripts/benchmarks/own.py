@@ -12,7 +12,8 @@ import xarray
 
 import parcelbin
 from parcelbin.constants import WATER_SPHERE
-from tests import support
+from validation.activation import ACTIVATION, activation_figures, activation_run
+from validation.runs import ignoring_warnings
 
 COMMAND = [sys.executable, "-m", "parcelbin", "run", "--quiet"]
 MEMORY = """
@@ -109,7 +110,7 @@ def pairs(peer):
     settings |= {"coagulation.solver": "bott_linear", "coagulation.time_scheme": "euler"}
     settings |= {"liquid.spectrum": "lognormal", "liquid.number_concentration": 1e7}
     settings |= {"liquid.geometric_mean_radius": 1e-5, "liquid.geometric_sd": 2.0}
-    with support.ignoring_warnings():
+    with ignoring_warnings():
         model = parcelbin.Microphysics(parcelbin.load_case("golovin_box", settings), threads=1)
     state = model.initial_state(n_cells)
     ours = seconds_of(lambda: model.step(state, 0.01), 100) / n_cells / (n_bins * (n_bins + 1) / 2)
@@ -185,14 +186,14 @@ def cells(peer):
 def parcels(peer):
     def ours(settings, rise):
         seconds, worst = 0.0, np.zeros(2)
-        for updraft, modes, expected in support.ACTIVATION:
-            runs = [support.activation_run(updraft, modes, rise, settings) for _ in range(5)]
+        for updraft, modes, expected in ACTIVATION:
+            runs = [activation_run(updraft, modes, rise, settings) for _ in range(5)]
             seconds += min(run.stepping_cpu_seconds for run in runs)
-            worst = np.maximum(worst, abs(support.activation_figures(runs[0]) / expected - 1)[:2])
+            worst = np.maximum(worst, abs(activation_figures(runs[0]) / expected - 1)[:2])
         assert (worst <= (0.03, 0.05)).all()
         return seconds, f"{1e3 * seconds:.1f} ms: {100 * worst[0]:.1f} % and {100 * worst[1]:.1f} %"
 
-    cases = [case[:2] for case in support.ACTIVATION]
+    cases = [case[:2] for case in ACTIVATION]
     cheap, usual = (
         ours(
             {"aerosol.bins_per_mode": 24, "grid.bins_per_doubling": 1, "grid.radius_max": 1e-4},

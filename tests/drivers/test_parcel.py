@@ -4,8 +4,8 @@ import pytest
 import parcelbin
 from parcelbin.core.grid import AerosolMode
 from parcelbin.diagnostics.activation import abdul_razzak_ghan
-from tests import moving_sections
 from tests.support import assert_balanced
+from validation import moving_sections
 
 DRY = """&run driver = 'parcel', dt = 5, t_end = 2000, output_interval = 10 /
     &air temperature = 301, relative_humidity = 0 /

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from parcelbin.results.accuracy import coarsened, mass_spectra
-from tests.support import BOTT_CASE, run_despite_warnings
+from tests.support import run_despite_warnings
+from validation.bott_1998 import BOTT_CASE
 
 
 def rain(solver, bins=2, dt=10, **more):

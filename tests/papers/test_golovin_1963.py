@@ -3,7 +3,7 @@ import pytest
 
 import parcelbin
 from parcelbin.constants import WATER_SPHERE
-from tests.support import moments
+from validation.hall_box import moments
 
 
 def test_number_and_second_moment_follow_the_analytic_solution():

@@ -5,7 +5,8 @@ import pytest
 
 from parcelbin import bulk
 from parcelbin.bulk.comparison import compare_methods
-from tests.support import REFERENCE, SEIFERT_PAIRS, SEIFERT_RADII
+from validation.reference import REFERENCE
+from validation.seifert_2014 import SEIFERT_PAIRS, SEIFERT_RADII
 
 LINES = (REFERENCE / "bulk_collision_rates.csv").read_text().splitlines()
 

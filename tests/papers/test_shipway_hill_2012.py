@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import parcelbin
-from tests.support import assert_balanced, rain_onset
+from tests.support import assert_balanced
+from validation.shipway_hill_2012 import rain_onset
 
 STEP = {"run.dt": 5}
 

@@ -3,7 +3,8 @@ import pytest
 
 import parcelbin
 from parcelbin.studies.trials import compare
-from tests.support import SIMMEL_CASE, run_despite_warnings
+from tests.support import run_despite_warnings
+from validation.simmel_2000 import SIMMEL_CASE
 
 DISCRETE = ["kovetz_olund", "seesselberg"]
 

@@ -2,7 +2,8 @@ import pytest
 
 import parcelbin
 from parcelbin.studies.trials import converge, observed_orders
-from tests.support import run_despite_warnings, wang_errors
+from tests.support import run_despite_warnings
+from validation.wang_2007 import wang_errors
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import coalescence, fragments, low_list_fragments
-from tests.support import pair, read_reference
+from validation.drop_pairs import pair
+from validation.reference import read_reference
 
 EDGES = np.geomspace(1e-7, 5e-3, 2000)
 

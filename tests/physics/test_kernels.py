@@ -5,7 +5,8 @@ import pytest
 
 import parcelbin
 from parcelbin.physics.kernels import KERNELS, brownian, gravity, turbulence
-from tests.support import assert_balanced, pair, run_despite_warnings
+from tests.support import assert_balanced, run_despite_warnings
+from validation.drop_pairs import pair
 
 CLOUD = pair(np.array([10e-6, 12e-6, 10e-6]), np.array([20e-6, 35e-6, 100e-6]))
 HAZE = pair(np.array([0.01e-6, 0.1e-6, 10e-6]), np.array([0.1e-6, 10e-6, 100e-6]))

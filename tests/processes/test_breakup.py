@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import parcelbin
-from tests.support import FEINGOLD, JACOBSON_RAIN, feingold_run, run_despite_warnings
+from tests.support import run_despite_warnings
+from validation.jacobson_2011 import FEINGOLD, JACOBSON_RAIN, feingold_run
 
 
 def equilibrium(settings):

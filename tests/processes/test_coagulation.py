@@ -5,7 +5,8 @@ import pytest
 
 import parcelbin
 from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
-from tests.support import CONSERVATIVE, assert_balanced, hall_errors, moments, run_despite_warnings
+from tests.support import CONSERVATIVE, assert_balanced, run_despite_warnings
+from validation.hall_box import hall_errors, moments
 
 SPECTRA = ("dense", "gaps", "single", "last", "empty")
 

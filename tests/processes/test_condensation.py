@@ -6,7 +6,8 @@ import parcelbin
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import growth
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
-from tests.support import ACTIVATION, activated, assert_balanced
+from tests.support import assert_balanced
+from validation.activation import ACTIVATION, activated
 
 
 @pytest.mark.parametrize("rise_per_step", [1.0, 10.0])

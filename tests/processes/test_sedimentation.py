@@ -1,7 +1,8 @@
 import pytest
 
 import parcelbin
-from tests.support import arrival_errors, assert_balanced
+from tests.support import assert_balanced
+from validation.rain_shaft import arrival_errors
 
 
 @pytest.mark.parametrize("dt", [1, 15])

@@ -1,0 +1,1 @@
+"""The papers' cases and the reference solutions, which the tests and the scripts share."""
