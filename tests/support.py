@@ -4,6 +4,7 @@ import sys
 import time
 
 import numpy as np
+import pytest
 
 from parcelbin.processes.collisions.coagulation.contract import Update
 from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
@@ -14,6 +15,7 @@ __all__ = [
     "CONSERVATIVE",
     "PARCELBIN",
     "RAINING_COLUMN",
+    "approx",
     "assert_balanced",
     "ignoring_warnings",
     "run_despite_warnings",
@@ -29,6 +31,13 @@ RAINING_COLUMN = {  # on top of bomex_rain
     "liquid.layer_base": 1000,
     "column.n_levels": 9,
 }
+
+
+def approx(expected, rel=None, abs=None):
+    """`pytest.approx` without its floor of 1e-12, under which all kernels and masses are equal."""
+    if abs is None:
+        return pytest.approx(expected, rel=1e-6 if rel is None else rel, abs=0.0)
+    return pytest.approx(expected, rel=rel, abs=abs)
 
 
 def same_bits(one, other):

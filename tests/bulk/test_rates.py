@@ -9,6 +9,7 @@ from parcelbin import InputError, bulk
 from parcelbin.bulk.rates import METHODS
 from parcelbin.bulk.species import area_root
 from parcelbin.physics.habits import HABITS, shape_of
+from tests.support import approx
 
 STATE = {"number": (2e3, 5e4), "mass": (1e-3, 5e-4)}
 PAIRS = list(product(bulk.SPECIES, repeat=2))
@@ -67,7 +68,7 @@ def test_each_method_meets_quadrature_of_its_definition(method, seed):
     if pair[0] == pair[1]:
         expected = [0.0 if method == "wisner" else expected[0] / 2, 0.0]
     rates = bulk.collision_rates(*pair, (1.0, 1.0), means, method)
-    assert rates == pytest.approx(expected, rel=5e-4 if method == "exact" else 1e-6, abs=0)
+    assert rates == approx(expected, rel=5e-4 if method == "exact" else 1e-6)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -78,7 +79,7 @@ def test_states_broadcast_and_empty_ones_give_zero(method):
     assert rates.shape == (2, 3, 2)
     assert not rates[:, 1].any()
     assert not rates[:, :, 1].any()
-    assert 2 * rates[:, 0, 0] == pytest.approx(
+    assert 2 * rates[:, 0, 0] == approx(
         bulk.collision_rates("hail", "rain", **STATE, method=method)
     )
 
@@ -86,7 +87,7 @@ def test_states_broadcast_and_empty_ones_give_zero(method):
 def test_the_number_rate_is_the_same_for_either_collector():
     one, _ = bulk.collision_rates("snow", "rain", (2e3, 5e4), (1e-3, 5e-4), "exact")
     other, _ = bulk.collision_rates("rain", "snow", (5e4, 2e3), (5e-4, 1e-3), "exact")
-    assert one == pytest.approx(other, rel=5e-4)
+    assert one == approx(other, rel=5e-4)
 
 
 def test_the_options_equal_simpler_species():
@@ -102,7 +103,7 @@ def test_the_options_equal_simpler_species():
 def test_the_geometry_is_the_bin_models(name):
     mass = np.array([1e-6])
     radius = shape_of(mass, HABITS[name]).area_radius
-    assert area_root(bulk.SPECIES[name], mass) ** 2 == pytest.approx(np.pi * radius**2, rel=1e-2)
+    assert area_root(bulk.SPECIES[name], mass) ** 2 == approx(np.pi * radius**2, rel=1e-2)
 
 
 @pytest.mark.parametrize("solver", ["log_parabola", "bott_linear"])
@@ -151,7 +152,7 @@ def test_the_command_writes_tables_and_a_figure(command, tmp_path):
     assert done.exit_code == 0, done.stderr
     assert "4.824e+01" in done.stdout  # the reference's 48.244
     result = xarray.load_dataset(tmp_path / "rates.nc")
-    assert result.number_rate.sel(scheme="bin")[0, 1] == pytest.approx(48.244, rel=5e-3)
+    assert result.number_rate.sel(scheme="bin")[0, 1] == approx(48.244, rel=5e-3)
     assert (tmp_path / "rates.png").is_file()
     assert command("bulk", "snow", "snow", "--solver", "none", "-o", "self.csv").exit_code == 0
     assert (tmp_path / "self.csv").read_text().startswith("scheme,collected_radius,number_rate")

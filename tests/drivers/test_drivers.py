@@ -5,7 +5,7 @@ import parcelbin
 from parcelbin.config.shipped import shipped_cases
 from parcelbin.drivers.column.forcing import Motion
 from parcelbin.physics.thermodynamics import dry_air_density
-from tests.support import assert_balanced, run_despite_warnings
+from tests.support import approx, assert_balanced, run_despite_warnings
 
 
 @pytest.mark.parametrize("name", shipped_cases())
@@ -40,7 +40,7 @@ def test_the_water_of_a_column_at_rest_is_in_its_output_variables():
     result = parcelbin.run("rain_shaft", settings)
     water = (result.vapour_mixing_ratio + result.liquid_water) * result.dry_air_density * 50.0
     total = (water.sum("height") + result.accumulated_precipitation).values
-    assert total == pytest.approx(total[0], rel=1e-12)
+    assert total == approx(total[0], rel=1e-12)
     assert (result.air_temperature[-1, :40] < result.air_temperature[0, :40]).all()
 
 
@@ -50,7 +50,7 @@ def test_a_constant_flux_moves_the_profile_by_its_air_mass(flux):
     result = parcelbin.run("rain_shaft", settings)
     below = np.cumsum(50.0 * result.dry_air_density.values[0])
     vapour = result.vapour_mixing_ratio.values
-    assert vapour[-1, 15:45] == pytest.approx(
+    assert vapour[-1, 15:45] == approx(
         np.interp(below - 300 * flux, below, vapour[0])[15:45], rel=1e-3
     )
 
@@ -60,15 +60,15 @@ def test_a_dry_parcel_keeps_its_potential_temperature(write):
         write("&run driver='parcel', dt=70, t_end=3000 / &air relative_humidity=0 /")
     )
     theta = (result.air_temperature * (101325 / result.air_pressure) ** (287.05 / 1005)).values
-    assert theta == pytest.approx(293.15, rel=1e-7)
-    assert result.air_temperature[-1] == pytest.approx(293.15 - 3000 * 9.80665 / 1005)
+    assert theta == approx(293.15, rel=1e-7)
+    assert result.air_temperature[-1] == approx(293.15 - 3000 * 9.80665 / 1005)
 
 
 def test_steps_land_on_the_output_times_and_the_end():
     result = parcelbin.run("golovin_box", {"run.dt": 7, "run.output_interval": 10, "run.t_end": 25})
     assert result.time.values.tolist() == [0, 10, 20, 25]
     decay = (result.droplet_number / result.droplet_number[0]).values
-    assert -np.log(decay) == pytest.approx(1.5e-3 * result.time.values, rel=1e-3)
+    assert -np.log(decay) == approx(1.5e-3 * result.time.values, rel=1e-3)
 
 
 def test_mass_in_the_last_bin_is_warned_of():
@@ -86,9 +86,7 @@ def test_a_table_of_times_and_heights_lifts_by_its_integral():
         np.cumsum(50.0 * result.dry_air_density.values[0]),
         result.vapour_mixing_ratio.values,
     )
-    assert vapour[-1, 20:45] == pytest.approx(
-        np.interp(below - 300, below, vapour[0])[20:45], rel=1e-3
-    )
+    assert vapour[-1, 20:45] == approx(np.interp(below - 300, below, vapour[0])[20:45], rel=1e-3)
     assert vapour[-1].max() <= 0.010  # that of the ground
 
 
@@ -101,7 +99,7 @@ def test_a_whole_period_of_the_sine_brings_the_air_back():
     }
     vapour = parcelbin.run("rain_shaft", settings).vapour_mixing_ratio.values[:, 15:45]
     assert (vapour[1] > 1.02 * vapour[0]).all()
-    assert vapour[2] == pytest.approx(vapour[0], rel=1e-4)
+    assert vapour[2] == approx(vapour[0], rel=1e-4)
 
 
 def test_the_vapour_source_adds_up_to_its_rate():
@@ -114,7 +112,7 @@ def test_the_vapour_source_adds_up_to_its_rate():
     settings = {f"forcing.{key}": value for key, value in source.items()}
     result = parcelbin.run("rain_shaft", settings | {"run.t_end": 900})
     path = 50.0 * (result.vapour_mixing_ratio * result.dry_air_density).sum("height").values
-    assert path[-1] - path[0] == pytest.approx(0.5, rel=1e-10)
+    assert path[-1] - path[0] == approx(0.5, rel=1e-10)
 
 
 @pytest.mark.parametrize(
@@ -130,6 +128,4 @@ def test_kid_updrafts_have_their_check_values(name, height, time, speed):
     case = parcelbin.load_case(name, {"column.n_levels": 240})
     edge = int(np.argmin(abs(case.layer_edges - height)))
     density = dry_air_density(*case.initial_air(case.layer_edges))[edge]
-    assert Motion(case).lifted(time - 0.5, time + 0.5)[edge] / density == pytest.approx(
-        speed, rel=5e-4
-    )
+    assert Motion(case).lifted(time - 0.5, time + 0.5)[edge] / density == approx(speed, rel=5e-4)

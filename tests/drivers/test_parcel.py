@@ -4,7 +4,7 @@ import pytest
 import parcelbin
 from parcelbin.core.grid import AerosolMode
 from parcelbin.diagnostics.activation import abdul_razzak_ghan
-from tests.support import assert_balanced
+from tests.support import approx, assert_balanced
 from validation import moving_sections
 
 DRY = """&run driver = 'parcel', dt = 5, t_end = 2000, output_interval = 10 /
@@ -18,8 +18,8 @@ def theta(result):
 
 def test_a_warm_parcel_overshoots_to_twice_its_level_of_neutral_buoyancy(write):
     result = parcelbin.run(write(DRY.format(top=310) + "&parcel buoyant = T, updraft = 0.01 /"))
-    assert result.parcel_height[-1] == pytest.approx(1000, rel=0.01)
-    assert result.updraft.max() == pytest.approx((9.80665 / 300 * 500 / 1.5) ** 0.5, rel=0.01)
+    assert result.parcel_height[-1] == approx(1000, rel=0.01)
+    assert result.updraft.max() == approx((9.80665 / 300 * 500 / 1.5) ** 0.5, rel=0.01)
     assert result.time[-1] < 2000
 
 
@@ -27,9 +27,7 @@ def test_a_fixed_rate_of_entrainment_dilutes_exponentially(write):
     result = parcelbin.run(
         write(DRY.format(top=300) + "&parcel entrainment = 'rate', entrainment_rate = 1e-3 /")
     )
-    assert theta(result) - 300 == pytest.approx(
-        np.exp(-1e-3 * result.parcel_height.values), rel=1e-6
-    )
+    assert theta(result) - 300 == approx(np.exp(-1e-3 * result.parcel_height.values), rel=1e-6)
 
 
 @pytest.mark.parametrize(("kind", "power", "spread"), [("bubble", 3, 0.2), ("jet", 2, 0.1)])
@@ -38,10 +36,10 @@ def test_bubble_and_jet_widen_in_proportion_to_height(write, kind, power, spread
         write(DRY.format(top=300) + f"&parcel entrainment = '{kind}', stop_height = 100 /")
     )
     thinning = (result.dry_air_density[0] / result.dry_air_density[-1]).item()
-    assert result.parcel_radius[-1] == pytest.approx(
+    assert result.parcel_radius[-1] == approx(
         (500 + 100 * spread) * thinning ** (1 / power), rel=3e-4
     )
-    assert (result.parcel_height[-1], result.time[-1]) == pytest.approx((100, 100))
+    assert (result.parcel_height[-1], result.time[-1]) == approx((100, 100))
 
 
 def test_a_table_of_speeds_gives_its_integral():
@@ -51,25 +49,21 @@ def test_a_table_of_speeds_gives_its_integral():
         "run.dt": 50,
         "run.output_interval": 160,
     }
-    assert parcelbin.run("activation_parcel", motion).parcel_height[-1] == pytest.approx(
-        33 + 127 / 2
-    )
+    assert parcelbin.run("activation_parcel", motion).parcel_height[-1] == approx(33 + 127 / 2)
 
 
 def test_the_run_stops_above_the_peak():
     result = parcelbin.run("marine_parcel", {"run.output_interval": 1})
     peak = result.parcel_height[int(np.argmax(result.supersaturation.values))]
-    assert (result.parcel_height[-1] - peak).item() == pytest.approx(100, abs=1)
-    assert result.activated_number[-1].sum().item() == pytest.approx(
-        result.droplet_number[-1].item()
-    )
+    assert (result.parcel_height[-1] - peak).item() == approx(100, abs=1)
+    assert result.activated_number[-1].sum().item() == approx(result.droplet_number[-1].item())
     # Without giant particles to slow it, activation is close to that of equilibrium.
     ccn = np.interp(
         np.log(result.peak_supersaturation[-1]),
         np.log(result.ccn_supersaturation),
         result.ccn_number,
     )
-    assert result.droplet_number[-1] == pytest.approx(ccn, rel=0.05)
+    assert result.droplet_number[-1] == approx(ccn, rel=0.05)
 
 
 def test_an_entraining_cloud_keeps_its_budgets():
@@ -92,9 +86,7 @@ def test_a_mixture_activates_like_one_substance_of_its_mean_kappa():
     first, second = (
         parcelbin.run("activation_parcel", one) for one in (mixed, {"aerosol.kappa": kappa})
     )
-    assert first.droplet_number[-1].item() == pytest.approx(
-        second.droplet_number[-1].item(), rel=5e-3
-    )
+    assert first.droplet_number[-1].item() == approx(second.droplet_number[-1].item(), rel=5e-3)
 
 
 @pytest.mark.parametrize(
@@ -104,10 +96,10 @@ def test_a_mixture_activates_like_one_substance_of_its_mean_kappa():
 def test_abdul_razzak_ghan_2000(updraft, number, peak, share):
     mode = AerosolMode(number, 50e-9, 2.0, (), 0.61, 1770.0, 48)
     found = abdul_razzak_ghan([mode], np.array([number]), 283.15, 90000.0, updraft)
-    assert (100 * found[0], *found[1]) == pytest.approx((peak, share), rel=1e-3)
+    assert (100 * found[0], *found[1]) == approx((peak, share), rel=1e-3)
 
 
 def test_the_default_grid_hardly_broadens_the_spectrum():
-    assert moving_sections.model_width_after(500.0) == pytest.approx(
+    assert moving_sections.model_width_after(500.0) == approx(
         moving_sections.width_after(500.0, 200), abs=0.05e-6
     )

@@ -13,6 +13,7 @@ from parcelbin.io.spectra import read_spectrum
 from parcelbin.io.text import read_text
 from parcelbin.physics.spectra import table
 from parcelbin.physics.thermodynamics import exner
+from tests.support import approx
 
 SAMPLES = Path(os.environ.get("PARCELBIN_SAMPLES", ""))
 pytestmark = [
@@ -47,15 +48,11 @@ def test_soundings(name):
     pressure, top, heat, warmth, water, humidity = SOUNDINGS[name]
     profile = read_sounding(SAMPLES / "soundings" / name).profile
     air = profile.air_at(np.array([1000.0]))
-    assert (profile.surface_pressure / 100, profile.height[-1]) == pytest.approx(
-        (pressure, top), rel=1e-5
-    )
-    assert air.temperature / (exner(air.pressure) if heat == "theta" else 1) == pytest.approx(
+    assert (profile.surface_pressure / 100, profile.height[-1]) == approx((pressure, top), rel=1e-5)
+    assert air.temperature / (exner(air.pressure) if heat == "theta" else 1) == approx(
         warmth, abs=0.05
     )
-    assert 1e3 * air.vapour / (1 + air.vapour * (water == "q")) == pytest.approx(
-        humidity, abs=0.011
-    )
+    assert 1e3 * air.vapour / (1 + air.vapour * (water == "q")) == approx(humidity, abs=0.011)
 
 
 def test_the_servers_apology():
@@ -79,8 +76,8 @@ def test_spectra(pattern, record, n_channels, number, mass):
         table(np.array([0.0, 1.0]), read.lower_radius, read.upper_radius, read.number)
     )
     assert read.number.size == n_channels
-    assert totals[0] == pytest.approx(number, rel=1e-4)
-    assert mass is None or totals[1] == pytest.approx(mass, rel=5e-4)
+    assert totals[0] == approx(number, rel=1e-4)
+    assert mass is None or totals[1] == approx(mass, rel=5e-4)
 
 
 @pytest.mark.parametrize(

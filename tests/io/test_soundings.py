@@ -18,6 +18,7 @@ from tests.io.examples import (
     netcdf_profile,
     table,
 )
+from tests.support import approx
 
 THETA = TEMPERATURE * (1e5 / PRESSURE) ** (287.05 / 1005)
 HUMIDITY = 100 * vapour_pressure(PRESSURE, VAPOUR) / saturation_pressure(TEMPERATURE)
@@ -47,9 +48,9 @@ FILES = {
 @pytest.mark.parametrize("name", FILES)
 def test_every_form_gives_the_same_air(write, name):
     air = read_sounding(write(FILES[name], "é x/ascent")).profile.air_at(HEIGHT[:-1])
-    assert air.temperature == pytest.approx(TEMPERATURE[:-1], abs=0.03)
-    assert air.vapour == pytest.approx(VAPOUR[:-1], rel=2e-3)
-    assert air.pressure == pytest.approx(PRESSURE[:-1], rel=5e-4)
+    assert air.temperature == approx(TEMPERATURE[:-1], abs=0.03)
+    assert air.vapour == approx(VAPOUR[:-1], rel=2e-3)
+    assert air.pressure == approx(PRESSURE[:-1], rel=5e-4)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +84,7 @@ def test_a_table_without_pressure_takes_that_of_the_namelist(write):
     case = parcelbin.load_case(
         "bomex_rain", {"column.sounding": path, "column.surface_pressure": 96000}
     )
-    assert case.initial_air(HEIGHT).pressure == pytest.approx(PRESSURE, rel=5e-4)
+    assert case.initial_air(HEIGHT).pressure == approx(PRESSURE, rel=5e-4)
 
 
 @pytest.mark.parametrize("top", [4000.0, 14000.0])
@@ -94,6 +95,6 @@ def test_a_column_above_its_humidity_is_refused_or_extended_when_asked(write, to
     case = parcelbin.load_case("bomex_rain", settings | {"column.extend_sounding": True})
     heights = np.linspace(3500.0, top, 9)
     air = case.initial_air(heights)
-    assert air.temperature == pytest.approx(np.maximum(290 - 0.0065 * heights, 216.65), abs=0.3)
-    assert supersaturation(*air)[:3] == pytest.approx(supersaturation(*air)[0], abs=0.01)
+    assert air.temperature == approx(np.maximum(290 - 0.0065 * heights, 216.65), abs=0.3)
+    assert supersaturation(*air)[:3] == approx(supersaturation(*air)[0], abs=0.01)
     assert parcelbin.load_case(write(case.namelist)).profile == case.profile

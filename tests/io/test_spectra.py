@@ -16,7 +16,7 @@ from tests.io.examples import (
     disdrometer,
     table,
 )
-from tests.support import same_bits
+from tests.support import approx, same_bits
 
 NUMBER = DENSITY * WIDTH
 LOWER, UPPER = DIAMETER - WIDTH / 2, DIAMETER + WIDTH / 2
@@ -52,9 +52,9 @@ def test_rain_keeps_its_number_and_mass_on_the_grid(write, content, record):
         "run.t_end": 0,
     }
     start = parcelbin.run("hall_box", settings).isel(time=0)
-    assert start.droplet_number * start.dry_air_density == pytest.approx(NUMBER.sum(), rel=1e-4)
+    assert start.droplet_number * start.dry_air_density == approx(NUMBER.sum(), rel=1e-4)
     mass = (NUMBER * 1000 * np.pi / 6 * (1e-3 * DIAMETER) ** 3).sum()
-    assert start.liquid_water * start.dry_air_density == pytest.approx(mass, rel=1e-4)
+    assert start.liquid_water * start.dry_air_density == approx(mass, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -72,12 +72,12 @@ def test_a_scan_is_read_printed_activated_and_written_out(write, command, conten
     assert "scan 2 of 2, 3 channels, 30 cm-3" in done.stdout, done.stderr
     result = xarray.load_dataset("out.nc")
     start = result.isel(time=0)
-    assert start.aerosol_number.sum() * start.dry_air_density == pytest.approx(30e6, rel=1e-12)
+    assert start.aerosol_number.sum() * start.dry_air_density == approx(30e6, rel=1e-12)
     volume = np.pi / 6 * (10e6 * 56.2e-9**3 + 20e6 * 177.8e-9**3)
-    assert start.aerosol_component_mass[1].sum() * start.dry_air_density == pytest.approx(
+    assert start.aerosol_component_mass[1].sum() * start.dry_air_density == approx(
         1770 * volume, rel=1e-12
     )
-    assert result.ccn_number[-1] == pytest.approx(start.aerosol_number.sum())
+    assert result.ccn_number[-1] == approx(start.aerosol_number.sum())
     assert result.activated_fraction[-1].item() > 2 / 3
     same_bits(parcelbin.run(write(result.namelist)), result)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import parcelbin
-from tests.support import assert_balanced, run_despite_warnings
+from tests.support import approx, assert_balanced, run_despite_warnings
 
 SCHEME = {"coagulation.solver": "jacobson", "coagulation.time_scheme": "euler"}
 
@@ -12,7 +12,7 @@ def test_the_scheme_is_positive_and_conservative_at_any_step(dt):
     times = {"run.dt": dt, "run.t_end": 5 * dt, "run.output_interval": dt}
     result = run_despite_warnings("hall_box", SCHEME | times)
     assert_balanced(result)
-    assert result.liquid_water.values == pytest.approx(result.liquid_water[0].item(), rel=1e-13)
+    assert result.liquid_water.values == approx(result.liquid_water[0].item(), rel=1e-13)
     assert (np.diff(result.droplet_number) < 0).all()
 
 
@@ -28,7 +28,7 @@ def test_one_step_is_his_equation_36():
     state.number[0, 0] = 1e8 / state.dry_air_density
     state.mass[0, 0, 0] = state.number[0, 0] * case.grid.mass_centres[0]
     model.step(state, 100.0)
-    assert state.mass.ravel() / state.mass.sum() == pytest.approx([0.5, 0.3, 0.2], rel=1e-12)
+    assert state.mass.ravel() / state.mass.sum() == approx([0.5, 0.3, 0.2], rel=1e-12)
 
 
 def test_one_step_among_three_categories():
@@ -43,7 +43,7 @@ def test_one_step_among_three_categories():
     unit = state.mass[0].sum()
     model.step(state, 100.0)
     expected = [0.4, 0.184615, 0.082051, 0.2, 0.042857, 0.007143, 0.0, 0.222527, 0.360806]
-    assert state.mass.ravel() / unit == pytest.approx(expected, abs=1e-6)
+    assert state.mass.ravel() / unit == approx(expected, abs=1e-6)
 
 
 def test_long_automatic_steps_give_what_his_own_give_when_short():
@@ -58,6 +58,6 @@ def test_long_automatic_steps_give_what_his_own_give_when_short():
         return state
 
     long, short = after_three_minutes("auto", 60.0), after_three_minutes("euler", 0.1)
-    assert long.number[0].sum() == pytest.approx(short.number[0].sum(), rel=0.02)
+    assert long.number[0].sum() == approx(short.number[0].sum(), rel=0.02)
     misplaced = abs(long.mass - short.mass).sum(axis=(0, 2)) / short.mass.sum(axis=(0, 2))
     assert misplaced.max() < 0.05

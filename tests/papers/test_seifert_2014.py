@@ -5,6 +5,7 @@ import pytest
 
 from parcelbin import bulk
 from parcelbin.bulk.comparison import compare_methods
+from tests.support import approx
 from validation.reference import REFERENCE
 from validation.seifert_2014 import SEIFERT_PAIRS, SEIFERT_RADII
 
@@ -15,7 +16,7 @@ LINES = (REFERENCE / "bulk_collision_rates.csv").read_text().splitlines()
 def test_exact_meets_an_independent_quadrature(row):
     number = [1e-3 / (1000 * np.pi / 6 * (1e-3 * float(size)) ** 3) for size in row[2:4]]
     rates = bulk.collision_rates(*row[:2], number, (1e-3, 1e-3), "exact")
-    assert rates == pytest.approx([float(rate or 0) for rate in row[4:]], rel=5e-3)
+    assert rates == approx([float(rate or 0) for rate in row[4:]], rel=5e-3)
 
 
 @pytest.mark.parametrize("pair", SEIFERT_PAIRS, ids="-".join)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import parcelbin
-from tests.support import assert_balanced
+from tests.support import approx, assert_balanced
 from validation.shipway_hill_2012 import rain_onset
 
 STEP = {"run.dt": 5}
@@ -37,6 +37,6 @@ def test_condensation_alone_gives_the_exactly_lifted_profile():
     saturation = 611.2 * np.exp(17.67 * celsius / (celsius + 243.5))  # Bolton (1980)
     excess = lifted - 0.622 * saturation / (start.air_pressure.values - saturation)
     exact = np.maximum(excess, 0.0) @ air_mass
-    assert result.liquid_water_path[-1].item() == pytest.approx(exact, rel=0.02)
+    assert result.liquid_water_path[-1].item() == approx(exact, rel=0.02)
     particles = (result.droplet_number + result.aerosol_number.sum("aerosol_bin")).values
-    assert particles == pytest.approx(particles[0, 0], rel=1e-9)
+    assert particles == approx(particles[0, 0], rel=1e-9)

@@ -2,7 +2,7 @@ import pytest
 
 import parcelbin
 from parcelbin.studies.trials import converge, observed_orders
-from tests.support import run_despite_warnings
+from tests.support import approx, run_despite_warnings
 from validation.wang_2007 import wang_errors
 
 
@@ -30,7 +30,7 @@ def golovin_study(solver):
 def test_bimgq_converges_at_a_rate_like_that_of_berry_reinhardt():
     """Section 3.3 gives no order but the latter's, roughly four. In Fig. 17 LDM falls behind."""
     bimgq, ldm = golovin_study("bimgq"), golovin_study("ldm")
-    assert observed_orders(bimgq) == pytest.approx(4.0, abs=1.0)
+    assert observed_orders(bimgq) == approx(4.0, abs=1.0)
     assert (observed_orders(ldm) < observed_orders(bimgq) - 1.0).all()
     assert all(
         (ldm.trials[level].errors > bimgq.trials[level].errors).all() for level in ldm.trials
@@ -44,6 +44,6 @@ def test_bimgq_has_the_exact_number_on_any_grid():
         "golovin_box", settings | {"grid.bins_per_doubling": 1, "run.t_end": 1200}
     )
     factor = 1 - 1.5 * (result.liquid_water * result.dry_air_density)[0].item()
-    assert (result.droplet_number / result.droplet_number[0]).values == pytest.approx(
+    assert (result.droplet_number / result.droplet_number[0]).values == approx(
         factor**result.time.values, rel=1e-8
     )

@@ -4,6 +4,7 @@ from scipy.special import ive
 
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import analytic
+from tests.support import approx
 
 MEAN_MASS = WATER_SPHERE * 1e-5**3
 NUMBER = 1e-3 / MEAN_MASS
@@ -21,7 +22,7 @@ def test_the_series_is_golovins_bessel_function(time):
         * np.exp(-((1 - tau**0.5) ** 2) * x)
     )
     series = analytic.number_density("golovin", 1.5, analytic.Start(1e-3, MEAN_MASS), MASS, time)
-    assert series == pytest.approx(closed, rel=1e-6, abs=1e-100)
+    assert series == approx(closed, rel=1e-6, abs=1e-100)
 
 
 @pytest.mark.parametrize("nu", [0.0, 1.0, 4.5])
@@ -42,7 +43,7 @@ def test_moments_follow_their_own_equations(kernel, c, time, nu):
     start = analytic.Start(1e-3, MEAN_MASS, nu)
     density = analytic.number_density(kernel, c, start, MASS, time)
     found = [np.trapezoid(density * MASS ** (order + 1), np.log(MASS)) for order in (0, 2)]
-    assert found == pytest.approx(expected, rel=1e-6, abs=0)
-    assert analytic.mass_per_bin(kernel, c, start, MASS[::100], time).sum() == pytest.approx(
+    assert found == approx(expected, rel=1e-6)
+    assert analytic.mass_per_bin(kernel, c, start, MASS[::100], time).sum() == approx(
         1e-3, rel=1e-8
     )

@@ -7,13 +7,14 @@ from hypothesis import strategies as st
 
 from parcelbin.constants import SPHERE
 from parcelbin.physics import energy, growth, habits, ice, thermodynamics
+from tests.support import approx
 
 
 @pytest.mark.parametrize(
     ("temperature", "published"), [(210, 0.70202), (240, 27.272), (273.16, 611.657)]
 )
 def test_ice_saturation_matches_murphy_koop_2005(temperature, published):
-    assert thermodynamics.ice_saturation_pressure(temperature) == pytest.approx(published, rel=5e-5)
+    assert thermodynamics.ice_saturation_pressure(temperature) == approx(published, rel=5e-5)
 
 
 @pytest.mark.parametrize(
@@ -45,14 +46,14 @@ def test_ice_saturation_matches_murphy_koop_2005(temperature, published):
     ],
 )
 def test_check_values(found, expected):
-    assert found == pytest.approx(expected, rel=4e-4)
+    assert found == approx(expected, rel=4e-4)
 
 
 @pytest.mark.parametrize(("humidity", "expected"), [(1.0, 9.062e-9), (0.7, 4.336e-9), (0.4, 0.0)])
 def test_dry_air_delays_melting(humidity, expected):
     vapour = thermodynamics.mixing_ratio(9e4, humidity * thermodynamics.saturation_pressure(278.15))
     rate = ice.melting_rate(1e-3, 0.0, 278.15, 9e4, vapour, growth.resistance(278.15, 9e4, 1, 1))
-    assert rate == pytest.approx(expected, rel=3e-4, abs=0)
+    assert rate == approx(expected, rel=3e-4)
 
 
 @pytest.mark.parametrize(
@@ -62,7 +63,7 @@ def test_speeds_of_khvorostyanov_curry_2005(size, density, speed):
     found = habits.drag_speed(
         density * np.pi / 6 * size**3, size, np.pi / 4 * size**2, 1.0591, 1.6678e-5 / 1.0591
     )
-    assert found == pytest.approx(speed, rel=4e-4)
+    assert found == approx(speed, rel=4e-4)
 
 
 def test_large_graupel_has_the_power_law_and_a_tiny_crystal_stokes_law():
@@ -72,10 +73,8 @@ def test_large_graupel_has_the_power_law_and_a_tiny_crystal_stokes_law():
             mass, habits.shape_of(mass, habit), habit, 1.225, 1.8e-5 / 1.225
         )
 
-    assert speed(1e-6, "graupel") == pytest.approx(17.5 * 1e-6**0.17)
-    assert speed(917 * SPHERE * 1e-18, "cloud_ice") == pytest.approx(
-        2 / 9 * 917 * 9.80665e-12 / 1.8e-5
-    )
+    assert speed(1e-6, "graupel") == approx(17.5 * 1e-6**0.17)
+    assert speed(917 * SPHERE * 1e-18, "cloud_ice") == approx(2 / 9 * 917 * 9.80665e-12 / 1.8e-5)
 
 
 @given(st.floats(200, 272))
@@ -88,6 +87,6 @@ def test_the_energy_has_the_three_latent_heats(temperature):
         thermodynamics.latent_heat(temperature),
         thermodynamics.sublimation_heat(temperature),
     )
-    assert [heat(-1, 0), heat(-1, 1), heat(0, 1)] == pytest.approx(
+    assert [heat(-1, 0), heat(-1, 1), heat(0, 1)] == approx(
         [vaporisation, sublimation, sublimation - vaporisation], rel=1e-5
     )

@@ -5,7 +5,7 @@ import pytest
 
 import parcelbin
 from parcelbin.physics.kernels import KERNELS, brownian, gravity, turbulence
-from tests.support import assert_balanced, run_despite_warnings
+from tests.support import approx, assert_balanced, run_despite_warnings
 from validation.drop_pairs import pair
 
 CLOUD = pair(np.array([10e-6, 12e-6, 10e-6]), np.array([20e-6, 35e-6, 100e-6]))
@@ -27,7 +27,7 @@ HAZE = pair(np.array([0.01e-6, 0.1e-6, 10e-6]), np.array([0.1e-6, 10e-6, 100e-6]
 )
 def test_check_values(name, arguments, expected):
     """Four digits allow a rounding error of 5e-4."""
-    assert KERNELS[name](*arguments) == pytest.approx(expected, rel=5e-4, abs=1e-35)
+    assert KERNELS[name](*arguments) == approx(expected, rel=5e-4, abs=1e-35)
 
 
 def test_raindrops_collect_droplets_with_halls_own_table():
@@ -38,22 +38,20 @@ def test_raindrops_collect_droplets_with_halls_own_table():
 
 def test_beard_grover_efficiency():
     drops = pair(np.array([10e-6, 5e-6]), np.array([100e-6, 500e-6]))
-    assert gravity.beard_grover(drops) / gravity.geometric(drops) == pytest.approx(
+    assert gravity.beard_grover(drops) / gravity.geometric(drops) == approx(
         [0.8193, 0.6539], abs=1e-4
     )
 
 
 @pytest.mark.parametrize(("hamaker", "expected"), [(20, [0.814, 2.805]), (200, [1.189, 5.197])])
 def test_van_der_waals_factors(hamaker, expected):
-    assert np.ravel(brownian.attraction_factors(np.ones(1), hamaker)) == pytest.approx(
-        expected, abs=1e-3
-    )
+    assert np.ravel(brownian.attraction_factors(np.ones(1), hamaker)) == approx(expected, abs=1e-3)
 
 
 def test_van_der_waals_takes_the_kinetic_factor_for_tiny_drops_and_the_other_for_large_ones():
     drops = pair(np.array([1e-10, 1e-2]), np.array([1e-10, 1e-2]))
     factors = 1 + brownian.van_der_waals(drops, 200.0) / brownian.brownian(drops)
-    assert factors == pytest.approx([5.197, 1.189], rel=2e-3)
+    assert factors == approx([5.197, 1.189], rel=2e-3)
 
 
 @pytest.mark.parametrize(
@@ -68,17 +66,15 @@ def test_ayala_approach_and_clustering(radii, dissipation, expected):
     found = turbulence.approach_and_clustering(
         pair(*radii), dissipation, turbulence.usual_rms_velocity(dissipation)
     )
-    assert np.ravel(found) == pytest.approx(expected, rel=1e-4)
+    assert np.ravel(found) == approx(expected, rel=1e-4)
 
 
 def test_ayala_has_the_enhancement_of_wang_grabowski_2009_and_tends_to_still_air():
     drops = pair(10e-6, 20e-6)
     efficiency = gravity.hall_efficiency(drops)
-    assert turbulence.ayala(drops, 0.04, 2.02) / efficiency / 2.3712e-10 == pytest.approx(
-        1.139, rel=1e-4
-    )
+    assert turbulence.ayala(drops, 0.04, 2.02) / efficiency / 2.3712e-10 == approx(1.139, rel=1e-4)
     calm = turbulence.ayala(drops, 1e-6, turbulence.usual_rms_velocity(1e-6))
-    assert calm / efficiency / 9.926e-11 == pytest.approx(1.0, rel=1e-4)
+    assert calm / efficiency / 9.926e-11 == approx(1.0, rel=1e-4)
 
 
 @pytest.mark.parametrize("name", KERNELS)
@@ -97,6 +93,4 @@ def test_kernels_in_a_list_add_up():
     )
     number = (result.droplet_number * result.dry_air_density).values
     growth = np.exp(1.5e-3 * result.time.values)
-    assert 1 / number == pytest.approx(
-        growth / number[0] + 0.5e-10 / 1.5e-3 * (growth - 1), rel=1e-3, abs=0
-    )
+    assert 1 / number == approx(growth / number[0] + 0.5e-10 / 1.5e-3 * (growth - 1), rel=1e-3)

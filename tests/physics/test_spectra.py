@@ -5,6 +5,7 @@ from scipy.integrate import quad
 
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import spectra
+from tests.support import approx
 
 EDGES = np.geomspace(1e-6, 5e-3, 30)
 MEAN_MASS = WATER_SPHERE * 20e-6**3
@@ -36,4 +37,4 @@ def test_bins_hold_the_integrals_of_the_density_even_in_the_tails(bins, density)
     for low, high, number, mass in zip(EDGES, EDGES[1:], *bins, strict=False):
         exact_number = quad(density, low, high, epsabs=0)[0]
         exact_mass = quad(lambda r: WATER_SPHERE * r**3 * density(r), low, high, epsabs=0)[0]
-        assert (number, mass) == pytest.approx((exact_number, exact_mass), rel=1e-7, abs=1e-200)
+        assert (number, mass) == approx((exact_number, exact_mass), rel=1e-7, abs=1e-200)

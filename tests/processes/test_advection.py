@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from parcelbin.drivers.column.advection import advect_air, advect_particles
+from tests.support import approx
 
 
 @given(st.integers(0, 1000), st.floats(-1, 1), st.integers(1, 12))
@@ -19,8 +20,8 @@ def test_advection_is_positive_and_conservative_and_keeps_a_uniform_total(seed, 
         amounts, air_mass, lifted * random.uniform(0, 0.5, n_levels + 1), inflow, True
     )
     assert amounts.min() >= 0.0
-    assert amounts @ air_mass == pytest.approx(stored + gain, rel=1e-12)
-    assert amounts[0].sum(axis=0) == pytest.approx(1.0, rel=1e-12)
+    assert amounts @ air_mass == approx(stored + gain, rel=1e-12)
+    assert amounts[0].sum(axis=0) == approx(1.0, rel=1e-12)
 
 
 @pytest.mark.parametrize("direction", [1, -1])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import parcelbin
-from tests.support import run_despite_warnings
+from tests.support import approx, run_despite_warnings
 from validation.jacobson_2011 import FEINGOLD, JACOBSON_RAIN, feingold_run
 
 
@@ -16,15 +16,15 @@ def equilibrium(settings):
 def test_rain_reaches_the_equilibrium_of_jacobson_2011_from_any_start():
     """His Fig. 5, as an independent program gives it with 100 bins and steps of 1 s."""
     number, diameter = equilibrium({})
-    assert number == pytest.approx(2624, rel=0.15)
-    assert diameter == pytest.approx(2.59, rel=0.04)
+    assert number == approx(2624, rel=0.15)
+    assert diameter == approx(2.59, rel=0.04)
     drizzle = {
         "spectrum": "exponential",
         "mass_concentration": 2.054e-3,
         "mean_mass_radius": 2e-4,
         "rain_rate_mm_h": None,
     }
-    assert equilibrium({f"liquid.{key}": value for key, value in drizzle.items()}) == pytest.approx(
+    assert equilibrium({f"liquid.{key}": value for key, value in drizzle.items()}) == approx(
         (number, diameter), rel=0.02
     )
 
@@ -33,8 +33,8 @@ def test_long_steps_keep_the_equilibrium_of_the_default_solver():
     short, long = (
         equilibrium({"coagulation.solver": "log_parabola", "run.dt": dt}) for dt in (1, 60)
     )
-    assert long == pytest.approx(short, rel=0.1)
-    assert short[0] == pytest.approx(2847, rel=0.1)  # the independent program with 200 bins
+    assert long == approx(short, rel=0.1)
+    assert short[0] == approx(2847, rel=0.1)  # the independent program with 200 bins
 
 
 def test_spontaneous_breakup_holds_the_largest_drops():
@@ -53,7 +53,7 @@ def test_breakup_alone_follows_feingold_1988(case):
     b, kernel, number, _, _, time = case
     growth = np.exp(b * kernel * number * time)
     found = feingold_run(*case).droplet_number.values
-    assert found[1] / found[0] == pytest.approx(b * growth / (b + growth - 1), rel=0.02)
+    assert found[1] / found[0] == approx(b * growth / (b + growth - 1), rel=0.02)
 
 
 def test_large_drops_break_at_srivastavas_rate():
@@ -63,4 +63,4 @@ def test_large_drops_break_at_srivastavas_rate():
     result = parcelbin.run("breakup_box", settings | {"coagulation": None, "run.t_end": 60})
     parents = result.liquid_mass.isel(bin=int(np.argmax(result.liquid_mass.values[0])))
     # Up to 4 % of the fragments' mass stays in their parent's bin.
-    assert -np.log(parents[-1] / parents[0]).item() / 60 == pytest.approx(7.91e-3, rel=0.05)
+    assert -np.log(parents[-1] / parents[0]).item() / 60 == approx(7.91e-3, rel=0.05)

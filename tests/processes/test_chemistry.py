@@ -1,7 +1,7 @@
 import pytest
 
 import parcelbin
-from tests.support import assert_balanced, run_despite_warnings
+from tests.support import approx, assert_balanced, run_despite_warnings
 
 CLOUD = """&run driver = 'box', dt = 300, t_end = 600 / &air temperature = 298.15 /
     &liquid spectrum = 'exponential', mass_concentration = 1e-3, mean_mass_radius = 1e-5 /"""
@@ -13,13 +13,13 @@ def test_the_parcel_of_kreidenweis_2003():
     assert_balanced(result)
     assert 145e-12 < result.sulfate_produced[-1] < 185e-12
     assert 4.6 < result.ph[-1] < 5.0
-    assert result.attrs["cloud_base_height"] == pytest.approx(98, abs=1)
+    assert result.attrs["cloud_base_height"] == approx(98, abs=1)
 
 
 def test_pure_water_takes_the_ph_of_carbonic_acid(write):
     """5.639 at 360e-6 atm; here 3 % of the pressure is the vapour's."""
     result = parcelbin.run(write(CLOUD + "&chemistry co2 = 371.6e-6 /"))
-    assert result.ph[-1] == pytest.approx(5.639, abs=1e-3)
+    assert result.ph[-1] == approx(5.639, abs=1e-3)
 
 
 def test_ammonium_sulfate_gives_off_ammonia_and_turns_acid(write):

@@ -5,7 +5,7 @@ import pytest
 
 import parcelbin
 from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
-from tests.support import CONSERVATIVE, assert_balanced, run_despite_warnings
+from tests.support import CONSERVATIVE, approx, assert_balanced, run_despite_warnings
 from validation.hall_box import hall_errors, moments
 
 SPECTRA = ("dense", "gaps", "single", "last", "empty")
@@ -41,7 +41,7 @@ def random_box(settings, kind, seed=0):
 def assert_kept(state, before, edges):
     assert state.number.min() >= 0.0
     assert state.mass.min() >= 0.0
-    assert state.mass.sum(axis=2) == pytest.approx(before.mass.sum(axis=2), rel=1e-12, abs=0)
+    assert state.mass.sum(axis=2) == approx(before.mass.sum(axis=2), rel=1e-12)
     number, mass = state.number[0, :-1, 0], state.mass[0, :, :-1, 0].sum(axis=0)
     counts = number > 1e-9
     assert (mass <= number * edges[1:-1, None] * (1 + 1e-9))[counts].all()
@@ -76,8 +76,8 @@ def test_a_zero_kernel_changes_nothing(solver):
     model, state, _ = random_box(settings, "gaps")
     before = state.copy()
     model.step(state, 60.0)
-    assert state.number == pytest.approx(before.number, rel=1e-14, abs=0)
-    assert state.mass == pytest.approx(before.mass, rel=1e-14, abs=0)
+    assert state.number == approx(before.number, rel=1e-14)
+    assert state.mass == approx(before.mass, rel=1e-14)
 
 
 @pytest.mark.parametrize("kind", SPECTRA)
@@ -100,7 +100,7 @@ def test_a_uniform_tracer_stays_uniform(solver):
     state.mass[0, 0] = 0.99 * state.mass[0].sum(axis=0)
     state.mass[0, 1] = state.mass[0, 0] / 99
     model.step(state, 600.0)
-    assert state.mass[0, 1] == pytest.approx(state.mass[0, 0] / 99, rel=1e-10, abs=1e-30)
+    assert state.mass[0, 1] == approx(state.mass[0, 0] / 99, rel=1e-10, abs=1e-30)
 
 
 @pytest.mark.parametrize(("bins_per_doubling", "tolerance"), [(1, 0.2), (2, 0.02)])
@@ -116,7 +116,7 @@ def test_long_steps_give_the_moments_of_short_ones(water, radius):
         "run.output_interval": 600,
     }
     long, short = (moments(parcelbin.run("hall_box", settings | {"run.dt": dt})) for dt in (600, 2))
-    assert long == pytest.approx(short, rel=0.01, abs=0)
+    assert long == approx(short, rel=0.01)
 
 
 def test_tables_blended_from_the_lattice_serve_as_well_as_those_of_the_air_itself():
@@ -162,4 +162,4 @@ def test_a_fixed_scheme_takes_exactly_one_step(scheme, order):
     }
     number = parcelbin.run("golovin_box", settings).droplet_number.values
     taylor = sum((-0.06) ** n / math.factorial(n) for n in range(order + 1))
-    assert number[1] / number[0] == pytest.approx(taylor, abs=2e-9)
+    assert number[1] / number[0] == approx(taylor, abs=2e-9)

@@ -6,14 +6,14 @@ import parcelbin
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import growth
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
-from tests.support import assert_balanced
+from tests.support import approx, assert_balanced
 from validation.activation import ACTIVATION, activated
 
 
 @pytest.mark.parametrize("rise_per_step", [1.0, 10.0])
 @pytest.mark.parametrize(("updraft", "modes", "expected"), ACTIVATION)
 def test_activation_meets_a_moving_section_solution(updraft, modes, expected, rise_per_step):
-    assert activated(updraft, modes, rise_per_step) == pytest.approx(expected, rel=0.02)
+    assert activated(updraft, modes, rise_per_step) == approx(expected, rel=0.02)
 
 
 def test_droplet_number_rises_with_every_small_step_in_updraft():
@@ -67,7 +67,7 @@ def test_hard_parcels_keep_their_water_solute_and_particles(settings):
     result = parcelbin.run("activation_parcel", settings)
     assert_balanced(result)
     particles = (result.droplet_number + result.aerosol_number.sum("aerosol_bin")).values
-    assert particles == pytest.approx(particles[0], rel=1e-11)
+    assert particles == approx(particles[0], rel=1e-11)
 
 
 def test_an_evaporated_cloud_returns_every_particle_with_its_solute():
@@ -79,10 +79,8 @@ def test_an_evaporated_cloud_returns_every_particle_with_its_solute():
         state.temperature += warming
         model.step(state, 300.0, air_before=before)
         assert (state.number.sum() > 0.5 * start.aerosol_number.sum()) == (warming < 0)
-    assert state.aerosol_number.sum() == pytest.approx(start.aerosol_number.sum(), rel=1e-11)
-    assert state.aerosol_mass[1].sum() == pytest.approx(
-        start.aerosol_mass[1].sum(), rel=1e-11, abs=0
-    )
+    assert state.aerosol_number.sum() == approx(start.aerosol_number.sum(), rel=1e-11)
+    assert state.aerosol_mass[1].sum() == approx(start.aerosol_mass[1].sum(), rel=1e-11)
 
 
 def test_a_raindrop_evaporates_as_the_ventilated_growth_law_says(write):
@@ -99,4 +97,4 @@ def test_a_raindrop_evaporates_as_the_ventilated_growth_law_says(write):
 
     exact = solve_ivp(slope, (0, 100), [5e-4], rtol=1e-8, atol=1e-14).y[0, -1]
     radius = np.cbrt(end.liquid_water / end.droplet_number / WATER_SPHERE).item()
-    assert 5e-4 - radius == pytest.approx(5e-4 - exact, rel=0.02)
+    assert 5e-4 - radius == approx(5e-4 - exact, rel=0.02)

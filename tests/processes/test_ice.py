@@ -6,7 +6,7 @@ from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import thermodynamics
 from parcelbin.physics.frozen_pairs import FrozenPairs
 from parcelbin.physics.habits import HABITS
-from tests.support import CONSERVATIVE, assert_balanced, run_despite_warnings
+from tests.support import CONSERVATIVE, approx, assert_balanced, run_despite_warnings
 
 NO_COLLISIONS = {"coagulation": None}
 GRAUPEL = {
@@ -65,13 +65,11 @@ def test_three_categories_keep_components_energy_and_a_uniform_tracer(solver, n_
     start, end = end.isel(time=0), end.isel(time=-1)
     for name in ("liquid", "ice", "graupel"):
         mass = end[f"{name}_mass"].values
-        assert end[f"{name}_component_mass"].values[2] == pytest.approx(
-            1e-5 * mass, rel=1e-9, abs=1e-30
-        )
+        assert end[f"{name}_component_mass"].values[2] == approx(1e-5 * mass, rel=1e-9, abs=1e-30)
     assert end.graupel_component_mass[1].sum() > 0.0  # sulphate, which only the droplets had
     fusion = thermodynamics.sublimation_heat(263.15) - thermodynamics.latent_heat(263.15)
     warming = fusion / 1005 * (start.liquid_water - end.liquid_water).item()
-    assert (end.air_temperature - 263.15).item() == pytest.approx(warming, rel=0.01)
+    assert (end.air_temperature - 263.15).item() == approx(warming, rel=0.01)
 
 
 @pytest.mark.parametrize("dt", [5, 300])
@@ -90,10 +88,8 @@ def test_ice_grows_at_the_expense_of_the_drops(dt):
     over_ice = (1 + end.supersaturation) * thermodynamics.saturation_ratio_of_water_to_ice(
         end.air_temperature.item()
     )
-    assert over_ice.item() == pytest.approx(1.0, abs=1e-4)
-    assert end.aerosol_number.sum().item() == pytest.approx(
-        result.droplet_number[0].item(), rel=1e-9
-    )
+    assert over_ice.item() == approx(1.0, abs=1e-4)
+    assert end.aerosol_number.sum().item() == approx(result.droplet_number[0].item(), rel=1e-9)
 
 
 def test_a_crystal_gains_what_the_capacitance_formula_gives(box):
@@ -103,7 +99,7 @@ def test_a_crystal_gains_what_the_capacitance_formula_gives(box):
     result = box(258.15, 0.1, groups + "&condensation /", pressure=80000)
     solid = np.cbrt(mass / (917 * 4 / 3 * np.pi))
     gain = (result.graupel_water.diff("time") * result.dry_air_density[0]).item() / 0.1
-    assert gain == pytest.approx(2.4047e-12 * max(solid / 50e-6, 1), rel=0.1)
+    assert gain == approx(2.4047e-12 * max(solid / 50e-6, 1), rel=0.1)
 
 
 def test_sublimated_ice_returns_its_particles():
@@ -116,7 +112,7 @@ def test_sublimated_ice_returns_its_particles():
     result = parcelbin.run("mixed_box", settings)
     assert_balanced(result)
     assert result.ice_water[-1] < 1e-15
-    assert result.aerosol_number[-1].sum().item() == pytest.approx(
+    assert result.aerosol_number[-1].sum().item() == approx(
         result.ice_number[0].sum().item(), rel=1e-6
     )
 
@@ -128,7 +124,7 @@ def test_sublimated_ice_returns_its_particles():
 def test_drops_freeze_at_biggs_rate(box, radius, temperature, rate, product):
     result = box(temperature, 5, narrow("liquid", 1e-3, radius) + "&freezing /")
     frozen = result[f"{product}_number"][-1].sum() / result.droplet_number[0]
-    assert frozen.item() == pytest.approx(1 - np.exp(-5 * rate), rel=1e-3)
+    assert frozen.item() == approx(1 - np.exp(-5 * rate), rel=1e-3)
 
 
 def test_droplets_freeze_on_their_own_only_near_minus_38(box):
@@ -142,7 +138,7 @@ def test_meyers_nuclei_are_used_once(write):
     text += "&freezing nucleation = 'meyers' /"
     end = parcelbin.run(write(text)).isel(time=-1)
     expected = 1e3 * np.exp(-0.639 + 12.96 * 0.1574)
-    assert (end.ice_number.sum() * end.dry_air_density).item() == pytest.approx(expected, rel=2e-3)
+    assert (end.ice_number.sum() * end.dry_air_density).item() == approx(expected, rel=2e-3)
 
 
 def test_demott_nuclei_freeze_droplets(box):
@@ -152,10 +148,10 @@ def test_demott_nuclei_freeze_droplets(box):
         narrow("liquid", 1e7, 1e-5) + aerosol + "&freezing nucleation = 'demott', immersion = F /"
     )
     result = box(253.16, 10, groups, pressure=94084)  # air of standard density
-    assert (result.ice_number[-1].sum() * result.dry_air_density[0]).item() == pytest.approx(
+    assert (result.ice_number[-1].sum() * result.dry_air_density[0]).item() == approx(
         1277, rel=2e-3
     )
-    assert (result.droplet_number[-1] + result.ice_number[-1].sum()).item() == pytest.approx(
+    assert (result.droplet_number[-1] + result.ice_number[-1].sum()).item() == approx(
         result.droplet_number[0].item()
     )
 
@@ -163,7 +159,7 @@ def test_demott_nuclei_freeze_droplets(box):
 def test_melting_ends_at_the_melting_point_or_with_the_ice(box):
     plenty = box(273.65, 1800, narrow("ice", 1e7, 1e-4) + "&melting /")
     assert plenty.air_temperature[-1] >= 273.15
-    assert plenty.liquid_water[-1].item() == pytest.approx(0.5 * 1005 / 3.337e5, rel=0.1)
+    assert plenty.liquid_water[-1].item() == approx(0.5 * 1005 / 3.337e5, rel=0.1)
     assert box(283.15, 600, narrow("graupel", 100, 5e-4) + "&melting /").graupel_water[-1] < 1e-12
 
 
@@ -173,7 +169,7 @@ def test_riming_makes_splinters_near_minus_5(box, temperature, per_kilogram):
     result = box(temperature, 5, groups + "&freezing immersion = F, splintering = T /")
     rime = -result.liquid_water.diff("time").item()
     assert rime > 0.0
-    assert result.ice_number[-1].sum().item() == pytest.approx(per_kilogram * rime, rel=1e-3)
+    assert result.ice_number[-1].sum().item() == approx(per_kilogram * rime, rel=1e-3)
 
 
 def test_rebound_and_aggregation_share_the_collisions_of_crystals(box):
@@ -183,8 +179,8 @@ def test_rebound_and_aggregation_share_the_collisions_of_crystals(box):
     rebound = dict(
         zip(result.category_pair_name.values, result.rebound_rate.values[0], strict=True)
     )
-    assert rebound.pop("ice_ice") == pytest.approx((1 - 0.2592) * collisions, rel=1e-4)
-    assert -result.ice_number.sum("bin").diff("time").item() == pytest.approx(
+    assert rebound.pop("ice_ice") == approx((1 - 0.2592) * collisions, rel=1e-4)
+    assert -result.ice_number.sum("bin").diff("time").item() == approx(
         0.2592 * collisions, rel=1e-3
     )
     assert not any(rebound.values())
@@ -193,8 +189,8 @@ def test_rebound_and_aggregation_share_the_collisions_of_crystals(box):
 def test_frozen_pairs_have_the_area_and_speed_of_seifert_2014():
     masses, habits = (np.array([1e-6]), np.array([1e-8])), (HABITS["graupel"], HABITS["snow"])
     pairs = FrozenPairs.of_kinds(masses, habits, 288.15, 1.225 * 287.05 * 288.15, False)
-    assert pairs.reach == pytest.approx(0.5 * 0.346 * 1e-6**0.357 + 0.5 * 0.45**0.5 * 5.13 * 1e-4)
-    assert pairs.speed_difference == pytest.approx(17.5 * 1e-6**0.17 - 8.294 * 1e-8**0.125)
+    assert pairs.reach == approx(0.5 * 0.346 * 1e-6**0.357 + 0.5 * 0.45**0.5 * 5.13 * 1e-4)
+    assert pairs.speed_difference == approx(17.5 * 1e-6**0.17 - 8.294 * 1e-8**0.125)
 
 
 def test_a_deep_column_glaciates_and_what_falls_melts():

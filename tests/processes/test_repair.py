@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import parcelbin
-from tests.support import RAINING_COLUMN
+from tests.support import RAINING_COLUMN, approx
 
 
 def totals(state):
@@ -60,7 +60,7 @@ def test_mass_without_number_stays_in_its_bin(idle):
     model, state, centres = idle
     state.mass[0, 0, 10] = 1e-5
     assert model.step(state, 0.0) == (0, 1, 0, 0)
-    assert state.number[0, 10] == pytest.approx(1e-5 / centres[10])
+    assert state.number[0, 10] == approx(1e-5 / centres[10])
 
 
 def test_negative_water_comes_from_the_vapour_and_a_negative_total_is_counted(idle):

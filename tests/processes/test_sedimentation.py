@@ -1,7 +1,7 @@
 import pytest
 
 import parcelbin
-from tests.support import assert_balanced
+from tests.support import approx, assert_balanced
 from validation.rain_shaft import arrival_errors
 
 
@@ -19,4 +19,4 @@ def test_one_long_step_is_positive_and_conservative(n_levels):
     assert_balanced(result)
     fallen = result.accumulated_precipitation[-1].item()
     assert fallen > 0.9 * result.liquid_water_path[0]
-    assert 1800 * result.precipitation_flux[-1].item() == pytest.approx(fallen)
+    assert 1800 * result.precipitation_flux[-1].item() == approx(fallen)
