@@ -12,7 +12,7 @@ from validation.budgets import assert_balanced
 from validation.hall_box import hall_errors
 from validation.rain_shaft import arrival_errors
 from validation.runs import run_despite_warnings
-from validation.shipway_hill_2012 import rain_onset
+from validation.shipway_hill_2012 import SUPER_DROPLETS, droplets_in_cloud, rain_onset
 
 print("hall_box, worst error of M0, M2, M3 in %")
 for bins in (1, 2, 4):
@@ -29,11 +29,14 @@ for updraft, modes, expected in ACTIVATION:
 errors = arrival_errors(run_despite_warnings("rain_shaft", {}))
 print(f"rain_shaft, {errors.size} sizes: worst error of the time {100 * abs(errors).max():.2f} %")
 
-print("kid_warm1: largest water path, time of 0.01 mm, rain in the hour, budget, run time")
+print("kid_warm1: largest water path, droplets, time of 0.01 mm, rain, budget, run time")
+print(f"  without breakup, super-droplets give {SUPER_DROPLETS}")
 for settings in (
     {},
     {"aerosol.number_concentration": 400e6},
     dict.fromkeys(["coagulation", "breakup", "sedimentation"]),
+    {"breakup": None},
+    {"breakup": None, "grid.bins_per_doubling": 4, "column.n_levels": 480, "run.dt": 2},
     {"coagulation.kernel": "geometric", "breakup": None},
     {"grid.bins_per_doubling": 4},
     {"column.n_levels": 480},
@@ -43,7 +46,8 @@ for settings in (
     result = run_despite_warnings("kid_warm1", settings)
     assert_balanced(result)
     print(
-        f"  {result.liquid_water_path.max():.3f} kg m-2, {rain_onset(result):.0f} s, "
+        f"  {result.liquid_water_path.max():.3f} kg m-2, "
+        f"{1e-6 * droplets_in_cloud(result):.1f} mg-1, {rain_onset(result):.0f} s, "
         f"{result.accumulated_precipitation[-1]:.3f} mm, "
         f"{abs(result.component_budget_residual).max():.0e}, "
         f"{time.perf_counter() - started:.0f} s: {settings}",

@@ -103,7 +103,7 @@ def test_the_options_equal_simpler_species():
 def test_the_geometry_is_the_bin_models(name):
     mass = np.array([1e-6])
     radius = shape_of(mass, HABITS[name]).area_radius
-    assert area_root(bulk.SPECIES[name], mass) ** 2 == approx(np.pi * radius**2, rel=1e-2)
+    assert area_root(bulk.SPECIES[name], mass) ** 2 == approx(np.pi * radius**2)
 
 
 @pytest.mark.parametrize("solver", ["log_parabola", "bott_linear"])
@@ -116,7 +116,8 @@ def test_the_bin_model_converges_to_exact(pair, solver):
     ]
     coarse, fine = (abs(np.array(one) - exact)[exact > 0] / exact[exact > 0] for one in rates)
     assert fine.max() < max(coarse.max() / 4, 1e-4)  # at least first order
-    assert fine.max() < 5e-3
+    assert coarse.max() < {"log_parabola": 1e-3, "bott_linear": 0.04}[solver]
+    assert fine.max() < {"log_parabola": 1e-4, "bott_linear": 2.5e-3}[solver]
 
 
 @pytest.mark.parametrize(
@@ -152,7 +153,7 @@ def test_the_command_writes_tables_and_a_figure(command, tmp_path):
     assert done.exit_code == 0, done.stderr
     assert "4.824e+01" in done.stdout  # the reference's 48.244
     result = xarray.load_dataset(tmp_path / "rates.nc")
-    assert result.number_rate.sel(scheme="bin")[0, 1] == approx(48.244, rel=5e-3)
+    assert result.number_rate.sel(scheme="bin")[0, 1] == approx(48.244, rel=1e-4)
     assert (tmp_path / "rates.png").is_file()
     assert command("bulk", "snow", "snow", "--solver", "none", "-o", "self.csv").exit_code == 0
     assert (tmp_path / "self.csv").read_text().startswith("scheme,collected_radius,number_rate")

@@ -129,3 +129,21 @@ def test_kid_updrafts_have_their_check_values(name, height, time, speed):
     edge = int(np.argmin(abs(case.layer_edges - height)))
     density = dry_air_density(*case.initial_air(case.layer_edges))[edge]
     assert Motion(case).lifted(time - 0.5, time + 0.5)[edge] / density == approx(speed, rel=5e-4)
+
+
+def test_a_column_has_the_pressure_of_the_standard_atmosphere():
+    """U.S. Standard Atmosphere (1976): 288.15 K at sea level, and 6.5 K less for each km."""
+
+    def standard(height):
+        temperature = 288.15 - 0.0065 * height
+        return temperature, 101325 * (temperature / 288.15) ** 5.25588
+
+    height = np.linspace(0, 11000, 45)
+    temperature, pressure = standard(height)
+    column = {"height": height, "theta": temperature * (1e5 / pressure) ** (287.05 / 1005)}
+    column |= {"vapour": 0 * height, "surface_pressure": 101325, "top": 11000}
+    settings = {f"column.{key}": value for key, value in column.items()}
+    start = parcelbin.run("rain_shaft", settings | {"run.t_end": 0}).isel(time=0)
+    temperature, pressure = standard(start.height.values)
+    assert start.air_temperature.values == approx(temperature, abs=0.01)
+    assert start.air_pressure.values == approx(pressure, rel=5e-5)

@@ -63,7 +63,7 @@ def test_the_run_stops_above_the_peak():
         np.log(result.ccn_supersaturation),
         result.ccn_number,
     )
-    assert result.droplet_number[-1] == approx(ccn, rel=0.05)
+    assert result.droplet_number[-1] == approx(ccn, rel=0.03)
 
 
 def test_an_entraining_cloud_keeps_its_budgets():
@@ -86,7 +86,7 @@ def test_a_mixture_activates_like_one_substance_of_its_mean_kappa():
     first, second = (
         parcelbin.run("activation_parcel", one) for one in (mixed, {"aerosol.kappa": kappa})
     )
-    assert first.droplet_number[-1].item() == approx(second.droplet_number[-1].item(), rel=5e-3)
+    assert first.droplet_number[-1].item() == approx(second.droplet_number[-1].item(), rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -101,5 +101,5 @@ def test_abdul_razzak_ghan_2000(updraft, number, peak, share):
 
 def test_the_default_grid_hardly_broadens_the_spectrum():
     assert moving_sections.model_width_after(500.0) == approx(
-        moving_sections.width_after(500.0, 200), abs=0.05e-6
+        moving_sections.width_after(500.0, 200), rel=0.012
     )

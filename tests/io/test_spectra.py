@@ -77,7 +77,7 @@ def test_a_scan_is_read_printed_activated_and_written_out(write, command, conten
     assert start.aerosol_component_mass[1].sum() * start.dry_air_density == approx(
         1770 * volume, rel=1e-12
     )
-    assert result.ccn_number[-1] == approx(start.aerosol_number.sum())
+    assert result.ccn_number[-1].item() == approx(start.aerosol_number.sum().item())
     assert result.activated_fraction[-1].item() > 2 / 3
     same_bits(parcelbin.run(write(result.namelist)), result)
 

@@ -58,6 +58,6 @@ def test_long_automatic_steps_give_what_his_own_give_when_short():
         return state
 
     long, short = after_three_minutes("auto", 60.0), after_three_minutes("euler", 0.1)
-    assert long.number[0].sum() == approx(short.number[0].sum(), rel=0.02)
+    assert long.number[0].sum() == approx(short.number[0].sum(), rel=0.009)
     misplaced = abs(long.mass - short.mass).sum(axis=(0, 2)) / short.mass.sum(axis=(0, 2))
-    assert misplaced.max() < 0.05
+    assert misplaced.max() < 0.011

@@ -16,14 +16,14 @@ LINES = (REFERENCE / "bulk_collision_rates.csv").read_text().splitlines()
 def test_exact_meets_an_independent_quadrature(row):
     number = [1e-3 / (1000 * np.pi / 6 * (1e-3 * float(size)) ** 3) for size in row[2:4]]
     rates = bulk.collision_rates(*row[:2], number, (1e-3, 1e-3), "exact")
-    assert rates == approx([float(rate or 0) for rate in row[4:]], rel=5e-3)
+    assert rates == approx([float(rate or 0) for rate in row[4:]], rel=1e-4)
 
 
 @pytest.mark.parametrize("pair", SEIFERT_PAIRS, ids="-".join)
 def test_the_variance_method_is_within_about_10_per_cent_and_beats_wisner(pair):
-    """Section 8. "About" is taken as a fifth."""
+    """Section 8. The manual has 10.9 % for the worst pair."""
     errors = compare_methods(*pair, SEIFERT_RADII)[["number_smape", "mass_smape"]].to_array()
-    assert (errors.sel(scheme="variance") < 0.12).all()
+    assert (errors.sel(scheme="variance") < 0.11).all()
     assert (errors.sel(scheme="variance") < errors.sel(scheme="wisner")).all()
 
 
@@ -34,3 +34,21 @@ def test_wisner_falls_to_zero_where_the_mean_speeds_cross():
         for method in ("wisner", "variance")
     )
     assert (wisner / variance).min() < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("name", "speed", "shape", "atlas"),
+    [
+        ("rain", (159.0, 0.2667), (0, 1 / 3), (9.292, 9.623, 622.2)),
+        ("snow", (8.294, 0.125), (0, 1 / 3), (1.271, 1.252, 3697.0)),
+        ("graupel", (17.5, 0.17), (1, 1), None),
+        ("hail", (33.0, 0.187), (1, 1 / 3), None),
+        ("cloud_ice", (27.7, 0.216), (0, 1 / 3), None),
+    ],
+)
+def test_the_species_are_those_of_table_1(name, speed, shape, atlas):
+    """With the speeds and the oblateness of Eqs. 3, 4 and 6."""
+    species = bulk.SPECIES[name]
+    assert (species.speed_coefficient, species.speed_exponent) == speed
+    assert (species.gamma_nu, species.gamma_xi) == shape
+    assert (species.atlas_speed, species.oblateness) == (atlas, 33.0 if name == "rain" else 0.0)

@@ -5,7 +5,7 @@ import pytest
 
 import parcelbin
 from tests.support import approx, assert_balanced
-from validation.shipway_hill_2012 import rain_onset
+from validation.shipway_hill_2012 import SUPER_DROPLETS, droplets_in_cloud, rain_onset
 
 STEP = {"run.dt": 5}
 
@@ -17,8 +17,16 @@ def clean():
 
 def test_warm1_forms_a_cloud_and_rains(clean):
     assert_balanced(clean)
-    assert 1.2 < clean.liquid_water_path.max() < 1.4
+    assert clean.liquid_water_path.max().item() == approx(SUPER_DROPLETS.water_path, rel=1e-3)
+    assert droplets_in_cloud(clean) == approx(SUPER_DROPLETS.droplets, rel=0.01)
     assert rain_onset(clean) < 3600
+
+
+def test_the_rain_exceeds_that_of_super_droplets_by_no_more_than_the_manual_says():
+    """Layers and bins broaden the spectrum, which can only bring the rain forward."""
+    result = parcelbin.run("kid_warm1", STEP | {"breakup": None})
+    assert 1.0 < result.accumulated_precipitation[-1] / SUPER_DROPLETS.rain < 1.6
+    assert 0.0 < SUPER_DROPLETS.rain_onset - rain_onset(result) < 250.0
 
 
 def test_polluted_air_rains_later(clean):

@@ -7,17 +7,17 @@ from validation.wang_2007 import wang_errors
 
 
 @pytest.mark.parametrize(
-    ("kernel", "solver"),
+    ("kernel", "solver", "percent"),
     [
-        ("hall_bott", "bimgq"),
-        ("long_bott", "ldm"),
-        ("long_bott", "bott_exponential"),
-        ("hall_bott", "berry_reinhardt"),
+        ("hall_bott", "bimgq", 0.07),
+        ("long_bott", "ldm", 0.04),
+        ("long_bott", "bott_exponential", 0.09),
+        ("hall_bott", "berry_reinhardt", 0.23),
     ],
 )
-def test_the_first_twenty_minutes_of_tables_3_to_6(kernel, solver):
+def test_the_first_twenty_minutes_of_tables_3_to_6(kernel, solver, percent):
     """scripts/wang_tables.py has the rest. By 20 min the columns of M3 differ by up to 11 %."""
-    assert abs(wang_errors(kernel, solver, minutes=20)).max() < 0.005
+    assert 100 * abs(wang_errors(kernel, solver, minutes=20)).max() < percent
 
 
 def golovin_study(solver):

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
+from scipy.optimize import brentq
 
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import coalescence, fragments, low_list_fragments
@@ -12,6 +14,11 @@ from validation.drop_pairs import pair
 from validation.reference import read_reference
 
 EDGES = np.geomspace(1e-7, 5e-3, 2000)
+
+
+def diameter_moments(counts, edges=EDGES):
+    """Of orders 0 to 3, in cm."""
+    return [counts[0] @ (200 * np.sqrt(edges[1:] * edges[:-1])) ** k for k in range(4)]
 
 
 @pytest.mark.parametrize(
@@ -45,7 +52,7 @@ def test_fragment_counts_match_straub_2010():
     table = read_reference("straub_2010_fragment_counts.csv")
     drops = pair(table["small_diameter_mm"] / 2e3, table["large_diameter_mm"] / 2e3)
     counts = 1.0 + fragments.straub(drops, EDGES).sum(axis=1)
-    assert counts == approx(table["fragments_published"], rel=0.06)
+    assert counts == approx(table["fragments_published"], rel=0.05)
 
 
 def test_straub_fragments_leave_the_right_remnant():
@@ -84,3 +91,56 @@ def test_low_list_fragments(small, large, shares, counts):
     assert 1 + low_list_fragments.low_list(drops, EDGES).sum() == approx(
         np.dot(shares, counts), rel=3e-3
     )
+
+
+def test_straub_fragments_have_the_sizes_of_his_three_ranges():
+    """Drops of 1.8 and 4.6 mm have CW = 30.13, and 6.159, 2.008 and 0.635 fragments in these."""
+    spread = 1 + 0.0125**2 * 30.13 / 12 / 0.04**2
+    ranges = [
+        (6.159, stats.lognorm(np.log(spread) ** 0.5, scale=0.04 / spread**0.5)),
+        (2.008, stats.norm(0.095, 0.007 * (30.13 - 21) / 12**0.5)),
+        (0.635, stats.norm(0.9 * 0.18, 0.01 * (1 + 0.76 * 30.13**0.5) / 12**0.5)),
+    ]
+    expected = [sum(count * sizes.moment(k) for count, sizes in ranges) for k in range(4)]
+    edges = EDGES[::6]  # very narrow bins lose the tails, whose shares count as negligible
+    found = diameter_moments(fragments.straub(pair(0.9e-3, 2.3e-3), edges), edges)
+    assert found == approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize(("small", "large"), [(0.0395, 0.18), (0.0715, 0.18)])
+def test_low_list_filaments_and_sheets_have_the_sizes_of_their_fits(small, large):
+    """Diameters in cm. Each lognormal has their mode and peak, and its count above 0.1 mm."""
+    drops, gap = pair(small / 200, large / 200), large - small
+    shares, counts = np.squeeze(low_list_fragments.kinds_and_counts(drops))
+    edges = np.minimum(200 * EDGES, np.cbrt(small**3 + large**3))
+
+    def spread(sizes, lowest=0.0):
+        within = np.diff(sizes.cdf(np.maximum(edges, lowest)))
+        return within / within.sum()
+
+    def lognormal(count, mode, peak):
+        def sizes(width):
+            return stats.lognorm(width, scale=mode * np.exp(width**2))
+
+        width = brentq(lambda w: peak * sizes(w).sf(0.01) / sizes(w).pdf(mode) - count, 0.02, 1.5)
+        return count * spread(sizes(width), 0.01)
+
+    peak = (43.4 * (large + 1.81) ** 2 - 159) / small - 3870 * (large - 0.285) ** 2 - 58.1
+    peak = 1.68e5 * small**2.33 if small < 0.05 else peak
+    expected = shares[0] * (
+        spread(stats.norm(small, small**1.17 / (4.18 * (2 * np.pi) ** 0.5)))
+        + lognormal(counts[0] - 2, 0.241 * small + 0.0129, peak)
+    )
+    if shares[0] < 1:
+        mode = 0.254 * small**0.413 * np.exp(3.53 * small**2.51 * gap)
+        peak = 0.23 * small**-3.93 * large ** (14.2 * np.exp(-17.2 * small))
+        expected += shares[1] * lognormal(counts[1] - 1, mode, peak)
+    found = diameter_moments(low_list_fragments.low_list(drops, EDGES))
+    assert found == approx(diameter_moments([expected]), rel=2e-3)
+
+
+def test_feingolds_fragments_are_exponential_and_keep_their_parents_mass():
+    drops, mean_mass = pair(0.5e-3, 1e-3), 1e-7
+    count, _, _, cube = diameter_moments(fragments.feingold(mean_mass).counts(drops, EDGES))
+    assert count == approx(WATER_SPHERE * 1.125e-9 / mean_mass)
+    assert cube == approx(0.1**3 + 0.2**3, rel=1e-4)

@@ -47,7 +47,7 @@ def test_critical_point_is_the_top_of_the_koehler_curve(log_radius, kappa):
     dry, length = 10**log_radius, 1.05e-9
     water = np.geomspace(1e-9, 1e7, 100_000)
     curve = np.exp(length / (dry * np.cbrt(1 + water))) * water / (water + kappa) - 1
-    assert koehler.critical_point(dry, kappa, length)[1] == approx(curve.max(), rel=0.02)
+    assert koehler.critical_point(dry, kappa, length)[1] == approx(curve.max(), rel=0.005)
 
 
 @given(st.floats(-9, -5), st.floats(0.01, 1.5), st.floats(0.05, 0.995))
@@ -73,3 +73,28 @@ def test_ventilation_follows_beard_pruppacher_1971(radius, expected):
     reynolds = 2 * radius * fall_speed(radius, air) / air.kinematic_viscosity
     root = growth.resistance(293.15, 101325.0, 1.0, 1.0).schmidt_root
     assert growth.ventilation(root * reynolds**0.5) == approx(expected, rel=1e-4)
+
+
+def test_fall_speeds_meet_the_measurements_of_gunn_kinzer_1949():
+    """J. Meteor. 6, 243, Table 2, at 20 C and sea level."""
+    diameters = 1e-3 * np.array([0.5, 0.8, 1.0, 1.4, 2.0, 3.0, 4.0, 5.0, 5.8])
+    measured = [2.06, 3.27, 4.03, 5.17, 6.49, 8.06, 8.83, 9.09, 9.17]
+    air = drag_terms(293.15, 101325.0, False)
+    assert fall_speed(diameters / 2, air) == approx(measured, rel=0.02)
+    assert fall_speed(5e-3, air) == fall_speed(3.5e-3, air)
+
+
+@pytest.mark.parametrize(
+    ("dry", "kappa", "radius", "percent"),
+    [(25e-9, 0.61, 0.1657e-6, 0.4225), (50e-9, 1.28, 0.6773e-6, 0.10307)],
+)
+def test_critical_points(dry, kappa, radius, percent):
+    """The exact maxima at 298.15 K, with a surface tension of 0.072 N/m."""
+    found = koehler.critical_point(dry, kappa, 2 * 0.072 / (461.5 * 1000 * 298.15))
+    assert found[0] == approx(radius, rel=0.01)
+    assert 100 * found[1] == approx(percent, rel=2e-4)
+
+
+def test_a_drop_grows_by_the_integral_of_the_growth_law():
+    exact = solve_ivp(lambda _, r: 0.01 / (1e10 * r + 2e3), (0, 10), [1e-6], rtol=1e-9, atol=0)
+    assert growth.grown_radius(1e-6, 0.1, 1e10, 2e3) == approx(exact.y[0, -1])

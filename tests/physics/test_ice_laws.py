@@ -7,7 +7,10 @@ from hypothesis import strategies as st
 
 from parcelbin.constants import SPHERE
 from parcelbin.physics import energy, growth, habits, ice, thermodynamics
+from parcelbin.physics.frozen_pairs import collection_by_falling
+from parcelbin.physics.kernels.gravity import geometric
 from tests.support import approx
+from validation.drop_pairs import pair
 
 
 @pytest.mark.parametrize(
@@ -33,7 +36,15 @@ def test_ice_saturation_matches_murphy_koop_2005(temperature, published):
             ),
             6.138,
         ),
+        (ice.immersion_rate(np.array([272.15, 274.0])), [93.48, 0]),
+        (ice.homogeneous_rate(0.2599), 0),
+        (np.log10(1e-6 * ice.homogeneous_rate(np.array([0.26, 0.5]))), [-3.3747, 18.456]),
         (ice.meyers_nuclei(0.1), 1929),
+        (ice.meyers_nuclei(0.5), 13477),  # that of 25 %
+        (ice.demott_nuclei(220.0, 1e6), 8233),  # that of -35 C
+        (ice.ice_ventilation(np.array([0.5, 0.95, 1.05, 10.0])), [1.035, 1.1264, 1.154, 3.66]),
+        (ice.STICKING["lin"](np.array([268.15, 280.0])), [0.6376, 1]),
+        (ice.STICKING["cotton"](np.array([258.15, 280.0])), [0.05957, 0.2]),
         (ice.meyers_nuclei(0.2), 7050),
         (ice.demott_nuclei(253.16, 1e6), 1277),
         (ice.demott_nuclei(243.16, 5e6), 17720),
@@ -90,3 +101,34 @@ def test_the_energy_has_the_three_latent_heats(temperature):
     assert [heat(-1, 0), heat(-1, 1), heat(0, 1)] == approx(
         [vaporisation, sublimation, sublimation - vaporisation], rel=1e-5
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "speed", "area", "capacitance"),
+    [
+        ("cloud_ice", (0.835, 0.390), (27.7, 0.216), 3 * 3**0.5 / 8, 1 / np.pi),
+        ("snow", (5.13, 0.5), (8.294, 0.125), 0.45 * np.pi / 4, 1 / 4),
+        ("graupel", (0.346, 0.357), (17.5, 0.17), np.pi / 4, 1 / 2),
+        ("hail", (0.142, 0.314), (33.0, 0.187), np.pi / 4, 1 / 2),
+    ],
+)
+def test_habits_are_table_1_of_seifert_2014(name, size, speed, area, capacitance):
+    """The capacitances are those of a disc, an aggregate (Westbrook et al. 2008) and a sphere."""
+    habit, mass = habits.HABITS[name], np.array([1e-7, 1e-5])
+    shape, dimension = habits.shape_of(mass, habit), size[0] * mass ** size[1]
+    assert shape.dimension == approx(dimension)
+    assert np.pi * shape.area_radius**2 == approx(area * dimension**2)
+    assert shape.capacitance == approx(capacitance * dimension)
+    in_thin_air = habits.ice_fall_speed(mass, shape, habit, 1.225 / 4, 5e-5)
+    assert in_thin_air == approx(2 * speed[0] * mass ** speed[1])
+
+
+def test_a_tiny_crystal_is_a_sphere_of_solid_ice():
+    shape = habits.shape_of(917 * SPHERE * 1e-21, habits.HABITS["snow"])
+    assert shape == approx((1e-7, 2e-7, 1e-7, 1e-7))
+
+
+def test_riming_has_the_efficiency_of_beard_grover_1974():
+    """Their Stokes number is that from the speeds, where the droplet is far the slower."""
+    drops = pair(5e-6, 500e-6)
+    assert collection_by_falling(drops) / geometric(drops) == approx(0.6539, rel=2e-3)

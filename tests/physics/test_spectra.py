@@ -38,3 +38,9 @@ def test_bins_hold_the_integrals_of_the_density_even_in_the_tails(bins, density)
         exact_number = quad(density, low, high, epsabs=0)[0]
         exact_mass = quad(lambda r: WATER_SPHERE * r**3 * density(r), low, high, epsabs=0)[0]
         assert (number, mass) == approx((exact_number, exact_mass), rel=1e-7, abs=1e-200)
+
+
+def test_heavy_marshall_palmer_rain_has_its_number_and_water():
+    """8000/slope and 8 pi/slope^4, where the slope is 1.8703 mm-1 at 42 mm/h."""
+    found = np.ravel(spectra.marshall_palmer(np.array([0.0, 1.0]), 42.0))
+    assert found == approx([4277, 2.054e-3], rel=2e-4)

@@ -16,7 +16,7 @@ def equilibrium(settings):
 def test_rain_reaches_the_equilibrium_of_jacobson_2011_from_any_start():
     """His Fig. 5, as an independent program gives it with 100 bins and steps of 1 s."""
     number, diameter = equilibrium({})
-    assert number == approx(2624, rel=0.15)
+    assert number == approx(2624, rel=0.11)
     assert diameter == approx(2.59, rel=0.04)
     drizzle = {
         "spectrum": "exponential",
@@ -33,8 +33,8 @@ def test_long_steps_keep_the_equilibrium_of_the_default_solver():
     short, long = (
         equilibrium({"coagulation.solver": "log_parabola", "run.dt": dt}) for dt in (1, 60)
     )
-    assert long == approx(short, rel=0.1)
-    assert short[0] == approx(2847, rel=0.1)  # the independent program with 200 bins
+    assert long == approx(short, rel=0.025)
+    assert short[0] == approx(2847, rel=0.04)  # the independent program with 200 bins
 
 
 def test_spontaneous_breakup_holds_the_largest_drops():
@@ -48,12 +48,12 @@ def test_spontaneous_breakup_holds_the_largest_drops():
     assert end.liquid_mass.where(end.bin_radius > 3e-3).sum() < 0.05 * end.liquid_mass.sum()
 
 
-@pytest.mark.parametrize("case", FEINGOLD)
-def test_breakup_alone_follows_feingold_1988(case):
+@pytest.mark.parametrize(("case", "tolerance"), list(zip(FEINGOLD, [0.0145, 0.0045], strict=True)))
+def test_breakup_alone_follows_feingold_1988(case, tolerance):
     b, kernel, number, _, _, time = case
     growth = np.exp(b * kernel * number * time)
     found = feingold_run(*case).droplet_number.values
-    assert found[1] / found[0] == approx(b * growth / (b + growth - 1), rel=0.02)
+    assert found[1] / found[0] == approx(b * growth / (b + growth - 1), rel=tolerance)
 
 
 def test_large_drops_break_at_srivastavas_rate():

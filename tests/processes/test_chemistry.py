@@ -11,8 +11,13 @@ GASES = {f"chemistry.{gas}": 1e-9 for gas in ("so2", "h2o2", "o3", "nh3", "hno3"
 def test_the_parcel_of_kreidenweis_2003():
     result = parcelbin.run("sulfate_parcel", {"run.output_interval": 649})
     assert_balanced(result)
-    assert 145e-12 < result.sulfate_produced[-1] < 185e-12
-    assert 4.6 < result.ph[-1] < 5.0
+    end = result.isel(time=-1)
+    # The paper has 2.17 g/kg. The rest is from an independent solution in bulk water.
+    assert end.liquid_water.item() == approx(2.17e-3, rel=0.02)
+    assert end.air_temperature.item() == approx(278.0, abs=0.05)
+    assert end.air_pressure.item() == approx(81210, abs=5)
+    assert end.sulfate_produced.item() == approx(145e-12, rel=0.01)
+    assert end.ph.item() == approx(4.88, abs=0.005)
     assert result.attrs["cloud_base_height"] == approx(98, abs=1)
 
 
@@ -20,6 +25,13 @@ def test_pure_water_takes_the_ph_of_carbonic_acid(write):
     """5.639 at 360e-6 atm; here 3 % of the pressure is the vapour's."""
     result = parcelbin.run(write(CLOUD + "&chemistry co2 = 371.6e-6 /"))
     assert result.ph[-1] == approx(5.639, abs=1e-3)
+
+
+def test_peroxide_divides_between_air_and_cloud_by_henrys_law(write):
+    """Dissolved over gaseous is H R T times the water's share of the volume."""
+    result = parcelbin.run(write(CLOUD + "&chemistry h2o2 = 1e-9 /"))
+    left = result.gas_mole_fraction.values[-1, list(result.gas_name).index("h2o2")]
+    assert 1e-9 / left - 1 == approx(7.45e4 * 8.31446 / 101.325 * 298.15 * 1e-6, rel=1e-4)
 
 
 def test_ammonium_sulfate_gives_off_ammonia_and_turns_acid(write):

@@ -103,9 +103,14 @@ def test_a_uniform_tracer_stays_uniform(solver):
     assert state.mass[0, 1] == approx(state.mass[0, 0] / 99, rel=1e-10, abs=1e-30)
 
 
-@pytest.mark.parametrize(("bins_per_doubling", "tolerance"), [(1, 0.2), (2, 0.02)])
-def test_hall_box_meets_the_converged_spectrum(bins_per_doubling, tolerance):
-    assert hall_errors(bins_per_doubling).max() < tolerance
+@pytest.mark.parametrize("dt", [10, 600])
+@pytest.mark.parametrize(
+    ("bins_per_doubling", "percent"),
+    [(1, [2.75, 10.05, 13.65]), (2, [0.35, 0.85, 1.15]), (4, [0.045, 0.25, 0.65])],
+)
+def test_hall_box_meets_the_converged_spectrum(bins_per_doubling, percent, dt):
+    """The manual's errors of M0, M2 and M3, with half a unit of their last digits."""
+    np.testing.assert_array_less(100 * hall_errors(bins_per_doubling, {"run.dt": dt}), percent)
 
 
 @pytest.mark.parametrize(("water", "radius"), [(1e-3, 9.3e-6), (2e-3, 15e-6)])
@@ -116,7 +121,7 @@ def test_long_steps_give_the_moments_of_short_ones(water, radius):
         "run.output_interval": 600,
     }
     long, short = (moments(parcelbin.run("hall_box", settings | {"run.dt": dt})) for dt in (600, 2))
-    assert long == approx(short, rel=0.01)
+    assert long == approx(short, rel=0.005)
 
 
 def test_tables_blended_from_the_lattice_serve_as_well_as_those_of_the_air_itself():

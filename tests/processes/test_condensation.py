@@ -13,7 +13,8 @@ from validation.activation import ACTIVATION, activated
 @pytest.mark.parametrize("rise_per_step", [1.0, 10.0])
 @pytest.mark.parametrize(("updraft", "modes", "expected"), ACTIVATION)
 def test_activation_meets_a_moving_section_solution(updraft, modes, expected, rise_per_step):
-    assert activated(updraft, modes, rise_per_step) == approx(expected, rel=0.02)
+    errors = activated(updraft, modes, rise_per_step) / expected - 1
+    np.testing.assert_array_less(abs(errors), [0.005, 0.011, 5e-4])  # peak, droplets, water
 
 
 def test_droplet_number_rises_with_every_small_step_in_updraft():
@@ -97,4 +98,4 @@ def test_a_raindrop_evaporates_as_the_ventilated_growth_law_says(write):
 
     exact = solve_ivp(slope, (0, 100), [5e-4], rtol=1e-8, atol=1e-14).y[0, -1]
     radius = np.cbrt(end.liquid_water / end.droplet_number / WATER_SPHERE).item()
-    assert 5e-4 - radius == approx(5e-4 - exact, rel=0.02)
+    assert 5e-4 - radius == approx(5e-4 - exact, rel=0.01)

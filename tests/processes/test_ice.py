@@ -9,6 +9,8 @@ from parcelbin.physics.habits import HABITS
 from tests.support import CONSERVATIVE, approx, assert_balanced, run_despite_warnings
 
 NO_COLLISIONS = {"coagulation": None}
+COARSE_AEROSOL = """&aerosol number_concentration = 2e6, geometric_mean_radius = 0.25e-6,
+    geometric_sd = 2, kappa = 0 /"""
 GRAUPEL = {
     "graupel.spectrum": "exponential",
     "graupel.mass_concentration": 1e-4,
@@ -19,6 +21,19 @@ GRAUPEL = {
 def narrow(category, number, radius):
     size = f"geometric_mean_radius = {radius}, geometric_sd = 1.001"
     return f"&{category} spectrum = 'lognormal', number_concentration = {number}, {size} /"
+
+
+def graupel_transfer(radius, temperature, pressure):
+    """Its diameter, and the diffusivity and conductivity with Hall and Pruppacher's ventilation."""
+    mass, density = WATER_SPHERE * radius**3, pressure / (287.05 * temperature)
+    size, speed = 0.346 * mass**0.357, 17.5 * mass**0.17 * (1.225 / density) ** 0.5
+    viscosity = thermodynamics.viscosity(temperature) / density
+    diffusivity = thermodynamics.vapour_diffusivity(temperature, pressure)
+    conductivity = thermodynamics.thermal_conductivity(temperature)
+    schmidt_and_prandtl = viscosity / np.array([diffusivity, conductivity / (1005 * density)])
+    x = np.cbrt(schmidt_and_prandtl) * (size * speed / viscosity) ** 0.5
+    ventilation = np.where(x < 1, 1 + 0.14 * x**2, 0.86 + 0.28 * x)
+    return size, *(ventilation * [diffusivity, conductivity])
 
 
 @pytest.fixture
@@ -69,7 +84,7 @@ def test_three_categories_keep_components_energy_and_a_uniform_tracer(solver, n_
     assert end.graupel_component_mass[1].sum() > 0.0  # sulphate, which only the droplets had
     fusion = thermodynamics.sublimation_heat(263.15) - thermodynamics.latent_heat(263.15)
     warming = fusion / 1005 * (start.liquid_water - end.liquid_water).item()
-    assert (end.air_temperature - 263.15).item() == approx(warming, rel=0.01)
+    assert (end.air_temperature - 263.15).item() == approx(warming, rel=0.003)
 
 
 @pytest.mark.parametrize("dt", [5, 300])
@@ -92,14 +107,26 @@ def test_ice_grows_at_the_expense_of_the_drops(dt):
     assert end.aerosol_number.sum().item() == approx(result.droplet_number[0].item(), rel=1e-9)
 
 
-def test_a_crystal_gains_what_the_capacitance_formula_gives(box):
-    """A sphere of 50 um gains 2.4047e-12 kg/s without ventilation and kinetic corrections."""
-    mass = (50e-6 / 0.5 / 0.142) ** (1 / 0.314)  # of a round particle of this size
-    groups = narrow("graupel", 1, np.cbrt(mass / WATER_SPHERE)).replace("/", ", habit = 'hail' /")
-    result = box(258.15, 0.1, groups + "&condensation /", pressure=80000)
-    solid = np.cbrt(mass / (917 * 4 / 3 * np.pi))
+@pytest.mark.parametrize("radius", [1e-4, 5e-4])
+def test_graupel_gains_what_the_capacitance_formula_gives(box, radius):
+    """Pruppacher and Klett (1997), chapter 13, at -15 C, 800 hPa and water saturation."""
+    result = box(258.15, 0.1, narrow("graupel", 1, radius) + "&condensation /", pressure=80000)
+    size, vapour_part, heat_part = graupel_transfer(radius, 258.15, 80000)
+    energy, latent = 461.5 * 258.15, 2.8373e6
+    vapour_part = 1 / vapour_part + (2 * np.pi / energy) ** 0.5 / (size / 2)  # gas kinetics
+    heat_part = 1 / heat_part + (2 * np.pi * 287.05 * 258.15) ** 0.5 / (size / 2 * 80000 * 1005)
+    resistance = energy / 165.29 * vapour_part + latent * (latent / energy - 1) / 258.15 * heat_part
     gain = (result.graupel_water.diff("time") * result.dry_air_density[0]).item() / 0.1
-    assert gain == approx(2.4047e-12 * max(solid / 50e-6, 1), rel=0.1)
+    assert gain == approx(2 * np.pi * size * 0.1574 / resistance, rel=0.003)
+
+
+def test_graupel_melts_at_masons_rate(box):
+    """Mason (1956), in saturated air of 5 C, which brings heat by conduction and condensation."""
+    result = box(278.15, 0.01, narrow("graupel", 1, 1e-3) + "&melting /", pressure=90000)
+    size, diffusivity, conductivity = graupel_transfer(1e-3, 278.15, 90000)
+    heat = 5 * conductivity + 2.501e6 * diffusivity * (872.6 / 278.15 - 611.2 / 273.15) / 461.5
+    melted = (result.liquid_water * result.dry_air_density)[-1].item() / 0.01
+    assert melted == approx(2 * np.pi * size * heat / 3.337e5, rel=1e-3)
 
 
 def test_sublimated_ice_returns_its_particles():
@@ -127,6 +154,13 @@ def test_drops_freeze_at_biggs_rate(box, radius, temperature, rate, product):
     assert frozen.item() == approx(1 - np.exp(-5 * rate), rel=1e-3)
 
 
+def test_droplets_freeze_at_koops_rate(box):
+    """Pure water at 236 K has 10^9.225 events per cm3 and second."""
+    result = box(236.0, 0.1, narrow("liquid", 1e-3, 1e-5) + "&freezing immersion = F /")
+    exposure = -np.log(result.droplet_number[-1] / result.droplet_number[0]).item()
+    assert exposure == approx(10**9.225 * 4 / 3 * np.pi * 1e-9 * 0.1, rel=2e-3)
+
+
 def test_droplets_freeze_on_their_own_only_near_minus_38(box):
     groups = narrow("liquid", 1e6, 1e-5) + "&freezing immersion = .false. /"
     assert box(243.15, 60, groups).ice_water[-1] == 0.0
@@ -138,18 +172,25 @@ def test_meyers_nuclei_are_used_once(write):
     text += "&freezing nucleation = 'meyers' /"
     end = parcelbin.run(write(text)).isel(time=-1)
     expected = 1e3 * np.exp(-0.639 + 12.96 * 0.1574)
-    assert (end.ice_number.sum() * end.dry_air_density).item() == approx(expected, rel=2e-3)
+    assert (end.ice_number.sum() * end.dry_air_density).item() == approx(expected, rel=5e-4)
+    crystal = 917 * 4 / 3 * np.pi * 5e-6**3
+    assert (end.ice_water / end.ice_number.sum()).item() == approx(crystal)
+
+
+@pytest.mark.parametrize(("nucleation", "onset"), [("meyers", 268.15), ("demott", 264.15)])
+def test_nuclei_act_only_in_the_cold_that_they_were_measured_in(box, nucleation, onset):
+    groups = narrow("liquid", 1e7, 1e-5) + COARSE_AEROSOL
+    groups += f"&freezing nucleation = '{nucleation}', immersion = F /"
+    warmer, colder = (box(onset + change, 1, groups).ice_water[-1] for change in (0.1, -0.1))
+    assert warmer == 0.0 < colder
 
 
 def test_demott_nuclei_freeze_droplets(box):
-    aerosol = "&aerosol number_concentration = 2e6, geometric_mean_radius = 0.25e-6,"
-    aerosol += "geometric_sd = 2, kappa = 0 /"
-    groups = (
-        narrow("liquid", 1e7, 1e-5) + aerosol + "&freezing nucleation = 'demott', immersion = F /"
-    )
+    groups = narrow("liquid", 1e7, 1e-5) + COARSE_AEROSOL
+    groups += "&freezing nucleation = 'demott', immersion = F /"
     result = box(253.16, 10, groups, pressure=94084)  # air of standard density
     assert (result.ice_number[-1].sum() * result.dry_air_density[0]).item() == approx(
-        1277, rel=2e-3
+        1277, rel=4e-4
     )
     assert (result.droplet_number[-1] + result.ice_number[-1].sum()).item() == approx(
         result.droplet_number[0].item()
@@ -157,9 +198,9 @@ def test_demott_nuclei_freeze_droplets(box):
 
 
 def test_melting_ends_at_the_melting_point_or_with_the_ice(box):
-    plenty = box(273.65, 1800, narrow("ice", 1e7, 1e-4) + "&melting /")
+    plenty = box(273.65, 1800, narrow("ice", 1e6, 1e-4) + "&melting /")
     assert plenty.air_temperature[-1] >= 273.15
-    assert plenty.liquid_water[-1].item() == approx(0.5 * 1005 / 3.337e5, rel=0.1)
+    assert plenty.liquid_water[-1].item() == approx(0.5 * 1005 / 3.337e5, rel=0.01)
     assert box(283.15, 600, narrow("graupel", 100, 5e-4) + "&melting /").graupel_water[-1] < 1e-12
 
 
@@ -184,6 +225,15 @@ def test_rebound_and_aggregation_share_the_collisions_of_crystals(box):
         0.2592 * collisions, rel=1e-3
     )
     assert not any(rebound.values())
+
+
+@pytest.mark.parametrize(("category", "staying"), [("ice", 0.6376), ("graupel", 0.1)])
+def test_by_default_crystals_stick_as_lin_1983_says_and_graupel_seldom(box, category, staying):
+    grid = "&grid radius_min = 2e-5, radius_max = 1e-3, bins_per_doubling = 4 /"
+    groups = f"&{category} spectrum = 'exponential', mass_concentration = 1e-5,"
+    result = box(268.15, 1, groups + "mean_mass_radius = 2e-4 / &coagulation /" + grid)
+    merged = -result[f"{category}_number"].sum("bin").diff("time").item()
+    assert merged / (merged + result.rebound_rate[0].sum().item()) == approx(staying, rel=0.01)
 
 
 def test_frozen_pairs_have_the_area_and_speed_of_seifert_2014():
