@@ -144,3 +144,15 @@ def test_feingolds_fragments_are_exponential_and_keep_their_parents_mass():
     count, _, _, cube = diameter_moments(fragments.feingold(mean_mass).counts(drops, EDGES))
     assert count == approx(WATER_SPHERE * 1.125e-9 / mean_mass)
     assert cube == approx(0.1**3 + 0.2**3, rel=1e-4)
+
+
+def test_low_list_let_no_pair_coalesce_above_5_microjoules():
+    drops = pair(np.linspace(0.3e-3, 0.7e-3, 200), np.full(200, 1.8e-3))
+    energy = drops.kinetic_energy + drops.separate_surface_energy - drops.merged_surface_energy
+    assert energy[0] < 5e-6 < energy[-1]
+    assert ((coalescence.low_list(drops) > 0) == (energy < 5e-6)).all()
+
+
+def test_a_small_drop_makes_the_filaments_of_low_and_lists_lower_branch():
+    shares, counts = np.squeeze(low_list_fragments.kinds_and_counts(pair(0.2e-3, 0.9e-3)))
+    assert (shares[0], counts[0]) == approx((1.0, 1.02e4 * 0.04**2.83 + 2))

@@ -121,3 +121,16 @@ def test_molar_masses_follow_from_the_atomic_weights():
     for name, count in (("ammonium_bisulfate", 1), ("ammonium_sulfate", 2)):
         moles = 1 / (acid + count * ammonia)
         assert aqueous.SALT_IONS[name] == approx((moles, count * moles), rel=2e-3)
+
+
+def test_the_viscosity_of_cold_air():
+    """Pruppacher and Klett (1997), by another program."""
+    assert thermodynamics.viscosity(263.15) == approx(1.6678e-5, rel=3e-5)
+
+
+@pytest.mark.parametrize("temperature", [160.0, 200.0, 240.0])
+def test_the_heat_of_sublimation_follows_from_the_vapour_pressure(temperature):
+    """By the equation of Clausius and Clapeyron."""
+    colder, warmer = thermodynamics.ice_saturation_pressure(temperature + np.array([-0.01, 0.01]))
+    heat = codata.R / WATER_MOLAR_MASS * temperature**2 * np.log(warmer / colder) / 0.02
+    assert thermodynamics.sublimation_heat(temperature) == approx(heat, rel=2e-4)

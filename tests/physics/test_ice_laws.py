@@ -56,7 +56,7 @@ def test_ice_saturation_matches_murphy_koop_2005(temperature, published):
         ),
     ],
 )
-def test_check_values(found, expected):
+def test_ice_laws_have_their_check_values(found, expected):
     assert found == approx(expected, rel=4e-4)
 
 

@@ -94,3 +94,15 @@ def test_kernels_in_a_list_add_up():
     number = (result.droplet_number * result.dry_air_density).values
     growth = np.exp(1.5e-3 * result.time.values)
     assert 1 / number == approx(growth / number[0] + 0.5e-10 / 1.5e-3 * (growth - 1), rel=1e-3)
+
+
+def test_longs_kernel_changes_its_polynomial_at_50_micrometres():
+    radii = np.array([49.9e-6, 50.1e-6])
+    below, above = 4 / 3 * np.pi * radii**3
+    assert gravity.long(pair(radii, radii)) == approx([9.44e15 * 2 * below**2, 5.78e3 * 2 * above])
+
+
+def test_beard_grover_have_a_constant_critical_stokes_number_for_raindrops():
+    """It is 0.21 above a Reynolds number of 400, and there their polynomial is 0.1465."""
+    efficiency = gravity.inertial_efficiency(pair(0.0, 0.65e-3), np.array([0.21]))
+    assert efficiency == approx((2 / np.pi * np.arctan(0.1465)) ** 2)

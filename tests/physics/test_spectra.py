@@ -44,3 +44,9 @@ def test_heavy_marshall_palmer_rain_has_its_number_and_water():
     """8000/slope and 8 pi/slope^4, where the slope is 1.8703 mm-1 at 42 mm/h."""
     found = np.ravel(spectra.marshall_palmer(np.array([0.0, 1.0]), 42.0))
     assert found == approx([4277, 2.054e-3], rel=2e-4)
+
+
+def test_a_channel_is_even_in_radius():
+    number, mass = spectra.table(np.array([0.0, 2e-3, 1.0]), [1e-3], [5e-3], [100.0])
+    assert number == approx([25, 75])
+    assert mass == approx(WATER_SPHERE * 25e-9 / 4 * np.array([2**4 - 1, 5**4 - 2**4]))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import parcelbin
+from parcelbin.physics.kernels.gravity import geometric
 from tests.support import approx
 from validation.drop_pairs import pair
 
@@ -27,13 +28,13 @@ def two_sizes(write, small, large, groups):
 
 
 @pytest.mark.parametrize(
-    ("small", "large", "efficiency"), [(12e-6, 35e-6, 0.49571), (10e-6, 500e-6, 1.0)]
+    ("small", "large", "efficiency"),
+    [(7.5e-6, 15e-6, 0.0525), (12e-6, 35e-6, 0.49571), (10e-6, 500e-6, 1.0)],
 )
 def test_drops_collide_with_halls_efficiency_and_all_coalesce(write, small, large, efficiency):
-    """His Table 1, interpolated. Bott's has 0.39 for the second pair."""
-    swept = np.pi * (small + large) ** 2 * pair(small, large).speed_difference.item()
+    """His Table 1, interpolated. Bott's has 0.037 for the first pair, and 0.39 for the last."""
     merged, rebounds = two_sizes(write, small, large, "&coagulation /")
-    assert merged == approx(efficiency * swept, rel=0.005)
+    assert merged == approx(efficiency * geometric(pair(small, large)), rel=0.005)
     assert rebounds == 0.0
 
 
@@ -46,9 +47,8 @@ def test_with_breakup_droplets_coalesce_as_beard_and_ochs_found(write):
 
 def test_with_breakup_raindrops_make_straubs_fragments(write):
     """Low and List let none of these pairs coalesce, and Straub's ranges give 5.443 drops."""
-    groups = "&coagulation / &breakup spontaneous = F /"
-    lost, collisions = two_sizes(write, 0.6e-3, 1.8e-3, groups)
-    assert -lost / collisions == approx(5.443 - 2, rel=0.01)
+    lost, _ = two_sizes(write, 0.6e-3, 1.8e-3, "&coagulation / &breakup spontaneous = F /")
+    assert -lost / geometric(pair(0.6e-3, 1.8e-3)) == approx(5.443 - 2, rel=0.01)
 
 
 @pytest.mark.parametrize(
