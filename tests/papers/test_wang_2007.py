@@ -2,21 +2,22 @@ import pytest
 
 import parcelbin
 from parcelbin.studies.trials import converge, observed_orders
-from tests.support import run_despite_warnings, wang_errors
+from tests.support import approx, run_despite_warnings
+from validation.wang_2007 import wang_errors
 
 
 @pytest.mark.parametrize(
-    ("kernel", "solver"),
+    ("kernel", "solver", "percent"),
     [
-        ("hall_bott", "bimgq"),
-        ("long_bott", "ldm"),
-        ("long_bott", "bott_exponential"),
-        ("hall_bott", "berry_reinhardt"),
+        ("hall_bott", "bimgq", 0.07),
+        ("long_bott", "ldm", 0.04),
+        ("long_bott", "bott_exponential", 0.09),
+        ("hall_bott", "berry_reinhardt", 0.23),
     ],
 )
-def test_the_first_twenty_minutes_of_tables_3_to_6(kernel, solver):
+def test_the_first_twenty_minutes_of_tables_3_to_6(kernel, solver, percent):
     """scripts/wang_tables.py has the rest. By 20 min the columns of M3 differ by up to 11 %."""
-    assert abs(wang_errors(kernel, solver, minutes=20)).max() < 0.005
+    assert 100 * abs(wang_errors(kernel, solver, minutes=20)).max() < percent
 
 
 def golovin_study(solver):
@@ -29,7 +30,7 @@ def golovin_study(solver):
 def test_bimgq_converges_at_a_rate_like_that_of_berry_reinhardt():
     """Section 3.3 gives no order but the latter's, roughly four. In Fig. 17 LDM falls behind."""
     bimgq, ldm = golovin_study("bimgq"), golovin_study("ldm")
-    assert observed_orders(bimgq) == pytest.approx(4.0, abs=1.0)
+    assert observed_orders(bimgq) == approx(4.0, abs=1.0)
     assert (observed_orders(ldm) < observed_orders(bimgq) - 1.0).all()
     assert all(
         (ldm.trials[level].errors > bimgq.trials[level].errors).all() for level in ldm.trials
@@ -43,6 +44,6 @@ def test_bimgq_has_the_exact_number_on_any_grid():
         "golovin_box", settings | {"grid.bins_per_doubling": 1, "run.t_end": 1200}
     )
     factor = 1 - 1.5 * (result.liquid_water * result.dry_air_density)[0].item()
-    assert (result.droplet_number / result.droplet_number[0]).values == pytest.approx(
+    assert (result.droplet_number / result.droplet_number[0]).values == approx(
         factor**result.time.values, rel=1e-8
     )
