@@ -10,10 +10,7 @@ from validation.drop_pairs import pair
 
 
 def two_sizes(write, small, large, groups):
-    """Losses and rebounds per m3 and second, where the product of the concentrations is one.
-
-    The large drops are the fewer, as those of one bin also collide with each other.
-    """
+    """Losses and rebounds per m3 and second, where the product of the concentrations is one."""
     between = round(24 * np.log2(large / small))  # bins, so that both radii are centres
     step = (large / small) ** (1 / between)
     text = f"""&run driver = 'box', dt = 1, t_end = 1 /
@@ -21,10 +18,16 @@ def two_sizes(write, small, large, groups):
           n_bins = {between + 91} /
         &liquid spectrum = 'lognormal', number_concentration = 5, 0.2,
           geometric_mean_radius = {small}, {large}, geometric_sd = 1.001, 1.001 /"""
-    result = parcelbin.run(write(text + groups))
-    density = result.dry_air_density[0].item()
-    lost = -result.droplet_number.diff("time").item()
-    return density * lost, density * result.rebound_rate[0].item()
+
+    def rates(*concentrations):
+        result = parcelbin.run(
+            write(text + groups), {"liquid.number_concentration": concentrations}
+        )
+        lost = -result.droplet_number.diff("time").item()
+        return result.dry_air_density[0].item() * np.array([lost, result.rebound_rate[0].item()])
+
+    # The drops of one bin also collide with each other.
+    return rates(5.0, 0.2) - rates(5.0, 0.0) - rates(0.0, 0.2)
 
 
 @pytest.mark.parametrize(
