@@ -51,7 +51,7 @@ class ParcelbinBmi(Bmi):
         self._grids: list[tuple[str, ...]] = []
 
     def initialize(self, config_file: str) -> None:
-        case = load_case(config_file)
+        case = load_case(config_file).as_in_a_host()
         self._running, self._variables, self._grids = Simulation(case), {}, []
         state = self._running.state
         self._steps = steps(case.run)

@@ -17,7 +17,7 @@ from validation.drop_pairs import pair
 from validation.jacobson_2011 import FEINGOLD, JACOBSON_RAIN, feingold_run
 from validation.runs import run_despite_warnings
 
-HIS_STEPS = JACOBSON_RAIN | {"coagulation.time_scheme": "euler"}
+HIS_STEPS = JACOBSON_RAIN | {"coagulation.time_scheme": "euler", "breakup.smallest_radius": 25e-6}
 # Over 12 h, collisions alone let the largest drops run away on a fine grid.
 HELD = {"breakup.spontaneous": True}
 CLOUD = {
@@ -139,7 +139,12 @@ with saving(Path("output") / "jacobson_2011.png") as save:
     )
     both, alone = (
         run(300, 1, 3600, CLOUD),
-        run(300, 1, 3600, CLOUD | {"breakup.spontaneous": None, "breakup": None}),
+        run(
+            300,
+            1,
+            3600,
+            CLOUD | dict.fromkeys(["breakup.spontaneous", "breakup.smallest_radius", "breakup"]),
+        ),
     )
     spectra(axes[7], "Fig. 6a: 1 h, 300 bins", {"with breakup": both, "without": alone}, **cloud)
     spectra(

@@ -1,65 +1,156 @@
-"""Print the accuracy figures of docs/validation.md. It takes a few minutes."""
+"""Print the accuracy figures of docs/validation.md. It takes about a quarter of an hour.
+
+Words on the command line choose its parts by their names.
+"""
 
 import sys
-import time
 from pathlib import Path
+
+import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from validation import moving_sections
-from validation.activation import ACTIVATION, activated
+from parcelbin.results.outcome import outcome
+from validation import parcels, steady_ascent
 from validation.budgets import assert_balanced
 from validation.hall_box import hall_errors
 from validation.rain_shaft import arrival_errors
 from validation.runs import run_despite_warnings
-from validation.shipway_hill_2012 import SUPER_DROPLETS, droplets_in_cloud, rain_onset
+from validation.shipway_hill_2012 import figures, variants
 
-print("hall_box, worst error of M0, M2, M3 in %")
-for bins in (1, 2, 4):
-    for dt in (2, 10, 600):
-        errors = 100 * hall_errors(bins, {"run.dt": dt})
-        print(f"  {bins} per doubling, dt {dt:3}: {errors.round(2)}")
+BINS, FIXED = {"condensation.droplets": "bins"}, {"column.layers": "fixed"}
 
-print("activation, error of peak supersaturation, droplets, water in %")
-for updraft, modes, expected in ACTIVATION:
-    for rise in (1.0, 10.0):
-        errors = 100 * (activated(updraft, modes, rise) / expected - 1)
-        print(f"  {updraft} m/s, {modes}, steps of {rise:g} m: {errors.round(2)}")
 
-errors = arrival_errors(run_despite_warnings("rain_shaft", {}))
-print(f"rain_shaft, {errors.size} sizes: worst error of the time {100 * abs(errors).max():.2f} %")
-
-print("kid_warm1: largest water path, droplets, time of 0.01 mm, rain, budget, run time")
-print(f"  without breakup, super-droplets give {SUPER_DROPLETS}")
-for settings in (
-    {},
-    {"aerosol.number_concentration": 400e6},
-    dict.fromkeys(["coagulation", "breakup", "sedimentation"]),
-    {"breakup": None},
-    {"breakup": None, "grid.bins_per_doubling": 4, "column.n_levels": 480, "run.dt": 2},
-    {"coagulation.kernel": "geometric", "breakup": None},
-    {"grid.bins_per_doubling": 4},
-    {"column.n_levels": 480},
-    *({"run.dt": dt, "run.output_interval": max(dt, 30)} for dt in (0.1, 10, 20, 60, 1800)),
-):
-    started = time.perf_counter()
-    result = run_despite_warnings("kid_warm1", settings)
+def balanced_run(case, settings):
+    result = run_despite_warnings(case, settings)
     assert_balanced(result)
-    print(
-        f"  {result.liquid_water_path.max():.3f} kg m-2, "
-        f"{1e-6 * droplets_in_cloud(result):.1f} mg-1, {rain_onset(result):.0f} s, "
-        f"{result.accumulated_precipitation[-1]:.3f} mm, "
-        f"{abs(result.component_budget_residual).max():.0e}, "
-        f"{time.perf_counter() - started:.0f} s: {settings}",
-        flush=True,
+    return result
+
+
+def show(label, values):
+    print(f"  {label}:", *(f"{value:.4g}" for value in values), flush=True)
+
+
+def rain():
+    """Peak path, droplets, onset, rain and final path: the model's, then the super-droplets'."""
+    for name, (settings, expected) in variants().items():
+        show(name, [*figures(balanced_run("kid_warm1", settings)), *expected])
+
+
+def numerics():
+    """The same of the variant warm1, with other numerics."""
+    for settings in (
+        {"column.n_levels": 30},
+        {"column.n_levels": 60},
+        {"grid.bins_per_doubling": 1},
+        {"column.n_levels": 240, "grid.bins_per_doubling": 4, "run.dt": 2.5},
+        FIXED,
+        BINS,
+        BINS | FIXED,
+        {"coagulation.solver": "bott_exponential"},
+        {"breakup.spontaneous": True},
+        {"column.eddy_diffusivity": 0.1},
+        {"column.eddy_diffusivity": 1.0},
+    ):
+        given = variants()["warm1"][0] | settings
+        if "breakup.spontaneous" in given:
+            del given["breakup"]
+        show(settings, figures(balanced_run("kid_warm1", given)))
+
+
+def steps():
+    """The change in what has landed and in the final paths, in %, from dt = 1 to 1800 s."""
+    for case in ("kid_warm1", "bomex_rain", "kid_mixed1", "kid_deep2"):
+        short, long = (
+            outcome(
+                balanced_run(case, {"run.dt": dt, "run.t_end": 3600, "run.output_interval": 1800})
+            )
+            for dt in (1, 1800)
+        )
+        show(case, [100 * (long[name] / short[name] - 1) for name in list(short)[2:]])
+
+
+def droplets():
+    """In steady ascent, per mg: a parcel, then moving and fixed layers of 10, 25, 100 and 250 m."""
+    for updraft, modes in ((0.5, parcels.POLLUTED), (2.0, parcels.POLLUTED), (0.5, parcels.CLEAN)):
+        found = [
+            steady_ascent.column_droplets(updraft, modes, thickness, settings)
+            for settings in ({}, BINS | FIXED)
+            for thickness in (10.0, 25.0, 100.0, 250.0)
+        ]
+        show(
+            (updraft, modes),
+            1e-6 * np.array([steady_ascent.parcel_droplets(updraft, modes), *found]),
+        )
+
+
+def activation():
+    """Errors of peak supersaturation, droplets and water in %, at steps of 1 and 10 m."""
+    for updraft, modes in parcels.ACTIVATION:
+        expected = parcels.expected_figures(updraft, modes, n_sections=2000, rise_per_step=0.01)
+        runs = [parcels.run_parcel(updraft, modes, rise_per_step=rise) for rise in (1.0, 10.0)]
+        errors = np.array([parcels.parcel_figures(one) for one in runs]) / expected - 1
+        show((updraft, modes), 100 * errors[:, :3].ravel())
+
+
+def width():
+    """After 900 m, in um: moving sections, cohorts (400, 48), and bins (2, 16 per doubling)."""
+    for modes in (parcels.CLEAN, parcels.POLLUTED):
+        runs = [
+            parcels.run_parcel(1.0, modes, 900.0, overrides=settings)
+            for settings in (
+                {},
+                {"aerosol.bins_per_mode": 48},
+                BINS | {"grid.bins_per_doubling": 2},
+                BINS,
+            )
+        ]
+        expected = parcels.expected_figures(1.0, modes, 900.0, n_sections=2000)
+        show(modes, [1e6 * one.width for one in (expected, *map(parcels.parcel_figures, runs))])
+
+
+def adiabat():
+    """Kelvins from the reversible adiabat after 8 km."""
+    air = {"air.temperature": 300.0, "air.pressure": 1e5, "air.relative_humidity": 0.8}
+    show(
+        air,
+        [parcels.kelvin_from_adiabat(parcels.run_parcel(2.0, parcels.CLEAN, 8000.0, 10.0, air))],
     )
 
-print("spectral width after 500 m, in um")
-print(f"  moving sections: {1e6 * moving_sections.width_after(500.0):.3f}")
-for bins in (2, 4, 8, 16, 32):
-    print(f"  {bins} per doubling: {1e6 * moving_sections.model_width_after(500.0, bins):.3f}")
 
-print("sulfate_parcel: new sulphate in ppt, pH")
-for bins in (2, 4, 8, 16, 32):
-    end = run_despite_warnings("sulfate_parcel", {"grid.bins_per_doubling": bins}).isel(time=-1)
-    print(f"  {bins} per doubling: {1e12 * end.sulfate_produced:.1f}, {end.ph:.2f}")
+def sulphate():
+    """New sulphate in ppt, and pH."""
+    for settings in ({"aerosol.bins_per_mode": 48}, {}, BINS):
+        end = balanced_run("sulfate_parcel", settings).isel(time=-1)
+        show(settings, [1e12 * end.sulfate_produced.item(), end.ph.item()])
+
+
+def coagulation():
+    """hall_box: the worst errors of M0, M2 and M3 in %."""
+    for bins in (1, 2, 4):
+        errors = [hall_errors(bins, {"run.dt": dt}) for dt in (2, 10, 600)]
+        show(f"{bins} per doubling", 100 * np.max(errors, axis=0))
+
+
+def sedimentation():
+    """rain_shaft: the worst error of a time of arrival in %."""
+    errors = arrival_errors(run_despite_warnings("rain_shaft", {}))
+    show(f"{errors.size} sizes", [100 * abs(errors).max()])
+
+
+PARTS = (
+    rain,
+    numerics,
+    steps,
+    droplets,
+    activation,
+    width,
+    adiabat,
+    sulphate,
+    coagulation,
+    sedimentation,
+)
+for part in PARTS:
+    if part.__name__ in (sys.argv[1:] or [part.__name__]):
+        print(f"{part.__name__}. {part.__doc__}")
+        part()

@@ -12,6 +12,7 @@ from validation.budgets import assert_balanced
 from validation.runs import ignoring_warnings, run_despite_warnings
 
 __all__ = [
+    "AS_IN_A_HOST",
     "CONSERVATIVE",
     "PARCELBIN",
     "RAINING_COLUMN",
@@ -24,6 +25,7 @@ __all__ = [
 ]
 
 CONSERVATIVE = [name for name, solver in SOLVERS.items() if solver.update != Update.NET]
+AS_IN_A_HOST = {"condensation.droplets": "bins", "column.layers": "fixed"}
 PARCELBIN = [sys.executable, "-m", "parcelbin"]
 RAINING_COLUMN = {  # on top of bomex_rain
     "liquid.spectrum": "marshall_palmer",

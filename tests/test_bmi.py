@@ -45,8 +45,8 @@ def test_the_public_tester_passes(path):
     assert done.stdout.count(" passed") >= 4
 
 
-def test_stepping_gives_the_bits_of_a_run(path):
-    model, result = ParcelbinBmi(), parcelbin.run(path)
+def test_stepping_gives_the_bits_of_a_run_with_a_hosts_numerics(path):
+    model, result = ParcelbinBmi(), parcelbin.run(parcelbin.load_case(path).as_in_a_host())
     model.initialize(str(path))
     pointer = model.get_value_ptr(NUMBER)
     model.update()

@@ -1,30 +1,48 @@
-"""The case warm1 of Shipway and Hill (2012)."""
+"""The case warm1 of Shipway and Hill (2012), and its variants that super-droplets have solved."""
 
 from typing import NamedTuple
 
 import numpy as np
-import xarray
+
+from validation.reference import read_reference
 
 
 class Warm1(NamedTuple):
-    water_path: float  # kg m-2, at its peak
-    droplets: float  # kg-1, as `droplets_in_cloud` has them
-    rain_onset: float  # s
-    rain: float  # kg m-2 in the hour
+    peak_path: float  # kg m-2 of liquid water
+    droplets: float  # kg-1 when the lift ends, as the mean over the layers weighted by their water
+    onset: float  # s, at which 0.01 mm has reached the ground; infinite if it never does
+    rain: float  # kg m-2 in the end
+    final_path: float
 
 
-# kid_warm1 without breakup, by an independent program with super-droplets in layers that move
-# whole. It has Hall's table, and all collisions coalesce. Three seeds differ by 3 % in the rain.
-SUPER_DROPLETS = Warm1(1.277, 43.82e6, 1987.0, 0.1755)
+def variants():
+    """By name: the changes to kid_warm1, and what super-droplets give."""
+    return {
+        str(row["name"]): (
+            {
+                "breakup": None,
+                "run.t_end": float(row["t_end"]),
+                "forcing.mass_flux": float(row["flux"]),
+                "aerosol.number_concentration": 1e6 * row["aerosol"],
+                "aerosol.geometric_mean_radius": float(row["radius"]),
+                "aerosol.geometric_sd": float(row["width"]),
+                "aerosol.kappa": float(row["kappa"]),
+                "coagulation.kernel": str(row["kernel"]),
+                "coagulation.coalescence": str(row["coalescence"]),
+            },
+            Warm1(*(float(row[name]) for name in Warm1._fields)),
+        )
+        for row in read_reference("warm1_super_droplets.csv")
+    }
 
 
-def droplets_in_cloud(result: xarray.Dataset) -> float:
-    """Per kg when the lift ends, as the mean over the layers weighted by their water."""
-    lifted = result.sel(time=600.0)
+def figures(result):
+    lifted, rain = result.sel(time=600.0), result.accumulated_precipitation
     water = lifted.liquid_water * lifted.dry_air_density
-    return float(lifted.droplet_number.weighted(water).mean())
-
-
-def rain_onset(result):
-    """The time [s] at which 0.01 mm has reached the ground; infinite if it never does."""
-    return np.interp(0.01, result.accumulated_precipitation, result.time, right=np.inf)
+    return Warm1(
+        result.liquid_water_path.max().item(),
+        lifted.droplet_number.weighted(water).mean().item(),
+        np.interp(0.01, rain, result.time, right=np.inf),
+        rain[-1].item(),
+        result.liquid_water_path[-1].item(),
+    )

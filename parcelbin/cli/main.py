@@ -126,29 +126,33 @@ def plot(
 def compare(
     case: CaseName,
     solvers: Annotated[
-        str, typer.Option(metavar="A,B,...", help="The solvers to run the case with.")
-    ],
+        str | None, typer.Option(metavar="A,B,...", help="The solvers to run the case with.")
+    ] = None,
     output: FigureFile = None,
     settings: Settings = None,
     threads: Threads = None,
 ) -> None:
-    """Run a case with several solvers, and show their errors, cost and spectra."""
+    """Run a case with several solvers or, without --solvers, with a host's numerics."""
     from parcelbin.cli import studies
     from parcelbin.config.loading import load_case
 
     with reporting():
         loaded = load_case(case, assignments("--set", settings))
+        figure = output or Path("output") / f"{loaded.name}_compare.png"
+        if solvers is None:
+            studies.compare_numerics(loaded, figure, threads)
+            return
         names = [name.strip().lower() for name in solvers.split(",") if name.strip()]
         if not names:
             raise InputError("--solvers: names no solver. Write, for example, --solvers ldm,bimgq.")
-        studies.compare(
-            loaded, names, output or Path("output") / f"{loaded.name}_compare.png", threads
-        )
+        studies.compare(loaded, names, figure, threads)
 
 
 class Refinement(StrEnum):
+    ALL = "all"
     BOTH = "both"
     GRID = "grid"
+    LAYERS = "layers"
     STEP = "step"
 
 
@@ -159,13 +163,14 @@ def converge(
         int, typer.Option(min=2, max=8, help="Runs, from the case's own resolution on.")
     ] = 3,
     refine: Annotated[
-        Refinement, typer.Option(help="What is halved at each level.")
-    ] = Refinement.BOTH,
+        Refinement,
+        typer.Option(help="What is halved at each level; both is the grid and the step."),
+    ] = Refinement.ALL,
     output: FigureFile = None,
     settings: Settings = None,
     threads: Threads = None,
 ) -> None:
-    """Refine the grid and the step, and show the errors and their observed order."""
+    """Refine grid, layers and step together, and show the errors and their observed order."""
     from parcelbin.cli import studies
     from parcelbin.config.loading import load_case
 

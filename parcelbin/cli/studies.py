@@ -1,6 +1,8 @@
 """What `parcelbin compare` and `parcelbin converge` do."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,14 +10,33 @@ from parcelbin.cli.reporting import print_table, progress
 from parcelbin.core.case import Case
 from parcelbin.io.files import check_writable
 from parcelbin.results.accuracy import MEASURES
-from parcelbin.results.figures import check_figure_name
+from parcelbin.results.figures import check_figure_name, draw, saving
+from parcelbin.results.outcome import outcome
 from parcelbin.simulation.loop import Simulation
 from parcelbin.studies import trials
 from parcelbin.studies.figures import plot_study
-from parcelbin.studies.reference import Runner
+from parcelbin.studies.numerics import numerical_variants
+from parcelbin.studies.reference import Runner, only_collides
 
 if TYPE_CHECKING:
     from xarray import Dataset
+
+
+_REFINED = {"all": ("grid", "layers", "step"), "both": ("grid", "step")}
+
+
+def _run(case: Case, label: str, threads: int | None) -> "Dataset":
+    simulation = Simulation(case, threads)
+    with progress(label, case.run.t_end) as on_step:
+        return simulation.result(on_step)
+
+
+def _print_outcomes(heading: str, outcomes: Mapping[str, Mapping[str, float]]) -> None:
+    rows = [
+        [label, *("none" if math.isnan(value) else f"{value:.4g}" for value in figures.values())]
+        for label, figures in outcomes.items()
+    ]
+    print_table([heading, *next(iter(outcomes.values()))], rows)
 
 
 def _report(
@@ -25,14 +46,9 @@ def _report(
     threads: int | None,
     heading: str,
 ) -> trials.Study:
-    def runner(one: Case, label: str) -> "Dataset":
-        simulation = Simulation(one, threads)
-        with progress(label, one.run.t_end) as on_step:
-            return simulation.result(on_step)
-
     check_figure_name(figure)
     check_writable(figure)
-    study = make(runner)
+    study = make(partial(_run, threads=threads))
     plot_study(study, figure)
     print(f"{case.name}: the reference is {study.reference.description}.")
     print(
@@ -49,6 +65,9 @@ def _report(
         for label, trial in study.trials.items()
     ]
     print_table([heading, *(f"{name} (%)" for name in MEASURES), "mass drift", "CPU (s)"], rows)
+    if not only_collides(case):
+        print()
+        _print_outcomes(heading, {label: one.outcome for label, one in study.trials.items()})
     return study
 
 
@@ -57,22 +76,46 @@ def compare(case: Case, solvers: Sequence[str], figure: Path, threads: int | Non
     print(f"\nfigure: {figure}")
 
 
+def compare_numerics(case: Case, figure: Path, threads: int | None) -> None:
+    cases = numerical_variants(case)
+    check_figure_name(figure)
+    check_writable(figure)
+    runs = {label: _run(one, label, threads) for label, one in cases.items()}
+    with saving(figure) as save:
+        save(draw(runs))
+    print(f"{case.name}: what the numerics of a host's bin scheme do to the result.\n")
+    _print_outcomes(
+        "numerics",
+        {
+            label: outcome(one) | {"CPU (s)": one.stepping_cpu_seconds}
+            for label, one in runs.items()
+        },
+    )
+    print(f"\nfigure: {figure}")
+
+
 def converge(case: Case, n_levels: int, refine: str, figure: Path, threads: int | None) -> None:
-    grid, step = refine != "step", refine != "grid"
+    refined = _REFINED.get(refine, (refine,))
     study = _report(
         case,
-        lambda runner: trials.converge(case, n_levels, grid, step, runner),
+        lambda runner: trials.converge(case, n_levels, refined, runner),
         figure,
         threads,
         "level",
     )
-    orders = zip(list(study.trials)[1:], trials.observed_orders(study), strict=True)
-    print()
-    print_table(
-        ["observed order", *MEASURES],
-        [[label, *(f"{order:.2f}" for order in row)] for label, row in orders],
-    )
-    if step and case.groups["coagulation"].time_scheme == "auto":
+    orders = trials.observed_orders(study)
+    if len(orders):
+        rows = zip(list(study.trials)[-len(orders) :], orders, strict=True)
+        print()
+        print_table(
+            ["observed order", *MEASURES],
+            [[label, *(f"{order:.2f}" for order in row)] for label, row in rows],
+        )
+    if (
+        "step" in refined
+        and only_collides(case)
+        and case.groups["coagulation"].time_scheme == "auto"
+    ):
         print(
             "\nWith time_scheme = 'auto' the solver picks its own sub-steps, so dt matters "
             "little to it."

@@ -3,8 +3,8 @@
 import numpy as np
 
 from parcelbin.core.outputs import Values
+from parcelbin.results.outcome import RAIN_ONSET
 
-_RAIN_ONSET = 0.01  # kg m-2
 _HISTORY = ("liquid_water_path", "accumulated_precipitation")
 
 
@@ -26,13 +26,13 @@ class Summary:
         self._largest_residual = max(
             self._largest_residual, residual, abs(record.get("energy_budget_residual", 0.0))
         )
-        if self._onset is None and record.get("accumulated_precipitation", 0.0) >= _RAIN_ONSET:
+        if self._onset is None and record.get("accumulated_precipitation", 0.0) >= RAIN_ONSET:
             self._onset = record["time"]
 
     def rows(self, scalars: Values) -> dict[str, str]:
         last = self._last
         if "liquid_water_path" in last:
-            onset = f", the first {_RAIN_ONSET} mm by {self._onset:g} s" if self._onset else ""
+            onset = f", the first {RAIN_ONSET} mm by {self._onset:g} s" if self._onset else ""
             onset, since = (onset, "") if self._is_whole else ("", ", since the restart")
             rows = {
                 "largest liquid water path": f"{self._largest_path:.3g} kg m-2{since}",

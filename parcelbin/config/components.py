@@ -7,7 +7,7 @@ import numpy as np
 
 from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.core.grid import AerosolMode
-from parcelbin.core.groups.aerosol import USUAL_BINS_PER_MODE, Aerosol, Components
+from parcelbin.core.groups.aerosol import NARROWEST_MODE, USUAL_BINS_PER_MODE, Aerosol, Components
 from parcelbin.core.groups.particles import MOST_MODES, check_channels
 from parcelbin.core.problems import Problems
 from parcelbin.errors import suggestion
@@ -33,7 +33,7 @@ def _shapes(aerosol: Aerosol, problems: Problems) -> list[tuple[float, float, fl
             zip(
                 aerosol.number_concentration,
                 aerosol.geometric_mean_radius,
-                aerosol.geometric_sd,
+                (max(width, NARROWEST_MODE) for width in aerosol.geometric_sd),
                 strict=True,
             )
         )

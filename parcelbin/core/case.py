@@ -1,6 +1,6 @@
 """A checked case: its settings with every default filled in, and what follows from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -86,14 +86,40 @@ class Case:
         return not ("column" in self.groups and self.groups["column"].fixed_theta)
 
     @property
+    def has_cohorts(self) -> bool:
+        condensation = self.groups.get("condensation")
+        return bool(self.modes and condensation and condensation.droplets == "cohorts")
+
+    @property
+    def has_moving_layers(self) -> bool:
+        return "forcing" in self.groups and self.groups["column"].layers == "moving"
+
+    @property
+    def has_eddies(self) -> bool:
+        return "column" in self.groups and any(self.groups["column"].eddy_diffusivity)
+
+    @property
     def layer_edges(self) -> Array:
         """Heights [m]. A box or a parcel is one layer of 1 m."""
         column = self.groups.get("column")
+        if column and column.layer_edges:
+            return np.array(column.layer_edges)
         return np.linspace(0.0, column.top, column.n_levels + 1) if column else np.array([0.0, 1.0])
 
     @property
     def layer_centres(self) -> Array:
         return 0.5 * (self.layer_edges[:-1] + self.layer_edges[1:])
+
+    def as_in_a_host(self) -> "Case":
+        """With all droplets on the grid, in fixed layers."""
+        groups = dict(self.groups)
+        for name, update in (
+            ("condensation", {"droplets": "bins"}),
+            ("column", {"layers": "fixed"}),
+        ):
+            if name in groups:
+                groups[name] = groups[name].model_copy(update=update)
+        return replace(self, groups=groups)
 
     def initial_air(self, heights: Array) -> Air:
         if self.profile:

@@ -36,7 +36,9 @@ class Snapshot:
 
     case: Case
     time: float  # s
-    state: State
+    state: State  # on the case's heights, with all drops in the bins
+    apart: State  # the same, with any cohorts still apart
+    supersaturation: Array  # (level)
     budget: "Budget"
     audit: "Audit"
     motion: Any  # of the driver
@@ -55,6 +57,15 @@ class Snapshot:
     @cached_property
     def mass(self) -> Array:
         return np.asarray(self.component_mass.sum(axis=2))
+
+    @cached_property
+    def drops(self) -> tuple[Array, Array]:
+        """The number and the components' mass in the liquid's bins, and then in the cohorts."""
+        state = self.apart
+        parts = [(state.number[0], state.mass[0])]
+        parts += [(state["cohort_number"], state["cohort_mass"])] if state.has_cohorts else []
+        number, mass = (np.concatenate(both, axis=-3) for both in zip(*parts, strict=True))
+        return _levels_first(number), _levels_first(mass)
 
     def once(self, function: Callable[["Snapshot"], Any]) -> Any:
         """The result of a function that several outputs share."""

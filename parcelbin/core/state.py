@@ -52,6 +52,13 @@ class State(_Extensible):
     def __getitem__(self, name: str) -> Array:
         return self.further[name] if name in self.further else getattr(self, name)
 
+    def __contains__(self, name: str) -> bool:
+        return name in self.further or name in BASIC_FIELDS
+
+    @property
+    def has_cohorts(self) -> bool:
+        return "cohort_number" in self.further
+
     @property
     def air(self) -> Air:
         return Air(self.temperature, self.pressure, self.vapour)
@@ -74,14 +81,31 @@ def particle_bins(state: State) -> Bins:
     )
 
 
-def aerosol_bins(state: State) -> Bins:
-    """The same of the aerosol, as one category."""
-    mass, properties = by_cell(state.aerosol_mass)[None], state.further.get("aerosol_properties")
+def _by_dry_size(number: Array, mass: Array, properties: Array | None) -> Bins:
+    mass = by_cell(mass)[None]
     return Bins(
-        by_cell(state.aerosol_number)[None],
+        by_cell(number)[None],
         mass,
         mass[:, :0] if properties is None else by_cell(properties)[None],
     )
+
+
+def aerosol_bins(state: State) -> Bins:
+    """The same of the aerosol, as one category."""
+    properties = state.further.get("aerosol_properties")
+    return _by_dry_size(state.aerosol_number, state.aerosol_mass, properties)
+
+
+def cohort_bins(state: State) -> Bins:
+    """The same of the cohorts. A state without them gives no bins."""
+    if state.has_cohorts:
+        properties = state.further.get("cohort_properties")
+        return _by_dry_size(state["cohort_number"], state["cohort_mass"], properties)
+    return without_bins(aerosol_bins(state))
+
+
+def without_bins(bins: Bins) -> Bins:
+    return Bins(bins.number[:, :0], bins.mass[:, :, :0], bins.properties[:, :, :0])
 
 
 def by_cell(array: Array) -> Array:

@@ -19,6 +19,7 @@ from parcelbin.io.files import replacing
 from parcelbin.io.netcdf import open_netcdf, write_variable
 from parcelbin.io.targets import check_netcdf_target
 from parcelbin.model.fields import fields_of
+from parcelbin.model.microphysics import Microphysics
 from parcelbin.processes import running_processes
 from parcelbin.processes.collisions import PROCESS as COLLISIONS
 from parcelbin.processes.collisions import assembly
@@ -89,7 +90,7 @@ def _stages(
     processes = {
         one.name: one.prepare(case, Execution(threads)) for one in running_processes(case.groups)
     }
-    halves = _halves(case, threads)
+    halves, model = _halves(case, threads), Microphysics(case, threads=threads)
     for sample in samples:
 
         def advanced(process: Stepper, state: State, sample: _Sample = sample) -> State:
@@ -102,6 +103,8 @@ def _stages(
             for part, alone in (halves if name == COLLISIONS.name else {name: process}).items():
                 stages.setdefault(part, []).append((state, advanced(alone, state)))
             state = advanced(process, state)
+        state = sample.state.copy()
+        model.step(state, sample.dt, air_before=sample.air_before)
         stages.setdefault("step", []).append((sample.state, state))
     return stages
 
@@ -210,6 +213,7 @@ def write_vectors(
     case: Case, target: Path, n_samples: int, threads: int | None, on_step: Callable[[float], None]
 ) -> None:
     check_netcdf_target(target)
+    case = case.as_in_a_host()
     if case.run.t_end == 0.0:
         raise InputError(f"{case.name}: takes no step to sample. Raise run.t_end.")
     with replacing(target) as partial:

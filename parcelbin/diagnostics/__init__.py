@@ -5,15 +5,21 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.core.outputs import Series, Snapshot
 from parcelbin.diagnostics import moments
-from parcelbin.physics.thermodynamics import supersaturation
 
 
-def _supersaturation(now: Snapshot) -> Array:
-    return np.asarray(supersaturation(*now.state.air)[:, 0])
+def _drops(now: Snapshot) -> tuple[Array, Array]:
+    number, mass = now.drops
+    return number, mass.sum(axis=1)
 
 
 def _mean_and_width(now: Snapshot) -> tuple[Array, Array]:
-    return moments.mean_and_width(now.number[:, 0], now.mass[:, 0], now.case.grid.mass_edges)
+    variance = now.apart.further.get("cohort_variance", np.zeros((1, 1, 1)))[..., 0].T
+    return moments.mean_and_width(*_drops(now), now.case.grid.mass_edges, variance)
+
+
+def _reflectivity(now: Snapshot) -> Array:
+    frozen = now.number[:, 1:], now.mass[:, 1:]
+    return moments.reflectivity(_drops(now), frozen, now.state.dry_air_density[:, 0])
 
 
 OUTPUTS = (
@@ -22,14 +28,14 @@ OUTPUTS = (
         "cell",
         "1",
         "supersaturation over water",
-        lambda now: now.once(_supersaturation),
+        lambda now: now.supersaturation,
     ),
     Series(
         "peak_supersaturation",
         "cell",
         "1",
         "largest supersaturation so far, over all sub-steps",
-        lambda now: np.maximum(now.state.peak_supersaturation[:, 0], now.once(_supersaturation)),
+        lambda now: np.maximum(now.state.peak_supersaturation[:, 0], now.supersaturation),
     ),
     Series(
         "droplet_number",
@@ -43,7 +49,7 @@ OUTPUTS = (
         "cell",
         "m",
         "effective radius of the drops, 0 in clear air",
-        lambda now: moments.effective_radius(now.number[:, 0], now.mass[:, 0]),
+        lambda now: moments.effective_radius(*_drops(now)),
     ),
     Series(
         "mean_radius",
@@ -64,7 +70,7 @@ OUTPUTS = (
         "cell",
         "dBZ",
         "Rayleigh reflectivity, at least -99",
-        lambda now: moments.reflectivity(now.number, now.mass, now.state.dry_air_density[:, 0]),
+        _reflectivity,
         standard_name="equivalent_reflectivity_factor",
     ),
 )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from parcelbin.constants import CLEAR_AIR, WATER_SPHERE, Array
+from parcelbin.numerics.cohorts import WIDEST_COHORT
 from parcelbin.numerics.linear_density import fit_spread
 from parcelbin.simd.functions import ratio
 
@@ -25,13 +26,22 @@ def effective_radius(number: Array, mass: Array) -> Array:
     )
 
 
-def mean_and_width(number: Array, mass: Array, mass_edges: Array) -> tuple[Array, Array]:
-    """The mean and the standard deviation of the radius [m], with a linear density in each bin."""
-    radius = _mean_radius(number, mass)
-    mean_mass = WATER_SPHERE * radius**3
+def mean_and_width(
+    number: Array, mass: Array, mass_edges: Array, cohort_variance: Array | float = 0.0
+) -> tuple[Array, Array]:
+    """The mean and the standard deviation of the radius [m], with a linear density in each bin.
+
+    Any cohorts follow the bins, and have that variance of their squared radius [m4].
+    """
+    radius, n_bins = _mean_radius(number, mass), mass_edges.size - 1
+    in_bins, in_cohorts = radius[..., :n_bins], radius[..., n_bins:]
+    mean_mass = WATER_SPHERE * in_bins**3
     spread = fit_spread(mass_edges[:-1], mean_mass, mass_edges[1:])
     relative = np.minimum(ratio(spread.width, mean_mass + mass_edges[0] * 1e-9), 3.0)
-    within = (radius * relative / 3.0) ** 2 * (1.0 / 12.0 - spread.tilt**2 / 36.0)
+    of_bins = (in_bins * relative / 3.0) ** 2 * (1.0 / 12.0 - spread.tilt**2 / 36.0)
+    of_cohorts = ratio(cohort_variance, 4.0 * in_cohorts**2)
+    of_cohorts = np.minimum(of_cohorts, (WIDEST_COHORT * in_cohorts) ** 2)
+    within = np.concatenate([of_bins, of_cohorts], axis=-1)
     weights = ratio(number, number.sum(axis=-1, keepdims=True)) * (
         mass.sum(axis=-1, keepdims=True) > CLEAR_AIR
     )
@@ -39,8 +49,14 @@ def mean_and_width(number: Array, mass: Array, mass_edges: Array) -> tuple[Array
     return mean, np.sqrt((weights * ((radius - mean[..., None]) ** 2 + within)).sum(axis=-1))
 
 
-def reflectivity(number: Array, mass: Array, density: Array) -> Array:
-    """The sixth moment of the melted diameter over (category, bin), in decibels of 1 mm6 m-3."""
-    moments = (number * (2000.0 * _mean_radius(number, mass)) ** 6).sum(axis=-1)
-    moment = density * (moments[..., 0] + _ICE_ECHO * moments[..., 1:].sum(axis=-1))
+def _sixth_moment(number: Array, mass: Array) -> Array:
+    return np.asarray((number * (2000.0 * _mean_radius(number, mass)) ** 6).sum(axis=-1))
+
+
+def reflectivity(drops: tuple[Array, Array], frozen: tuple[Array, Array], density: Array) -> Array:
+    """The sixth moment of the melted diameter, in decibels of 1 mm6 m-3.
+
+    Both kinds are a number and a mass, and the frozen ones have a category before the bin.
+    """
+    moment = density * (_sixth_moment(*drops) + _ICE_ECHO * _sixth_moment(*frozen).sum(axis=-1))
     return np.maximum(10.0 * np.log10(np.maximum(moment, 1e-100)), LOWEST_REFLECTIVITY)

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
+from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.keys import Settings
 from parcelbin.core.outputs import Described, Output, Values
@@ -18,27 +19,51 @@ from parcelbin.physics.thermodynamics import supersaturation
 class Cloud(NamedTuple):
     case: Case
     model: Microphysics
-    state: State
+    state: State  # on the case's heights
     budget: Budget  # which must hear of all that enters
 
-    def copy_air(self) -> Air:
-        return Air(*(values.copy() for values in self.state.air))
-
-    def step_moved_air(self, dt: float, before: Air) -> None:
+    def step_moved_air(self, state: State, dt: float, before: Air) -> None:
         """The microphysics of a step in which the driver has changed the air."""
-        self.model.step(self.state, dt, air_before=before)
+        self.model.step(state, dt, air_before=before)
         if "condensation" not in self.case.groups:  # which otherwise tracks the peak
-            peak = self.state.peak_supersaturation
-            np.maximum(peak, supersaturation(*self.state.air), out=peak)
+            peak = state.peak_supersaturation
+            np.maximum(peak, supersaturation(*state.air), out=peak)
 
 
-class Motion(Protocol):
-    stopped_at: float | None  # s, if the run ends early
-    scalar_outputs: Values  # global attributes, for what a run may never reach
-    memory: Values  # what it needs besides the state; a restart sets it
+def copy_air(state: State) -> Air:
+    return Air(*(values.copy() for values in state.air))
+
+
+class Motion:
+    """As it stands, that of a closed box at rest."""
+
+    def __init__(self, cloud: Cloud) -> None:
+        self._cloud = cloud
+        self.stopped_at: float | None = None  # s, if the run ends early
+        self.scalar_outputs: Values = {}  # global attributes, for what a run may never reach
 
     def advance(self, time: float, dt: float) -> None:
         """One step from `time` [s], with the microphysics."""
+        self._cloud.model.step(self._cloud.state, dt)
+
+    def show(self) -> Array:
+        """Bring the cloud's state up to date, and return the supersaturation of its levels."""
+        return np.asarray(supersaturation(*self._cloud.state.air)[:, 0])
+
+    def height_of(self, level: int) -> float:
+        """Of a level of the state that the microphysics steps [m]."""
+        return float(self._cloud.case.layer_centres[level])
+
+    def memory(self) -> Values:
+        """The few values that a restart needs besides the state."""
+        return {}
+
+    def hidden_state(self) -> Values:
+        """The arrays that it steps, if they are not those of the cloud's state."""
+        return {}
+
+    def resume(self, saved: Values) -> None:
+        """From the cloud's state, a `memory`, and perhaps a `hidden_state`."""
 
 
 @dataclass(frozen=True)

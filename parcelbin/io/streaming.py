@@ -41,12 +41,17 @@ class OutputStream:
         self._scratch, self._target, self._fixed, self._describe = scratch, target, fixed, describe
         self._variables = variables
         self._batch: list[Values] = []
+        self._last: Values = {}  # the variables that hold the last record alone
         self._copy: Path | None = None
         self._next_copy = time.monotonic() + _SHORTEST_INTERVAL
         self._record_bytes = self._n_written = self._n_copied = 0
         self.last_time: float | None = None  # s, of the records on disk
 
     def append(self, record: Values) -> None:
+        self._last = {
+            name: one for name, one in record.items() if "time" not in self._variables[name].axes
+        }
+        record = {name: one for name, one in record.items() if name not in self._last}
         self._record_bytes = self._record_bytes or _size(record)
         self._batch.append(record)
         if len(self._batch) * self._record_bytes > _BATCH_BYTES:
@@ -80,11 +85,10 @@ class OutputStream:
         for name, array in self._fixed.items():
             write_variable(dataset, name, self._variables[name], array)
         for name, array in values.items():
-            if "time" in (described := self._variables[name]).axes:
-                chunks = max(1, _CHUNK_VALUES // np.size(array[0])), *array.shape[1:]
-                create_variable(dataset, name, described, array, chunksizes=chunks)
-            else:
-                create_variable(dataset, name, described, array[0])
+            chunks = max(1, _CHUNK_VALUES // np.size(array[0])), *array.shape[1:]
+            create_variable(dataset, name, self._variables[name], array, chunksizes=chunks)
+        for name, array in self._last.items():
+            create_variable(dataset, name, self._variables[name], array)
 
     def _flush(self, status: str = "unfinished") -> None:
         batch, is_new = self._batch, not self._n_written
@@ -96,15 +100,14 @@ class OutputStream:
         needed = (
             _size(values) + 2 * len(described["namelist"]) + _ROOM_PER_VARIABLE * (len(values) + 1)
         )
-        check_room(self._scratch, needed + (_size(self._fixed) if is_new else 0))
+        check_room(self._scratch, needed + (_size(self._fixed | self._last) if is_new else 0))
         with open_netcdf(self._scratch, "w" if is_new else "a") as dataset:
             if is_new:
                 self._define(dataset, values)
             for name, array in values.items():
-                if "time" in self._variables[name].axes:
-                    dataset[name][self._n_written : self._n_written + len(batch)] = array
-                else:  # it holds the last record alone
-                    dataset[name][:] = array[-1]
+                dataset[name][self._n_written : self._n_written + len(batch)] = array
+            for name, array in self._last.items() if batch else ():
+                dataset[name][:] = array
             dataset.setncatts(described)
         self._n_written += len(batch)
         self._batch, self.last_time = [], batch[-1]["time"] if batch else self.last_time

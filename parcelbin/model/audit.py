@@ -21,7 +21,7 @@ class Audit:
     def __init__(self, case: Case) -> None:
         processes, audits = running_processes(case.groups), audits_energy(case)
         self._keeps_energy = {one.name: audits and not one.crosses_levels for one in processes}
-        fields = fields_of(case)
+        fields = fields_of(case, extended=True)
         further = fields.keys() - set(BASIC_FIELDS)
         watched = [
             field
@@ -34,11 +34,9 @@ class Audit:
         self.energy_residual = 0.0
         self.seconds = dict.fromkeys(self._keeps_energy, 0.0)
         self.running: str | None = None  # the process, if any
-        self.on_start: Callable[[State, float, Air], None] | None = None  # of the processes
+        self.on_start: Callable[[State, float, Air], None] | None = None  # of a step
 
     def run(self, steppers: Mapping[str, Stepper], state: State, dt: float, before: Air) -> None:
-        if self.on_start:
-            self.on_start(state, dt, before)
         had = None
         for name, stepper in steppers.items():
             if self._keeps_energy[name]:

@@ -38,10 +38,10 @@ class Ledger:
     def total(
         self, state: State | Mapping[str, Array], role: Role, air_mass: Array, gross: bool = False
     ) -> Array:
-        """Of a state of one column, with `air_mass` in each level. `gross` ignores the signs."""
+        """Of the fields that a column has, with `air_mass` in each level. `gross` ignores signs."""
         aloft = np.zeros((len(self.quantities), air_mass.size))
         ground = np.zeros(len(aloft))
-        for field, summed in self._terms[role]:
+        for field, summed in (term for term in self._terms[role] if term[0].name in state):
             values = np.abs(state[field.name]) if gross else state[field.name]
             sums = aloft if "level" in field.axes else ground
             sums[self.rows[field.name]] += np.add.reduce(values, summed)
@@ -50,7 +50,7 @@ class Ledger:
 
 
 def ledger_of(case: Case) -> Ledger:
-    fields = fields_of(case)
+    fields = fields_of(case, extended=True)
     shapes = array_shapes(fields.values(), case.sizes | {"column": 1})
     names = [substance.name for substance in case.components]
     return Ledger(names, case.properties, (one for one in fields.values() if all(shapes[one.name])))
@@ -74,6 +74,10 @@ class Budget:
         """Count what the rows of a field have gained from outside."""
         if rows := self._ledger.rows.get(field_name):
             self.entered[rows] += gain.reshape(len(self.entered[rows]), -1).sum(axis=1)
+
+    def enter_with(self, air_mass: Array, carried: Mapping[str, Array]) -> None:
+        """Count what some air has brought in its fields; it is negative where it has left."""
+        self.entered += self._ledger.total(carried, Role.HELD, air_mass)
 
     def held(self) -> Array:
         """With all that has left, and without all that has entered."""

@@ -68,9 +68,11 @@ def check_layout(
             )
 
 
-def property_arrays(state: State, index: int) -> tuple[Array, Array]:
-    """Views of one property: in the categories, and in the aerosol."""
-    return state["properties"][:, index], state["aerosol_properties"][index]
+def property_arrays(state: State, index: int) -> tuple[Array, Array, Array]:
+    """Views of one property: in the categories, the aerosol and the cohorts."""
+    aerosol = state["aerosol_properties"][index]
+    cohorts = state["cohort_properties"][index] if state.has_cohorts else aerosol[:0]
+    return state["properties"][:, index], aerosol, cohorts
 
 
 class RangeCheck:
@@ -82,7 +84,7 @@ class RangeCheck:
         self._names = [field.name for field in fields]
         self._checked: list[Field | Property] = [
             *fields,
-            *(one for one in properties for _ in range(2)),
+            *(one for one in properties for _ in range(3)),
         ]
         self._ranges = np.array(
             [(one.limits[0] - one.undershoot, one.limits[1]) for one in self._checked]

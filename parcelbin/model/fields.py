@@ -57,6 +57,28 @@ PROPERTY_FIELDS = (
     _of_properties("deposited_properties", ("property", "column"), Role.LOST),
     _of_properties("vanished_properties", ("property", *CELL), Role.LOST),  # with pure water
 )
+# Of the droplets that have not collided, in the bins of their dry particles.
+_COHORT_FIELDS = (
+    Field(
+        "cohort_number", ("aerosol_bin", *CELL), "kg-1", "droplets", undershoot=NUMBER_UNDERSHOOT
+    ),
+    _mass("cohort_mass", ("component", "aerosol_bin"), "their mass"),
+)
+_COHORT_PROPERTIES = _of_properties(
+    "cohort_properties", ("property", "aerosol_bin", *CELL), Role.HELD
+)
+COHORT_VARIANCE = Field(
+    "cohort_variance",
+    ("aerosol_bin", *CELL),
+    "m4",
+    "variance of their squared radius, which eddies have made",
+    is_carried=True,
+)
+# The number, the mass and the properties of each kind of particles.
+PARTICLE_FIELDS = tuple(
+    tuple(prefix + name for name in ("number", "mass", "properties"))
+    for prefix in ("aerosol_", "", "cohort_")
+)
 
 
 def properties_of(groups: Groups) -> list[Property]:
@@ -77,8 +99,11 @@ def process_fields(groups: Groups) -> list[Field]:
     ] + [rate.tally for rate in rates_of(groups)]
 
 
-def fields_of(case: Case) -> dict[str, Field]:
+def fields_of(case: Case, extended: bool = False) -> dict[str, Field]:
     found = [*CLOUD_FIELDS, *process_fields(case.groups), *PROPERTY_FIELDS * bool(case.properties)]
+    if extended and case.has_cohorts:
+        found += _COHORT_FIELDS
+        found += [_COHORT_PROPERTIES] * bool(case.properties) + [COHORT_VARIANCE] * case.has_eddies
     check_distinct("fields and properties", [*(field.name for field in found), *case.properties])
     return {field.name: field for field in found}
 

@@ -69,8 +69,8 @@ def start_value(field: Field, case: Case, given: Mapping[str, Array]) -> Array |
     return field.start
 
 
-def initial_state(case: Case, n_columns: int, top_down: bool) -> State:
-    """Identical columns."""
+def initial_column(case: Case, extended: bool) -> State:
+    """With the ground first."""
     air = case.initial_air(case.layer_centres)
     density = dry_air_density(*air)
     number = np.zeros((len(case.categories), case.grid.n_bins, density.size))
@@ -91,12 +91,23 @@ def initial_state(case: Case, n_columns: int, top_down: bool) -> State:
         "aerosol_number": aerosol_number,
         "aerosol_mass": aerosol_mass,
     }
-    fields, arrays = fields_of(case), {}
-    for name, shape in array_shapes(fields.values(), case.sizes | {"column": n_columns}).items():
+    fields, arrays = fields_of(case, extended), {}
+    for name, shape in array_shapes(fields.values(), case.sizes | {"column": 1}).items():
         values = column[name] if name in column else start_value(fields[name], case, column)
-        values = np.broadcast_to(np.asarray(values)[..., None], shape)
-        is_flipped = top_down and "level" in fields[name].axes
-        arrays[name] = np.array(values[..., ::-1, :] if is_flipped else values, order="C")
+        arrays[name] = np.array(np.broadcast_to(np.asarray(values)[..., None], shape), order="C")
+    return _as_state(arrays)
+
+
+def side_by_side(case: Case, column: State, n_columns: int, top_down: bool) -> State:
+    """Identical columns."""
+    arrays = {}
+    for name, field in fields_of(case, column.has_cohorts).items():
+        values = column[name][..., ::-1, :] if top_down and "level" in field.axes else column[name]
+        arrays[name] = np.ascontiguousarray(values.repeat(n_columns, axis=-1))
+    return _as_state(arrays)
+
+
+def _as_state(arrays: dict[str, Array]) -> State:
     state = State(*(arrays.pop(name) for name in BASIC_FIELDS))
     state.further = arrays
     return state

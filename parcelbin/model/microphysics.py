@@ -7,13 +7,22 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.process import Execution
-from parcelbin.core.state import BASIC_FIELDS, Air, State, by_cell
-from parcelbin.errors import warn
+from parcelbin.core.state import Air, State
 from parcelbin.model import initial
 from parcelbin.model.audit import Audit
 from parcelbin.model.checks import RangeCheck, check_layout
-from parcelbin.model.fields import array_shapes, fields_of, properties_of
-from parcelbin.model.repair import Repairer, Repairs, has_bins
+from parcelbin.model.cloudy_start import form_cloud
+from parcelbin.model.coupling import (
+    count_turns,
+    divides_turns,
+    in_turns,
+    longest_turn,
+    parts_of_turn,
+    some_columns,
+)
+from parcelbin.model.fields import fields_of
+from parcelbin.model.gate import Gate
+from parcelbin.model.repair import Repairs
 from parcelbin.processes import running_processes
 from parcelbin.simd.threads import available_threads
 
@@ -32,33 +41,38 @@ class Microphysics:
         if threads is not None and threads < 1:
             raise ValueError(f"threads must be at least 1, not {threads}.")
         execution = Execution(threads or available_threads(), top_down)
-        processes, properties = running_processes(case.groups), properties_of(case.groups)
-        self._case, self._top_down, self._fields = case, top_down, fields_of(case)
+        processes = running_processes(case.groups)
+        self._case, self._top_down, self._longest_turn = case, top_down, longest_turn(case)
         self._steppers = {process.name: process.prepare(case, execution) for process in processes}
-        self._crosses_levels = any(process.crosses_levels for process in processes)
-        fields = list(self._fields.values())
-        self._repairer = Repairer(case, fields, properties, execution)
-        small = [field for field in fields if "level" in field.axes and not has_bins(field)]
-        self._check_ranges = RangeCheck(small, properties)
+        self._divides_turns = divides_turns(case)
+        self._plain = Gate(case, False, execution)
+        self._extended = Gate(case, True, execution) if case.has_cohorts else self._plain
         self._check_air = RangeCheck(
-            [self._fields[name] for name in Air._fields], owner="air_before"
+            [fields_of(case)[name] for name in Air._fields], owner="air_before"
         )
-        self._further = [name for name in self._fields if name not in BASIC_FIELDS]
-        self._shapes: dict[str, tuple[int, ...]] = {}
         self._audit: Audit | None = None
 
-    def initial_state(self, n_columns: int = 1) -> State:
-        """The case's starting state, the same in every column."""
+    def initial_state(self, n_columns: int = 1, *, extended: bool = False) -> State:
+        """The case's starting state, the same in every column.
+
+        The plain state has all droplets on the fixed grid. An `extended` one is that of
+        `parcelbin.run`: it also has the case's cohorts, in `further`, and a cloud in place of any
+        supersaturation of a column's sounding. A step uses what the state has.
+        """
         if n_columns < 1:
             raise ValueError(f"n_columns must be at least 1, not {n_columns}.")
-        return initial.initial_state(self._case, n_columns, self._top_down)
+        column = initial.initial_column(self._case, extended)
+        if extended and "condensation" in self._steppers:
+            form_cloud(self._case, column, self._steppers["condensation"])
+        return initial.side_by_side(self._case, column, n_columns, self._top_down)
 
     def step(
         self, state: State, dt: float, *, air_before: tuple[Array, Array, Array] | None = None
     ) -> Repairs:
         """Advance the state by `dt` seconds, in place, and count the repairs that it needed first.
 
-        An unusable state is refused unchanged.
+        An unusable state is refused unchanged. Unless `run.coupling` is 'once', the processes take
+        turns within a long step.
 
         `air_before` is the temperature, pressure and vapour from before the caller's own dynamics
         changed them in this step. Condensation then meets that change gradually. Without it, all of
@@ -66,51 +80,38 @@ class Microphysics:
         """
         if not 0.0 <= dt < math.inf:
             raise ValueError(f"dt must be a number of seconds from zero up, not {dt}.")
-        self._check(state)
-        before = state.air if air_before is None else Air(*air_before)
-        if air_before is not None:
+        gate = self._extended if state.has_cohorts else self._plain
+        gate.check(state)
+        before = None if air_before is None else Air(*air_before)
+        if before:
             shapes = dict.fromkeys(Air._fields, state.temperature.shape)
             check_layout(before._asdict(), shapes, "air_before")
             self._check_air.check(before)
-        repairs = self._repairer.repair(state)
-        if self._audit:
-            self._audit.run(self._steppers, state, float(dt), before)
-        else:
-            for stepper in self._steppers.values():
-                stepper.step(state, float(dt), before)
+        repairs, n_turns = gate.repair(state), count_turns(dt, self._longest_turn)
+        if self._audit and self._audit.on_start:
+            self._audit.on_start(state, float(dt), before or state.air)
+        for earlier in in_turns(state, before, n_turns):
+            self._take_turn(state, dt / n_turns, earlier)
         return repairs
 
-    def _complete(self, state: State, shapes: dict[str, tuple[int, ...]]) -> None:
-        """A program that knows only the basic fields gets the others at their start values."""
-        if unknown := sorted(state.further.keys() - set(self._further)):
-            raise ValueError(f"state.further has {', '.join(unknown)}, which this case has not.")
-        if missing := [name for name in self._further if name not in state.further]:
-            warn(f"the state lacks {', '.join(missing)}, so these start anew. Keep state.further.")
-            given = {name: by_cell(state[name]) for name in (*Air._fields, "mass", "aerosol_mass")}
-            for name in missing:
-                field, state.further[name] = self._fields[name], np.empty(shapes[name])
-                cells = by_cell(state[name]) if "level" in field.axes else state[name]
-                cells[...] = initial.start_value(field, self._case, given)
+    def _take_turn(self, state: State, dt: float, before: Air | None) -> None:
+        parts = parts_of_turn(state, dt) if self._divides_turns else None
+        if parts is None or parts.max() == 1:
+            self._run_processes(state, dt, before or state.air)
+            return
+        for count in np.unique(parts).tolist():
+            chosen = np.flatnonzero(parts == count)
+            start = Air(*(values.take(chosen, axis=-1) for values in before)) if before else None
+            with some_columns(state, chosen) as some:
+                for earlier in in_turns(some, start, count):
+                    self._run_processes(some, dt / count, earlier or some.air)
 
-    def _check(self, state: State) -> None:
-        cells, shapes = np.shape(state.temperature), self._shapes
-        if len(cells) != 2:
-            raise ValueError("state.temperature must have the shape (level, column).")
-        if shapes.get("temperature") != cells:
-            sizes = self._case.sizes | {"level": cells[0], "column": cells[1]}
-            shapes = self._shapes = array_shapes(self._fields.values(), sizes)
-        if self._further or state.further:
-            check_layout(vars(state), {name: shapes[name] for name in BASIC_FIELDS})
-            self._complete(state, shapes)
-        check_layout(vars(state) | state.further, shapes)
-        self._check_ranges(state)
-        if self._crosses_levels and cells[0] > 1:
-            ground = -1 if self._top_down else 0
-            if np.count_nonzero(state.pressure[-1 - ground] > state.pressure[ground]):
-                raise ValueError(
-                    f"the pressure rises with height, so rain would fall upwards. Set top_down to "
-                    f"{not self._top_down}, or reverse the levels."
-                )
+    def _run_processes(self, state: State, dt: float, before: Air) -> None:
+        if self._audit:
+            self._audit.run(self._steppers, state, dt, before)
+        else:
+            for stepper in self._steppers.values():
+                stepper.step(state, dt, before)
 
 
 def start_audit(model: Microphysics, case: Case) -> Audit:

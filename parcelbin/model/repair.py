@@ -8,8 +8,9 @@ import numpy as np
 from parcelbin.constants import SPHERE, Array, Indices
 from parcelbin.core.case import Case
 from parcelbin.core.process import Execution, Field, Property
-from parcelbin.core.state import State, aerosol_bins, by_cell, particle_bins
+from parcelbin.core.state import State, aerosol_bins, by_cell, cohort_bins, particle_bins
 from parcelbin.model.checks import RangeCheck, property_arrays
+from parcelbin.model.fields import PARTICLE_FIELDS
 from parcelbin.model.repair_kernel import (
     BLOCK,
     FARTHEST_MOVE,
@@ -18,10 +19,12 @@ from parcelbin.model.repair_kernel import (
     repair_cells,
     survey,
 )
+from parcelbin.numerics.water import cell_water
 from parcelbin.simd.threads import share_tiles
 
 _ROUNDING = 1e-9
 _OPEN = 1e200
+_MOST_PROCESSED = 1e8
 
 
 class Repairs(NamedTuple):
@@ -64,6 +67,8 @@ class Repairer:
             np.array([0.0, *(1.0 / one.density for one in components[1:])]),
             np.hstack(tables),
         )
+        # Chemistry can multiply a droplet's solute.
+        self._cohorts = self._dry[0], self._dry[1] * np.array([[1.0], [_MOST_PROCESSED], [1.0]])
 
     def repair(self, state: State) -> Repairs:
         """Raises `StateError`, before any change, for amounts beyond repair."""
@@ -74,6 +79,8 @@ class Repairer:
         if state.aerosol_number.size:
             aerosol = by_cell(state.aerosol_number)[None], by_cell(state.aerosol_mass)[None]
             share_tiles(survey, n_blocks, threads, *aerosol, *self._dry, untidy)
+        if state.has_cohorts:
+            share_tiles(survey, n_blocks, threads, *cohort_bins(state)[:2], *self._cohorts, untidy)
         amounts = [(state[field.name], field.role is not None) for field in self._in_air]
         amounts += [
             (one, True) for index in self._unsigned for one in property_arrays(state, index)
@@ -91,13 +98,20 @@ class Repairer:
             if is_kept:
                 counts[3] += _fill_from_column(values, air_mass, levels)
             np.maximum(values, 0.0, out=values)
-        wet, dry = (
-            [values.reshape(*values.shape[:-1], *air_mass.shape) for values in bins]
-            for bins in (particle_bins(state), aerosol_bins(state))
+        kinds = tuple(
+            WeightedBins._make(
+                [*(one.reshape(*one.shape[:-1], *air_mass.shape) for one in bins), *table]
+            )
+            for bins, table in (
+                (particle_bins(state), self._wet),
+                (aerosol_bins(state), self._dry),
+                (cohort_bins(state), self._cohorts),
+            )
         )
+        water, _, ice = (values.reshape(air_mass.shape) for values in cell_water(state))
         repair_cells(
-            (WeightedBins(*wet, *self._wet), WeightedBins(*dry, *self._dry)),  # type: ignore[call-arg]
-            ColumnAir(state.temperature, state.vapour, air_mass, self._latent_heating),
+            kinds,
+            ColumnAir(state.temperature, state.vapour, water, ice, air_mass, self._latent_heating),
             levels,
             untidy.reshape(air_mass.shape),
             counts,
@@ -107,7 +121,7 @@ class Repairer:
 
 def has_bins(field: Field) -> bool:
     """Whether the repairer's own pass checks its range, as it is large."""
-    return field.name in ("number", "mass", "aerosol_number", "aerosol_mass")
+    return any(field.name in names[:2] for names in PARTICLE_FIELDS)
 
 
 def _is_negative(values: Array) -> bool:

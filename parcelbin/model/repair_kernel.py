@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import LARGEST, TRACE_NUMBER, Array, Indices
-from parcelbin.physics.energy import temperature_after
+from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.simd.compiler import entry_point, inline, routine
 from parcelbin.simd.tiles import next_tile
 
@@ -28,6 +28,8 @@ class WeightedBins(NamedTuple):
 class ColumnAir(NamedTuple):
     temperature: Array
     vapour: Array
+    water: Array  # in all
+    ice: Array
     mass: Array  # kg m-2
     latent_heating: bool
 
@@ -96,7 +98,7 @@ def _fill_from_bins(values: Array, counts: Indices) -> float:
 
 @routine
 def _borrow(
-    kinds: tuple[WeightedBins, WeightedBins],
+    kinds: tuple[WeightedBins, ...],
     air: ColumnAir,
     component: int,
     levels: Indices,
@@ -120,7 +122,7 @@ def _borrow(
 
 @routine
 def _fill_cell(
-    kinds: tuple[WeightedBins, WeightedBins],
+    kinds: tuple[WeightedBins, ...],
     air: ColumnAir,
     here: Indices,
     column: int,
@@ -136,9 +138,11 @@ def _fill_cell(
                 part = _fill_from_bins(bins.mass[category, component, :, level, column], counts)
                 lacking, frozen = lacking + part, frozen + (part if category else 0.0)
         if component == 0 and 0.0 < lacking <= air.vapour[level, column]:
+            had = Water(air.water[level, column], air.vapour[level, column], air.ice[level, column])
             air.vapour[level, column] -= lacking
             if air.latent_heating:
-                warmed = temperature_after(air.temperature[level, column], -lacking, 0.0, frozen)
+                has = Water(had.total, had.vapour - lacking, had.ice + frozen)
+                warmed = temperature_after(air.temperature[level, column], had, has)
                 air.temperature[level, column] = warmed[0]  # the formula gives lanes
         elif lacking > 0.0:
             owed[component] += _borrow(
@@ -181,7 +185,7 @@ def _place_means(
 
 @entry_point
 def repair_cells(
-    kinds: tuple[WeightedBins, WeightedBins],
+    kinds: tuple[WeightedBins, ...],
     air: ColumnAir,
     levels: Indices,
     untidy: Indices,

@@ -1,36 +1,69 @@
-"""The energy that all changes of phase keep, per kg of dry air.
+"""The enthalpy of moist air with its condensate, per kg of dry air. Changes of phase keep it."""
 
-With a constant heat capacity and latent heats that vary with temperature, c_p T + L q is not kept.
-This function of the state is: its differential is that of c_p dT + L_v dq_v - L_f dq_i, times
-L_v(0 C)/L_v, but for a small heat capacity of the ice.
-"""
+from typing import NamedTuple
 
-from parcelbin.constants import HEAT_CAPACITY, MELTING_POINT
+from parcelbin.constants import (
+    DRY_AIR_GAS_CONSTANT,
+    HEAT_CAPACITY,
+    ICE_HEAT_CAPACITY,
+    MELTING_POINT,
+    VAPOUR_GAS_CONSTANT,
+    WATER_HEAT_CAPACITY,
+)
 from parcelbin.physics.thermodynamics import LATENT_HEAT_SLOPE, latent_heat, sublimation_heat
 from parcelbin.simd.compiler import formula
-from parcelbin.simd.functions import log
 from parcelbin.simd.lanes import Real
 
-_LATENT_HEAT = latent_heat(MELTING_POINT)
+
+class Water(NamedTuple):
+    """[kg kg-1]. What is neither vapour nor ice is liquid, that of the haze too."""
+
+    total: Real
+    vapour: Real
+    ice: Real
 
 
 @formula
-def energy(temperature: Real, vapour: Real, ice: Real) -> Real:
-    """[J kg-1], from zero for dry air or liquid water at 0 C."""
-    relative = latent_heat(temperature) * (1.0 / _LATENT_HEAT)
-    sensible = -HEAT_CAPACITY * _LATENT_HEAT / LATENT_HEAT_SLOPE * log(relative)
-    return (
-        sensible
-        + _LATENT_HEAT * vapour
-        - (sublimation_heat(temperature) / relative - _LATENT_HEAT) * ice
-    )
+def heat_capacity(water: Water) -> Real:
+    """[J kg-1 K-1], at constant pressure."""
+    capacity = HEAT_CAPACITY + WATER_HEAT_CAPACITY * water.total - LATENT_HEAT_SLOPE * water.vapour
+    return capacity - (WATER_HEAT_CAPACITY - ICE_HEAT_CAPACITY) * water.ice
+
+
+def adiabatic_exponent(water: Water) -> Real:
+    """Without a change of phase, the temperature goes with this power of the pressure."""
+    return (DRY_AIR_GAS_CONSTANT + VAPOUR_GAS_CONSTANT * water.vapour) / heat_capacity(water)
 
 
 @formula
-def temperature_after(temperature: Real, vapour_change: Real, ice_before: Real, ice: Real) -> Real:
-    """The temperature that keeps the energy when vapour and ice have changed."""
-    wanted = energy(temperature, 0.0, ice_before) - _LATENT_HEAT * vapour_change
-    capacity = (HEAT_CAPACITY - 2400.0 * ice) * _LATENT_HEAT / latent_heat(temperature)
-    for _ in range(5):  # each pass leaves well under a hundredth of the error
-        temperature = temperature + (wanted - energy(temperature, 0.0, ice)) / capacity
-    return temperature
+def water_enthalpy(temperature: Real, water: Water) -> Real:
+    """[J kg-1], from zero for liquid at 0 C."""
+    vaporisation = latent_heat(temperature)
+    sensible = WATER_HEAT_CAPACITY * water.total * (temperature - MELTING_POINT)
+    fusion = sublimation_heat(temperature) - vaporisation
+    return sensible + vaporisation * water.vapour - fusion * water.ice
+
+
+@formula
+def enthalpy(temperature: Real, water: Water) -> Real:
+    return HEAT_CAPACITY * (temperature - MELTING_POINT) + water_enthalpy(temperature, water)
+
+
+@formula
+def temperature_at(wanted: Real, water: Water, guess: Real) -> Real:
+    """The inverse of `enthalpy`."""
+    per_capacity = 1.0 / heat_capacity(water)
+    for _ in range(5):  # the ice's capacity is rough, yet a pass leaves under 1 % of the error
+        guess = guess + (wanted - enthalpy(guess, water)) * per_capacity
+    return guess
+
+
+@formula
+def temperature_after(temperature: Real, before: Water, after: Water) -> Real:
+    return temperature_at(enthalpy(temperature, before), after, temperature)
+
+
+@formula
+def latent_warming(temperature: Real, condensed: Real, after: Water) -> Real:
+    """The same change [K], in closed form for air without ice."""
+    return latent_heat(temperature) * condensed / heat_capacity(after)

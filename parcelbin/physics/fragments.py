@@ -12,8 +12,8 @@ from parcelbin.simd.compiler import formula
 from parcelbin.simd.functions import exp
 from parcelbin.simd.lanes import Real
 
-# m. Below this radius of the smaller drop, a pair that does not coalesce bounces (Jacobson 2011).
-SMALLEST_DISRUPTIVE_RADIUS = 25e-6
+# m. The fragment laws were fitted to no smaller drops. With one, a pair bounces or coalesces.
+SMALLEST_DISRUPTIVE_RADIUS = 175e-6
 # m. Straub's normal ranges were fitted to raindrops; for drizzle their tails would reach to zero.
 SMALLEST_FRAGMENT_RADIUS = 5e-6
 # m. Srivastava's rate does not vanish for small drops, and would shatter cloud droplets.

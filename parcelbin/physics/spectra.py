@@ -56,7 +56,7 @@ def lognormal(
 
     number = number_concentration
     median_radius = geometric_mean_radius
-    width = math.log(geometric_sd)
+    width = max(math.log(geometric_sd), 1e-12)
     with np.errstate(divide="ignore"):
         scaled = np.log(radius_edges / median_radius) / width
     shifted = scaled - 3.0 * width

@@ -7,12 +7,14 @@ from parcelbin.constants import (
     MOLAR_MASS_RATIO,
     REFERENCE_PRESSURE,
     STANDARD_PRESSURE,
+    VAPOUR_HEAT_CAPACITY,
+    WATER_HEAT_CAPACITY,
 )
 from parcelbin.simd.compiler import formula
 from parcelbin.simd.functions import exp, log, maximum, minimum, polynomial, sqrt
 from parcelbin.simd.lanes import Real
 
-LATENT_HEAT_SLOPE = 2370.0  # J kg-1 K-1
+LATENT_HEAT_SLOPE = WATER_HEAT_CAPACITY - VAPOUR_HEAT_CAPACITY  # by Kirchhoff's law
 
 
 @formula
@@ -89,14 +91,6 @@ def sublimation_heat(temperature: Real) -> Real:
     return (
         polynomial(temperature, (46782.5, 35.8925, -0.07414)) + 541.5 * exp(-scaled * scaled)
     ) * (1.0 / 0.018015)
-
-
-@formula
-def latent_warming(temperature: Real, condensed: Real) -> Real:
-    """The integral of c_p dT = L(T) dq [K], so that evaporation undoes condensation exactly."""
-    x = condensed * (-LATENT_HEAT_SLOPE / HEAT_CAPACITY)
-    growth = polynomial(x, (1.0, 1 / 2, 1 / 6, 1 / 24, 1 / 120, 1 / 720))  # (exp(x) - 1)/x
-    return latent_heat(temperature) / HEAT_CAPACITY * condensed * growth
 
 
 @formula

@@ -164,9 +164,15 @@ def _view_as_lanes(typing_context: Any, buffer: Any, shape: Any) -> Any:
 
 
 @allocator
-def lane_zeros(shape: tuple[int, ...]) -> LaneArray:
+def lane_array(shape: tuple[int, ...], is_cleared: bool | np.bool_) -> LaneArray:
     """A new array of lanes."""
     count = 1
     for extent in shape:
         count *= extent
-    return _view_as_lanes(np.zeros((count + 1) * WIDTH), shape)
+    size = (count + 1) * WIDTH
+    return _view_as_lanes(np.zeros(size) if is_cleared else np.empty(size), shape)
+
+
+@allocator
+def lane_zeros(shape: tuple[int, ...]) -> LaneArray:
+    return lane_array(shape, np.bool_(True))  # a literal would be compiled apart

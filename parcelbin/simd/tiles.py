@@ -122,37 +122,46 @@ def _field_arrays(bins: Bins, category: int) -> tuple[Array, Array, Array]:
 
 
 @routine
-def load_amounts(bins: Bins, cells: Indices, amounts: LaneArray) -> None:
-    """Fill `amounts[category, bin, field]`."""
-    is_run, first, n_cells = _is_run(cells), cells[0], bins.number.shape[2]
-    for category in range(amounts.shape[0]):
-        target, field = amounts[category], unsigned(0)
-        for array in _field_arrays(bins, category):
-            for row in range(array.shape[0]):
-                values = array[row]
-                for k in range(unsigned(amounts.shape[1])):
-                    if is_run:
-                        target[k, field] = _load_run(values, signed(k) * n_cells + first)
-                    else:
-                        target[k, field] = load(values[k], cells)
-                field += unsigned(1)
+def load_category(bins: Bins, category: int, cells: Indices, target: LaneArray) -> None:
+    """Fill `target[bin, field]`."""
+    is_run, first, n_cells, field = _is_run(cells), cells[0], bins.number.shape[2], unsigned(0)
+    for array in _field_arrays(bins, category):
+        for row in range(array.shape[0]):
+            values = array[row]
+            for k in range(unsigned(values.shape[0])):
+                if is_run:
+                    target[k, field] = _load_run(values, signed(k) * n_cells + first)
+                else:
+                    target[k, field] = load(values[k], cells)
+            field += unsigned(1)
 
 
 @routine
-def store_amounts(bins: Bins, cells: Indices, amounts: LaneArray) -> None:
-    """The reverse of `load_amounts`."""
-    is_run, first, n_cells = _is_run(cells), cells[0], bins.number.shape[2]
+def store_category(bins: Bins, category: int, cells: Indices, source: LaneArray) -> None:
+    """The reverse of `load_category`."""
+    is_run, first, n_cells, field = _is_run(cells), cells[0], bins.number.shape[2], unsigned(0)
+    for array in _field_arrays(bins, category):
+        for row in range(array.shape[0]):
+            values = array[row]
+            for k in range(unsigned(values.shape[0])):
+                if is_run:
+                    _store_run(values, signed(k) * n_cells + first, source[k, field])
+                else:
+                    store(values[k], cells, source[k, field])
+            field += unsigned(1)
+
+
+@inline
+def load_amounts(bins: Bins, cells: Indices, amounts: LaneArray) -> None:
+    """Fill `amounts[category, bin, field]`."""
     for category in range(amounts.shape[0]):
-        source, field = amounts[category], unsigned(0)
-        for array in _field_arrays(bins, category):
-            for row in range(array.shape[0]):
-                values = array[row]
-                for k in range(unsigned(amounts.shape[1])):
-                    if is_run:
-                        _store_run(values, signed(k) * n_cells + first, source[k, field])
-                    else:
-                        store(values[k], cells, source[k, field])
-                field += unsigned(1)
+        load_category(bins, category, cells, amounts[category])
+
+
+@inline
+def store_amounts(bins: Bins, cells: Indices, amounts: LaneArray) -> None:
+    for category in range(amounts.shape[0]):
+        store_category(bins, category, cells, amounts[category])
 
 
 @inline

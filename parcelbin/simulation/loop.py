@@ -21,7 +21,8 @@ from parcelbin.model.budgets import Budget
 from parcelbin.model.checks import StateError
 from parcelbin.model.fields import rates_of
 from parcelbin.model.microphysics import Microphysics, start_audit
-from parcelbin.simulation.records import PACKED, Recorder
+from parcelbin.numerics.cohorts import dissolve_cohorts
+from parcelbin.simulation.records import OF_LAST_TIME, PACKED, Recorder
 from parcelbin.simulation.restart import Restart
 from parcelbin.simulation.schedule import Step, steps
 from parcelbin.version import VERSION
@@ -54,7 +55,7 @@ class Simulation:
 
     def _start(self, model: Microphysics) -> None:
         self.time, self._cpu_seconds = 0.0, 0.0
-        self.state, self.audit = model.initial_state(), start_audit(model, self.case)
+        self.state, self.audit = model.initial_state(extended=True), start_audit(model, self.case)
         self._budget = Budget(self.case, self.state)
         cloud = Cloud(self.case, model, self.state, self._budget)
         self.motion = DRIVERS[self.case.run.driver].start(cloud)
@@ -63,7 +64,7 @@ class Simulation:
         earlier, saved = restart.earlier, restart.saved
         restart.restore(self.state)
         self._budget.restore(saved)
-        self.motion.memory = {name: restart.packed[name] for name in self.motion.memory}
+        self.motion.resume(restart.packed | restart.hidden)
         self.audit.energy_residual = saved["energy_residual"].item()
         self.time, self._cpu_seconds = restart.time, earlier.attributes["stepping_cpu_seconds"]
         past = {name: one for name, one in earlier.variables.items() if name not in PACKED}
@@ -77,7 +78,7 @@ class Simulation:
             self.motion.advance(step.start, step.length)
         except StateError as error:
             case = self.case
-            level = f" at level {error.level + 1} ({case.layer_centres[error.level]:g} m)"
+            level = f" at level {error.level + 1} ({self.motion.height_of(error.level):g} m)"
             raise NumericalError(
                 f"{case.name}: {self.audit.running or 'the motion of the air'} made "
                 f"{error.array.partition('.')[2]} {error.value:g}{level if case.profile else ''} "
@@ -89,11 +90,16 @@ class Simulation:
     def record(self) -> Values:
         """All output variables at the present time."""
         case, span, rates = self.case, self.time - self._tallied_at, {}
+        supersaturation, merged = self.motion.show(), self.state
+        if self.state.has_cohorts:
+            merged = self.state.copy()
+            dissolve_cohorts(merged, case.grid.mass_edges)
+        shown = merged, self.state, supersaturation
         for name, earlier in self._tallies.items():
             rates[name], earlier[:] = (self.state[name] - earlier) / (span or 1.0), self.state[name]
         self._tallied_at = self.time
         now = Snapshot(
-            case, self.time, self.state, self._budget, self.audit, self.motion, rates, self._kept
+            case, self.time, *shown, self._budget, self.audit, self.motion, rates, self._kept
         )
         for name, group in self._groups.items():
             present = case.groups.get(name)
@@ -136,9 +142,9 @@ class Simulation:
         check_result_fits_memory(self.case)
         records: list[Values] = []
         for record in self.records(on_step):
-            last_state = {"last_state": record.pop("last_state")} if "last_state" in record else {}
+            last = {name: record.pop(name) for name in OF_LAST_TIME if name in record}
             records.append(record)
-        return as_dataset(self.variables, self.fixed | last_state, records, self.attributes())
+        return as_dataset(self.variables, self.fixed | last, records, self.attributes())
 
     def attributes(self) -> Values:
         """The global attributes of the output so far."""
@@ -155,6 +161,7 @@ class Simulation:
             "parcelbin_version": VERSION,
             "format_version": FORMAT_VERSION,
             "restart_layout": self._recorder.layout,
+            **({"hidden_layout": hidden} if (hidden := self._recorder.hidden_layout) else {}),
             "stepping_cpu_seconds": self._cpu_seconds,
             "status": "complete",
             **(self._restart.attributes() if self._restart else {}),

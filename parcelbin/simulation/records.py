@@ -1,6 +1,7 @@
 """The variables of a run's output, and their values at one time.
 
-The ordinary variables hold most of the state, and one more packs the rest for a restart.
+The ordinary variables hold most of the state, and one more packs the rest for a restart. They show
+neither cohorts nor moving layers, so a further one has those, for the last time alone.
 """
 
 from collections.abc import Mapping
@@ -11,7 +12,8 @@ from parcelbin.config.declared import is_written, outputs_of
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.outputs import Constant, Snapshot, Stored, Values, Variable
-from parcelbin.model.fields import process_fields
+from parcelbin.core.state import State
+from parcelbin.model.fields import COHORT_VARIANCE, PARTICLE_FIELDS, process_fields
 
 # With only some of the state among the chosen variables, the second takes the place of the first.
 PACKED = {
@@ -23,11 +25,29 @@ PACKED = {
         ("restart_value",),
         {"units": "1", "long_name": "the rest of the state at the last time, for a restart"},
     ),
+    "hidden_state": Variable(
+        ("hidden_value",),
+        {"units": "1", "long_name": "cohorts and moving layers at the last time, for a restart"},
+    ),
 }
+OF_LAST_TIME = [name for name, variable in PACKED.items() if "time" not in variable.axes]
 
 
 def pack(values: Mapping[str, Array | float]) -> Array:
     return np.concatenate(list(values.values()), axis=None)
+
+
+def layout_of(values: Mapping[str, Array | float]) -> str:
+    return " ".join(f"{name}:{np.size(one)}" for name, one in values.items())
+
+
+def hidden_arrays(state: State) -> Values:
+    """Those that the output does not show as they are."""
+    if not state.has_cohorts:
+        return {}
+    _, drops, cohorts = PARTICLE_FIELDS
+    names = (*drops, *cohorts, COHORT_VARIANCE.name)
+    return {f"apart/{name}": state[name] for name in names if name in state}
 
 
 def unpack(vector: Array, layout: str) -> dict[str, Array]:
@@ -54,6 +74,9 @@ class Recorder:
         self.packed_name, self.layout = "last_state" if self._left_out else "restart_values", ""
 
         self.variables = {self.packed_name: PACKED[self.packed_name]}  # those that are written
+        self.hidden_layout = ""
+        if case.has_cohorts or case.has_moving_layers:
+            self.variables["hidden_state"] = PACKED["hidden_state"]
         labels = [one for one in constants.values() if one.is_label]
         for name, output in outputs.items():
             if is_written(output, case):
@@ -70,10 +93,14 @@ class Recorder:
         budget = now.budget.saved()
         parts = (
             {name: now.state[name] for name in self.packed_fields}
-            | {"entered": budget["entered"], **now.motion.memory, **budget}
+            | {"entered": budget["entered"], **now.motion.memory(), **budget}
             | {"energy_residual": now.audit.energy_residual}
             | {name: values[name] for name in self._left_out}
         )
         values[self.packed_name] = pack(parts)
-        self.layout = self.layout or " ".join(f"{key}:{np.size(one)}" for key, one in parts.items())
+        self.layout = self.layout or layout_of(parts)
+        if "hidden_state" in self.variables:
+            hidden = {"time": now.time} | hidden_arrays(now.apart) | now.motion.hidden_state()
+            values["hidden_state"] = pack(hidden)
+            self.hidden_layout = self.hidden_layout or layout_of(hidden)
         return values

@@ -14,7 +14,7 @@ from parcelbin.core.outputs import Values
 from parcelbin.core.state import BASIC_FIELDS, State
 from parcelbin.errors import InputError, warn
 from parcelbin.io.netcdf import Recording
-from parcelbin.simulation.records import PACKED, Recorder, pack, unpack
+from parcelbin.simulation.records import Recorder, hidden_arrays, pack, unpack
 
 _ROUNDING = 1e-10  # another processor computes a grid or a sounding with other last bits
 # What must fit: a variable, what it stands for, and the groups that set it.
@@ -86,7 +86,7 @@ class Restart:
         attributes, self.last = self.earlier.attributes, self.earlier.last_record()
         self._layout = attributes.get("restart_layout")
         found = self.earlier.fixed | self.last
-        vectors = [found[name] for name in PACKED if name in found]
+        vectors = [found[name] for name in ("restart_values", "last_state") if name in found]
         if not (self._layout and vectors and self.last) or np.isnan(vectors[0]).all():
             raise InputError(
                 f"{path}: holds no state to restart from. Give a file of `parcelbin run`."
@@ -111,6 +111,23 @@ class Restart:
         ]:
             warn(f"{path}: gives the state, so the new {', '.join(starting)} cannot change it.")
         self.is_same_run = set(changed) <= {("run", "t_end")}
+        self.hidden = self._hidden_parts()
+
+    def _hidden_parts(self) -> dict[str, Array]:
+        layout, vector = (
+            self.earlier.attributes.get("hidden_layout"),
+            self.earlier.fixed.get("hidden_state"),
+        )
+        parts = unpack(vector, layout) if layout and vector is not None else {}
+        if parts and parts["time"].item() == self.time:
+            return parts
+        if layout:
+            warn(
+                f"{self.earlier.path}: has no cohorts or moving layers for {self.time:g} s, as it "
+                "is cut short or lacks hidden_state. The run goes on with its droplets in the "
+                "fixed bins, where they rain sooner."
+            )
+        return {}
 
     def _misfits(self, changed: list[tuple[str, str]]) -> Iterator[str]:
         case, old, new = self._case, self.earlier.fixed, self._recorder.fixed
@@ -140,6 +157,9 @@ class Restart:
                     f"{self.earlier.path}: has no {name} that fits this case. Give a whole file "
                     "of `parcelbin run`, and the same sizes."
                 )
+        for name, target in hidden_arrays(state).items():
+            if name in self.hidden:
+                target[...] = self.hidden[name].reshape(target.shape)
 
     def attributes(self) -> Values:
         """What the new file must tell of its past."""
@@ -163,4 +183,6 @@ class Restart:
             elif vector is not None and name == "restart_values":
                 old = unpack(vector, self._layout or "")
                 record[name] = pack({key: old.get(key, one) for key, one in absent.items()})
-            yield record
+            yield record | (
+                {"hidden_state": first["hidden_state"]} if "hidden_state" in first else {}
+            )

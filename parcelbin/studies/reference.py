@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 Runner = Callable[[Case, str], "Dataset"]  # runs a case, and may show the label meanwhile
 
 _BOX_STEP = 4.0  # s, for the reference of a box with collisions alone
+_ENOUGH_COHORTS = 400
 
 
 class Reference(NamedTuple):
@@ -39,6 +40,24 @@ def finer_grid(case: Case, factor: int) -> dict[str, Any]:
     if n_bins := case.groups["grid"].n_bins:
         return {"grid.n_bins": factor * n_bins}
     return {"grid.bins_per_doubling": factor * case.grid.bins_per_doubling}
+
+
+def finer_cohorts(case: Case, factor: int) -> dict[str, Any]:
+    """Those that split the dry-size bins too, up to a count that resolves any mode."""
+    if not case.has_cohorts:
+        return {}
+    count = case.groups["aerosol"].bins_per_mode
+    return {"aerosol.bins_per_mode": max(min(factor * count, _ENOUGH_COHORTS), count)}
+
+
+def finer_layers(case: Case, factor: int) -> dict[str, Any]:
+    column = case.groups.get("column")
+    if column and column.layer_edges:
+        places = np.arange(factor * column.n_levels + 1) / factor
+        return {
+            "column.layer_edges": np.interp(places, range(column.n_levels + 1), case.layer_edges)
+        }
+    return {"column.n_levels": factor * column.n_levels} if column else {}
 
 
 def only_collides(case: Case) -> bool:
@@ -103,8 +122,9 @@ def run_reference(refined: Case, runner: Runner) -> Reference:
         raise InputError(
             f"{refined.name}: has no drops at any output time. Choose a case with a cloud."
         )
+    solver = f"{settings.solver}, " if (settings := refined.groups.get("coagulation")) else ""
     description = (
-        f"a refined run ({refined.groups['coagulation'].solver}, "
+        f"a refined run ({solver}"
         f"{refined.grid.bins_per_doubling:.3g} bins per doubling, dt = {refined.run.dt:g} s)"
     )
     return Reference(description, refined.grid, spectra)

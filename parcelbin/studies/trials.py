@@ -1,7 +1,7 @@
 """One case under several solvers, or at several resolutions."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +10,16 @@ from parcelbin.config.loading import vary_case
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.errors import InputError
+from parcelbin.model.coupling import longest_turn
 from parcelbin.results.accuracy import mass_spectra, worst_errors
+from parcelbin.results.outcome import outcome
 from parcelbin.studies.reference import (
     Reference,
     Runner,
     analytic_reference,
+    finer_cohorts,
     finer_grid,
+    finer_layers,
     only_collides,
     refined_case,
     run_reference,
@@ -30,6 +34,7 @@ class Trial(NamedTuple):
     errors: Array  # the `MEASURES` of `accuracy`
     mass_drift: float
     cpu_seconds: float
+    outcome: dict[str, float]
 
 
 class Study(NamedTuple):
@@ -37,8 +42,8 @@ class Study(NamedTuple):
     trials: dict[str, Trial]
 
 
-def _check(case: Case) -> None:
-    if "coagulation" not in case.groups:
+def _check(case: Case, needs_solver: bool = True) -> None:
+    if needs_solver and "coagulation" not in case.groups:
         raise InputError(f"{case.name}: has no solver to judge. Add &coagulation.")
     if (parcel := case.groups.get("parcel")) and (
         parcel.buoyant or parcel.stop_above_peak or parcel.stop_height
@@ -60,7 +65,8 @@ def _judge(cases: Mapping[str, Case], reference: Reference, runner: Runner) -> S
         drift = float(np.abs(result.water_budget_residual).max())
         if only_collides(case):  # the vapour, which is far more, would hide it
             drift = float(np.abs(spectra.sum(axis=1) / spectra[0].sum() - 1.0).max())
-        trials[label] = Trial(case, spectra, errors, drift, result.attrs["stepping_cpu_seconds"])
+        seconds = result.attrs["stepping_cpu_seconds"]
+        trials[label] = Trial(case, spectra, errors, drift, seconds, outcome(result))
     return Study(reference, trials)
 
 
@@ -79,33 +85,51 @@ def compare(case: Case, solvers: Sequence[str], runner: Runner) -> Study:
     return _judge(cases, reference, runner)
 
 
-def converge(case: Case, n_levels: int, grid: bool, step: bool, runner: Runner) -> Study:
-    """Halve the bins' width, the step or both, from one level to the next."""
-    _check(case)
-    dt = min(case.run.dt, case.run.output_interval, case.run.t_end)
+def converge(case: Case, n_levels: int, refined: Collection[str], runner: Runner) -> Study:
+    """From one level to the next, halve all that is `refined`: "grid", "layers" and "step"."""
+    _check(case, needs_solver=not case.profile)
+    if set(refined) == {"layers"} and not case.profile:
+        raise InputError(f"{case.name}: has no layers to refine. Choose another --refine.")
+    turn = longest_turn(case, with_driver=case.run.driver != "box")
+    dt = min(case.run.dt, case.run.output_interval, case.run.t_end, turn)
 
     def level(factor: int) -> Case:
+        settings = {
+            "run.dt": dt / factor if "step" in refined else dt,
+            "run.output_variables": None,
+        }
+        if "grid" in refined:
+            settings |= finer_grid(case, factor) | finer_cohorts(case, factor)
         return vary_case(
-            case, finer_grid(case, factor if grid else 1) | {"run.dt": dt / factor if step else dt}
+            case, settings | (finer_layers(case, factor) if "layers" in refined else {})
         )
 
     levels = [level(2**index) for index in range(n_levels)]
-    cases = {
-        f"{one.grid.bins_per_doubling:.3g} per doubling, dt = {one.run.dt:g} s": one
-        for one in levels
-    }
+    cases = {_resolution(one): one for one in levels}
     finest = 2 ** (n_levels - 1)
-    if not grid:  # the grid's error would hide the step's
+    if case.profile:  # where one more level would take ten times as long as all of these
+        results = {label: runner(one, label) for label, one in reversed(cases.items())}
+        reference = run_reference(levels[-1], lambda one, _: results[_resolution(one)])
+        reference = reference._replace(description="the last level")
+        return _judge(cases, reference, lambda _, label: results[label])
+    if "grid" not in refined:  # the grid's error would hide the step's
         reference = run_reference(level(16 * finest), runner)
     else:
         reference = analytic_reference(case, finest) or run_reference(
-            refined_case(case, 2 * finest, levels[-1].run.dt), runner
+            refined_case(levels[-1], 2, levels[-1].run.dt), runner
         )
     return _judge(cases, reference, runner)
 
 
+def _resolution(case: Case) -> str:
+    layers = f"{case.layer_centres.size} layers, " if case.profile else ""
+    return f"{case.grid.bins_per_doubling:.3g} per doubling, {layers}dt = {case.run.dt:g} s"
+
+
 def observed_orders(study: Study) -> Array:
-    """(level after the first, measure): how many times the error halves from the level before."""
+    """(level, measure), for the last levels: how often the error halves from the level before."""
     errors = np.array([trial.errors for trial in study.trials.values()])
+    if next(iter(study.trials.values())).case.profile:  # whose last level is the reference
+        errors = -np.diff(errors, axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.log2(errors[:-1] / errors[1:])

@@ -12,7 +12,7 @@ import xarray
 
 import parcelbin
 from parcelbin.constants import WATER_SPHERE
-from validation.activation import ACTIVATION, activation_figures, activation_run
+from validation.parcels import ACTIVATION, expected_figures, parcel_figures, run_parcel
 from validation.runs import ignoring_warnings
 
 COMMAND = [sys.executable, "-m", "parcelbin", "run", "--quiet"]
@@ -184,16 +184,19 @@ def cells(peer):
 
 
 def parcels(peer):
+    solutions = [expected_figures(*case) for case in ACTIVATION]
+
     def ours(settings, rise):
         seconds, worst = 0.0, np.zeros(2)
-        for updraft, modes, expected in ACTIVATION:
-            runs = [activation_run(updraft, modes, rise, settings) for _ in range(5)]
+        for case, expected in zip(ACTIVATION, solutions, strict=True):
+            runs = [run_parcel(*case, rise_per_step=rise, overrides=settings) for _ in range(5)]
             seconds += min(run.stepping_cpu_seconds for run in runs)
-            worst = np.maximum(worst, abs(activation_figures(runs[0]) / expected - 1)[:2])
+            worst = np.maximum(worst, abs(np.divide(parcel_figures(runs[0]), expected) - 1)[:2])
         assert (worst <= (0.03, 0.05)).all()
         return seconds, f"{1e3 * seconds:.1f} ms: {100 * worst[0]:.1f} % and {100 * worst[1]:.1f} %"
 
-    cases = [case[:2] for case in ACTIVATION]
+    in_their_units = np.array([1e-6, 1e6, 1.0, 1.0])  # cm-3 and um
+    cases = [(updraft, (modes * in_their_units).tolist()) for updraft, modes in ACTIVATION]
     cheap, usual = (
         ours(
             {"aerosol.bins_per_mode": 24, "grid.bins_per_doubling": 1, "grid.radius_max": 1e-4},
@@ -220,11 +223,11 @@ def kid(peer):
         "kid", height=start.height.values.tolist(), density=start.dry_air_density.values.tolist()
     )
     like_theirs = {"coagulation.kernel": "geometric", "breakup": None}
-    coarse = {"run.dt": 10, "grid.bins_per_doubling": 1}
+    coarse = {"grid.bins_per_doubling": 1}
     for work, settings in (
         ("KiD warm1 as shipped", {}),
         ("KiD warm1 with PySDM's physics", like_theirs),
-        ("That with `dt` = 10 s, 1 bin per doubling", like_theirs | coarse),
+        ("That with 1 bin per doubling", like_theirs | coarse),
     ):
         result = min(
             (parcelbin.run("kid_warm1", settings, threads=1) for _ in range(2)),

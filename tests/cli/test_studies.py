@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -45,3 +46,42 @@ def test_a_study_that_cannot_finish_does_not_start(command, words, message):
     result = command(*words)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def outcomes(output, first_word):
+    """The rows of a table of outcomes: droplets, onset, rain and path, and perhaps the time."""
+    lines = output.rpartition("drops (mg-1)")[2].splitlines()
+    return [re.split(r"\s{2,}", line.strip()) for line in lines if re.search(first_word, line)]
+
+
+def test_compare_without_solvers_shows_what_a_hosts_numerics_cost(command, tmp_path):
+    result = command("compare", "kid_warm1", "--set", "column.n_levels=30", "--set", "run.dt=30")
+    assert result.exit_code == 0, result.stderr
+    rows = {label: figures for label, *figures in outcomes(result.stdout, r"\d$")}
+    assert list(rows) == [
+        "default",
+        "fixed bins",
+        "fixed layers",
+        "one turn in each dt",
+        "all, as in a host",
+    ]
+    assert float(rows["fixed bins"][1]) < float(rows["default"][1]) - 200.0
+    assert (tmp_path / "output" / "kid_warm1_compare.png").exists()
+
+
+def test_compare_says_when_a_hosts_numerics_are_the_same(command):
+    result = command("compare", "hall_box")
+    assert (result.exit_code, "--solvers" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("edges", [[], ["--set", "column.layer_edges=0,500,800,1200,2000,3000"]])
+def test_converge_refines_a_columns_layers_with_its_bins_and_its_step(command, edges):
+    layers = edges or ["--set", "column.n_levels=5"]
+    coarse = "--set", "grid.bins_per_doubling=0.5", "--set", "run.t_end=900", "--set", "run.dt=900"
+    result = command("converge", "kid_warm1", *layers, *coarse)
+    assert result.exit_code == 0, result.stderr
+    assert [row[0] for row in outcomes(result.stdout, "per doubling")[:3]] == [
+        "0.5 per doubling, 5 layers, dt = 5 s",
+        "1 per doubling, 10 layers, dt = 2.5 s",
+        "2 per doubling, 20 layers, dt = 1.25 s",
+    ]

@@ -114,7 +114,7 @@ def test_all_mistakes_are_named_at_once(write):
         ("hall_box", {"coagulation.solver": "berry_reinhardt"}, "does not conserve"),
         ("mixed_box", {"air.temperature": 290}, "will not melt"),
         ("activation_parcel", {"aerosol.number_concentration": 100}, "multiply by 1e6"),
-        ("kid_warm1", {"run.dt": 30}, "accurate rain"),
+        ("kid_warm1", {"run.dt": 30, "run.coupling": "once"}, "accurate rain"),
     ],
 )
 def test_doubtful_settings_are_warned_of(name, overrides, doubt):

@@ -55,7 +55,8 @@ def test_it_runs_warns_and_is_written(command, write):
 def test_a_property_moves_as_a_tracer_does_and_adds_no_mass(column, coagulation):
     groups = *ALL, "freezing splintering = .true.", f"coagulation {coagulation}"
     result, plain = parcelbin.run(column(*groups, "dye")), parcelbin.run(column(*groups))
-    same_bits(result[list(plain)].drop_vars("restart_values"), plain.drop_vars("restart_values"))
+    packed = ["restart_values", "hidden_state"]
+    same_bits(result[list(plain)].drop_vars(packed), plain.drop_vars(packed))
     # The particles start with 0.01 of their mass as the tracer.
     pairs = [(f"{kind}_tag", f"{kind}_component_mass") for kind in (*KINDS, "aerosol")]
     for tag, mass in [*pairs, ("deposited_tag", "deposited_component_mass")]:
@@ -69,18 +70,20 @@ def test_a_property_moves_as_a_tracer_does_and_adds_no_mass(column, coagulation)
     assert abs(result.tag_budget_residual).max() < 1e-12
 
 
-def test_the_air_carries_a_field_as_it_does_the_vapour(write):
+@pytest.mark.parametrize("layers", ["moving", "fixed"])
+def test_the_air_carries_a_field_as_it_does_the_vapour(write, layers):
     """Both start in proportion to the pressure, and the air that enters is like them."""
     heights = np.linspace(0.0, 1200.0, 13)
     settings = {"run.driver": "column", "run.t_end": 300.0, "forcing.shape": "constant"}
-    settings |= {"column.top": 1200.0, "column.n_levels": 6, "column.height": heights}
+    settings |= {"column.top": 1200.0, "column.n_levels": 12, "column.height": heights}
+    settings["column.layers"] = layers
     settings |= {"column.theta": [300.0] * 13, "column.vapour": 1e-3 * (1.0 - heights / 9000.0)}
     result = parcelbin.run(write("&dye in_air = 1e-3 /"), settings)
     rise = {
         name: result[name][-1] - result[name][0] for name in ("airborne_dye", "vapour_mixing_ratio")
     }
     slope = {name: result[name][0].differentiate("height") for name in rise}
-    lifted = [(-rise[name] / slope[name]).values[-2] for name in rise]
+    lifted = [(-rise[name] / slope[name]).values[-4] for name in rise]
     assert lifted[1] == pytest.approx(2.0 * 300.0 / 1.1, rel=0.05)  # the flux over the density
     assert lifted[0] == pytest.approx(lifted[1], rel=0.03)
     assert abs(result.dye_budget_residual).max() < 1e-13

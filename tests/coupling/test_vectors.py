@@ -7,7 +7,7 @@ import xarray
 import parcelbin
 from parcelbin.core.state import BASIC_FIELDS
 from parcelbin.coupling.vectors import VECTOR_FORMAT_VERSION
-from tests.support import RAINING_COLUMN
+from tests.support import AS_IN_A_HOST, RAINING_COLUMN
 
 DISCRETE = {
     "coagulation.solver": "kovetz_olund",
@@ -108,7 +108,8 @@ def test_the_step_is_that_of_the_model_on_a_real_run(vectors, verdict):
     model.step(state, step["dt"].item(), air_before=air)
     np.testing.assert_array_equal(state.mass[..., 0], step.after_mass)
     np.testing.assert_array_equal(
-        state.number[0, :, :, 0].T, parcelbin.run("bomex_rain", settings).liquid_number[-1]
+        state.number[0, :, :, 0].T,
+        parcelbin.run("bomex_rain", settings | AS_IN_A_HOST).liquid_number[-1],
     )
     assert verdict(given)[0] == 0
 

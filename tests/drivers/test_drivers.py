@@ -3,7 +3,7 @@ import pytest
 
 import parcelbin
 from parcelbin.config.shipped import shipped_cases
-from parcelbin.drivers.column.forcing import Motion
+from parcelbin.drivers.column.forcing import MassFlux
 from parcelbin.physics.thermodynamics import dry_air_density
 from tests.support import approx, assert_balanced, run_despite_warnings
 
@@ -128,7 +128,7 @@ def test_kid_updrafts_have_their_check_values(name, height, time, speed):
     case = parcelbin.load_case(name, {"column.n_levels": 240})
     edge = int(np.argmin(abs(case.layer_edges - height)))
     density = dry_air_density(*case.initial_air(case.layer_edges))[edge]
-    assert Motion(case).lifted(time - 0.5, time + 0.5)[edge] / density == approx(speed, rel=5e-4)
+    assert MassFlux(case).lifted(time - 0.5, time + 0.5)[edge] / density == approx(speed, rel=5e-4)
 
 
 def test_a_column_has_the_pressure_of_the_standard_atmosphere():

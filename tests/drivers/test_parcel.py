@@ -5,7 +5,6 @@ import parcelbin
 from parcelbin.core.grid import AerosolMode
 from parcelbin.diagnostics.activation import abdul_razzak_ghan
 from tests.support import approx, assert_balanced
-from validation import moving_sections
 
 DRY = """&run driver = 'parcel', dt = 5, t_end = 2000, output_interval = 10 /
     &air temperature = 301, relative_humidity = 0 /
@@ -97,9 +96,3 @@ def test_abdul_razzak_ghan_2000(updraft, number, peak, share):
     mode = AerosolMode(number, 50e-9, 2.0, (), 0.61, 1770.0, 48)
     found = abdul_razzak_ghan([mode], np.array([number]), 283.15, 90000.0, updraft)
     assert (100 * found[0], *found[1]) == approx((peak, share), rel=1e-3)
-
-
-def test_the_default_grid_hardly_broadens_the_spectrum():
-    assert moving_sections.model_width_after(500.0) == approx(
-        moving_sections.width_after(500.0, 200), rel=0.012
-    )

@@ -24,7 +24,7 @@ def golovin_study(solver):
     settings = {"coagulation.solver": solver, "coagulation.time_scheme": "rk4", "run.dt": 30}
     settings |= {"run.t_end": 2400, "run.output_interval": 2400, "grid.radius_max": 3e-3}
     case = parcelbin.load_case("golovin_box", settings)
-    return converge(case, 3, True, True, lambda one, _: run_despite_warnings(one, None))
+    return converge(case, 3, ("grid", "step"), lambda one, _: run_despite_warnings(one, None))
 
 
 def test_bimgq_converges_at_a_rate_like_that_of_berry_reinhardt():

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from parcelbin.constants import HEAT_CAPACITY, SPHERE, WATER_DENSITY
-from parcelbin.physics import growth, koehler, thermodynamics
+from parcelbin.constants import SPHERE, WATER_DENSITY
+from parcelbin.physics import energy, growth, koehler, thermodynamics
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from tests.support import approx
 
@@ -21,12 +21,16 @@ def test_saturation_pressure_matches_murphy_koop_2005(temperature, published):
 
 @given(st.floats(230, 310), st.floats(0, 0.02))
 def test_latent_warming_integrates_the_latent_heat(temperature, condensed):
-    def slope(_, t):
-        return condensed * thermodynamics.latent_heat(t) / HEAT_CAPACITY
+    def slope(done, t):
+        liquid = 0.02 + done * condensed
+        capacity = 1005.0 + 1850.0 * (0.05 - liquid) + 4220.0 * liquid
+        return condensed * thermodynamics.latent_heat(t) / capacity
 
     exact = solve_ivp(slope, (0, 1), [temperature], rtol=1e-12, atol=1e-12).y[0, -1]
-    warmed = temperature + thermodynamics.latent_warming(temperature, condensed)
+    before, after = energy.Water(0.05, 0.03, 0.0), energy.Water(0.05, 0.03 - condensed, 0.0)
+    warmed = temperature + energy.latent_warming(temperature, condensed, after)
     assert warmed == approx(exact, abs=1e-8)
+    assert energy.temperature_after(temperature, before, after) == approx(exact, abs=1e-8)
 
 
 @pytest.mark.parametrize(

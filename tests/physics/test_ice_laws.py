@@ -91,8 +91,9 @@ def test_large_graupel_has_the_power_law_and_a_tiny_crystal_stokes_law():
 @given(st.floats(200, 272))
 def test_the_energy_has_the_three_latent_heats(temperature):
     def heat(vapour_change, ice_change):
-        after = energy.temperature_after(temperature, 1e-7 * vapour_change, 0.0, 1e-7 * ice_change)
-        return 1005 * (after - temperature) / 1e-7
+        after = energy.Water(2e-7, 1e-7 * (1 + vapour_change), 1e-7 * ice_change)
+        warmed = energy.temperature_after(temperature, energy.Water(2e-7, 1e-7, 0.0), after)
+        return 1005 * (warmed - temperature) / 1e-7
 
     vaporisation, sublimation = (
         thermodynamics.latent_heat(temperature),

@@ -9,16 +9,26 @@ GASES = {f"chemistry.{gas}": 1e-9 for gas in ("so2", "h2o2", "o3", "nh3", "hno3"
 
 
 def test_the_parcel_of_kreidenweis_2003():
-    result = parcelbin.run("sulfate_parcel", {"run.output_interval": 649})
+    """Droplets that share their bins are nearly bulk water, for which there is a solution."""
+    settings = {"run.output_interval": 649, "condensation.droplets": "bins"}
+    result = parcelbin.run("sulfate_parcel", settings)
     assert_balanced(result)
     end = result.isel(time=-1)
-    # The paper has 2.17 g/kg. The rest is from an independent solution in bulk water.
+    # The paper has 2.17 g/kg. The rest is from that solution, whose heat capacity is dry.
     assert end.liquid_water.item() == approx(2.17e-3, rel=0.02)
-    assert end.air_temperature.item() == approx(278.0, abs=0.05)
-    assert end.air_pressure.item() == approx(81210, abs=5)
+    assert end.air_temperature.item() == approx(278.0, abs=0.15)
+    assert end.air_pressure.item() == approx(81210, abs=10)
     assert end.sulfate_produced.item() == approx(145e-12, rel=0.01)
     assert end.ph.item() == approx(4.88, abs=0.005)
     assert result.attrs["cloud_base_height"] == approx(98, abs=1)
+
+
+def test_cohorts_make_the_sulphate_of_that_papers_size_resolved_models():
+    result = parcelbin.run(
+        "sulfate_parcel", {"run.output_interval": 649, "aerosol.bins_per_mode": 96}
+    )
+    assert_balanced(result)
+    assert 160e-12 < result.sulfate_produced[-1] < 180e-12
 
 
 def test_pure_water_takes_the_ph_of_carbonic_acid(write):

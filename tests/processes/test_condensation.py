@@ -7,18 +7,23 @@ from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import growth
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from tests.support import approx, assert_balanced
-from validation.activation import ACTIVATION, activated
+from validation.parcels import ACTIVATION, expected_figures, parcel_figures, run_parcel
 
 
-@pytest.mark.parametrize("rise_per_step", [1.0, 10.0])
-@pytest.mark.parametrize(("updraft", "modes", "expected"), ACTIVATION)
-def test_activation_meets_a_moving_section_solution(updraft, modes, expected, rise_per_step):
-    errors = activated(updraft, modes, rise_per_step) / expected - 1
-    np.testing.assert_array_less(abs(errors), [0.005, 0.011, 5e-4])  # peak, droplets, water
+@pytest.mark.parametrize(("updraft", "modes"), ACTIVATION)
+def test_activation_meets_a_moving_section_solution(updraft, modes):
+    expected = expected_figures(updraft, modes, n_sections=2000, rise_per_step=0.01)
+    for rise_per_step in (1.0, 10.0):
+        found = parcel_figures(run_parcel(updraft, modes, rise_per_step=rise_per_step))
+        errors = np.divide(found, expected)[:3] - 1
+        np.testing.assert_array_less(abs(errors), [0.005, 0.011, 5e-4])  # peak, droplets, water
 
 
 def test_droplet_number_rises_with_every_small_step_in_updraft():
-    numbers = [activated(w, ACTIVATION[1][1], 10.0)[1] for w in np.geomspace(0.05, 10, 60)]
+    numbers = [
+        run_parcel(updraft, ACTIVATION[1][1], rise_per_step=10.0).droplet_number[-1].item()
+        for updraft in np.geomspace(0.05, 10, 60)
+    ]
     rises = np.diff(numbers)
     assert rises.min() > 0
     assert abs(np.diff(rises)).max() < 0.5 * rises.mean()
@@ -84,6 +89,7 @@ def test_an_evaporated_cloud_returns_every_particle_with_its_solute():
     assert state.aerosol_mass[1].sum() == approx(start.aerosol_mass[1].sum(), rel=1e-11)
 
 
+@pytest.mark.filterwarnings("ignore:.*narrower than a bin")
 def test_a_raindrop_evaporates_as_the_ventilated_growth_law_says(write):
     text = """&run driver = 'box', dt = 100, t_end = 100 / &air relative_humidity = 0.5 /
         &grid bins_per_doubling = 8 / &condensation /

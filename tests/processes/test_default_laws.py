@@ -8,6 +8,8 @@ from parcelbin.physics.kernels.gravity import geometric
 from tests.support import approx
 from validation.drop_pairs import pair
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*narrower than a bin")
+
 
 def two_sizes(write, small, large, groups):
     """Losses and rebounds per m3 and second, where the product of the concentrations is one."""

@@ -16,6 +16,7 @@ GRAUPEL = {
     "graupel.mass_concentration": 1e-4,
     "graupel.mean_mass_radius": 4e-4,
 }
+ONE_SIZE = pytest.mark.filterwarnings("ignore:.*narrower than a bin")
 
 
 def narrow(category, number, radius):
@@ -83,7 +84,9 @@ def test_three_categories_keep_components_energy_and_a_uniform_tracer(solver, n_
         assert end[f"{name}_component_mass"].values[2] == approx(1e-5 * mass, rel=1e-9, abs=1e-30)
     assert end.graupel_component_mass[1].sum() > 0.0  # sulphate, which only the droplets had
     fusion = thermodynamics.sublimation_heat(263.15) - thermodynamics.latent_heat(263.15)
-    warming = fusion / 1005 * (start.liquid_water - end.liquid_water).item()
+    capacity = 1005 + 1850 * end.vapour_mixing_ratio + 4220 * end.liquid_water
+    capacity = (capacity + 2030 * (end.ice_water + end.graupel_water)).item()
+    warming = fusion / capacity * (start.liquid_water - end.liquid_water).item()
     assert (end.air_temperature - 263.15).item() == approx(warming, rel=0.003)
 
 
@@ -108,6 +111,7 @@ def test_ice_grows_at_the_expense_of_the_drops(dt):
 
 
 @pytest.mark.parametrize("radius", [1e-4, 5e-4])
+@ONE_SIZE
 def test_graupel_gains_what_the_capacitance_formula_gives(box, radius):
     """Pruppacher and Klett (1997), chapter 13, at -15 C, 800 hPa and water saturation."""
     result = box(258.15, 0.1, narrow("graupel", 1, radius) + "&condensation /", pressure=80000)
@@ -200,11 +204,13 @@ def test_demott_nuclei_freeze_droplets(box):
 def test_melting_ends_at_the_melting_point_or_with_the_ice(box):
     plenty = box(273.65, 1800, narrow("ice", 1e6, 1e-4) + "&melting /")
     assert plenty.air_temperature[-1] >= 273.15
-    assert plenty.liquid_water[-1].item() == approx(0.5 * 1005 / 3.337e5, rel=0.01)
+    capacity = (1005 + 1850 * plenty.vapour_mixing_ratio + 2100 * plenty.ice_water)[0].item()
+    assert plenty.liquid_water[-1].item() == approx(0.5 * capacity / 3.337e5, rel=0.01)
     assert box(283.15, 600, narrow("graupel", 100, 5e-4) + "&melting /").graupel_water[-1] < 1e-12
 
 
 @pytest.mark.parametrize(("temperature", "per_kilogram"), [(268.15, 3.5e8), (263.15, 0.0)])
+@ONE_SIZE
 def test_riming_makes_splinters_near_minus_5(box, temperature, per_kilogram):
     groups = narrow("liquid", 1e7, 1e-5) + narrow("graupel", 100, 5e-4) + "&coagulation /"
     result = box(temperature, 5, groups + "&freezing immersion = F, splintering = T /")
@@ -213,6 +219,7 @@ def test_riming_makes_splinters_near_minus_5(box, temperature, per_kilogram):
     assert result.ice_number[-1].sum().item() == approx(per_kilogram * rime, rel=1e-3)
 
 
+@ONE_SIZE
 def test_rebound_and_aggregation_share_the_collisions_of_crystals(box):
     groups = narrow("ice", 1e4, 5e-5) + "&coagulation kernel = 'constant', sticking = 'lin' /"
     result = box(258.15, 1, groups)

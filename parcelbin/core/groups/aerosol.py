@@ -9,6 +9,7 @@ from parcelbin.core.problems import Problems
 from parcelbin.physics.substances import KNOWN_SUBSTANCES
 
 USUAL_BINS_PER_MODE = 48
+NARROWEST_MODE = 1.001  # as its bins need a width
 _FEW_PARTICLES = 1e5  # m-3
 _MODES = ("number_concentration", "geometric_mean_radius", "geometric_sd")
 _IN_MODES = Condition(
@@ -62,7 +63,12 @@ class Aerosol(Settings):
         (), "Median dry radius", "m", (5e-10, 5e-5), when=_IN_MODES, required=True
     )
     geometric_sd: Numbers = key(
-        (), "Geometric standard deviation", "", (1.001, 4.0), when=_IN_MODES, required=True
+        (),
+        f"Geometric standard deviation; less than {NARROWEST_MODE} counts as that",
+        "",
+        (1.0, 4.0),
+        when=_IN_MODES,
+        required=True,
     )
     file: str | None = key(None, FILE_TEXT, is_path=True)
     record: int = key(

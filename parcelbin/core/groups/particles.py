@@ -102,7 +102,7 @@ class Particles(Settings):
         (), "geometric_mean_radius", "Median radius", "m", (1e-8, 1e-2)
     )
     geometric_sd: Numbers = _mode_key(
-        (), "geometric_sd", "Geometric standard deviation", "", (1.001, 4.0)
+        (), "geometric_sd", "Geometric standard deviation", "", (1.0, 4.0)
     )
     rain_rate_mm_h: Numbers = _mode_key(
         (), "rain_rate_mm_h", "Rain rate that sets the slope", "mm h-1", (1e-3, 1000.0)
@@ -242,6 +242,24 @@ class Particles(Settings):
                 f"{100 * (below + above) / (below + inside + above):.3g} "
                 f"% of the initial mass lies off the grid and is left out. {remedy}.",
             )
+        if {"coagulation", "condensation"} & case.groups.keys():
+            self._check_widths(case, problems)
+
+    def _check_widths(self, case: Case, problems: Problems) -> None:
+        grid, n_parts = case.grid, 16  # of a bin
+        places = np.arange(n_parts * grid.n_bins + 1) / n_parts
+        edges = grid.radius_min * grid.mass_ratio ** (places / 3.0)
+        for name, settings in self.modes():
+            number = SPECTRA[name](edges, **settings)[0]
+            variance = np.cov(places[1:], aweights=number, ddof=0) if number.sum() > 0.0 else 1.0
+            if variance < 1.0 / 12.0:  # that of an evenly filled bin
+                problems.warn(
+                    f"{self.group_name()}.spectrum",
+                    "this spectrum is narrower than a bin. The grid widens it, so its particles "
+                    "collide too soon and spectral_width is too large. Raise "
+                    "grid.bins_per_doubling until the result no longer changes.",
+                )
+                return
 
     def warnings(self, now: Snapshot) -> Iterator[str]:
         name = self.group_name()

@@ -1,9 +1,13 @@
 """&run and &air."""
 
 from parcelbin.core.case import Case
-from parcelbin.core.keys import Condition, Settings, key
+from parcelbin.core.keys import Condition, Groups, Settings, key
 from parcelbin.core.problems import Problems
 from parcelbin.physics.thermodynamics import saturation_pressure
+
+
+def _has_fixed_scheme(groups: Groups) -> bool:
+    return "coagulation" in groups and groups["coagulation"].time_scheme != "auto"
 
 
 class Run(Settings):
@@ -11,7 +15,13 @@ class Run(Settings):
 
     is_always_present = True
     driver: str = key("", "What moves the air", choices=Settings.drivers, required=True)
-    dt: float = key(1.0, "Step of the operator splitting", "s", (1e-6, 1e6))
+    dt: float = key(1.0, "Longest step", "s", (1e-6, 1e6))
+    coupling: str | None = key(
+        None,
+        "`auto`: within dt the processes meet as often as accuracy needs. `once`: each runs once",
+        choices=("auto", "once"),
+        default_text="`auto`; `once` with a fixed coagulation.time_scheme",
+    )
     t_end: float = key(0.0, "Length of the run", "s", (0.0, 1e9), required=True)
     output_interval: float = key(
         60.0, "Time between outputs; the start and the end are always written", "s", (1e-6, 1e9)
@@ -22,6 +32,17 @@ class Run(Settings):
         "leading `-` leaves out",
         default_text="all",
     )
+
+    def couples_once(self, groups: Groups) -> bool:
+        return self.coupling == "once" or _has_fixed_scheme(groups)
+
+    def check(self, case: Case, problems: Problems) -> None:
+        if self.coupling == "auto" and _has_fixed_scheme(case.groups):
+            problems.add(
+                "run.coupling",
+                "a fixed coagulation.time_scheme takes one step in each dt, which 'auto' would "
+                "divide. Remove one of the two keys.",
+            )
 
 
 class Air(Settings):

@@ -12,8 +12,8 @@ from parcelbin.physics.thermodynamics import dry_air_density
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
-class Motion:
-    """The flux of dry air through the layers' edges [kg m-2 s-1]."""
+class MassFlux:
+    """The flux of dry air through the case's layer edges [kg m-2 s-1]."""
 
     def __init__(self, case: Case) -> None:
         settings = self._settings = case.groups["forcing"]
@@ -72,12 +72,10 @@ class Motion:
         )
 
 
-def vapour_source(case: Case, air_mass: Array) -> Array:
-    """[kg kg-1 s-1] in each layer."""
+def vapour_source(case: Case, heights: Array, air_mass: Array) -> Array:
+    """[kg kg-1 s-1] in the layers at these heights."""
     settings = case.groups["forcing"]
-    if not settings.source_height:
-        return np.zeros_like(air_mass)
-    weight = np.interp(case.layer_centres, settings.source_height, settings.source_weight)
+    weight = np.interp(heights, settings.source_height, settings.source_weight)
     if not weight @ air_mass > 0.0:
         raise InputError(
             f"{case.name}: forcing.source_weight adds up to nothing in the column. Make its sum "

@@ -5,19 +5,22 @@ from itertools import pairwise
 
 import numpy as np
 
-from parcelbin.constants import DRY_AIR_GAS_CONSTANT, GRAVITY, HEAT_CAPACITY, Array
+from parcelbin.constants import DRY_AIR_GAS_CONSTANT, GRAVITY, Array
 from parcelbin.core.outputs import Described, Values
 from parcelbin.core.process import Role
 from parcelbin.core.state import Air
 from parcelbin.diagnostics.activation import abdul_razzak_ghan
-from parcelbin.drivers.contract import Cloud
+from parcelbin.drivers.contract import Cloud, Motion, copy_air
 from parcelbin.drivers.parcel import settings as groups
 from parcelbin.errors import warn
-from parcelbin.model.fields import process_fields
+from parcelbin.model.fields import PARTICLE_FIELDS, process_fields
+from parcelbin.numerics.water import cell_water
+from parcelbin.physics.energy import Water, adiabatic_exponent, heat_capacity
 from parcelbin.physics.thermodynamics import dry_air_density, supersaturation, virtual_factor
 
 _LONGEST_RISE = 10.0  # m in one call of the microphysics, so that pressure follows latent heating
 _LONGEST_BUOYANT_STEP = 1.0  # s
+_HIGHEST_SUPERSATURATION = 10.0  # pure vapour makes droplets of its own well before
 _ADDED_MASS = 0.5  # of the air that a buoyant parcel must push aside, over its own
 ENTRAINMENT = {"bubble": (0.6, 3), "jet": (0.2, 2)}  # rate times radius; power of the radius
 AT_CLOUD_BASE = (
@@ -29,30 +32,25 @@ AT_CLOUD_BASE = (
 _NAMES = [output.name for output in AT_CLOUD_BASE]
 
 
-class Parcel:
+class Parcel(Motion):
     def __init__(self, cloud: Cloud) -> None:
-        case, _, state, self._budget = self._cloud = cloud
+        super().__init__(cloud)
+        case, _, state, self._budget = cloud
         self.case, self.state = case, state
-        self.stopped_at: float | None = None
         self._settings: groups.Parcel = case.groups["parcel"]
         self.start = state.copy()
         self.start.aerosol_mass[0] = 0.0  # as the air around it, whose particles enter dry
         carried = [field.name for field in process_fields(case.groups) if field.is_carried]
-        self._outside: Values = {"number": 0.0, "mass": 0.0} | {
-            name: self.start[name] for name in ("aerosol_number", "aerosol_mass", *carried)
-        }
-        if case.properties:
-            self._outside |= {
-                "properties": 0.0,
-                "aerosol_properties": self.start["aerosol_properties"],
-            }
+        aerosol, *drops = PARTICLE_FIELDS
+        self._outside: Values = {
+            name: 0.0 for names in drops for name in names if name in state
+        } | {name: self.start[name] for name in (*aerosol, *carried) if name in state}
         self.height, self.speed, self.radius = 0.0, self._settings.updraft[0], self._settings.radius
         self._peak_height: float | None = None
-        self.scalar_outputs: Values = {}
         self._mode_ends = np.cumsum([0, *(mode.n_bins for mode in case.modes)])
 
     def advance(self, time: float, dt: float) -> None:
-        settings, end = self._settings, time + dt
+        settings, end, condenses = self._settings, time + dt, "condensation" in self.case.groups
         while end - time > 1e-9 * dt and self.stopped_at is None:
             fastest = abs(self.speed) if settings.buoyant else max(map(abs, settings.updraft))
             rate = max(fastest / _LONGEST_RISE, settings.buoyant / _LONGEST_BUOYANT_STEP)
@@ -69,6 +67,13 @@ class Parcel:
             time += step
             if (stops and self._room_above() <= 1e-9) or (settings.buoyant and speed <= 0.0):
                 self.stopped_at = time
+            elif condenses and self.state.peak_supersaturation.item() > _HIGHEST_SUPERSATURATION:
+                self.stopped_at = time
+                warn(
+                    f"{self.case.name}: the run ends at {time:g} s and {self.height:.0f} m, as the "
+                    f"supersaturation has passed {100 * _HIGHEST_SUPERSATURATION:g} % with nothing "
+                    "to condense on. Add aerosol, or set parcel.stop_height."
+                )
         if (
             self.stopped_at is not None
             and self.case.environment
@@ -115,29 +120,30 @@ class Parcel:
         virtual = (state.temperature * virtual_factor(state.vapour)).item() / (
             around.temperature * virtual_factor(around.vapour)
         )
-        force = GRAVITY * (virtual - 1.0 - state.mass.sum()) - self._mixing_rate() * self.speed**2
+        load = state.mass.sum() + (state["cohort_mass"].sum() if state.has_cohorts else 0.0)
+        force = GRAVITY * (virtual - 1.0 - load) - self._mixing_rate() * self.speed**2
         return max(self.speed + step * float(force) / (1.0 + _ADDED_MASS), 0.0)
 
     def _move(self, step: float, rise: float, speed: float) -> None:
-        state, before = self.state, self._cloud.copy_air()
+        state, before = self.state, copy_air(self.state)
         temperature, pressure, vapour = (values.item() for values in before)
         density, peak = state.dry_air_density.item(), state.peak_supersaturation.item()
-        gas_constant = DRY_AIR_GAS_CONSTANT * virtual_factor(vapour)
+        exponent = adiabatic_exponent(self._water())
         mixed = self._mixing_rate() * abs(rise)
         if self.case.environment:
-            state.pressure[:] = self._around(self.height + rise).pressure
-            state.temperature *= (state.pressure / pressure) ** (gas_constant / HEAT_CAPACITY)
-            if mixed:
-                self._entrain(-math.expm1(-mixed), self._around(self.height + rise))
+            reached = self._around(self.height + rise).pressure
         else:
-            cooling = GRAVITY / HEAT_CAPACITY * rise
-            state.pressure *= math.exp(
-                -GRAVITY * rise / (gas_constant * (temperature - 0.5 * cooling))
+            thinning = (
+                GRAVITY * rise / (DRY_AIR_GAS_CONSTANT * virtual_factor(vapour) * temperature)
             )
-            state.temperature -= cooling
+            reached = pressure * (1.0 - exponent * thinning) ** (1.0 / exponent)
+        state.pressure[:] = reached
+        state.temperature *= (reached / pressure) ** exponent
+        if mixed:
+            self._entrain(-math.expm1(-mixed), self._around(self.height + rise))
         if not self.scalar_outputs:
             self._look_for_cloud_base(before, rise, speed)
-        self._cloud.step_moved_air(step, before)
+        self._cloud.step_moved_air(state, step, before)
         state.dry_air_density[:] = dry_air_density(*(values.item() for values in state.air))
 
         if self._settings.entrainment in ENTRAINMENT:
@@ -152,9 +158,15 @@ class Parcel:
         ):
             self._peak_height = self.height
 
+    def _water(self) -> Water:
+        return Water(*(values.item() for values in cell_water(self.state)))
+
     def _entrain(self, share: float, around: Air) -> None:
-        had = self._budget.total(Role.HELD)
-        outside = self._outside | {"temperature": around.temperature, "vapour": around.vapour}
+        had, temperature = self._budget.total(Role.HELD), self.state.temperature
+        own = (1.0 - share) * heat_capacity(self._water())
+        other = share * heat_capacity(Water(around.vapour, around.vapour, 0.0))
+        temperature += other / (own + other) * (around.temperature - temperature)
+        outside = self._outside | {"vapour": around.vapour}
         for name, value in outside.items():
             array = self.state[name]
             array += share * (value - array)
@@ -182,7 +194,6 @@ class Parcel:
     def by_mode(self, number: Array) -> Array:
         return np.array([number[low:high].sum() for low, high in pairwise(self._mode_ends)])
 
-    @property
     def memory(self) -> Values:
         found = self.scalar_outputs
         return {
@@ -193,8 +204,7 @@ class Parcel:
             _NAMES[-1]: found.get(_NAMES[-1], np.zeros(len(self.case.modes))),
         }
 
-    @memory.setter
-    def memory(self, saved: Values) -> None:
+    def resume(self, saved: Values) -> None:
         self.height, self.speed, self.radius = saved["motion"].tolist()
         self._peak_height = saved["peak"][1].item() if saved["peak"][0] else None
         for name in _NAMES[: int(saved["n_findings"].item())]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_DENSITY, WATER_SPHERE, Array, Indices
 from parcelbin.core.categories import LIQUID
-from parcelbin.core.state import Air, State, by_cell, particle_bins
+from parcelbin.core.state import Air, State, by_cell, cohort_bins, particle_bins
 from parcelbin.physics import aqueous
 from parcelbin.physics.aqueous import (
     CO2,
@@ -34,10 +34,10 @@ from parcelbin.simd.tiles import (
     field_layout,
     form_tiles,
     load,
-    load_amounts,
+    load_category,
     next_tile,
     store,
-    store_amounts,
+    store_category,
     total_mass,
 )
 
@@ -72,6 +72,7 @@ class Solutes(NamedTuple):
 
 class _Cells(NamedTuple):
     particles: Bins
+    cohorts: Bins
     aerosol_mass: Array
     gas: Array
     reacted: Array
@@ -81,7 +82,7 @@ class _Cells(NamedTuple):
 
 class _Workspace(NamedTuple):
     layout: FieldLayout
-    drops: LaneArray  # (bin, field)
+    drops: LaneArray  # (bin, field); the cohorts follow as further bins
     species: LaneArray  # (row, bin, species)
     bins: LaneArray  # (bin, column); the water is in litres, and zero where the bin takes no part
     gas: LaneArray  # (now or at the end, gas)
@@ -94,7 +95,8 @@ class Chemistry:
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
         arrays = state.aerosol_mass, state.gas, state.reacted_mass, state.temperature
-        cells = _Cells(particle_bins(state), *map(by_cell, (*arrays, state.dry_air_density)))
+        drops = particle_bins(state), cohort_bins(state)
+        cells = _Cells(*drops, *map(by_cell, (*arrays, state.dry_air_density)))
         tiles = form_tiles(np.arange(state.temperature.size))
         if dt > 0.0:
             share_tiles(_react, len(tiles), self._threads, tiles, cells, self._solutes, dt)
@@ -219,11 +221,14 @@ def _finish_bin(work: _Workspace, k: int, solutes: Solutes) -> None:
 
 @entry_point
 def _react(counter: Indices, tiles: Indices, state: _Cells, solutes: Solutes, dt: float) -> None:
-    (_, n_components, n_bins, _), layout = state.particles.mass.shape, field_layout(state.particles)
-    liquid = lane_zeros((1, n_bins, layout.n_fields))  # the first category
+    (_, n_components, on_grid, _), layout = (
+        state.particles.mass.shape,
+        field_layout(state.particles),
+    )
+    n_bins = on_grid + state.cohorts.number.shape[1]
     work = _Workspace(
         layout,
-        liquid[LIQUID],
+        lane_zeros((n_bins, layout.n_fields)),
         lane_zeros((6, n_bins, N_DISSOLVED)),
         lane_zeros((n_bins, 4)),
         lane_zeros((2, N_GASES)),
@@ -235,7 +240,8 @@ def _react(counter: Indices, tiles: Indices, state: _Cells, solutes: Solutes, dt
         if tile >= tiles.shape[0]:
             return
         cells = tiles[tile]
-        load_amounts(state.particles, cells, liquid)
+        load_category(state.particles, LIQUID, cells, work.drops)
+        load_category(state.cohorts, 0, cells, work.drops[on_grid:])
         temperature, density = load(state.temperature, cells), load(state.density, cells)
         constants = aqueous.constants_at(temperature)
         for component in range(n_components):
@@ -262,7 +268,8 @@ def _react(counter: Indices, tiles: Indices, state: _Cells, solutes: Solutes, dt
             for s in range(N_GASES):
                 work.gas[0, s] = work.gas[1, s]
 
-        store_amounts(state.particles, cells, liquid)
+        store_category(state.particles, LIQUID, cells, work.drops)
+        store_category(state.cohorts, 0, cells, work.drops[on_grid:])
         for s in range(N_GASES):
             store(state.gas[s], cells, work.gas[0, s] * MOLAR_MASSES[s])
         for component in range(n_components):

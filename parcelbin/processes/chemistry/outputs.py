@@ -14,15 +14,22 @@ from parcelbin.simd.functions import ratio
 _PER_MASS = aqueous.AIR_MOLAR_MASS / np.array(aqueous.MOLAR_MASSES[:N_GASES])
 
 
-def _ph(now: Snapshot) -> tuple[Array, Array]:
-    """Of each bin, and of their mean acidity."""
-    state = now.state
-    mass = state.mass[0, ..., 0]
-    water = np.where(state.number[0, ..., 0] > TRACE_NUMBER, mass[0], 0.0)
+def _acidity(now: Snapshot, number: Array, mass: Array) -> tuple[Array, Array]:
+    """[H+] and the water, by bin and level, for arrays as a snapshot has them."""
+    mass = mass.transpose(1, 2, 0)
+    water = np.where(number.T > TRACE_NUMBER, mass[0], 0.0)
     totals = ratio(Solutes.among(now.case.components).moles(mass), water)
-    acidity = aqueous.acidity(totals, aqueous.constants_at(state.temperature[:, 0]))
+    return aqueous.acidity(totals, aqueous.constants_at(now.state.temperature[:, 0])), water
+
+
+def _bin_ph(now: Snapshot) -> Array:
+    return np.asarray(-np.log10(_acidity(now, now.number[:, 0], now.component_mass[:, 0])[0].T))
+
+
+def _mean_ph(now: Snapshot) -> Array:
+    acidity, water = _acidity(now, *now.drops)
     mean = ratio((acidity * water).sum(axis=0), water.sum(axis=0))
-    return -np.log10(acidity.T), -np.log10(np.where(water.sum(axis=0) > CLEAR_AIR, mean, 1e-7))
+    return np.asarray(-np.log10(np.where(water.sum(axis=0) > CLEAR_AIR, mean, 1e-7)))
 
 
 def _sulfate_produced(now: Snapshot) -> Array:
@@ -56,14 +63,14 @@ OUTPUTS = (
         "cell bin",
         "1",
         "pH of the drops in the bin, 7 if it is empty",
-        lambda now: now.once(_ph)[0],
+        _bin_ph,
     ),
     Series(
         "ph",
         "cell",
         "1",
         "pH of the volume-weighted mean acidity, 7 in clear air",
-        lambda now: now.once(_ph)[1],
+        _mean_ph,
     ),
     Series(
         "gas_mole_fraction",

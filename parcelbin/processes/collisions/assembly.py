@@ -50,7 +50,9 @@ def _kernel(settings: Coagulation, frozen: bool) -> PairFunction:
 
 def _fragments(case: Case, breakup: Breakup) -> fragments.FragmentLaw:
     if breakup.fragments != "feingold":
-        return fragments.FRAGMENTS[breakup.fragments]
+        return fragments.FRAGMENTS[breakup.fragments]._replace(
+            smallest_radius=breakup.smallest_radius
+        )
     number, mass = case.groups["liquid"].initial_spectrum(case.grid.radius_edges).sum(axis=1)
     return fragments.feingold(mass / (breakup.feingold_b * number))
 

@@ -12,7 +12,7 @@ from parcelbin.clock import setting_up
 from parcelbin.constants import TRACE_NUMBER, Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.grid import Grid
-from parcelbin.core.state import Air, State, by_cell, particle_bins
+from parcelbin.core.state import Air, State, by_cell, cohort_bins, particle_bins, without_bins
 from parcelbin.numerics.air_lattice import (
     MOST_NODES_PER_TILE,
     AirLattice,
@@ -20,6 +20,8 @@ from parcelbin.numerics.air_lattice import (
     Placement,
     fill_blend,
 )
+from parcelbin.numerics.water import cell_water
+from parcelbin.physics.energy import Water
 from parcelbin.processes.collisions.breakup import collisional
 from parcelbin.processes.collisions.breakup.tables import (
     empty_tables,
@@ -35,6 +37,7 @@ from parcelbin.processes.collisions.coagulation.contract import (
 from parcelbin.processes.collisions.coagulation.fixed_steps import TIME_SCHEMES
 from parcelbin.processes.collisions.coagulation.rates import Method, blend_kernel
 from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.cohorts import pairs, projection
 from parcelbin.processes.collisions.laws import CollisionLaws
 from parcelbin.processes.collisions.riming import RimingEffects, finish_riming
 from parcelbin.processes.collisions.splitting import Setup, split_step, splitting_workspace
@@ -74,9 +77,11 @@ class Scheme(NamedTuple):
 
 class _Cells(NamedTuple):
     bins: Bins
+    cohorts: Bins
     temperature: Array
     density: Array
-    staying: Array  # (pairing, cell)
+    water: Water  # only read with ice
+    staying: Array  # (law, cell)
 
 
 def _method(grid: Grid, layout: FieldLayout, scheme: Scheme | None, pairings: Indices) -> Method:
@@ -95,7 +100,7 @@ def _method(grid: Grid, layout: FieldLayout, scheme: Scheme | None, pairings: In
         mass_edges=grid.mass_edges,
         layout=layout,
         reach=math.floor(grid.bins_per_doubling + 1e-6) + 2,
-        pairings=pairings,
+        pairings=np.column_stack([pairings, np.arange(len(pairings))]),
         kernel=np.empty((len(pairings), 0, 0)),
     )
 
@@ -123,10 +128,14 @@ class Collisions:
             empty_tables(grid, laws.fragments),
         )
         self._setup, self._riming = Setup(method, breakup, shares, grid.mass_centres), riming
+        self._cohort_pairings = projection.with_projected(method.pairings)
+        self._cohort_kernel = np.empty((0, 0))  # (row, point)
+        self._airs: list[tuple[float, float]] = []  # of the rows
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
         bins, temperature = particle_bins(state), by_cell(state.temperature)
-        cells = _cloudy_cells(bins.number)
+        cohorts = cohort_bins(state) if self._solver else without_bins(cohort_bins(state))
+        cells = _cloudy_cells(bins.number, cohorts.number)
         with self._lock:  # a host's threads may share the model
             placement, by_air, missing = self._lattice.place(
                 temperature, by_cell(state.pressure), cells
@@ -134,14 +143,26 @@ class Collisions:
             if missing.size:
                 with setting_up():
                     self._tabulate(np.unique(missing))
+            if cohorts.number.size and len(self._cohort_kernel) < len(self._airs):
+                with setting_up():
+                    self._tabulate_for_cohorts()
         # Like air makes the kernel quick to blend. Blended only once, it costs less than the
         # gathering of cells from all over the state.
         tiles = form_tiles(cells if self._setup.method.update == Update.IMPLICIT else by_air)
         staying = np.ones((len(self._categories), temperature.size))
         for row in range(1, len(staying)):
             staying[row] = self._laws.staying_share(self._categories[row], temperature)
-        arrays = _Cells(bins, temperature, by_cell(state.dry_air_density), staying)
-        arguments = tiles, arrays, placement, self._setup, self._riming, dt
+        density, setup = by_cell(state.dry_air_density), self._setup
+        if cohorts.number.size:
+            variance = by_cell(state.further.get("cohort_variance", state.aerosol_number[:0]))
+            drops = pairs.Cohorts(cohorts, variance), bins, self._grid.mass_edges
+            air = self._cohort_kernel, placement, density
+            share_tiles(pairs.collide_cohorts, len(tiles), self._threads, tiles, *drops, *air, dt)
+            method = setup.method._replace(pairings=self._cohort_pairings, n_projected=1)
+            setup = setup._replace(method=method)
+        water = cell_water(state) if len(bins.number) > 1 else Water(density, density, density)
+        arrays = _Cells(bins, cohorts, temperature, density, water, staying)
+        arguments = tiles, arrays, placement, setup, self._riming, dt
         share_tiles(_collide, len(tiles), self._threads, *arguments)
         if self._solver:
             self._solver.raise_failure()
@@ -169,18 +190,28 @@ class Collisions:
                 drops = functools.partial(laws.pairs, (LIQUID, LIQUID), air=air)
                 breakup = with_row(breakup, grid, drops, laws.breakup_kernel, laws.fragments)
         self._setup = self._setup._replace(method=method, breakup=breakup)
+        self._airs += airs
         for node in nodes:
             self._lattice.mark_tabulated(node)
 
+    def _tabulate_for_cohorts(self) -> None:
+        masses, known = pairs.kernel_masses(), self._cohort_kernel
+        rows = [
+            self._laws.collection_kernel((LIQUID, LIQUID), masses, air)
+            for air in self._airs[len(known) :]
+        ]
+        self._cohort_kernel = np.array([*known, *rows])
+
 
 @entry_point
-def _cloudy_cells(number: Array) -> Indices:
-    n_categories, n_bins, n_cells = number.shape
+def _cloudy_cells(number: Array, cohorts: Array) -> Indices:
+    n_cells = number.shape[2]
     cloudy = np.zeros(n_cells, dtype=np.intp)
-    for category in range(n_categories):
-        for k in range(n_bins):
-            for cell in range(n_cells):
-                cloudy[cell] |= number[category, k, cell] > TRACE_NUMBER
+    for counts in (number, cohorts):
+        for category in range(counts.shape[0]):
+            for k in range(counts.shape[1]):
+                for cell in range(n_cells):
+                    cloudy[cell] |= counts[category, k, cell] > TRACE_NUMBER
     count = 0
     for cell in range(n_cells):
         if cloudy[cell]:
@@ -200,10 +231,16 @@ def _collide(
     dt: float,
 ) -> None:
     method, edges = setup.method, setup.method.mass_edges
-    amounts, density = tile_amounts(state.bins), state.density
-    n_categories, n_bins, _ = amounts.shape
+    (n_categories, n_bins, _), density, layout = (
+        state.bins.number.shape,
+        state.density,
+        method.layout,
+    )
+    every = lane_zeros((method.n_projected + n_categories, n_bins, layout.n_fields))
+    amounts, cohorts = every[method.n_projected :], tile_amounts(state.cohorts)
+    places, masses = lane_zeros((cohorts.shape[1],)), lane_zeros((n_bins,))
     nodes = Blend(np.empty(MOST_NODES_PER_TILE, dtype=np.intp), lane_zeros((MOST_NODES_PER_TILE,)))
-    work = splitting_workspace(setup, n_categories, n_bins)
+    work = splitting_workspace(setup, len(every), n_bins)
     rates = work.coagulation.rates
 
     while True:
@@ -212,6 +249,9 @@ def _collide(
             return
         cells = tiles[tile]
         load_amounts(state.bins, cells, amounts)
+        if method.n_projected:
+            load_amounts(state.cohorts, cells, cohorts)
+            projection.project(cohorts[0], layout, edges, every[0], places, masses)
         count = fill_blend(placement, cells, density, nodes)
         blend = Blend(nodes.rows[:count], nodes.weights[:count])
         rates.cells[DRY_AIR_DENSITY] = load(density, cells)
@@ -221,9 +261,13 @@ def _collide(
         frozen = frozen_water(amounts)
         if setup.breakup.rate.size:
             collisional.blend_pair_rates(setup.breakup, blend, work.breakup)
-        split_step(amounts, dt, setup, blend, work)
+        split_step(every, dt, setup, blend, work)
+        if method.n_projected:
+            projection.share_losses(cohorts[0], layout, every[0], places, masses)
+            store_amounts(state.cohorts, cells, cohorts)
         if n_categories > 1:
             temperature = load(state.temperature, cells)
-            warmed = finish_riming(amounts, frozen, temperature, riming, edges, method.layout)
+            water = Water(load(state.water.total, cells), load(state.water.vapour, cells), frozen)
+            warmed = finish_riming(amounts, water, temperature, riming, edges, layout)
             store(state.temperature, cells, warmed)
         store_amounts(state.bins, cells, amounts)

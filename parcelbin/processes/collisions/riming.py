@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from parcelbin.constants import Array
 from parcelbin.core.categories import GRAUPEL, ICE
-from parcelbin.physics.energy import temperature_after
+from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.physics.ice import splinters_per_rime
 from parcelbin.processes.collisions.coagulation.limiter import restore_means
 from parcelbin.simd.compiler import routine
@@ -22,14 +22,14 @@ class RimingEffects(NamedTuple):
 @routine
 def finish_riming(
     amounts: LaneArray,
-    had: Lanes,
+    before: Water,
     temperature: Lanes,
     effects: RimingEffects,
     mass_edges: Array,
     layout: FieldLayout,
 ) -> Lanes:
-    """`had` is the frozen water before the collisions. Returns the temperature."""
-    has = frozen_water(amounts)
+    """With the water of before the collisions. Returns the temperature."""
+    had, has = before.ice, frozen_water(amounts)
     if effects.splinter_mass > 0.0:
         graupel, all_graupel = amounts[GRAUPEL], 0.0
         for k in range(graupel.shape[0]):
@@ -42,4 +42,5 @@ def finish_riming(
                 amounts[ICE, effects.splinter_bin, field] += share * graupel[k, field]
                 graupel[k, field] -= share * graupel[k, field]
         restore_means(graupel, mass_edges, layout, share > 0.0)
-    return temperature_after(temperature, 0.0, had, has) if effects.latent_heating else temperature
+    after = Water(before.total, before.vapour, has)
+    return temperature_after(temperature, before, after) if effects.latent_heating else temperature

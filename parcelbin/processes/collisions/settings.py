@@ -10,7 +10,7 @@ from parcelbin.core.keys import Condition, Groups, Settings, chosen, key, used_b
 from parcelbin.core.problems import Problems
 from parcelbin.physics.analytic import SOLVABLE
 from parcelbin.physics.coalescence import COALESCENCE
-from parcelbin.physics.fragments import FRAGMENTS
+from parcelbin.physics.fragments import FRAGMENTS, SMALLEST_DISRUPTIVE_RADIUS
 from parcelbin.physics.ice import STICKING
 from parcelbin.physics.kernels import FALLING, KERNELS, kernel_keys
 from parcelbin.physics.kernels.turbulence import usual_rms_velocity
@@ -183,6 +183,14 @@ class Breakup(Settings):
         "Fragments of a collision",
         choices=(*FRAGMENTS, "feingold"),
         papers=references.FRAGMENTS,
+    )
+    smallest_radius: float = key(
+        SMALLEST_DISRUPTIVE_RADIUS,
+        "A smaller drop that does not coalesce bounces unchanged. The default is where the laws' "
+        "data end; Jacobson (2011) has 25e-6",
+        "m",
+        (25e-6, 1e-2),
+        when=chosen("fragments", *FRAGMENTS),
     )
     feingold_b: float = key(
         8.0,

@@ -45,7 +45,7 @@ def splitting_workspace(setup: Setup, n_categories: int, n_bins: int) -> Workspa
 def split_step(amounts: LaneArray, dt: float, setup: Setup, blend: Blend, work: Workspace) -> None:
     """Advance `amounts[category, bin, field]` by `dt` [s]."""
     method, breakup, shares, centres = setup
-    drops, edges, remaining = amounts[LIQUID], method.mass_edges, broadcast(dt)
+    drops, edges, remaining = amounts[method.n_projected + LIQUID], method.mass_edges, broadcast(dt)
     is_divided, is_disruptive = method.tableau.size == 0, breakup.rate.size > 0
     has_two_parts = shares.size > 0 or (is_disruptive and method.address != 0)
     while any_lane(remaining > 0.0):

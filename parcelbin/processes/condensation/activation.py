@@ -5,7 +5,9 @@ particles above the critical volume leave, which lowers the mean, so a bin activ
 """
 
 from parcelbin.constants import SPHERE, WATER_DENSITY
+from parcelbin.numerics.cohorts import add_to_bins, bin_of, mean_mass
 from parcelbin.physics.koehler import critical_point
+from parcelbin.processes.condensation.cohorts import join_cohort
 from parcelbin.processes.condensation.particles import (
     AFFINITY,
     COUNT,
@@ -55,41 +57,42 @@ def activate(
     now: Lanes,
     layout: Layout,
     shares: LaneArray,
+    new: LaneArray,
+    cohorts: LaneArray,
     drops: LaneArray,
-) -> None:
-    """Move activated particles to `drops`, at the supersaturation `now`."""
+) -> bool:
+    """Move what activates at the supersaturation `now` to its cohort, or without any to `drops`.
+
+    Says whether any particles did. `shares[bin]` and `new[field]` are work space.
+    """
     edges, bounds = layout.mass_edges, layout.volume_bounds
-    needed = 0.0
+    smallest, needed, found = 0.0 if cohorts.size else edges[0], 0.0, False
     for k in range(aerosol.shape[0]):
         haze = growth_terms[k]
         shares[k] = 0.0
         if any_lane(haze[COUNT] > 0.0):
             half_width = _half_width(haze[DRY_VOLUME], bounds[k, 0], bounds[k, 1])
             shares[k] = _activated_share(haze, half_width, now, air.kelvin_length)
-            lacking = maximum(edges[0] - haze[WATER_MASS] - haze[DRY_MASS], 0.0)
+            lacking = maximum(smallest - haze[WATER_MASS] - haze[DRY_MASS], 0.0)
             needed += shares[k] * haze[COUNT] * lacking
     # Filling new droplets up to the first edge may use at most half of the excess vapour.
     affordable = where(needed > 0.0, clip(ratio(0.5 * now, air.depletion * needed), 0.0, 1.0), 1.0)
 
     for k in range(aerosol.shape[0]):
         haze, share = growth_terms[k], shares[k] * affordable
-        waiting = share > 0.0
-        if not any_lane(waiting):
+        if not any_lane(share > 0.0):
             continue
-        share = where(share > _NEARLY_ALL, 1.0, share)
+        found, share = True, where(share > _NEARLY_ALL, 1.0, share)
         half_width = _half_width(haze[DRY_VOLUME], bounds[k, 0], bounds[k, 1])
         size = 1.0 + (1.0 - share) * ratio(half_width, haze[DRY_VOLUME])  # over the bin's mean
         mass_share = minimum(share * size, 1.0)
-        mass = maximum(size * (haze[WATER_MASS] + haze[DRY_MASS]), edges[0])
-        number, water = share * haze[COUNT], maximum(mass - size * haze[DRY_MASS], 0.0)
-        for target in range(drops.shape[0]):
-            arriving = waiting & ((mass < edges[target + 1]) | (target == drops.shape[0] - 1))
-            drops[target, 0] += where(arriving, number, 0.0)
-            drops[target, WATER] += where(arriving, number * water, 0.0)
-            for field in range(WATER + 1, drops.shape[1]):
-                drops[target, field] += where(arriving, mass_share * aerosol[k, field], 0.0)
-            waiting = waiting & ~arriving
-            if not any_lane(waiting):
-                break
         for field in range(aerosol.shape[1]):
-            aerosol[k, field] *= 1.0 - (mass_share if field else share)
+            new[field] = aerosol[k, field] * (mass_share if field else share)
+            aerosol[k, field] -= new[field]
+        if cohorts.size:
+            join_cohort(new, cohorts[k], layout, drops)
+        else:
+            mass = mean_mass(new, 1 + layout.affinity.size)
+            new[WATER] += new[0] * maximum(smallest - mass, 0.0)
+            add_to_bins(new, where(share > 0.0, 1.0, 0.0), bin_of(mass, edges), drops)
+    return found

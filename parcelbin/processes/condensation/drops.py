@@ -47,16 +47,9 @@ def _grown_water(
 
 
 @inline
-def _grow_bin(
-    drop: LaneArray,
-    k: int,
-    air: Ambient,
-    path: SupersaturationStep,
-    layout: Layout,
-    radius_edges: Array,
-) -> tuple[Spread, Mask]:
-    """The bin's drops after the sub-step, and whether they have dried to haze."""
-    water, dry, affinity = drop[WATER_MASS], drop[DRY_MASS], drop[AFFINITY]
+def grow_mean(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple[Lanes, Mask]:
+    """The water of the mean drop after the sub-step, and whether it has dried to haze."""
+    water, affinity = drop[WATER_MASS], drop[AFFINITY]
     felt = path.start + path.weight * path.change
     time, excess = drop_exposure_time(drop, path.step), felt - drop[EQUILIBRIUM]
     mean = _grown_water(drop, water, drop[RADIUS], time * excess, air)
@@ -66,6 +59,26 @@ def _grow_bin(
     settled = ratio(affinity * (1.0 + felt), curvature - 1.0 - felt)
     mean = maximum(mean, minimum(water, settled))
 
+    depression = maximum(-0.5 * felt, _LEAST_HAZE_DEPRESSION)
+    dried = (mean * depression <= affinity) | (mean <= _LEAST_WATER_SHARE * drop[DRY_MASS])
+    deactivated = (drop[SLOPE] > 0.0) & (excess < 0.0) & (drop[RADIUS] < GIANT_RADIUS)
+    return mean, deactivated | (dried & (felt < 0.0))
+
+
+@inline
+def _grow_bin(
+    drop: LaneArray,
+    k: int,
+    air: Ambient,
+    path: SupersaturationStep,
+    layout: Layout,
+    radius_edges: Array,
+) -> tuple[Spread, Mask]:
+    """The same of all drops of a bin."""
+    water, dry = drop[WATER_MASS], drop[DRY_MASS]
+    time = drop_exposure_time(drop, path.step)
+    excess = path.start + path.weight * path.change - drop[EQUILIBRIUM]
+    mean, is_haze = grow_mean(drop, air, path)
     lower, upper = layout.mass_edges[k] - dry, layout.mass_edges[k + 1] - dry
     lower_exposure = time * (excess - drop[SLOPE] * (lower - water))
     upper_exposure = time * (excess - drop[SLOPE] * (upper - water))
@@ -74,10 +87,7 @@ def _grow_bin(
         mean,
         _grown_water(drop, upper, radius_edges[k + 1], upper_exposure, air),
     )
-    depression = maximum(-0.5 * felt, _LEAST_HAZE_DEPRESSION)
-    dried = (mean * depression <= affinity) | (mean <= _LEAST_WATER_SHARE * dry)
-    deactivated = (drop[SLOPE] > 0.0) & (excess < 0.0) & (drop[RADIUS] < GIANT_RADIUS)
-    return spread, deactivated | (dried & (felt < 0.0))
+    return spread, is_haze
 
 
 @inline
@@ -109,7 +119,7 @@ def grow_drops(
 ) -> None:
     """One sub-step of `drops[bin, field]`. What dries up or falls below the grid joins the aerosol.
 
-    `grown` comes with this sub-step's new droplets, and is left empty.
+    `grown` comes with this sub-step's new drops, and is left empty.
     """
     n_bins, n_fields = drops.shape
     edges = layout.mass_edges

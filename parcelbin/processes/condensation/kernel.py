@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import (
-    HEAT_CAPACITY,
     MOLAR_MASS_RATIO,
     SPHERE,
     VAPOUR_GAS_CONSTANT,
@@ -19,15 +18,16 @@ from parcelbin.constants import (
 )
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.grid import AerosolMode, Grid
-from parcelbin.core.state import Air, State, aerosol_bins, by_cell, particle_bins
+from parcelbin.core.state import Air, State, aerosol_bins, by_cell, cohort_bins, particle_bins
 from parcelbin.physics import thermodynamics
-from parcelbin.physics.energy import temperature_after
+from parcelbin.physics.energy import Water, heat_capacity, latent_warming, temperature_after
 from parcelbin.physics.fall_speed import drag_terms
 from parcelbin.physics.growth import resistance
 from parcelbin.physics.habits import Habit
 from parcelbin.physics.koehler import kelvin_length
 from parcelbin.physics.substances import Substance
 from parcelbin.processes.condensation.activation import activate
+from parcelbin.processes.condensation.cohorts import grow_cohorts
 from parcelbin.processes.condensation.crystals import find_crystal_growth_terms
 from parcelbin.processes.condensation.drops import grow_drops
 from parcelbin.processes.condensation.haze import grow_haze
@@ -69,6 +69,7 @@ class GrowthOptions(NamedTuple):
 class _Cells(NamedTuple):
     particles: Bins
     aerosol: Bins
+    cohorts: Bins
     peak_supersaturation: Array
     vanished: Array  # (property, cell)
 
@@ -76,10 +77,13 @@ class _Cells(NamedTuple):
 class _Workspace(NamedTuple):
     particles: LaneArray  # (category, bin, field)
     aerosol: LaneArray
-    bin_terms: LaneArray
+    cohorts: LaneArray
+    drop_terms: LaneArray  # of the bins, then of the cohorts
+    frozen_terms: LaneArray
     haze_terms: LaneArray
     grown: LaneArray
     shares: LaneArray
+    new: LaneArray
     vanished: LaneArray
 
 
@@ -125,6 +129,7 @@ class Condensation:
         cells = _Cells(
             particles,
             aerosol_bins(state),
+            cohort_bins(state),
             by_cell(state.peak_supersaturation),
             particles.number[0, :0] if vanished is None else by_cell(vanished),
         )
@@ -135,7 +140,7 @@ class Condensation:
 
 
 @routine
-def _ambient(air: Air, trend: Air, options: GrowthOptions) -> Ambient:
+def _ambient(air: Air, trend: Air, capacity: Lanes, options: GrowthOptions) -> Ambient:
     temperature, pressure, vapour = air
     per_vapour = pressure / (
         (MOLAR_MASS_RATIO + vapour) * thermodynamics.saturation_pressure(temperature)
@@ -144,9 +149,7 @@ def _ambient(air: Air, trend: Air, options: GrowthOptions) -> Ambient:
     latent_heat = thermodynamics.latent_heat(temperature)
     by_vapour = per_vapour * MOLAR_MASS_RATIO / (MOLAR_MASS_RATIO + vapour)
     by_cooling = humidity * latent_heat / (VAPOUR_GAS_CONSTANT * temperature * temperature)
-    depletion = by_vapour + (
-        by_cooling * latent_heat / HEAT_CAPACITY if options.latent_heating else 0.0
-    )
+    depletion = by_vapour + (by_cooling * latent_heat / capacity if options.latent_heating else 0.0)
     forcing = by_vapour * trend.vapour - by_cooling * trend.temperature
     return Ambient(
         humidity - 1.0,
@@ -174,58 +177,63 @@ def _advance(
 
     Returns its temperature, its vapour and the peak of its supersaturation.
     """
-    particles, all_aerosol, bin_terms, haze_terms, grown, shares, vanished = work
-    drops, aerosol, n_categories = particles[LIQUID], all_aerosol[0], particles.shape[0]
-    temperature, vapour, peak = end.temperature, end.vapour, broadcast(-1.0)
+    particles, drop_terms, frozen_terms = work.particles, work.drop_terms, work.frozen_terms
+    drops, aerosol, cohorts = particles[LIQUID], work.aerosol[0], work.cohorts[0]
+    n_categories, n_bins, _ = particles.shape
+    temperature, peak, remaining = end.temperature, broadcast(-1.0), broadcast(dt)
     frozen = frozen_water(particles)
-    water = total_water(drops) + total_water(aerosol) + frozen
-    remaining = broadcast(dt)
+    condensate = total_water(drops) + total_water(aerosol) + total_water(cohorts) + frozen
+    water = Water(condensate + end.vapour, end.vapour, frozen)
     while True:
         now = Air(
             temperature - remaining * trend.temperature,
             end.pressure - remaining * trend.pressure,
-            vapour - remaining * trend.vapour,
+            water.vapour - remaining * trend.vapour,
         )
-        air = _ambient(now, trend, options)
+        air = _ambient(now, trend, heat_capacity(water), options)
         peak = maximum(peak, air.supersaturation)
         running = remaining > 0.0
         if not any_lane(running):
-            return temperature, vapour, peak
-        find_growth_terms(drops, True, running, air, layout, bin_terms[LIQUID])
-        for category in range(1, n_categories):
-            habit = options.habits[category - 1]
+            return temperature, water.vapour, peak
+        has_drops = find_growth_terms(drops, True, running, air, layout, drop_terms[:n_bins])
+        find_growth_terms(cohorts, True, running, air, layout, drop_terms[n_bins:])
+        for index in range(n_categories - 1):
+            habit = options.habits[index]
             find_crystal_growth_terms(
-                particles[category], habit, running, now, air, layout, bin_terms[category]
+                particles[1 + index], habit, running, now, air, layout, frozen_terms[index]
             )
+        haze_terms, grown = work.haze_terms, work.grown
         find_growth_terms(aerosol, False, running, air, layout, haze_terms)
-        path = solve_supersaturation(bin_terms, haze_terms, air, remaining)
+        path = solve_supersaturation(drop_terms, frozen_terms, haze_terms, air, remaining)
         grow_haze(aerosol, haze_terms, air, path)
+        grow_cohorts(cohorts, drop_terms[n_bins:], air, path, layout, aerosol)
         reached = path.start + path.change
         if any_lane(running & (reached > 0.0)):
-            activate(aerosol, haze_terms, air, reached, layout, shares, grown)
-        for category in range(n_categories):
-            amounts, growth_terms = particles[category], bin_terms[category]
+            has_drops |= activate(
+                aerosol, haze_terms, air, reached, layout, work.shares, work.new, cohorts, grown
+            )
+        for category in range(0 if has_drops else 1, n_categories):
             grow_drops(
-                amounts,
+                particles[category],
                 category != LIQUID,
-                growth_terms,
+                frozen_terms[category - 1] if category else drop_terms,
                 air,
                 path,
                 layout,
                 radius_edges,
                 grown,
                 aerosol,
-                vanished,
+                work.vanished,
             )
 
         # The vapour gives exactly what the particles took, whatever the linear budget foresaw.
-        was_frozen, frozen = frozen, frozen_water(particles)
-        previous, water = water, total_water(drops) + total_water(aerosol) + frozen
-        vapour = maximum(vapour - (water - previous), 0.0)
+        before, previous, frozen = water, condensate, frozen_water(particles)
+        condensate = total_water(drops) + total_water(aerosol) + total_water(cohorts) + frozen
+        water = Water(before.total, maximum(before.vapour - (condensate - previous), 0.0), frozen)
         if options.latent_heating and n_categories > 1:
-            temperature = temperature_after(temperature, previous - water, was_frozen, frozen)
+            temperature = temperature_after(temperature, before, water)
         elif options.latent_heating:
-            temperature += thermodynamics.latent_warming(temperature, water - previous)
+            temperature += latent_warming(temperature, condensate - previous, water)
         remaining -= path.step
 
 
@@ -243,13 +251,17 @@ def _condense(
 ) -> None:
     particles, aerosol = tile_amounts(state.particles), tile_amounts(state.aerosol)
     (n_categories, n_bins, n_fields), n_aerosol_bins = particles.shape, aerosol.shape[1]
+    cohorts = tile_amounts(state.cohorts)
     work = _Workspace(
         particles,
         aerosol,
-        lane_zeros((n_categories, n_bins, N_COLUMNS)),
+        cohorts,
+        lane_zeros((n_bins + cohorts.shape[1], N_COLUMNS)),
+        lane_zeros((n_categories - 1, n_bins, N_COLUMNS)),
         lane_zeros((n_aerosol_bins, N_COLUMNS)),
         lane_zeros((n_bins, n_fields)),
         lane_zeros((n_aerosol_bins,)),
+        lane_zeros((n_fields,)),
         lane_zeros((state.vanished.shape[0],)),
     )
     per_second = 1.0 / dt if dt > 0.0 else 0.0
@@ -260,6 +272,7 @@ def _condense(
         cells = tiles[tile]
         load_amounts(state.particles, cells, particles)
         load_amounts(state.aerosol, cells, aerosol)
+        load_amounts(state.cohorts, cells, cohorts)
         for index in range(work.vanished.size):
             work.vanished[index] = load(state.vanished[index], cells)
         end = Air(load(air.temperature, cells), load(air.pressure, cells), load(air.vapour, cells))
@@ -278,5 +291,6 @@ def _condense(
         )
         store_amounts(state.particles, cells, particles)
         store_amounts(state.aerosol, cells, aerosol)
+        store_amounts(state.cohorts, cells, cohorts)
         for index in range(work.vanished.size):
             store(state.vanished[index], cells, work.vanished[index])

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from parcelbin.constants import TRACE_NUMBER, WATER_DENSITY, WATER_SPHERE, Array
+from parcelbin.constants import TRACE_NUMBER, WATER_DENSITY, Array
 from parcelbin.physics.fall_speed import DragTerms, fall_speed
 from parcelbin.physics.growth import Resistance, continuum_resistance
 from parcelbin.physics.koehler import curvature_factor, water_activity, wet_radius
@@ -24,7 +24,7 @@ N_COLUMNS = 10
 
 # m. In a cloud, haze of this size acts as a droplet, though it may never reach its critical radius.
 GIANT_RADIUS = 2e-6
-_SMALLEST_VENTILATED_MASS = WATER_SPHERE * 5e-6**3  # below, ventilation is under 0.02 %
+_SMALLEST_VENTILATED_RADIUS = 5e-6  # m; below, ventilation is under 0.02 %
 
 
 class Layout(NamedTuple):
@@ -59,6 +59,18 @@ def solute(amounts: LaneArray, k: int, layout: Layout) -> tuple[Lanes, Lanes, La
     return mass, volume, affinity
 
 
+@inline
+def set_water(row: LaneArray, water: Lanes, radius: Lanes, air: Ambient) -> None:
+    """The growth terms that follow from a particle's water, once it has the others."""
+    curvature = curvature_factor(radius, air.kelvin_length)
+    activity = water_activity(water, row[AFFINITY])
+    area = 4.0 * math.pi * radius * radius
+    flattening = activity * air.kelvin_length / (WATER_DENSITY * area * radius * radius)
+    row[WATER_MASS], row[RADIUS], row[EQUILIBRIUM] = water, radius, curvature * activity - 1.0
+    row[SLOPE] = curvature * (ratio(1.0 - activity, water + row[AFFINITY]) - flattening)
+    row[UPTAKE] = WATER_DENSITY * area / (row[CONTINUUM] * radius + air.resistance.kinetic)
+
+
 @routine
 def find_growth_terms(
     amounts: LaneArray,
@@ -67,32 +79,31 @@ def find_growth_terms(
     air: Ambient,
     layout: Layout,
     growth_terms: LaneArray,
-) -> None:
-    """Fill `growth_terms[bin, column]`. A bin that is empty in every lane gets its count alone."""
+) -> bool:
+    """Fill `growth_terms[bin, column]`, and say whether there are any particles.
+
+    A bin that is empty in every lane gets its count alone.
+    """
+    found = False
     for k in range(amounts.shape[0]):
         row = growth_terms[k]
         occupied = running & (amounts[k, 0] > TRACE_NUMBER)
         row[COUNT] = where(occupied, amounts[k, 0], 0.0)
         if not any_lane(occupied):
             continue
-        per_particle = ratio(1.0, row[COUNT])
+        found, per_particle = True, ratio(1.0, row[COUNT])
         dry_mass, dry_volume, affinity = solute(amounts, k, layout)
         water, affinity = amounts[k, WATER] * per_particle, affinity * per_particle
         radius = maximum(wet_radius(water, dry_volume * per_particle), 1e-12)
         continuum = air.resistance.vapour + air.resistance.heat
-        if falling and layout.mass_edges[k + 1] > _SMALLEST_VENTILATED_MASS:
+        ventilated = occupied & (radius > _SMALLEST_VENTILATED_RADIUS)
+        if falling and any_lane(ventilated):
             reynolds = 2.0 * radius * fall_speed(radius, air.drag) / air.drag.kinematic_viscosity
-            continuum = continuum_resistance(air.resistance, reynolds)
-        curvature = curvature_factor(radius, air.kelvin_length)
-        activity = water_activity(water, affinity)
-        area = 4.0 * math.pi * radius * radius
-        flattening = activity * air.kelvin_length / (WATER_DENSITY * area * radius * radius)
-
-        row[WATER_MASS], row[AFFINITY], row[RADIUS] = water, affinity, radius
+            continuum = where(ventilated, continuum_resistance(air.resistance, reynolds), continuum)
         row[DRY_MASS], row[DRY_VOLUME] = dry_mass * per_particle, dry_volume * per_particle
-        row[CONTINUUM], row[EQUILIBRIUM] = continuum, curvature * activity - 1.0
-        row[SLOPE] = curvature * (ratio(1.0 - activity, water + affinity) - flattening)
-        row[UPTAKE] = WATER_DENSITY * area / (continuum * radius + air.resistance.kinetic)
+        row[AFFINITY], row[CONTINUUM] = affinity, continuum
+        set_water(row, water, radius, air)
+    return found
 
 
 @inline

@@ -1,9 +1,14 @@
 """&condensation."""
 
+from collections.abc import Iterator
+
 from parcelbin.core.case import Case
 from parcelbin.core.keys import Settings, key
+from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
 from parcelbin.processes.condensation.kernel import ENTRY_RADIUS
+
+_BEYOND_ANY_CLOUD = 0.2  # supersaturation
 
 
 class Condensation(Settings):
@@ -14,19 +19,36 @@ class Condensation(Settings):
         "Chen and Lamb (1994), J. Atmos. Sci. 51, 2613",
         "Murphy and Koop (2005), Q. J. R. Meteorol. Soc. 131, 1539",
     )
+    droplets: str = key(
+        "cohorts",
+        "Activated droplets keep their dry-size bin until they collide, or go to the fixed bins at "
+        "once, as in a host's bin scheme",
+        choices=("cohorts", "bins"),
+    )
     mass_accommodation: float = key(1.0, "Condensation coefficient", "", (1e-3, 1.0))
     thermal_accommodation: float = key(1.0, "Thermal accommodation coefficient", "", (1e-3, 1.0))
 
     def check(self, case: Case, problems: Problems) -> None:
         starts_empty = all(case.groups[category].is_empty for category in case.categories)
-        if starts_empty and not {"aerosol", "freezing"} & case.groups.keys():
+        has_aerosol = any(mode.number_concentration for mode in case.modes)
+        if starts_empty and not has_aerosol and "freezing" not in case.groups:
             problems.warn(
                 "condensation",
-                "nothing can condense without particles. Add &aerosol or a &liquid spectrum.",
+                "nothing can condense without particles. Give &aerosol a number above 0, or add a "
+                "&liquid spectrum.",
             )
-        if case.modes and case.grid.radius_min > 3.0 * ENTRY_RADIUS:
+        if case.modes and not case.has_cohorts and case.grid.radius_min > 3.0 * ENTRY_RADIUS:
             problems.warn(
                 "grid.radius_min",
                 f"all droplets below {case.grid.radius_edges[1]:.3g} m share the first bin, which "
                 f"blurs activation. Lower grid.radius_min to {ENTRY_RADIUS:g}.",
+            )
+
+    def warnings(self, now: Snapshot) -> Iterator[str]:
+        if now.state.peak_supersaturation.max() > _BEYOND_ANY_CLOUD + 1e-9:
+            yield (
+                f"the supersaturation has passed {100 * _BEYOND_ANY_CLOUD:g} %, which no cloud "
+                "reaches. Too few droplets are left, and no aerosol to make more, so the results "
+                "from here on are not those of real air. Add small aerosol particles, or lift the "
+                "air less."
             )

@@ -27,7 +27,7 @@ _SINK_CHANGE = 0.02  # relative change of supersaturation that the changing drop
 _RISE = 0.03  # relative rise of a positive supersaturation
 _DRY_CHANGE = 0.2  # relative change of a negative one
 _SMALL_SUPERSATURATION = 5e-4  # below this size, the two limits above become absolute
-_LARGEST_SWING = 0.02  # absolute change, for the linearised thermodynamics
+_LARGEST_SWING = 0.02  # of the saturation ratio, for the linearised thermodynamics
 _SIZE_CHANGE = 0.03  # relative change in the radius of drops, whose ventilation is held fixed
 _VENTILATED_RADIUS = 30e-6  # m
 _CRYSTAL_CHANGE = 0.1  # relative change in the mass of ice or of graupel
@@ -67,30 +67,30 @@ def felt_by_haze(haze: LaneArray, path: SupersaturationStep) -> Lanes:
 
 
 @inline
-def _radius_rate(particle: LaneArray, radius: Lanes, excess: Lanes, air: Ambient) -> Lanes:
+def radius_rate(particle: LaneArray, radius: Lanes, excess: Lanes, air: Ambient) -> Lanes:
     return excess / (particle[CONTINUUM] * radius + air.resistance.kinetic)
 
 
 @routine
-def _step_rate(bin_terms: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
+def _step_rate(drops: LaneArray, frozen_terms: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
     """The inverse of the longest sub-step."""
-    now, drops = air.supersaturation, bin_terms[0]
+    now = air.supersaturation
     uptake, uptake_change, sink, water, resizing = 0.0, 0.0, 0.0, 0.0, 0.0
     for k in range(drops.shape[0]):
         drop = drops[k]
         if any_lane(drop[COUNT] > 0.0):
             excess = now - drop[EQUILIBRIUM]
-            speed = abs(_radius_rate(drop, drop[RADIUS], excess, air))
+            speed = abs(radius_rate(drop, drop[RADIUS], excess, air))
             uptake += drop[COUNT] * drop[UPTAKE]
             uptake_change += drop[COUNT] * drop[UPTAKE] * speed / drop[RADIUS]
             sink += drop[COUNT] * drop[UPTAKE] * excess
             water += drop[COUNT] * drop[WATER_MASS]
             resizing += drop[COUNT] * drop[WATER_MASS] * speed / (drop[RADIUS] + _VENTILATED_RADIUS)
     crystal_rate = 0.0
-    for category in range(1, bin_terms.shape[0]):
+    for category in range(frozen_terms.shape[0]):
         frozen, growing, shrinking, crystals = 0.0, 0.0, 0.0, 0.0
-        for k in range(bin_terms.shape[1]):
-            crystal = bin_terms[category, k]
+        for k in range(frozen_terms.shape[1]):
+            crystal = frozen_terms[category, k]
             if any_lane(crystal[COUNT] > 0.0):
                 gain = crystal[COUNT] * crystal[UPTAKE] * (now - crystal[EQUILIBRIUM])
                 uptake, sink = uptake + crystal[COUNT] * crystal[UPTAKE], sink + gain
@@ -108,7 +108,7 @@ def _step_rate(bin_terms: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
             if any_lane(particle[COUNT] > 0.0):
                 soluble = now * abs(now) * particle[AFFINITY] > 4.0 / 27.0 * WATER_SPHERE * cube
                 ready = (soluble | (now * particle[RADIUS] > air.kelvin_length)) & (now > 0.0)
-                speed = _radius_rate(
+                speed = radius_rate(
                     particle, maximum(particle[RADIUS], _NEW_DROPLET_RADIUS), now, air
                 )
                 change = 4.0 * math.pi * WATER_DENSITY * speed / particle[CONTINUUM]
@@ -122,31 +122,31 @@ def _step_rate(bin_terms: LaneArray, haze: LaneArray, air: Ambient) -> Lanes:
     # Relaxing, the supersaturation changes by about trend * step / (1 + relaxation * step).
     trend = air.forcing - air.depletion * sink
     near = where(trend > 0.0, _RISE, _DRY_CHANGE) * maximum(now, _SMALL_SUPERSATURATION)
-    allowed = minimum(maximum(near, -_DRY_CHANGE * now), _LARGEST_SWING)
+    allowed = minimum(maximum(near, -_DRY_CHANGE * now), _LARGEST_SWING * maximum(1.0 + now, 1.0))
     rate = maximum(rate, abs(trend) / allowed - relaxation)
     return maximum(maximum(rate, crystal_rate), ratio(resizing, _SIZE_CHANGE * water))
 
 
 @routine
 def solve_supersaturation(
-    bin_terms: LaneArray, haze: LaneArray, air: Ambient, remaining: Lanes
+    drops: LaneArray, frozen_terms: LaneArray, haze: LaneArray, air: Ambient, remaining: Lanes
 ) -> SupersaturationStep:
     """Choose the sub-step, and solve the vapour budget with each bin's growth linearised."""
-    now, drops = air.supersaturation, bin_terms[0]
-    step = even_step(remaining, _step_rate(bin_terms, haze, air))
+    now = air.supersaturation
+    step = even_step(remaining, _step_rate(drops, frozen_terms, haze, air))
     uptake, condensed = 0.0, 0.0
     for k in range(drops.shape[0]):
         drop = drops[k]
         if any_lane(drop[COUNT] > 0.0):
             excess = now - drop[EQUILIBRIUM]
-            swelling = step * _radius_rate(drop, drop[RADIUS], excess, air) / drop[RADIUS]
+            swelling = step * radius_rate(drop, drop[RADIUS], excess, air) / drop[RADIUS]
             share = drop[COUNT] * drop[UPTAKE] * drop_exposure_time(drop, step)
             share *= clip(1.0 + 0.5 * swelling, 0.5, 1.5)
             uptake += share
             condensed += share * excess
-    for category in range(1, bin_terms.shape[0]):
-        for k in range(bin_terms.shape[1]):
-            crystal = bin_terms[category, k]
+    for category in range(frozen_terms.shape[0]):
+        for k in range(frozen_terms.shape[1]):
+            crystal = frozen_terms[category, k]
             if any_lane(crystal[COUNT] > 0.0):
                 excess, intake = now - crystal[EQUILIBRIUM], crystal_intake(crystal, now, step)
                 vanishes = intake * excess < -crystal[WATER_MASS]

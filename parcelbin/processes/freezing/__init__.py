@@ -29,6 +29,7 @@ def _prepare(case: Case, execution: Execution) -> FreezingAndMelting:
         *new_crystal(case),
         np.array([WATER_DENSITY * one.kappa / one.density for one in case.components]),
         habits(case),
+        case.grid.mass_edges,
     )
     return FreezingAndMelting(rules, case.has_latent_heating, execution.threads)
 

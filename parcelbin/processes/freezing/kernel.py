@@ -13,9 +13,11 @@ from parcelbin.constants import (
     Indices,
 )
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
-from parcelbin.core.state import Air, State, by_cell, particle_bins
+from parcelbin.core.state import Air, State, by_cell, cohort_bins, particle_bins
+from parcelbin.numerics.cohorts import add_to_bins, bin_of, mean_mass
+from parcelbin.numerics.water import cell_water
 from parcelbin.physics import ice, thermodynamics
-from parcelbin.physics.energy import temperature_after
+from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.physics.growth import resistance
 from parcelbin.physics.habits import Habit, ice_fall_speed, shape_of
 from parcelbin.physics.koehler import water_activity
@@ -57,6 +59,16 @@ class PhaseRules(NamedTuple):
     crystal_mass: float
     affinity: Array  # (component), per kg
     habits: tuple[Habit, Habit]
+    mass_edges: Array
+
+
+class _Particles(NamedTuple):
+    amounts: LaneArray  # (category, bin, field)
+    cohorts: LaneArray  # (cohort, field)
+    layout: FieldLayout
+    # The chance per second that a particle freezes or melts.
+    rates: LaneArray  # (category, bin)
+    cohort_rates: LaneArray
 
 
 class FreezingAndMelting:
@@ -65,9 +77,10 @@ class FreezingAndMelting:
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
         tiles = form_tiles(np.arange(state.temperature.size))
-        arrays = particle_bins(state), by_cell(state.dry_air_density), by_cell(state.used_nuclei)
+        bins = particle_bins(state), cohort_bins(state)
+        arrays = cell_water(state).total, by_cell(state.dry_air_density), by_cell(state.used_nuclei)
         arguments = Air(*map(by_cell, state.air)), self._rules, self._latent_heating, dt
-        share_tiles(_change_phase, len(tiles), self._threads, tiles, *arrays, *arguments)
+        share_tiles(_change_phase, len(tiles), self._threads, tiles, *bins, *arrays, *arguments)
 
 
 @inline
@@ -78,6 +91,17 @@ def _convert(amounts: LaneArray, source: int, target: int, k: int, share: Lanes)
         amounts[target, k, field] += moved
 
 
+@routine
+def _freeze_cohort(particles: _Particles, k: int, share: Lanes, rules: PhaseRules) -> None:
+    cohort, amounts = particles.cohorts[k], particles.amounts
+    index = bin_of(mean_mass(cohort, particles.layout.first_property), rules.mass_edges)
+    is_small = index < rules.first_graupel_bin
+    add_to_bins(cohort, where(is_small, share, 0.0), index, amounts[ICE])
+    add_to_bins(cohort, where(is_small, 0.0, share), index, amounts[GRAUPEL])
+    for field in range(cohort.size):
+        cohort[field] -= share * cohort[field]
+
+
 @inline
 def _chance(exposure: Lanes) -> Lanes:
     """1 - exp(-exposure), with its digits where it is small."""
@@ -85,23 +109,29 @@ def _chance(exposure: Lanes) -> Lanes:
 
 
 @routine
-def _fill_rates(
-    amounts: LaneArray, layout: FieldLayout, air: Air, rules: PhaseRules, rates: LaneArray
+def _fill_freezing_rates(
+    drops: LaneArray, temperature: Lanes, rules: PhaseRules, rates: LaneArray
 ) -> None:
-    """`rates[category, bin]`: the chance per second that a particle freezes or melts."""
-    temperature, pressure, vapour = air
     immersion = ice.immersion_rate(temperature) if rules.immersion else broadcast(0.0)
     ice_activity = 1.0 / thermodynamics.saturation_ratio_of_water_to_ice(temperature)
     freezes_alone = rules.homogeneous and any_lane(ice_activity < 0.75)
-    for k in range(amounts.shape[1]):
-        drops, per_volume = amounts[LIQUID, k], immersion
-        water = ratio(drops[1], drops[0])
+    for k in range(drops.shape[0]):
+        water, per_volume = ratio(drops[k, 1], drops[k, 0]), immersion
         if freezes_alone and any_lane(water > 0.0):
             affinity = 0.0
             for component in range(1, rules.affinity.size):
-                affinity += drops[1 + component] * rules.affinity[component]
-            per_volume += ice.homogeneous_rate(water_activity(drops[1], affinity) - ice_activity)
-        rates[LIQUID, k] = per_volume * water * (1.0 / WATER_DENSITY)
+                affinity += drops[k, 1 + component] * rules.affinity[component]
+            per_volume += ice.homogeneous_rate(water_activity(drops[k, 1], affinity) - ice_activity)
+        rates[k] = per_volume * water * (1.0 / WATER_DENSITY)
+
+
+@routine
+def _fill_rates(particles: _Particles, air: Air, rules: PhaseRules) -> None:
+    amounts, cohorts, layout, rates, cohort_rates = particles
+    temperature, pressure, vapour = air
+    _fill_freezing_rates(amounts[LIQUID], temperature, rules, rates[LIQUID])
+    _fill_freezing_rates(cohorts, temperature, rules, cohort_rates)
+    for k in range(amounts.shape[1]):
         rates[ICE, k] = rates[GRAUPEL, k] = 0.0
     if not (rules.melting and any_lane(temperature > MELTING_POINT)):
         return
@@ -128,23 +158,21 @@ def _fill_rates(
 
 @routine
 def _freeze_and_melt(
-    amounts: LaneArray,
-    layout: FieldLayout,
-    air: Air,
-    rules: PhaseRules,
-    heating: bool,
-    dt: float,
-    rates: LaneArray,
+    particles: _Particles, air: Air, all_water: Lanes, rules: PhaseRules, heating: bool, dt: float
 ) -> Lanes:
     """Returns the temperature."""
+    amounts, cohorts, _, rates, cohort_rates = particles
     temperature, remaining = air.temperature, broadcast(dt)
     while any_lane(remaining > 0.0):
-        _fill_rates(amounts, layout, Air(temperature, air.pressure, air.vapour), rules, rates)
+        _fill_rates(particles, Air(temperature, air.pressure, air.vapour), rules)
         speed, reach = 0.0, 0.0  # of the water that changes phase: per second now, and in all
         for category in range(3):
             for k in range(amounts.shape[1]):
                 speed += rates[category, k] * amounts[category, k, 1]
                 reach += minimum(rates[category, k] * remaining, 1.0) * amounts[category, k, 1]
+        for k in range(cohorts.shape[0]):
+            speed += cohort_rates[k] * cohorts[k, 1]
+            reach += minimum(cohort_rates[k] * remaining, 1.0) * cohorts[k, 1]
         allowed = _LARGEST_WARMING * HEAT_CAPACITY / 3.3e5
         step = even_step(
             remaining, where(reach > allowed, minimum(speed / allowed, _MOST_SUBSTEPS / dt), 0.0)
@@ -157,7 +185,7 @@ def _freeze_and_melt(
         spare = 0.99 * HEAT_CAPACITY / 3.337e5 * maximum(temperature - MELTING_POINT, 0.0)
         affordable = where((melted > spare) & heating, ratio(spare, melted), 1.0)
 
-        had = frozen_water(amounts)
+        before = Water(all_water, air.vapour, frozen_water(amounts))
         for k in range(amounts.shape[1]):
             for category in range(3):
                 if any_lane(rates[category, k] > 0.0):
@@ -172,18 +200,22 @@ def _freeze_and_melt(
                         )
                     else:
                         _convert(amounts, category, LIQUID, k, share * affordable)
+        for k in range(cohorts.shape[0]):
+            if any_lane(cohort_rates[k] > 0.0):
+                _freeze_cohort(particles, k, _chance(cohort_rates[k] * step), rules)
         if heating:
-            temperature = temperature_after(temperature, 0.0, had, frozen_water(amounts))
+            after = Water(all_water, air.vapour, frozen_water(amounts))
+            temperature = temperature_after(temperature, before, after)
         remaining -= step
     return temperature
 
 
 @routine
 def _nucleate(
-    amounts: LaneArray, air: Air, density: Lanes, used: Lanes, rules: PhaseRules
+    particles: _Particles, air: Air, density: Lanes, used: Lanes, rules: PhaseRules
 ) -> tuple[Lanes, Lanes]:
     """Turn the active nuclei beyond those `used` into crystals. Returns them, and their vapour."""
-    temperature, pressure, vapour = air
+    amounts, cohorts, (temperature, pressure, vapour) = particles.amounts, particles.cohorts, air
     humidity = 1.0 + thermodynamics.supersaturation(temperature, pressure, vapour)
     if rules.nucleation == _MEYERS:
         excess = humidity * thermodynamics.saturation_ratio_of_water_to_ice(temperature) - 1.0
@@ -199,10 +231,16 @@ def _nucleate(
     droplets = 0.0
     for k in range(rules.first_graupel_bin):
         droplets += amounts[LIQUID, k, 0]
+    for k in range(cohorts.shape[0]):
+        droplets += cohorts[k, 0]
     active = (temperature < MELTING_POINT - 9.0) & (humidity > 0.99) & (droplets > TRACE_NUMBER)
     new = where(active, minimum(maximum(nuclei / _STANDARD_DENSITY - used, 0.0), droplets), 0.0)
-    for k in range(rules.first_graupel_bin):
-        _convert(amounts, LIQUID, ICE, k, minimum(ratio(new, droplets), 1.0))
+    share = minimum(ratio(new, droplets), 1.0)
+    if any_lane(share > 0.0):
+        for k in range(rules.first_graupel_bin):
+            _convert(amounts, LIQUID, ICE, k, share)
+        for k in range(cohorts.shape[0]):
+            _freeze_cohort(particles, k, share, rules)
     return new, broadcast(0.0)
 
 
@@ -211,6 +249,8 @@ def _change_phase(
     counter: Indices,
     tiles: Indices,
     bins: Bins,
+    apart: Bins,
+    all_water: Array,
     density: Array,
     used_nuclei: Array,
     state: Air,
@@ -218,24 +258,28 @@ def _change_phase(
     heating: bool,
     dt: float,
 ) -> None:
-    amounts, layout = tile_amounts(bins), field_layout(bins)
-    rates = lane_zeros(bins.number.shape[:2])
+    amounts, cohorts = tile_amounts(bins), tile_amounts(apart)
+    rates = lane_zeros(amounts.shape[:2]), lane_zeros((cohorts.shape[1],))
+    particles = _Particles(amounts, cohorts[0], field_layout(bins), *rates)
     while True:
         tile = next_tile(counter)
         if tile >= tiles.shape[0]:
             return
         cells = tiles[tile]
         load_amounts(bins, cells, amounts)
+        load_amounts(apart, cells, cohorts)
+        water = load(all_water, cells)
         air = Air(
             load(state.temperature, cells), load(state.pressure, cells), load(state.vapour, cells)
         )
         if rules.nucleation and dt > 0.0:
-            had, used = frozen_water(amounts), load(used_nuclei, cells)
-            new, deposited = _nucleate(amounts, air, load(density, cells), used, rules)
+            before, used = Water(water, air.vapour, frozen_water(amounts)), load(used_nuclei, cells)
+            new, deposited = _nucleate(particles, air, load(density, cells), used, rules)
             store(used_nuclei, cells, used + new)
-            warmed = temperature_after(air.temperature, -deposited, had, frozen_water(amounts))
-            air = Air(warmed if heating else air.temperature, air.pressure, air.vapour - deposited)
+            after = Water(water, air.vapour - deposited, frozen_water(amounts))
+            warmed = temperature_after(air.temperature, before, after)
+            air = Air(warmed if heating else air.temperature, air.pressure, after.vapour)
             store(state.vapour, cells, air.vapour)
-        temperature = _freeze_and_melt(amounts, layout, air, rules, heating, dt, rates)
-        store(state.temperature, cells, temperature)
+        store(state.temperature, cells, _freeze_and_melt(particles, air, water, rules, heating, dt))
         store_amounts(bins, cells, amounts)
+        store_amounts(apart, cells, cohorts)

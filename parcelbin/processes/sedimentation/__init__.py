@@ -8,8 +8,14 @@ from parcelbin.processes.sedimentation import kernel, settings
 
 def _prepare(case: Case, execution: Execution) -> kernel.Sedimentation:
     fixed_speeds, frozen = case.groups["liquid"].has_fixed_speeds, len(case.categories) - 1
+    carries_heat = case.has_latent_heating and ("condensation" in case.groups or frozen > 0)
     return kernel.Sedimentation(
-        fixed_speeds, habits(case)[:frozen], execution.top_down, execution.threads
+        case.grid.mass_edges,
+        fixed_speeds,
+        habits(case)[:frozen],
+        carries_heat,
+        execution.top_down,
+        execution.threads,
     )
 
 

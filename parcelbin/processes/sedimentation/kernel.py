@@ -9,13 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
-from parcelbin.core.state import Air, State, particle_bins
+from parcelbin.core.categories import LIQUID
+from parcelbin.core.state import Air, State, cohort_bins, particle_bins
+from parcelbin.numerics.cohorts import part_unlike_layers
 from parcelbin.numerics.flux import leaving_excess
+from parcelbin.numerics.water import cell_water
 from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
 from parcelbin.physics.habits import HABITS, Habit, ice_fall_speed, shape_of
 from parcelbin.physics.thermodynamics import density_if_dry
-from parcelbin.simd.compiler import entry_point, routine
-from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, maximum, ratio, where
+from parcelbin.processes.sedimentation.heat import carry_heat
+from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import (
@@ -29,6 +33,8 @@ from parcelbin.simd.tiles import (
     store,
     total_mass,
 )
+
+_SIZE, _DESCENT = range(2)  # the mean mass, and the air [kg m-2 s-1] that it falls through
 
 
 class _Columns(NamedTuple):
@@ -45,6 +51,7 @@ class _Workspace(NamedTuple):
     air_mass: LaneArray  # (position), kg m-2
     air: LaneArray  # (position, 8): the layer's thickness, its `DragTerms`, and its density
     courant: LaneArray  # (position), per second
+    traits: LaneArray  # (position, _SIZE or _DESCENT); zero where there are no particles
     flux: LaneArray  # (field)
     fallen: LaneArray  # (field), per m2
 
@@ -53,36 +60,59 @@ class _Speeds(NamedTuple):
     fixed: bool
     frozen: bool
     habit: Habit  # if frozen
+    # Size and speed vary through a layer. Without this, as in a host's bins, they are its means.
+    graded: bool = False
+    of_cohorts: bool = False
 
 
 class Sedimentation:
     def __init__(
-        self, fixed_speeds: bool, habits: Sequence[Habit], top_down: bool, threads: int
+        self,
+        mass_edges: Array,
+        fixed_speeds: bool,
+        habits: Sequence[Habit],
+        carries_heat: bool,
+        top_down: bool,
+        threads: int,
     ) -> None:
         self._speeds = [_Speeds(fixed_speeds, False, HABITS["hail"])]
         self._speeds += [_Speeds(fixed_speeds, True, habit) for habit in habits]
+        self._cohort_speeds = self._speeds[LIQUID]._replace(graded=True, of_cohorts=True)
+        self._edges, self._carries_heat = mass_edges, carries_heat
         self._top_down, self._threads = top_down, threads
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        _, n_components, n_bins, n_levels, n_columns = state.mass.shape
-        levels = np.arange(n_levels) if self._top_down else np.arange(n_levels - 1, -1, -1)
-        tiles = form_tiles(np.arange(n_bins * n_columns))
+        _, n_components, _, n_levels, _ = state.mass.shape
+        levels = np.arange(n_levels)[:: 1 if self._top_down else -1].copy()
         air = _Columns(
             state.temperature, state.pressure, state.dry_air_density, state.layer_thickness, levels
         )
-        bins = particle_bins(state)
-        n_amounts = n_components + bins.properties.shape[1]
+        part_unlike_layers(state, self._edges, levels)
+        had, bins = cell_water(state) if self._carries_heat else None, particle_bins(state)
         for category, speeds in enumerate(self._speeds):
-            fallen = np.zeros((n_amounts, n_bins * n_columns))
-            arguments = tiles, bins, category, air, speeds, dt, fallen
-            share_tiles(_fall, len(tiles), self._threads, *arguments)
-            # A running sum adds in one order for any number of columns; np.sum does not.
-            deposited = fallen.reshape(n_amounts, n_bins, n_columns).cumsum(axis=1)[:, -1]
+            graded = speeds._replace(graded=state.has_cohorts)
+            deposited = self._let_fall(bins, category, air, graded, dt)
+            if category == LIQUID and state.has_cohorts:
+                deposited += self._let_fall(cohort_bins(state), 0, air, self._cohort_speeds, dt)
             state.deposited_mass[category] += deposited[:n_components]
-            if n_amounts > n_components:
+            if len(deposited) > n_components:
                 state.further["deposited_properties"] += deposited[n_components:]
             if dt > 0.0:
                 state.precipitation_flux[category] = deposited[0] / dt
+        if had:
+            carry_heat(state, had, levels)
+
+    def _let_fall(
+        self, bins: Bins, category: int, air: _Columns, speeds: _Speeds, dt: float
+    ) -> Array:
+        """What reaches the ground, by component or property, and column."""
+        n_bins, n_columns = bins.number.shape[1], air.temperature.shape[1]
+        tiles = form_tiles(np.arange(n_bins * n_columns))
+        fallen = np.zeros((bins.mass.shape[1] + bins.properties.shape[1], n_bins * n_columns))
+        arguments = tiles, bins, category, air, speeds, dt, fallen
+        share_tiles(_fall, len(tiles), self._threads, *arguments)
+        # A running sum adds in one order for any number of columns; np.sum does not.
+        return np.asarray(fallen.reshape(-1, n_bins, n_columns).cumsum(axis=1)[:, -1])
 
 
 @routine
@@ -133,9 +163,22 @@ def _load_air(air: _Columns, columns: Indices, fixed_speeds: bool, work: _Worksp
     return stokes_diameter
 
 
+@inline
+def _at_base(work: _Workspace, column: int, position: int, courant: Lanes) -> Lanes:
+    """A trait of the particles that leave the layer, over that of all in it."""
+    traits, last = work.traits, work.traits.shape[0] - 1
+    here = traits[position, column]
+    above, below = traits[max(position - 1, 0), column], traits[min(position + 1, last), column]
+    above, below = where(above > 0.0, above, here), where(below > 0.0, below, here)
+    return 1.0 + ratio(leaving_excess(above, here, below, courant), here)
+
+
 @routine
-def _shift(work: _Workspace, step: Lanes) -> None:
-    """All fields give the number's share, so mean mass and composition stay in range."""
+def _shift(work: _Workspace, step: Lanes, speeds: _Speeds) -> None:
+    """All components give one share, so mean mass and composition stay in range.
+
+    A cohort's droplets have one amount of solute, whatever their size.
+    """
     amounts, flux, behind = work.amounts, work.flux, broadcast(0.0)
     n_levels, n_fields = amounts.shape
     for field in range(n_fields):
@@ -143,13 +186,20 @@ def _shift(work: _Workspace, step: Lanes) -> None:
     for position in range(n_levels):
         here, courant = amounts[position, 0], work.courant[position] * step
         ahead = amounts[position + 1, 0] if position + 1 < n_levels else 2.0 * here - behind
+        is_graded = speeds.graded and any_lane(courant > 0.0)
+        if is_graded:
+            courant = minimum(courant * _at_base(work, _DESCENT, position, courant), 1.0)
         excess = ratio(leaving_excess(behind, here, ahead, courant), here)
-        share, air_mass = clip(courant * (1.0 + excess), 0.0, 1.0), work.air_mass[position]
+        share = mass_share = clip(courant * (1.0 + excess), 0.0, 1.0)
+        if is_graded:
+            mass_share = clip(share * _at_base(work, _SIZE, position, share), 0.0, 1.0)
+        air_mass, solute_share = work.air_mass[position], share if speeds.of_cohorts else mass_share
         per_air = 1.0 / air_mass
         for field in range(n_fields):
             had = amounts[position, field]
-            amounts[position, field] = (had - share * had) + flux[field] * per_air
-            flux[field] = share * had * air_mass
+            leaving = had * (solute_share if field > 1 else mass_share if field else share)
+            amounts[position, field] = (had - leaving) + flux[field] * per_air
+            flux[field] = leaving * air_mass
         behind = here
     for field in range(n_fields):
         work.fallen[field] += flux[field]
@@ -164,7 +214,8 @@ def _fall_rows(work: _Workspace, speeds: _Speeds, stokes_diameter: float, dt: fl
         fastest = 0.0
         for position in range(n_levels):
             number, row = amounts[position, 0], work.air[position]
-            courant[position] = 0.0
+            traits = work.traits[position]
+            courant[position] = traits[_SIZE] = traits[_DESCENT] = 0.0
             if any_lane(number > TRACE_NUMBER):
                 mass = ratio(total_mass(amounts, position, work.layout), number)
                 if speeds.frozen:
@@ -177,8 +228,10 @@ def _fall_rows(work: _Workspace, speeds: _Speeds, stokes_diameter: float, dt: fl
                     speed = fall_speed(cbrt(mass * (1.0 / WATER_SPHERE)), air)
                 courant[position] = where(number > TRACE_NUMBER, speed / row[0], 0.0)
                 fastest = maximum(fastest, courant[position])
+                traits[_SIZE] = where(number > TRACE_NUMBER, mass, 0.0)
+                traits[_DESCENT] = courant[position] * work.air_mass[position]
         step = even_step(remaining, fastest)
-        _shift(work, step)
+        _shift(work, step, speeds)
         remaining -= step
 
 
@@ -200,6 +253,7 @@ def _fall(
         lane_zeros((n_levels,)),
         lane_zeros((n_levels, 8)),
         lane_zeros((n_levels,)),
+        lane_zeros((n_levels, 2)),
         lane_zeros((layout.n_fields,)),
         lane_zeros((layout.n_fields,)),
     )

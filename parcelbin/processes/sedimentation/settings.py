@@ -15,9 +15,11 @@ class Sedimentation(Settings):
 
     def check(self, case: Case, problems: Problems) -> None:
         is_coupled = {"condensation", "coagulation"} & case.groups.keys()
-        if is_coupled and min(case.run.dt, case.run.output_interval) > _LONGEST_ACCURATE_STEP:
+        is_long = min(case.run.dt, case.run.output_interval) > _LONGEST_ACCURATE_STEP
+        if is_coupled and is_long and case.run.couples_once(case.groups):
             problems.warn(
                 "run.dt",
                 f"rain falls far in a step of {case.run.dt:g} s without growing or evaporating. "
-                f"Budgets hold, but for accurate rain use {_LONGEST_ACCURATE_STEP:g} s or less.",
+                f"Budgets hold, but for accurate rain use {_LONGEST_ACCURATE_STEP:g} s or less, or "
+                "run.coupling = 'auto'.",
             )

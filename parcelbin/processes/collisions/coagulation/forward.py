@@ -13,7 +13,7 @@ from parcelbin.processes.collisions.coagulation.limiter import restore_means, tr
 from parcelbin.processes.collisions.coagulation.rates import Method, TransferRates
 from parcelbin.simd.compiler import allocator, inline, routine
 from parcelbin.simd.functions import any_lane, maximum, ratio, where
-from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_zeros
+from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_array, lane_zeros
 from parcelbin.simd.tiles import total_mass
 
 
@@ -39,7 +39,7 @@ def coagulation_workspace(method: Method, n_categories: int, n_bins: int) -> Wor
         for partner in range(2):
             linked[method.pairings[row, partner], method.pairings[row, 2]] = 1
     rates = TransferRates(
-        lane_zeros((n_categories, n_categories, n_bins, n_bins)),
+        lane_array((n_categories, n_categories, n_bins, n_bins), n_implicit > 0),  # see `_clear`
         lane_zeros((n_categories, n_categories, n_bins, method.reach)),
         lane_zeros((n_categories, n_bins)),
         lane_zeros((n_bins,)),
@@ -47,11 +47,12 @@ def coagulation_workspace(method: Method, n_categories: int, n_bins: int) -> Wor
         lane_zeros((n_categories, 2, n_bins)),
         lane_zeros((n_bins, method.work_per_bin)),
         lane_zeros((2,)),
-        lane_zeros((method.pairings.shape[0],)),
+        lane_zeros((method.kernel.shape[0],)),
         lane_zeros((MOST_NODES_PER_TILE,)),
         np.empty((n_categories, 2), dtype=np.intp),
+        np.empty((n_categories, 2), dtype=np.intp),
         linked,
-        lane_zeros((method.pairings.shape[0], method.kernel.shape[2] if n_implicit else 0)),
+        lane_zeros((method.kernel.shape[0], method.kernel.shape[2] if n_implicit else 0)),
     )
     return Workspace(
         rates,
@@ -85,12 +86,11 @@ def forward(
             after[0, k, 1] = maximum(before[0, k, 1] + step * work.rates.net[k], 0.0)
     else:
         transfer(before, work.rates, step, method.layout, work.outflow, work.given, after)
-    if method.moments == 1:
-        for category in range(before.shape[0]):
-            old, new = before[category], after[category]
-            for k in range(old.shape[0]):
-                had, has = total_mass(old, k, method.layout), total_mass(new, k, method.layout)
-                new[k, 0] = number_with_same_mean(old[k, 0], had, has, method.mass_edges, k)
+    for category in range(before.shape[0] if method.moments == 1 else method.n_projected):
+        old, new = before[category], after[category]
+        for k in range(old.shape[0]):
+            had, has = total_mass(old, k, method.layout), total_mass(new, k, method.layout)
+            new[k, 0] = number_with_same_mean(old[k, 0], had, has, method.mass_edges, k)
 
 
 @routine
@@ -101,11 +101,12 @@ def accept(
     if not any_lane(accepted):
         return
     for category in range(amounts.shape[0]):
-        old, new = amounts[category], result[category]
-        if method.shifts_bins:
+        old, new, is_free = amounts[category], result[category], category >= method.n_projected
+        if method.shifts_bins and is_free:
             shift_bins(old, new, method.mass_edges, method.layout, work.given[category])
             new = work.given[category]
         for k in range(old.shape[0]):
             for field in range(old.shape[1]):
                 old[k, field] = where(accepted, new[k, field], old[k, field])
-        restore_means(old, method.mass_edges, method.layout, accepted)
+        if is_free:
+            restore_means(old, method.mass_edges, method.layout, accepted)

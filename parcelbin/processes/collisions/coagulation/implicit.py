@@ -155,10 +155,10 @@ def _mix_components(
 ) -> None:
     """A bin has lost a known share of what it had. The rest of its loss is of what arrived."""
     n_categories, n_bins, n_fields = amounts.shape
-    arrived = work.stages[0, 0]
+    arrived, rates = work.stages[0, 0], work.rates
     for category in range(n_categories):
         for k in range(n_bins):
-            gather_mass(work.moved, work.rates.linked, work.given, 0, category, k, arrived[k])
+            gather_mass(work.moved, rates.linked, work.given, rates.givers, category, k, arrived[k])
             had, since = total_mass(amounts[category], k, layout), work.since_mixing[category, k]
             per_left = ratio(1.0, since[_LEFT])
             own = where(per_left > 0.0, since[_SHARE_GONE], 0.0)
@@ -206,7 +206,7 @@ def step_implicitly(
             if is_last:
                 break
         _mix_components(amounts, edges, method.layout, work)
-        for category in range(amounts.shape[0]):
+        for category in range(method.n_projected, amounts.shape[0]):
             restore_means(amounts[category], edges, method.layout, changing)
         if any_lane(remaining > 0.0):
             _take_totals(amounts, edges, method.layout, work.totals)

@@ -18,6 +18,7 @@ def _sum_outflow(rates: TransferRates, outflow: LaneArray) -> None:
     first, end = rates.bins[0], rates.bins[1]
     n_categories = outflow.shape[0]
     for source in range(n_categories):
+        low, high = rates.givers[source, 0], rates.givers[source, 1]
         for k in range(first, end):
             rates.mass[source, source, k, k] = 0.0
             rates.number[source, source, k, 0] = 0.0
@@ -28,7 +29,7 @@ def _sum_outflow(rates: TransferRates, outflow: LaneArray) -> None:
                 numbers, masses = rates.number[source, target, k], rates.mass[source, target, k]
                 for offset in range(numbers.size):
                     out[k, 0] += numbers[offset]
-                for i in range(unsigned(first), unsigned(k + 1)):
+                for i in range(unsigned(low), unsigned(min(k + 1, high))):
                     out[i, 1] += masses[i]
 
 
@@ -37,7 +38,7 @@ def _gather_fields(
     moved: LaneArray,
     linked: Indices,
     given: LaneArray,
-    first: int,
+    givers: Indices,
     target: int,
     k: int,
     field: int,
@@ -49,7 +50,8 @@ def _gather_fields(
     for source in range(target + 1):
         if linked[source, target]:
             row, sources = moved[source, target, k], given[source]
-            for i in range(unsigned(first), unsigned(k + (source < target))):
+            end = min(k + (source < target), givers[source, 1])
+            for i in range(unsigned(givers[source, 0]), unsigned(end)):
                 mass, shares = row[i], sources[i, unsigned(field) :]
                 a = multiply_add(mass, shares[0], a)
                 if count > 1:
@@ -69,7 +71,7 @@ def gather_mass(
     moved: LaneArray,
     linked: Indices,
     given: LaneArray,
-    first: int,
+    givers: Indices,
     target: int,
     k: int,
     inflow: LaneArray,
@@ -82,15 +84,15 @@ def gather_mass(
     if n_fields > 6:
         for field in range(1, n_fields, 6):  # the last six may overlap those before
             _gather_fields(
-                moved, linked, given, first, target, k, min(field, n_fields - 6), 6, inflow
+                moved, linked, given, givers, target, k, min(field, n_fields - 6), 6, inflow
             )
     elif n_fields > 2:
         for field in range(1, n_fields, 2):
             _gather_fields(
-                moved, linked, given, first, target, k, min(field, n_fields - 2), 2, inflow
+                moved, linked, given, givers, target, k, min(field, n_fields - 2), 2, inflow
             )
     else:
-        _gather_fields(moved, linked, given, first, target, k, 1, 1, inflow)
+        _gather_fields(moved, linked, given, givers, target, k, 1, 1, inflow)
 
 
 @inline
@@ -102,7 +104,7 @@ def _gather_inflow(
         for j in range(max(first, k + 1 - rates.number.shape[3]), k + (source < target)):
             number += rates.number[source, target, j, k - j] * given[source, j, 0]
     inflow[k, 0] = number
-    gather_mass(rates.mass, rates.linked, given, first, target, k, inflow[k])
+    gather_mass(rates.mass, rates.linked, given, rates.givers, target, k, inflow[k])
 
 
 @routine
@@ -121,7 +123,7 @@ def transfer(
     for category in range(n_categories):
         old, new = before[category], after[category]
         for k in range(n_bins):
-            if not rates.bins[0] <= k < rates.bins[1]:
+            if not rates.givers[category, 0] <= k < rates.givers[category, 1]:
                 for field in range(n_fields):
                     new[k, field] = old[k, field]
                 continue

@@ -33,8 +33,9 @@ class Method(NamedTuple):
     mass_edges: Array
     layout: FieldLayout
     reach: int  # a product lands fewer than this many bins above its larger partner
-    pairings: Indices
-    kernel: Array  # (pairing, row, point)
+    pairings: Indices  # rows of the small, the large and the product's category, and the law
+    kernel: Array  # (law, row, point)
+    n_projected: int = 0  # categories before the liquid: one of cohorts, which only gives
 
 
 class TransferRates(NamedTuple):
@@ -48,11 +49,12 @@ class TransferRates(NamedTuple):
     spectra: LaneArray  # (category, number or mass, bin), as the solver sees them
     work: LaneArray
     cells: LaneArray  # as in `Tile`; the caller sets the density
-    staying: LaneArray  # (pairing): a factor on its kernel, which the caller sets
+    staying: LaneArray  # (law): a factor on its kernel, which the caller sets
     weights: LaneArray  # those of the blend, with that factor
     ranges: Indices  # (category, first or end)
+    givers: Indices  # the same of the bins whose mass may move
     linked: Indices  # (source category, target category): whether any pairing moves mass so
-    blended: LaneArray  # (pairing, point): the kernel, for an implicit solver
+    blended: LaneArray  # (law, point): the kernel, for an implicit solver
 
 
 @routine
@@ -81,6 +83,7 @@ def _fill_spectrum(
 def _clear(rates: TransferRates, first: int, end: int) -> None:
     n_categories = rates.absorbed.shape[0]
     for source in range(n_categories):
+        low, high = rates.givers[source, 0], rates.givers[source, 1]
         for k in range(first, end):
             rates.absorbed[source, k] = 0.0
             for target in range(source, n_categories):
@@ -88,15 +91,15 @@ def _clear(rates: TransferRates, first: int, end: int) -> None:
                     numbers, masses = rates.number[source, target, k], rates.mass[source, target, k]
                     for offset in range(numbers.size):
                         numbers[offset] = 0.0
-                    for i in range(unsigned(first), unsigned(k + 1)):
+                    for i in range(unsigned(low), unsigned(min(k + 1, high))):
                         masses[i] = 0.0
 
 
 @routine
 def blend_kernel(method: Method, blend: Blend, rates: TransferRates) -> None:
     """Once for each tile. Four points go together, as each sum must wait for itself."""
-    for pairing in range(rates.blended.shape[0]):
-        values, blended = method.kernel[pairing], rates.blended[pairing]
+    for law in range(rates.blended.shape[0]):
+        values, blended = method.kernel[law], rates.blended[law]
         for start in range(0, blended.size, 4):
             point = unsigned(min(start, blended.size - 4))
             first = second = third = fourth = 0.0
@@ -106,14 +109,14 @@ def blend_kernel(method: Method, blend: Blend, rates: TransferRates) -> None:
                 second = multiply_add(weight, row[1], second)
                 third = multiply_add(weight, row[2], third)
                 fourth = multiply_add(weight, row[3], fourth)
-            part, staying = blended[point:], rates.staying[pairing]
+            part, staying = blended[point:], rates.staying[law]
             part[0], part[1] = first * staying, second * staying
             part[2], part[3] = third * staying, fourth * staying
 
 
 @inline
-def _spectrum(rates: TransferRates, category: int) -> Spectrum:
-    first, end = rates.ranges[category, 0], rates.ranges[category, 1]
+def _spectrum(rates: TransferRates, category: int, lowest: int, highest: int) -> Spectrum:
+    first, end = max(rates.ranges[category, 0], lowest), min(rates.ranges[category, 1], highest)
     return Spectrum(rates.spectra[category, 0], rates.spectra[category, 1], first, end)
 
 
@@ -138,18 +141,28 @@ def evaluate(
         rates.ranges[category, 0], rates.ranges[category, 1] = low, high
         first, end = min(first, low), max(end, high)
     rates.bins[0], rates.bins[1] = first, min(end + method.reach, n_bins)
-    if method.update != Update.IMPLICIT.value:  # whose step clears them as it reads them
+    is_implicit = method.update == Update.IMPLICIT.value
+    for category in range(n_categories):
+        bins = rates.ranges[category] if category < method.n_projected else rates.bins
+        rates.givers[category, 0] = 0 if is_implicit else bins[0]
+        rates.givers[category, 1] = n_bins if is_implicit else bins[1]
+    if not is_implicit:  # whose step clears them as it reads them
         _clear(rates, rates.bins[0], rates.bins[1])
     rates.cells[STEP] = step
     for row in range(method.pairings.shape[0]):
         pairing = method.pairings[row]
-        small, large, product = pairing[0], pairing[1], pairing[2]
+        small, large, product, law = pairing[0], pairing[1], pairing[2], pairing[3]
         occupied = (rates.ranges[small, 1] > 0) + (rates.ranges[large, 1] > 0)
-        needed = 1 if method.update == Update.IMPLICIT.value else 2
+        needed = 1 if is_implicit else 2
         if occupied < needed and method.update != Update.NET.value:
             continue
+        lowest, highest = 0, n_bins
+        if small != large and not is_implicit:  # the bins that have partners, and their neighbours
+            lowest, highest = rates.ranges[small, 0] - 1, rates.ranges[large, 1] + 1
+            if lowest + 2 >= highest:
+                continue
         for n in range(blend.rows.size):
-            rates.weights[n] = blend.weights[n] * rates.staying[row]
+            rates.weights[n] = blend.weights[n] * rates.staying[law]
         transfers = Transfers(
             rates.mass[small, product],
             rates.absorbed[small],
@@ -158,11 +171,11 @@ def evaluate(
             rates.net,
         )
         tile = Tile(
-            _spectrum(rates, small),
-            _spectrum(rates, large),
-            _spectrum(rates, product),
+            _spectrum(rates, small, 0, highest),
+            _spectrum(rates, large, lowest, n_bins),
+            _spectrum(rates, product, 0, n_bins),
             method.mass_edges,
-            Kernel(method.kernel[row], Blend(blend.rows, rates.weights), rates.blended[row]),
+            Kernel(method.kernel[law], Blend(blend.rows, rates.weights), rates.blended[law]),
             method.tables,
             rates.work,
             rates.cells,

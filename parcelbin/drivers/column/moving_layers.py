@@ -1,0 +1,271 @@
+"""Layers that keep their air and move with it, so that nothing is advected.
+
+Air enters and leaves through the outermost two, and through the sides. Where a layer has grown too
+thin it joins its neighbour, and the thickest splits, so their count stays. The cloud's state shows
+them on the case's heights. What the air does not carry stays there, and is lent to the layers.
+"""
+
+import numpy as np
+
+from parcelbin.constants import Array
+from parcelbin.core.outputs import Values
+from parcelbin.core.state import Air
+from parcelbin.drivers.column.contents import carried_in_air, outside_air, particle_names
+from parcelbin.drivers.column.remap import Remap
+from parcelbin.drivers.contract import Cloud, copy_air
+from parcelbin.model.fields import COHORT_VARIANCE, fields_of
+from parcelbin.numerics.cohorts import part_unlike_layers
+from parcelbin.numerics.water import cell_water
+from parcelbin.physics.energy import Water, adiabatic_exponent
+from parcelbin.physics.thermodynamics import (
+    exner,
+    mixing_ratio,
+    saturation_pressure,
+    supersaturation,
+)
+from parcelbin.processes import running_processes
+
+# In units of the case's layers at the same height.
+_THINNEST, _THINNEST_AT_END, _THICKEST = 0.4, 0.25, 1.75
+_LARGEST_CHANGE = 0.25  # of a layer's thickness in one move
+_PROFILE_SPACING = 5.0  # m
+_PEAK = "peak_supersaturation"
+
+
+def _saturation(temperature: Array, pressure: Array) -> Array:
+    partial = np.minimum(saturation_pressure(temperature), 0.5 * pressure)
+    return np.asarray(mixing_ratio(pressure, partial))
+
+
+def _reluctance(air: Air) -> Array:
+    """Weighs the layers' sizes, so that clouds and inversions are the last to be divided anew."""
+    humidity = np.minimum(1.0 + supersaturation(*air)[:, 0], 1.0)
+    jumps = np.abs(np.diff(humidity, prepend=humidity[0], append=humidity[-1]))
+    return np.asarray(1.0 + 0.3 * humidity + np.minimum(3.0 * (jumps[:-1] + jumps[1:]), 0.5))
+
+
+def _choose_cut(places: Array, reluctance: Array, joined: int) -> tuple[int, float]:
+    """The layer to split, and where. An outermost one gives birth to a layer of the usual size,
+    so that the edges in the air do not depend on when it does."""
+    sizes = np.diff(places)
+    needs = np.where(sizes > _THICKEST, sizes, sizes / reluctance)
+    needs[[0, -1]] = np.where(sizes[[0, -1]] > 1.0 + 1.2 * _THINNEST_AT_END, sizes[[0, -1]], 0.0)
+    needs[joined] = 1e-9  # it splits again only if no other layer can
+    split = int(needs.argmax())
+    low, high = places[split : split + 2]
+    if split != joined and split in (0, sizes.size - 1):
+        return split, high - 1.0 if split == 0 else low + 1.0
+    return split, 0.5 * (low + high)
+
+
+class MovingLayers:
+    def __init__(self, cloud: Cloud) -> None:
+        case, _, self._shown, self._budget = cloud
+        self._case, self.state, self._forcing = case, self._shown.copy(), case.groups["forcing"]
+        self._fixed_heights = case.layer_edges
+        self._fixed_edges = np.append(0.0, np.cumsum(self._budget.air_mass))
+        heights = np.arange(0.0, self._fixed_heights[-1], _PROFILE_SPACING)
+        self._profile_heights = np.union1d(heights, [*case.layer_centres, *self._fixed_heights])
+        self._profile = case.initial_air(self._profile_heights)
+        self._outside, self._inflow = outside_air(case, self.state)
+
+        self._in_air = ["vapour"] * self._forcing.advects_vapour + carried_in_air(case)
+        self._carried = self._in_air + particle_names(self.state)
+        fields = fields_of(case, extended=True)
+        for name in (name for name, field in fields.items() if "level" not in field.axes):
+            (self.state.further if name in self.state.further else vars(self.state))[name] = (
+                self._shown[name]
+            )
+        self._anchored = [
+            field.name
+            for process in running_processes(case.groups)
+            for field in (*process.fields, *(rate.tally for rate in process.rates))
+            if "level" in field.axes and not field.is_carried and field.name != _PEAK
+        ]
+        self._lent: Values = {}
+        self._thinnest = np.full(case.layer_centres.size, _THINNEST)
+        self._thinnest[[0, -1]] = _THINNEST_AT_END
+        self._set_edges(self._fixed_edges)
+
+    def _set_edges(self, edges: Array) -> None:
+        self._edges, self.air_mass = edges, np.diff(edges)
+        self.heights = np.interp(edges, self._fixed_edges, self._fixed_heights)
+        self._to_fixed = Remap(edges, self._fixed_edges)
+
+    def _place(self, edges: Array) -> Air:
+        """Give the layers their thickness and pressure. Returns the starting air there."""
+        self._set_edges(edges)
+        state, heights = self.state, self.heights
+        centres = 0.5 * (heights[:-1] + heights[1:])
+        air = Air(*(np.interp(centres, self._profile_heights, one) for one in self._profile))
+        state.layer_thickness[:, 0] = np.diff(heights)
+        state.dry_air_density[:, 0] = self.air_mass / state.layer_thickness[:, 0]
+        state.pressure[:, 0] = air.pressure
+        return air
+
+    def can_take(self, lifted: Array) -> bool:
+        """Whether no layer would lose too much of its air."""
+        fixed = self._budget.air_mass
+        changes = np.append(np.diff(lifted) / fixed, lifted[[0, -1]] / fixed[[0, -1]])
+        outermost = np.abs(lifted[[0, -1]]) < 0.7 * self.air_mass[[0, -1]]
+        return bool(np.abs(changes).max() <= _LARGEST_CHANGE and outermost.all())
+
+    def move(self, lifted: Array | None) -> Air:
+        """Follow the air [kg m-2] that passes the case's edges. Returns the air of before."""
+        if not self._forcing.advects_vapour:
+            self._lend_vapour()
+        before = copy_air(self.state)
+        if lifted is not None:
+            self._follow(lifted)
+            if not self._forcing.advects_vapour:
+                self._lend_vapour()
+        from_fixed = Remap(self._fixed_edges, self._edges) if self._anchored else self._to_fixed
+        for name in self._anchored:
+            self.state[name][..., 0] = self._lent[name] = from_fixed(self._shown[name][..., 0])
+        self.state.peak_supersaturation[:] = -1.0
+        return before
+
+    def _follow(self, lifted: Array) -> None:
+        state, edges, had = self.state, self._edges, self.air_mass
+        halfway = edges + 0.5 * np.interp(edges, self._fixed_edges, lifted)
+        moved = edges + np.interp(halfway, self._fixed_edges, lifted)
+        stretched = np.diff(moved)
+        ends = np.array([moved[0] - edges[0], edges[-1] - moved[-1]])  # what enters, or leaves
+        entering, leaving = np.maximum(ends, 0.0), np.zeros_like(had)
+        np.add.at(leaving, [0, -1], np.maximum(-ends, 0.0))
+        carried = {name: state[name] for name in self._carried}
+        if self._forcing.open_sides:
+            self._budget.enter_with(stretched - had - leaving, carried)
+        else:
+            for name in carried.keys() - {COHORT_VARIANCE.name}:
+                carried[name] *= (had / stretched)[:, None]
+            self._budget.enter_with(-leaving, carried)
+        self._budget.enter_with(entering, {name: self._inflow[name] for name in carried})
+
+        pressure, temperature = state.pressure[:, 0].copy(), state.temperature[:, 0]
+        moved[[0, -1]] = edges[[0, -1]]
+        profile = self._place(moved)
+        temperature *= (profile.pressure / pressure) ** adiabatic_exponent(cell_water(state))
+        outside, held = self._outside, stretched - leaving
+        exponents = adiabatic_exponent(Water(outside.vapour, outside.vapour, 0.0))
+        guests = outside.temperature * (profile.pressure[[0, -1]] / outside.pressure) ** exponents
+        for end in (end for end in (0, -1) if entering[end] > 0.0):
+            held[end] += entering[end]
+            share = entering[end] / held[end]
+            temperature[end] += share * (guests[end] - temperature[end])
+            for name, values in carried.items():
+                values[..., end, :] += share * (
+                    self._inflow[name][..., end, :] - values[..., end, :]
+                )
+        if not self._case.has_latent_heating:
+            temperature[:] = profile.temperature
+
+    def _lend_vapour(self) -> None:
+        """A layer gets the relative humidity of its place."""
+        state, shown = self.state, self._shown
+        humidity = shown.vapour[:, 0] / self._starting_saturation(self._fixed_heights)
+        lent = Remap(self._fixed_edges, self._edges).smoothly(humidity)
+        state.vapour[:, 0] = self._lent["vapour"] = lent * self._starting_saturation(self.heights)
+
+    def _starting_saturation(self, edges: Array) -> Array:
+        centres = 0.5 * (edges[:-1] + edges[1:])
+        temperature, pressure, _ = self._profile
+        return _saturation(
+            *(np.interp(centres, self._profile_heights, one) for one in (temperature, pressure))
+        )
+
+    def settle(self) -> None:
+        """After the microphysics: give back what was lent, and even out the layers."""
+        state, shown, to_fixed = self.state, self._shown, self._to_fixed
+        for name in self._anchored:
+            shown[name][..., 0] += to_fixed(state[name][..., 0] - self._lent[name])
+        if not self._forcing.advects_vapour:
+            vapour, change = shown.vapour[:, 0], state.vapour[:, 0] - self._lent["vapour"]
+            gains = to_fixed.like_new(self._starting_saturation(self._fixed_heights))
+            vapour += to_fixed(np.minimum(change, 0.0), to_fixed.like_new(vapour))
+            vapour += to_fixed(np.maximum(change, 0.0), gains)
+        peak = shown.peak_supersaturation[:, 0]
+        np.maximum(peak, to_fixed.highest(state.peak_supersaturation[:, 0]), out=peak)
+        for _ in range(self.air_mass.size - 1):
+            if not self._even_out():
+                break
+
+    def _even_out(self) -> bool:
+        """Join two layers and split one, if that is due."""
+        index = np.arange(self._edges.size)
+        places = np.interp(self._edges, self._fixed_edges, index)
+        sizes = np.diff(places)
+        spare = sizes / self._thinnest
+        if spare.min() >= 1.0 and sizes.max() <= _THICKEST:
+            return False
+        reluctance = _reluctance(self.state.air)
+        pairs = sizes[:-1] + sizes[1:]
+        costs = pairs * np.maximum(reluctance[:-1], reluctance[1:])
+        if spare.min() < 1.0:
+            thinnest = int(spare.argmin())
+            first = max(thinnest - 1, 0)
+            joined = first + int(costs[first : thinnest + 1].argmin())
+        else:
+            joined = int(costs.argmin())
+            if sizes.max() < 1.1 * pairs[joined]:
+                return False
+        part_unlike_layers(self.state, self._case.grid.mass_edges, index[joined : joined + 2])
+        split, cut = _choose_cut(
+            np.delete(places, joined + 1), np.delete(reluctance, joined), joined
+        )
+        edges = np.delete(self._edges, joined + 1)
+        self._divide_anew(np.insert(edges, split + 1, np.interp(cut, index, self._fixed_edges)))
+        self._share_vapour(slice(split, split + 2))
+        return True
+
+    def _divide_anew(self, edges: Array) -> None:
+        state, remap = self.state, Remap(self._edges, edges)
+        theta = remap.smoothly(state.temperature[:, 0] / exner(state.pressure[:, 0]))
+        for name in self._in_air:
+            state[name][..., 0] = remap.smoothly(state[name][..., 0])
+        remap.particles(state, state)
+        profile = self._place(edges)
+        is_heated = self._case.has_latent_heating
+        state.temperature[:, 0] = (
+            theta * exner(profile.pressure) if is_heated else profile.temperature
+        )
+
+    def _share_vapour(self, halves: slice) -> None:
+        """A half that was more supersaturated than the whole would activate false droplets."""
+        temperature, pressure, vapour = (values[halves, 0] for values in self.state.air)
+        saturation, air_mass = _saturation(temperature, pressure), self.air_mass[halves]
+        most = saturation * max(vapour @ air_mass / (saturation @ air_mass), 1.0)
+        excess = np.maximum(vapour - most, 0.0)
+        vapour += (excess * air_mass)[::-1] / air_mass - excess
+
+    def show(self) -> Array:
+        state, shown, remap = self.state, self._shown, self._to_fixed
+        if self._case.has_latent_heating:
+            theta = remap.smoothly(state.temperature[:, 0] / exner(state.pressure[:, 0]))
+            shown.temperature[:, 0] = theta * exner(shown.pressure[:, 0])
+        for name in self._in_air:
+            shown[name][..., 0] = remap.smoothly(state[name][..., 0])
+        remap.particles(state, shown)
+        # That of the remapped air would be off by more than a cloud's own.
+        return remap.smoothly(1.0 + supersaturation(*state.air)[:, 0]) - 1.0
+
+    def _arrays(self) -> Values:
+        names = (*Air._fields, "dry_air_density", "layer_thickness", *self._carried)
+        return {f"layers/{name}": self.state[name] for name in names}
+
+    def hidden_state(self) -> Values:
+        return {"layers/edges": self._edges} | self._arrays()
+
+    def resume(self, saved: Values) -> None:
+        """Without saved layers they start anew at the case's heights."""
+        arrays, has_layers = self._arrays(), "layers/edges" in saved
+        has_layers &= ("layers/cohort_number" in saved) == self.state.has_cohorts
+        if has_layers:
+            self._fixed_edges[-1] = saved["layers/edges"][-1]  # whose last bit may differ here
+        self._set_edges(np.array(saved["layers/edges"]) if has_layers else self._fixed_edges)
+        from_fixed = Remap(self._fixed_edges, self._edges)
+        for key, values in arrays.items():
+            if has_layers and key in saved:
+                values[:] = saved[key].reshape(values.shape)
+            else:
+                values[..., 0] = from_fixed(self._shown[key.removeprefix("layers/")][..., 0])

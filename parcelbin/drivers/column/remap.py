@@ -1,0 +1,89 @@
+"""A conservative remap between two divisions of one column into layers.
+
+Edges are the mass of the air below them [kg m-2]. Arrays have the levels last.
+"""
+
+import numpy as np
+
+from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.core.state import State
+from parcelbin.drivers.column.contents import particle_kinds
+from parcelbin.simd.functions import ratio
+
+
+class Remap:
+    """It works on pieces, each of which lies in one old layer and in one new layer."""
+
+    def __init__(self, old: Array, new: Array) -> None:
+        cuts = np.union1d(old, new)
+        self._old_starts, self._new_starts = (np.searchsorted(cuts, one[:-1]) for one in (old, new))
+        self._source, self._target = (
+            np.searchsorted(one, cuts[:-1], side="right") - 1 for one in (old, new)
+        )
+        self._old_mass, self._centres = np.diff(old), 0.5 * (old[:-1] + old[1:])
+        self._of_old = np.diff(cuts) / self._old_mass[self._source]
+        self._of_new = np.diff(cuts) / np.diff(new)[self._target]
+        self._offset = 0.5 * (cuts[:-1] + cuts[1:]) - self._centres[self._source]
+
+    def __call__(self, values: Array, shape: Array | float = 1.0) -> Array:
+        """`shape` is each piece's value over the mean of its old layer."""
+        pieces = values.take(self._source, axis=-1) * (shape * self._of_new)
+        return np.asarray(np.add.reduceat(pieces, self._new_starts, axis=-1))
+
+    def _slope(self, values: Array) -> Array:
+        """That of a line in each layer, which makes no new extremes."""
+        steps, slope = np.diff(values), np.zeros_like(values)
+        back, front = steps[..., :-1], steps[..., 1:]
+        central = np.abs(back + front) / (self._centres[2:] - self._centres[:-2])
+        steepest = 2.0 * np.minimum(np.abs(back), np.abs(front)) / self._old_mass[1:-1]
+        slope[..., 1:-1] = 0.5 * (np.sign(back) + np.sign(front)) * np.minimum(central, steepest)
+        return slope
+
+    def _shape(self, values: Array, slope: Array) -> Array:
+        tilt = ratio(slope, values).take(self._source, axis=-1)
+        return np.asarray(np.maximum(1.0 + tilt * self._offset, 0.0))
+
+    def _shapes_of_bins(self, number: Array) -> Array:
+        """Their slopes add up to no more than that of their sum, so the air gains no particles."""
+        slope, wanted = self._slope(number), self._slope(number.sum(axis=0))
+        rising, falling = np.maximum(slope, 0.0), np.maximum(-slope, 0.0)
+        up, down = rising.sum(axis=0), falling.sum(axis=0)
+        rising *= np.clip(ratio(down + wanted, up), 0.0, 1.0)
+        falling *= np.clip(ratio(up - wanted, down), 0.0, 1.0)
+        return self._shape(number, rising - falling)
+
+    def smoothly(self, values: Array) -> Array:
+        return self(values, self._shape(values, self._slope(values)))
+
+    def in_proportion(self, weights: Array) -> Array:
+        """The shape that follows the pieces' weights, and keeps each old layer's amount."""
+        mean = np.add.reduceat(weights * self._of_old, self._old_starts, axis=-1)
+        mean = mean.take(self._source, axis=-1)
+        return np.where(mean > 0.0, ratio(weights, mean), 1.0)
+
+    def like_new(self, values: Array) -> Array:
+        """The shape that follows the values of the new layers."""
+        return self.in_proportion(values.take(self._target, axis=-1))
+
+    def highest(self, values: Array) -> Array:
+        """Among the old layers that a new one has a good share of."""
+        most = np.maximum.reduceat(self._of_new, self._new_starts)[self._target]
+        counts = (self._of_old >= 0.5) | (self._of_new == most)
+        pieces = np.where(counts, values[self._source], -np.inf)
+        return np.asarray(np.maximum.reduceat(pieces, self._new_starts))
+
+    def particles(self, old: State, new: State) -> None:
+        """All fields of a bin slope as its number does. A cohort's size has a slope of its own."""
+        kinds = list(zip(particle_kinds(old), particle_kinds(new), strict=True))
+        shapes = self._shapes_of_bins(np.concatenate([parts[0][0] for parts, _ in kinds]))
+        for parts, targets in kinds:
+            number = parts[0][0]
+            shape, shapes = np.split(shapes, [len(number)])
+            moved = [self(values, shape) for values in parts]
+            if old.has_cohorts and parts is kinds[-1][0]:
+                water = parts[1][0]
+                size = np.where(number > TRACE_NUMBER, ratio(water, number), 0.0)
+                sized = shape * self._shape(size, self._slope(size))
+                moved[1][0] = self(water, self.in_proportion(sized))
+            for target, values in zip(targets, moved, strict=True):
+                target[:] = values

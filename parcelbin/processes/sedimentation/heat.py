@@ -1,0 +1,40 @@
+"""Falling water takes the temperature of each layer that it enters, and so moves heat."""
+
+import numpy as np
+
+from parcelbin.constants import Array, Indices
+from parcelbin.core.state import State, by_cell
+from parcelbin.numerics.water import cell_water
+from parcelbin.physics.energy import Water, enthalpy, temperature_at, water_enthalpy
+from parcelbin.simd.compiler import entry_point
+from parcelbin.simd.functions import broadcast
+from parcelbin.simd.tiles import form_tiles, load, store
+
+
+def carry_heat(state: State, had: Water, levels: Indices) -> None:
+    """After the fall, with the water of before it. `levels` go from the top down."""
+    n_columns = state.temperature.shape[1]
+    air_mass = by_cell(state.dry_air_density * state.layer_thickness)
+    tiles, temperature = form_tiles(np.arange(n_columns)), by_cell(state.temperature)
+    _mix_downwards(tiles, levels * n_columns, had, cell_water(state), air_mass, temperature)
+
+
+@entry_point
+def _mix_downwards(
+    tiles: Indices, starts: Indices, had: Water, has: Water, air_mass: Array, temperature: Array
+) -> None:
+    for tile in range(tiles.shape[0]):
+        columns = tiles[tile]
+        falling = frozen = above = broadcast(0.0)  # kg m-2 through the layer's top, and K
+        for start in starts:
+            air, here = load(air_mass[start:], columns), load(temperature[start:], columns)
+            total, ice = load(had.total[start:], columns), load(had.ice[start:], columns)
+            vapour = load(had.vapour[start:], columns)
+            guest = Water(falling / air, broadcast(0.0), frozen / air)
+            wanted = enthalpy(here, Water(total, vapour, ice)) + water_enthalpy(above, guest)
+            above = temperature_at(
+                wanted, Water(total + guest.total, vapour, ice + guest.ice), here
+            )
+            store(temperature[start:], columns, above)
+            falling += (total - load(has.total[start:], columns)) * air
+            frozen += (ice - load(has.ice[start:], columns)) * air

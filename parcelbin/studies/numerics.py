@@ -1,0 +1,38 @@
+"""One case with the model's own numerics, and with those of a host's bin scheme."""
+
+import warnings
+from typing import Any
+
+from parcelbin.config.loading import vary_case
+from parcelbin.core.case import Case
+from parcelbin.errors import InputError, ParcelbinWarning
+from parcelbin.model.coupling import longest_turn
+
+
+def numerical_variants(case: Case) -> dict[str, Case]:
+    """By label: the default, each of a host's methods that applies to the case, and all of them."""
+    own: dict[str, Any] = {"run.output_variables": None}
+    hosts: dict[str, dict[str, Any]] = {}
+    if case.modes and "condensation" in case.groups:
+        own["condensation.droplets"], hosts["fixed bins"] = (
+            "cohorts",
+            {"condensation.droplets": "bins"},
+        )
+    if "forcing" in case.groups:
+        own["column.layers"], hosts["fixed layers"] = "moving", {"column.layers": "fixed"}
+    best = vary_case(case, own | {"run.coupling": None})
+    turn = longest_turn(best, with_driver="forcing" in case.groups)
+    if turn < min(case.run.dt, case.run.output_interval):
+        hosts["one turn in each dt"] = {"run.coupling": "once"}
+    if not hosts:
+        raise InputError(
+            f"{case.name}: has no activation, no forcing and no long step, so a host's numerics "
+            "are the same. Compare solvers with --solvers."
+        )
+    if len(hosts) > 1:
+        hosts["all, as in a host"] = {
+            key: one for each in hosts.values() for key, one in each.items()
+        }
+    with warnings.catch_warnings():  # of the very errors that these runs are meant to show
+        warnings.simplefilter("ignore", ParcelbinWarning)
+        return {"default": best} | {label: vary_case(best, each) for label, each in hosts.items()}
