@@ -3,7 +3,8 @@
 import difflib
 import importlib.util
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -20,6 +21,14 @@ class ParcelbinWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, ParcelbinWarning, stacklevel=3)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Without parcelbin's warnings."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ParcelbinWarning)
+        yield
 
 
 def require_extra(module: str, extra: str) -> None:

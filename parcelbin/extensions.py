@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import re
-from collections.abc import Callable, MutableMapping
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -19,16 +19,13 @@ from parcelbin.processes.collisions.coagulation.solvers.in_python import Collide
 _BUILT_IN = {"kernel": frozenset(KERNELS), "solver": frozenset(SOLVERS)}
 
 
-def _register(
-    kind: str, registry: MutableMapping[str, Any], name: str, function: Any, entry: Any
-) -> None:
+def check_newcomer(kind: str, name: str, function: Any, built_in: Collection[str]) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_]*", name):
         raise ValueError(f"A {kind}'s name has lower-case letters, digits and _, unlike {name!r}.")
-    if name in _BUILT_IN[kind]:
+    if name in built_in:
         raise ValueError(f"{name!r} is a {kind} of parcelbin's own. Choose another name.")
     if not callable(function):
         raise TypeError(f"The {kind} {name!r} must be a function.")
-    registry[name] = entry
 
 
 def register_kernel(name: str, function: Callable[[DropPairs], ArrayLike]) -> None:
@@ -42,7 +39,8 @@ def register_kernel(name: str, function: Callable[[DropPairs], ArrayLike]) -> No
             )
         return np.broadcast_to(values, pairs.small_radius.shape)
 
-    _register("kernel", KERNELS, name, function, kernel)
+    check_newcomer("kernel", name, function, _BUILT_IN["kernel"])
+    KERNELS[name] = kernel
 
 
 def register_solver(name: str, function: Collide, *, moments: int = 2) -> None:
@@ -52,16 +50,17 @@ def register_solver(name: str, function: Collide, *, moments: int = 2) -> None:
     """
     if moments not in (1, 2):
         raise ValueError(f"moments must be 1 or 2, not {moments!r}.")
+    check_newcomer("solver", name, function, _BUILT_IN["solver"])
     entry = dataclasses.replace(
         PythonSolver(name, function, moments).solver(0),
         for_model=lambda grid: PythonSolver(name, function, moments).solver(grid.n_bins),
     )
-    _register("solver", SOLVERS, name, function, entry)
+    SOLVERS[name] = entry
 
 
 @functools.cache
 def load_plugins() -> None:
-    """Import the installed modules that register kernels and solvers."""
+    """Import the installed modules that register kernels, solvers and schemes."""
     from importlib.metadata import entry_points
 
     for entry in entry_points(group="parcelbin.plugins"):

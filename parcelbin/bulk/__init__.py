@@ -3,7 +3,8 @@
 The names in `__all__` are public. The modules are the package's own.
 """
 
+from parcelbin.bulk.comparison import compare_methods
 from parcelbin.bulk.rates import bin_rates, collision_rates
 from parcelbin.bulk.species import SPECIES, Species
 
-__all__ = ["SPECIES", "Species", "bin_rates", "collision_rates"]
+__all__ = ["SPECIES", "Species", "bin_rates", "collision_rates", "compare_methods"]

@@ -33,7 +33,7 @@ _DESCRIPTIONS = {
 def compare_methods(
     collector: str | Species,
     collected: str | Species,
-    radii: tuple[Array, Array],
+    radii: tuple[Array, Array] | None = None,
     mass: float = 1e-3,
     efficiency: float = 1.0,
     options: Mapping[str, Any] | None = None,
@@ -43,6 +43,7 @@ def compare_methods(
 
     Self-collection has the collected radii alone, and no mass rate.
     """
+    radii = radii or (np.array(COLLECTOR_RADII), np.geomspace(*COLLECTED_RADII, 43))
     pair = find_species(collector), find_species(collected)
     is_self = pair[0] == pair[1]
     sizes = {"collector_radius": radii[0], "collected_radius": radii[1]}

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from parcelbin.cli import coupling
+from parcelbin.cli import coupling, rates
 from parcelbin.cli.options import CaseName, FigureFile, Quiet, Settings, Threads, assignments
 from parcelbin.cli.reporting import reporting
 from parcelbin.errors import InputError, suggestion
@@ -113,12 +113,12 @@ def plot(
     ] = None,
 ) -> None:
     """Draw the figure that suits the driver."""
-    from parcelbin.results.figures import plot_files
+    from parcelbin.results import viewing
 
     with reporting():
         name = results[0].stem + ("_comparison" if len(results) > 1 else "")
         figure = output or results[0].parent / f"{name}.png"
-        plot_files(results, figure)
+        viewing.plot(*results, output=figure)
         print(figure)
 
 
@@ -254,5 +254,5 @@ def bulk(
         )
 
 
-for command in (coupling.sweep, coupling.vectors, coupling.verify, coupling.library):
+for command in (rates.rates, coupling.sweep, coupling.vectors, coupling.verify, coupling.library):
     app.command()(command)

@@ -109,9 +109,9 @@ def run_to_file(
 
     rows = summary.rows(simulation.motion.scalar_outputs) | {"output": str(output)}
     if figure:
-        from parcelbin.results.figures import plot_files
+        from parcelbin.results import viewing
 
-        plot_files([output], figure)
+        viewing.plot(output, output=figure)
         rows["figure"] = str(figure)
     if not quiet:
         print(f"{case.name}: {simulation.time:g} s of a {case.run.driver} in {seconds:.2g} s")

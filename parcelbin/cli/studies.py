@@ -22,9 +22,6 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 
-_REFINED = {"all": ("grid", "layers", "step"), "both": ("grid", "step")}
-
-
 def _run(case: Case, label: str, threads: int | None) -> "Dataset":
     simulation = Simulation(case, threads)
     with progress(label, case.run.t_end) as on_step:
@@ -95,7 +92,7 @@ def compare_numerics(case: Case, figure: Path, threads: int | None) -> None:
 
 
 def converge(case: Case, n_levels: int, refine: str, figure: Path, threads: int | None) -> None:
-    refined = _REFINED.get(refine, (refine,))
+    refined = trials.REFINED[refine]
     study = _report(
         case,
         lambda runner: trials.converge(case, n_levels, refined, runner),

@@ -8,6 +8,8 @@ from parcelbin.core.groups import aerosol, grid, particles, run
 from parcelbin.core.keys import Settings
 from parcelbin.core.outputs import Constant, Output
 from parcelbin.core.problems import Problems
+from parcelbin.diagnostics.rates.outputs import rate_outputs
+from parcelbin.diagnostics.rates.settings import Rates
 from parcelbin.drivers import DRIVERS
 from parcelbin.errors import suggestion
 from parcelbin.model.fields import check_distinct
@@ -22,6 +24,7 @@ def known_groups() -> dict[str, type[Settings]]:
         *(group for driver in DRIVERS.values() for group in driver.groups),
         *(aerosol.Components, aerosol.Aerosol, particles.Liquid, particles.Ice, particles.Graupel),
         *(group for process in PROCESSES for group in process.groups),
+        Rates,
     ]
     names = [group.group_name() for group in groups]
     check_distinct("groups", names)
@@ -30,7 +33,7 @@ def known_groups() -> dict[str, type[Settings]]:
 
 def outputs_of(case: Case) -> dict[str, Output]:
     every = *model_outputs(case), *diagnostics.OUTPUTS, *DRIVERS[case.run.driver].outputs
-    found = [output for output in every if output.when(case)]
+    found = [output for output in (*every, *rate_outputs(case)) if output.when(case)]
     check_distinct("outputs", [output.name for output in found])
     return {output.name: output for output in found}
 

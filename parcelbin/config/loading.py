@@ -21,7 +21,7 @@ from parcelbin.io.text import read_text
 from parcelbin.model.fields import properties_of
 from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
 
-Source = str | os.PathLike[str]
+Source = str | os.PathLike[str] | Mapping[str, Any]
 T = TypeVar("T")
 
 
@@ -41,24 +41,37 @@ def _anchor_paths(given: dict[str, Group], folder: Path) -> None:
                 entry.values[1] = os.path.realpath(folder / path)
 
 
+def _is_namelist(text: str) -> bool:
+    return ("\n" in text or text.lstrip().startswith("&")) and not os.path.exists(text)
+
+
 def load_case(
     source: Source | None = None,
     overrides: Mapping[str, Any] | None = None,
     *,
     case: Source | None = None,
 ) -> Case:
-    """Read and check a namelist file, or a shipped case by name. `case` is `source`.
+    """Read and check a namelist file, a shipped case by name, namelist text, or a dictionary of
+    groups, each a dictionary of keys. `case` is `source`.
 
     `overrides` maps "group.key" to a value, a list, or namelist text. None removes a key, or with
     "group" alone the whole group. Raises `InputError` with the place and remedy of each mistake.
     """
-    path = find_case(Path(either_name(source, case)))
+    source, name, place = either_name(source, case), "case", "the case"
     mistakes: list[str] = []
-    given = parse(read_text(path), str(path), mistakes)
-    _anchor_paths(given, path.parent)
+    given: dict[str, Group] = {}
+    if isinstance(source, Mapping):
+        apply_overrides(given, source)
+    elif isinstance(source, str) and _is_namelist(source):
+        given = parse(source, place, mistakes)
+    else:
+        path = find_case(Path(source))
+        name, place = printable(path.stem), str(path)
+        given = parse(read_text(path), place, mistakes)
+        _anchor_paths(given, path.parent)
     apply_overrides(given, overrides or {})
     _anchor_paths(given, Path())  # the file's own are absolute by now
-    return _build_case(printable(path.stem), given, str(path), mistakes)
+    return _build_case(name, given, place, mistakes)
 
 
 def as_case(source: Source | Case, overrides: Mapping[str, Any] | None) -> Case:

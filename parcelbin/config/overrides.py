@@ -1,7 +1,7 @@
 """Settings from the command line or from Python, laid over those of the file."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -51,10 +51,18 @@ def _drop_unused_keys(
             entries.pop(key, None)
 
 
+def _flattened(overrides: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """A group that is a dictionary, and then each of its keys."""
+    for name, value in overrides.items():
+        yield name, value
+        if isinstance(value, Mapping):
+            yield from ((f"{name}.{key}", one) for key, one in value.items())
+
+
 def apply_overrides(groups: dict[str, Group], overrides: Mapping[str, Any]) -> None:
     """Set each `group.key`, creating its group. None removes a key, or a whole `group`."""
     from_file = {(name, key) for name, group in groups.items() for key in group.entries}
-    for name, value in overrides.items():
+    for name, value in _flattened(overrides):
         where = f"setting {name}"
         group_name, _, target = name.strip().lower().partition(".")
         if group_name not in known_groups():
@@ -65,6 +73,9 @@ def apply_overrides(groups: dict[str, Group], overrides: Mapping[str, Any]) -> N
                 groups.pop(group_name, None)
             elif group_name in groups:
                 groups[group_name].entries.pop(target, None)
+            continue
+        if isinstance(value, Mapping) and not target:
+            groups.setdefault(group_name, Group(where))
             continue
         if not target:
             raise InputError(f"{where}: names no key. Write GROUP.KEY, as in run.dt.")

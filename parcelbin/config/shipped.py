@@ -23,6 +23,11 @@ def portable_text(path: Path) -> str:
     return text.replace("sounding = '", f"sounding = '{folder}")
 
 
+def cases() -> dict[str, str]:
+    """The namelists of the shipped cases, by name."""
+    return {name: portable_text(path) for name, path in shipped_cases().items()}
+
+
 def find_case(name: Path) -> Path:
     """The file of this name, or else the shipped case."""
     shipped = shipped_cases()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from parcelbin.constants import Array
+from parcelbin.constants import WATER_SPHERE, Array
 from parcelbin.core.atmosphere import Profile
 from parcelbin.core.categories import NAMES
 from parcelbin.core.grid import AerosolMode, Grid
@@ -97,6 +97,12 @@ class Case:
     @property
     def has_eddies(self) -> bool:
         return "column" in self.groups and any(self.groups["column"].eddy_diffusivity)
+
+    @property
+    def threshold_masses(self) -> Array:
+        """From which a drop is rain [kg]. A case without rates has none."""
+        rates = self.groups.get("rates")
+        return WATER_SPHERE * np.array(rates.threshold_radius if rates else ()) ** 3
 
     @property
     def layer_edges(self) -> Array:

@@ -3,8 +3,14 @@
 import numpy as np
 
 from parcelbin.constants import Array
+from parcelbin.core.case import Case
 from parcelbin.core.outputs import Series, Snapshot
 from parcelbin.diagnostics import moments
+
+
+def has_own_criterion(case: Case) -> bool:
+    """For what counts as a droplet."""
+    return "parcel" in case.groups and case.groups["parcel"].droplet_criterion != "activated"
 
 
 def _drops(now: Snapshot) -> tuple[Array, Array]:
@@ -43,6 +49,7 @@ OUTPUTS = (
         "kg-1",
         "drops of all sizes",
         lambda now: now.number[:, 0].sum(axis=1),
+        when=lambda case: not has_own_criterion(case),
     ),
     Series(
         "effective_radius",

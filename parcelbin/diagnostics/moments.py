@@ -7,7 +7,7 @@ from parcelbin.numerics.cohorts import WIDEST_COHORT
 from parcelbin.numerics.linear_density import fit_spread
 from parcelbin.simd.functions import ratio
 
-_ICE_ECHO = 0.176 / 0.93 / 0.917**2  # of dry ice, over that of a drop of its mass
+ICE_ECHO = 0.176 / 0.93 / 0.917**2  # of dry ice, over that of a drop of its mass
 LOWEST_REFLECTIVITY = -99.0  # dBZ
 
 
@@ -58,5 +58,5 @@ def reflectivity(drops: tuple[Array, Array], frozen: tuple[Array, Array], densit
 
     Both kinds are a number and a mass, and the frozen ones have a category before the bin.
     """
-    moment = density * (_sixth_moment(*drops) + _ICE_ECHO * _sixth_moment(*frozen).sum(axis=-1))
+    moment = density * (_sixth_moment(*drops) + ICE_ECHO * _sixth_moment(*frozen).sum(axis=-1))
     return np.maximum(10.0 * np.log10(np.maximum(moment, 1e-100)), LOWEST_REFLECTIVITY)

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcelbin.config.limits import check_result_fits_memory
-from parcelbin.config.loading import case_from_text, load_case
+from parcelbin.config.loading import Source, case_from_text, load_case
 from parcelbin.config.namelist import read_values
 from parcelbin.core.keys import format_value
 from parcelbin.core.outputs import Described, Values
@@ -76,9 +76,7 @@ def _labels(key: str, values: Sequence[Any]) -> list[Any]:
     return labels
 
 
-def make_plan(
-    source: str | os.PathLike[str], vary: Mapping[str, Any], overrides: Mapping[str, Any]
-) -> Plan:
+def make_plan(source: Source, vary: Mapping[str, Any], overrides: Mapping[str, Any]) -> Plan:
     """Checks every member."""
     for key, values in vary.items():
         if isinstance(values, str) or not np.iterable(values):

@@ -21,6 +21,14 @@ FORMAT_VERSION = 2
 COMPRESSION = {"compression": "zlib", "complevel": 6, "shuffle": True}
 
 _REMEDY = "Give a file that `parcelbin run` wrote."
+_LABELS = (
+    "bin_radius",
+    "threshold_radius",
+    "component_name",
+    "category_name",
+    "category_pair_name",
+    "gas_name",
+)
 _BLOCK_VALUES = 250_000  # read at once
 
 
@@ -109,6 +117,17 @@ def add_calendar(dataset: Any) -> None:
     copy[:] = time[:]
 
 
+def _selectable(result: "xarray.Dataset") -> "xarray.Dataset":
+    """An older xarray selects only by labels that have an index. A newer one is spared it, as an
+    index also makes arithmetic drop the bins whose radii differ in the last digit."""
+    try:
+        type(result)(coords={"label": ("axis", [0])}).sel(label=0)
+    except (KeyError, ValueError):
+        for name in (name for name in _LABELS if name in result.coords and result[name].ndim == 1):
+            result = result.set_xindex(name)
+    return result
+
+
 def as_dataset(
     variables: Mapping[str, Variable], fixed: Values, records: Sequence[Values], attributes: Values
 ) -> "xarray.Dataset":
@@ -126,7 +145,17 @@ def as_dataset(
             variable.encoding["dtype"] = "S1"
         elif variable.size > 1000:
             variable.encoding |= {"zlib": True, "complevel": 1, "shuffle": True}
-    return result
+    return _selectable(result)
+
+
+def is_ours(dataset: Any) -> bool:
+    found = vars(dataset)
+    return "parcelbin_version" in found or str(found.get("source")).startswith("parcelbin ")
+
+
+def _check_format(path: Path, attributes: Values) -> None:
+    if attributes.get("format_version", 0) > FORMAT_VERSION:
+        raise InputError(f"{path}: has the format of a later parcelbin. Upgrade to read it.")
 
 
 def _described(variable: Any) -> Variable:
@@ -146,40 +175,47 @@ class Recording:
                 or "time" not in dataset.dimensions
             ):
                 raise InputError(f"{path}: is not parcelbin's output of one run. {_REMEDY}")
-            if self.attributes["format_version"] > FORMAT_VERSION:
-                raise InputError(
-                    f"{path}: has the format of a later parcelbin. Upgrade to read it."
-                )
+            _check_format(path, self.attributes)
             self.variables = {name: _described(one) for name, one in dataset.variables.items()}
             series = [one for one in dataset.variables.values() if one.dimensions[:1] == ("time",)]
             self._names = [one.name for one in series if np.dtype(one.dtype).kind in "fi"]
             fixed = [name for name, one in self.variables.items() if "time" not in one.axes]
             self.fixed: Values = {name: np.asarray(dataset[name][...]) for name in fixed}
             self.variables = {name: self.variables[name] for name in (*fixed, *self._names)}
-            self._n_times = len(dataset.dimensions["time"])
+            self.n_times = len(dataset.dimensions["time"])
             size = max(sum(one.size for one in series), 1)
             # A compressed chunk is read whole, whichever part of it is wanted.
             largest = max(series, key=lambda one: one.size, default=None)
             is_chunked = largest is not None and (largest.filters() or {}).get("zlib")
             chunk = largest.chunking()[0] if largest is not None and is_chunked else 1
-            self._block = max(chunk, _BLOCK_VALUES * self._n_times // size)
+            self._block = max(chunk, _BLOCK_VALUES * self.n_times // size)
 
     def records(self, first: int = 0) -> Iterator[Values]:
-        for start in range(first, self._n_times, self._block):
+        for start in range(first, self.n_times, self._block):
             with reading(self.path, _REMEDY) as dataset:
                 block = {name: dataset[name][start : start + self._block] for name in self._names}
             for values in zip(*block.values(), strict=True):
                 yield dict(zip(block, values, strict=True))
 
     def last_record(self) -> Values:
-        return next(self.records(max(self._n_times - 1, 0)), {})
+        return next(self.records(max(self.n_times - 1, 0)), {})
 
 
-def read_output(path: Path) -> "xarray.Dataset":
+def read_any(path: Path) -> "xarray.Dataset":
+    """Any file of parcelbin, in memory."""
     import xarray
 
-    with reading(Recording(path).path, _REMEDY) as dataset:
+    with reading(path, "Give a file that parcelbin wrote.") as dataset:
+        if not is_ours(dataset):
+            raise InputError(f"{path}: is no file of parcelbin. Open it with xarray.")
+        if "driver" in vars(dataset):
+            _check_format(path, vars(dataset))
         store = xarray.backends.NetCDF4DataStore(dataset)
         result = xarray.open_dataset(store, decode_times=False).load()
     result.set_close(None)
-    return result
+    return _selectable(result)
+
+
+def read_output(path: Path) -> "xarray.Dataset":
+    """That of one run."""
+    return read_any(Recording(path).path)

@@ -15,7 +15,7 @@ from parcelbin.io.cells import SENTINELS, Line, is_comment, is_data, numbers, sp
 
 MOST_VALUES = 5_000_000  # of a netCDF variable
 _SEPARATORS = ("\t", ";", ",", "|")
-_LONGEST_HEADER, _MOST_TITLE_LINES = 20_000, 500
+_LONGEST_HEADER, MOST_TITLE_LINES = 20_000, 500
 _WORDS = re.compile(r"\S+(?: ?[(\[][^)\]]*[)\]])*")
 _PHRASES = re.compile(r"\S+(?: \S+)*")
 _BRACKETED = re.compile(r"(.+?)[\s_]*(?:\[(.*)\]|\(((?:[^()]|\([^()]*\))*)\))")
@@ -47,7 +47,7 @@ def plain_name(text: str) -> str:
     return re.sub(r"[\s_.\-]+", " ", plain(text)).strip()
 
 
-def _identify(heading: str, recognise: Recognise) -> tuple[str | None, str]:
+def identify(heading: str, recognise: Recognise) -> tuple[str | None, str]:
     """The quantity and the unit of `name (unit)`, `name [unit]`, `name_unit` or `name / unit`."""
     if len(heading) > 120:
         return None, ""
@@ -70,8 +70,8 @@ def _is_unit(text: str) -> bool:
     return bool(re.fullmatch(rf"(?:{words}|{signs}|[\W\d_])++", plain(text)))
 
 
-def _headings(line: Line) -> list[tuple[str | None, list[str]]]:
-    """The ways to split it."""
+def ways_to_split(line: Line) -> list[tuple[str | None, list[str]]]:
+    """Each is a separator, and the headings that it gives."""
     text = re.sub(r"^\s*[#!%]+", lambda mark: " " * len(mark[0]), line.text)
     found: list[tuple[str | None, list[str]]] = [
         (one, split(Line(line.place, text), one)) for one in _SEPARATORS if one in text
@@ -125,18 +125,20 @@ def _rows(
 
 def find_table(lines: list[Line], recognise: Recognise) -> Table | None:
     """The first header that names two wanted quantities, with the rows under it."""
-    for index, header in enumerate(lines[:_MOST_TITLE_LINES]):
-        for separator, headings in _headings(header) if len(header.text) < _LONGEST_HEADER else ():
+    for index, header in enumerate(lines[:MOST_TITLE_LINES]):
+        for separator, headings in (
+            ways_to_split(header) if len(header.text) < _LONGEST_HEADER else ()
+        ):
             while headings and not headings[-1]:
                 headings.pop()
-            named = [_identify(heading, recognise) for heading in headings]
+            named = [identify(heading, recognise) for heading in headings]
             if len({quantity for quantity, _ in named} - {None}) < 2:
                 continue
             body = lines[index + 1 :]
             if body and not is_data(split(body[0], separator)):
                 units = split(Line(body[0].place, body[0].text.lstrip("#!")), separator)
                 if len(units) < len(headings) or any(
-                    _identify(unit, recognise)[0] for unit in units
+                    identify(unit, recognise)[0] for unit in units
                 ):
                     continue
                 named = [

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from parcelbin.errors import InputError
-from parcelbin.io.netcdf import is_netcdf, reading
+from parcelbin.io.netcdf import is_netcdf, is_ours, reading
 
 _NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".h5")
 _OTHER_SUFFIXES = (
@@ -16,8 +16,7 @@ _OTHER_SUFFIXES = (
 
 def _is_ours(path: Path) -> bool:
     with reading(path, "It is kept. Give -o another name, or remove it.") as dataset:
-        found = vars(dataset)
-    return "parcelbin_version" in found or str(found.get("source")).startswith("parcelbin ")
+        return is_ours(dataset)
 
 
 def check_netcdf_target(target: Path) -> None:

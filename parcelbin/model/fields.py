@@ -16,6 +16,7 @@ from parcelbin.core.process import (
     Role,
 )
 from parcelbin.core.state import BASIC_FIELDS
+from parcelbin.numerics import tallies
 from parcelbin.processes import PROCESSES, running_processes
 
 
@@ -74,6 +75,9 @@ COHORT_VARIANCE = Field(
     "variance of their squared radius, which eddies have made",
     is_carried=True,
 )
+RATE_TALLIES = Field(
+    tallies.FIELD, ("tally", "threshold", *CELL), "", "sums for the process rates", limits=SIGNED
+)
 # The number, the mass and the properties of each kind of particles.
 PARTICLE_FIELDS = tuple(
     tuple(prefix + name for name in ("number", "mass", "properties"))
@@ -101,6 +105,7 @@ def process_fields(groups: Groups) -> list[Field]:
 
 def fields_of(case: Case, extended: bool = False) -> dict[str, Field]:
     found = [*CLOUD_FIELDS, *process_fields(case.groups), *PROPERTY_FIELDS * bool(case.properties)]
+    found += [RATE_TALLIES] * ("rates" in case.groups)
     if extended and case.has_cohorts:
         found += _COHORT_FIELDS
         found += [_COHORT_PROPERTIES] * bool(case.properties) + [COHORT_VARIANCE] * case.has_eddies

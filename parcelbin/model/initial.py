@@ -95,7 +95,7 @@ def initial_column(case: Case, extended: bool) -> State:
     for name, shape in array_shapes(fields.values(), case.sizes | {"column": 1}).items():
         values = column[name] if name in column else start_value(fields[name], case, column)
         arrays[name] = np.array(np.broadcast_to(np.asarray(values)[..., None], shape), order="C")
-    return _as_state(arrays)
+    return as_state(arrays)
 
 
 def side_by_side(case: Case, column: State, n_columns: int, top_down: bool) -> State:
@@ -104,10 +104,10 @@ def side_by_side(case: Case, column: State, n_columns: int, top_down: bool) -> S
     for name, field in fields_of(case, column.has_cohorts).items():
         values = column[name][..., ::-1, :] if top_down and "level" in field.axes else column[name]
         arrays[name] = np.ascontiguousarray(values.repeat(n_columns, axis=-1))
-    return _as_state(arrays)
+    return as_state(arrays)
 
 
-def _as_state(arrays: dict[str, Array]) -> State:
+def as_state(arrays: dict[str, Array]) -> State:
     state = State(*(arrays.pop(name) for name in BASIC_FIELDS))
     state.further = arrays
     return state

@@ -1,12 +1,13 @@
 """The stepper that every driver and every host calls."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
-from parcelbin.core.process import Execution
+from parcelbin.core.process import Execution, Stepper
 from parcelbin.core.state import Air, State
 from parcelbin.model import initial
 from parcelbin.model.audit import Audit
@@ -23,6 +24,8 @@ from parcelbin.model.coupling import (
 from parcelbin.model.fields import fields_of
 from parcelbin.model.gate import Gate
 from parcelbin.model.repair import Repairs
+from parcelbin.model.tallying import booked
+from parcelbin.numerics.tallies import thresholds_on
 from parcelbin.processes import running_processes
 from parcelbin.simd.threads import available_threads
 
@@ -45,6 +48,7 @@ class Microphysics:
         self._case, self._top_down, self._longest_turn = case, top_down, longest_turn(case)
         self._steppers = {process.name: process.prepare(case, execution) for process in processes}
         self._divides_turns = divides_turns(case)
+        self._thresholds = thresholds_on(case.grid.mass_edges, case.threshold_masses)
         self._plain = Gate(case, False, execution)
         self._extended = Gate(case, True, execution) if case.has_cohorts else self._plain
         self._check_air = RangeCheck(
@@ -107,10 +111,13 @@ class Microphysics:
                     self._run_processes(some, dt / count, earlier or some.air)
 
     def _run_processes(self, state: State, dt: float, before: Air) -> None:
+        steppers: Mapping[str, Stepper] = self._steppers
+        if self._thresholds.masses.size:
+            steppers = booked(steppers, state, self._thresholds)
         if self._audit:
-            self._audit.run(self._steppers, state, dt, before)
+            self._audit.run(steppers, state, dt, before)
         else:
-            for stepper in self._steppers.values():
+            for stepper in steppers.values():
                 stepper.step(state, dt, before)
 
 

@@ -1,22 +1,21 @@
 """One figure for each driver."""
 
-import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import io
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from xarray import Dataset
 
 from parcelbin.errors import InputError
 from parcelbin.io.files import replacing
-from parcelbin.io.netcdf import read_output
 from parcelbin.results.accuracy import mass_spectra
 from parcelbin.results.panels import Runs, curves, families, minutes, run_style, sections, spectra
+from parcelbin.results.rate_panels import has_rates, rate_panels
 
 RAIN_RADIUS = 32e-6  # m, where the figures split cloud from rain
 _FORMATS = (".png", ".pdf", ".svg")
@@ -36,9 +35,24 @@ _STYLE: Any = {
 _TIME = "Time (min)"
 
 
-def _grid(n_rows: int, n_columns: int, width: float) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(width, 2.7 * n_rows + 0.4), layout="constrained")
-    return figure, figure.subplots(n_rows, n_columns, squeeze=False)
+class _ShownFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it without pyplot."""
+        image = io.BytesIO()
+        with styled():
+            self.savefig(image, format="png", dpi=100)
+        return image.getvalue()
+
+
+def _grid(runs: Runs, n_rows: int, n_columns: int, width: float) -> tuple[Figure, Any]:
+    """The panels to fill. Any rates get a row of their own below them."""
+    figure = _ShownFigure(
+        figsize=(width, 2.7 * n_rows + 3.3 * has_rates(runs) + 0.4), layout="constrained"
+    )
+    axes = figure.subplots(n_rows + has_rates(runs), n_columns, squeeze=False)
+    if has_rates(runs):
+        rate_panels(list(axes[-1]), runs)
+    return figure, axes[:n_rows]
 
 
 def _per_volume(name: str, factor: float) -> Callable[[Dataset], Any]:
@@ -69,8 +83,8 @@ def _with_frozen(runs: Runs) -> Runs:
     }
 
 
-def _box(runs: Runs) -> tuple[Figure, Any]:
-    figure, axes = _grid(2 + len(_frozen(runs)), 2, 9.0)
+def _box(runs: Runs) -> Figure:
+    figure, axes = _grid(runs, 2 + len(_frozen(runs)), 2, 9.0)
     number, mass = _per_volume("liquid_number", 1e-6), _per_volume("liquid_mass", 1e3)
     spectra(axes[0, 0], runs, mass, "Liquid d$M$/d ln $r$ (g m$^{-3}$)")
     spectra(axes[1, 0], runs, number, "Liquid d$N$/d ln $r$ (cm$^{-3}$)", decades=8)
@@ -97,10 +111,10 @@ def _box(runs: Runs) -> tuple[Figure, Any]:
             xlabel=_TIME,
             ylabel=f"{name.title()} (g m$^{{-3}}$)",
         )
-    return figure, axes
+    return figure
 
 
-def _parcel(runs: Runs) -> tuple[Figure, Any]:
+def _parcel(runs: Runs) -> Figure:
     profiles: dict[str, Callable[[Dataset], Any]] = {
         "Supersaturation (%)": lambda result: 100.0 * result.supersaturation,
         "Droplets (mg$^{-1}$)": lambda result: 1e-6 * result.droplet_number,
@@ -121,7 +135,7 @@ def _parcel(runs: Runs) -> tuple[Figure, Any]:
     profiles["Reflectivity (dBZ)"] = lambda result: result.reflectivity.where(
         result.reflectivity > -99
     )
-    figure, axes = _grid((len(profiles) + 1) // 3, 3, 10.5)
+    figure, axes = _grid(runs, (len(profiles) + 1) // 3, 3, 10.5)
     for panel, (label, quantity) in zip(axes.flat, profiles.items(), strict=False):
         curves(
             panel,
@@ -141,7 +155,7 @@ def _parcel(runs: Runs) -> tuple[Figure, Any]:
         "d$N$/d ln $r$ (mg$^{-1}$)",
         8 if any("rebound_rate" in result for result in runs.values()) else None,
     )
-    return figure, axes
+    return figure
 
 
 def _frozen_rows(axes: Any, runs: Runs) -> None:
@@ -196,9 +210,9 @@ def _frozen_rows(axes: Any, runs: Runs) -> None:
     )
 
 
-def _column(runs: Runs) -> tuple[Figure, Any]:
+def _column(runs: Runs) -> Figure:
     n_rows = len(runs) + 1
-    figure, every_row = _grid(n_rows * (2 if _frozen(runs) else 1), 3, 11.5)
+    figure, every_row = _grid(runs, n_rows * (2 if _frozen(runs) else 1), 3, 11.5)
     axes, split = every_row[:n_rows], f"{1e6 * RAIN_RADIUS:g} µm"
 
     def liquid(rain: bool) -> Callable[[Dataset], Any]:
@@ -229,7 +243,7 @@ def _column(runs: Runs) -> tuple[Figure, Any]:
         for block in every_row.reshape(-1, n_rows, 3):
             for panel, label in zip(block[:-1, 0], runs, strict=True):
                 panel.set_title(label, loc="right", parse_math=False)
-    return figure, every_row
+    return figure
 
 
 _FIGURES = {"box": _box, "parcel": _parcel, "column": _column}
@@ -238,8 +252,8 @@ _FIGURES = {"box": _box, "parcel": _parcel, "column": _column}
 def draw(runs: Runs) -> Figure:
     """The figure of one or more results of the same driver."""
     first = next(iter(runs.values()))
-    figure, axes = _FIGURES[first.attrs["driver"]](_with_frozen(runs))
-    for index, panel in enumerate(np.ravel(axes)):
+    figure = _FIGURES[first.attrs["driver"]](_with_frozen(runs))
+    for index, panel in enumerate(figure.axes):
         panel.set_title(f"({chr(ord('a') + index % 26)})")
     if len(runs) == 1:
         figure.suptitle(first.attrs["title"], parse_math=False)
@@ -256,33 +270,13 @@ def check_figure_name(target: Path) -> None:
         raise InputError(f"{target}: is no kind of figure. End its name in {', '.join(_FORMATS)}.")
 
 
+def styled() -> AbstractContextManager[None]:
+    return matplotlib.rc_context(_STYLE)
+
+
 @contextmanager
 def saving(target: Path) -> Iterator[Callable[[Figure], None]]:
     """Set the style to draw in, and give the function that writes the figure."""
     check_figure_name(target)
-    with matplotlib.rc_context(_STYLE), replacing(target) as partial:
+    with styled(), replacing(target) as partial:
         yield lambda figure: figure.savefig(partial, format=target.suffix[1:].lower(), dpi=160)
-
-
-def plot_files(paths: Sequence[Path], target: Path) -> None:
-    """Draw output files into one image file."""
-    stems_differ = len({path.stem for path in paths}) == len(paths)
-    runs = {path.stem if stems_differ else str(path): read_output(path) for path in paths}
-    drivers = {label: result.attrs["driver"] for label, result in runs.items()}
-    if len(set(drivers.values())) > 1:
-        listing = ", ".join(f"{label} is a {driver}" for label, driver in drivers.items())
-        raise InputError(f"{listing}. Plot the results of one driver at a time.")
-    with saving(target) as save:
-        try:
-            save(draw(runs))
-        except (AttributeError, KeyError) as error:
-            chosen = [
-                label for label, result in runs.items() if "output_variables" in result.namelist
-            ]
-            if not chosen:
-                raise
-            name = re.search(r"'(\w+)'(?!.* attribute )", str(error))
-            raise InputError(
-                f"{chosen[0]}: lacks {name[1] if name else 'a variable'}, which the figure needs. "
-                "Add it to run.output_variables, or remove that key."
-            ) from None

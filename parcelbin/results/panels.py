@@ -39,7 +39,9 @@ def curves(axes: Axes, runs: Runs, x: Quantity, y: Quantity, **settings: Any) ->
     axes.set(**settings)
 
 
-def families(axes: Axes, runs: Runs, series: Quantity, label: str) -> None:
+def families(
+    axes: Axes, runs: Runs, series: Quantity, label: str, legend_below: bool = False
+) -> None:
     """Named quantities against time. Colour tells the name, and dashes the run."""
     colours: dict[str, str] = {}
     for index, result in enumerate(runs.values()):
@@ -50,7 +52,10 @@ def families(axes: Axes, runs: Runs, series: Quantity, label: str) -> None:
     axes.set(xlabel="Time (min)", ylabel=label)
     if colours:
         handles = [Line2D([], [], color=colour) for colour in colours.values()]
-        for text in axes.legend(handles, list(colours), ncols=1 + len(colours) // 9).get_texts():
+        place: Any = {"ncols": 1 + len(colours) // 9}
+        if legend_below:
+            place = {"ncols": 2, "loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}
+        for text in axes.legend(handles, list(colours), **place).get_texts():
             text.set_parse_math(False)
 
 

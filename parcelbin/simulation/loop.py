@@ -19,7 +19,7 @@ from parcelbin.errors import NumericalError, warn
 from parcelbin.io.netcdf import FORMAT_VERSION, as_dataset
 from parcelbin.model.budgets import Budget
 from parcelbin.model.checks import StateError
-from parcelbin.model.fields import rates_of
+from parcelbin.model.fields import RATE_TALLIES, rates_of
 from parcelbin.model.microphysics import Microphysics, start_audit
 from parcelbin.numerics.cohorts import dissolve_cohorts
 from parcelbin.simulation.records import OF_LAST_TIME, PACKED, Recorder
@@ -97,6 +97,9 @@ class Simulation:
         shown = merged, self.state, supersaturation
         for name, earlier in self._tallies.items():
             rates[name], earlier[:] = (self.state[name] - earlier) / (span or 1.0), self.state[name]
+        if RATE_TALLIES.name in self.state:  # which start anew, and so keep their digits
+            rates[RATE_TALLIES.name] = self.state[RATE_TALLIES.name] / (span or 1.0)
+            self.state[RATE_TALLIES.name][...] = 0.0
         self._tallied_at = self.time
         now = Snapshot(
             case, self.time, *shown, self._budget, self.audit, self.motion, rates, self._kept

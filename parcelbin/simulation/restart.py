@@ -140,6 +140,9 @@ class Restart:
                     f"differs in its {what}: {_describe(name, old.get(name))}, where the namelist "
                     f"has {_describe(name, new.get(name))}. Use the same {groups}."
                 )
+        radii = [one["threshold_radius"] for one in (old, new) if "threshold_radius" in one]
+        if radii and not _are_alike(radii[0], radii[-1]):
+            yield "differs in its thresholds of rain. Use the same rates.threshold_radius."
         if ("ice_number" in self.saved) != (len(case.categories) > 1):
             yield "differs in its categories. Have &ice in both runs, or no ice in either."
         if any(group == "column" and key in _PROFILE for group, key in changed):

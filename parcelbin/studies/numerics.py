@@ -1,11 +1,10 @@
 """One case with the model's own numerics, and with those of a host's bin scheme."""
 
-import warnings
 from typing import Any
 
 from parcelbin.config.loading import vary_case
 from parcelbin.core.case import Case
-from parcelbin.errors import InputError, ParcelbinWarning
+from parcelbin.errors import InputError, quietly
 from parcelbin.model.coupling import longest_turn
 
 
@@ -33,6 +32,5 @@ def numerical_variants(case: Case) -> dict[str, Case]:
         hosts["all, as in a host"] = {
             key: one for each in hosts.values() for key, one in each.items()
         }
-    with warnings.catch_warnings():  # of the very errors that these runs are meant to show
-        warnings.simplefilter("ignore", ParcelbinWarning)
+    with quietly():  # of the very errors that these runs are meant to show
         return {"default": best} | {label: vary_case(best, each) for label, each in hosts.items()}

@@ -25,6 +25,9 @@ from parcelbin.studies.reference import (
     run_reference,
 )
 
+REFINED = {"all": ("grid", "layers", "step"), "both": ("grid", "step")} | {
+    one: (one,) for one in ("grid", "layers", "step")
+}
 _CONVERGED_BINS = 8.0  # per doubling, at which log_parabola is good to about 0.1 %
 
 

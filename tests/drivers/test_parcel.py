@@ -2,8 +2,6 @@ import numpy as np
 import pytest
 
 import parcelbin
-from parcelbin.core.grid import AerosolMode
-from parcelbin.diagnostics.activation import abdul_razzak_ghan
 from tests.support import approx, assert_balanced
 
 DRY = """&run driver = 'parcel', dt = 5, t_end = 2000, output_interval = 10 /
@@ -93,6 +91,5 @@ def test_a_mixture_activates_like_one_substance_of_its_mean_kappa():
     [(0.5, 1e8, 0.3778, 0.779), (0.5, 1e9, 0.1626, 0.483), (2, 1e9, 0.3361, 0.744)],
 )
 def test_abdul_razzak_ghan_2000(updraft, number, peak, share):
-    mode = AerosolMode(number, 50e-9, 2.0, (), 0.61, 1770.0, 48)
-    found = abdul_razzak_ghan([mode], np.array([number]), 283.15, 90000.0, updraft)
-    assert (100 * found[0], *found[1]) == approx((peak, share), rel=1e-3)
+    found = parcelbin.calc.abdul_razzak_ghan(updraft, number, 50e-9, 2.0, 0.61, 283.15, 90000.0)
+    assert (100 * found[0], found[1] / number) == approx((peak, share), rel=1e-3)

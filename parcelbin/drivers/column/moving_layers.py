@@ -13,7 +13,7 @@ from parcelbin.core.state import Air
 from parcelbin.drivers.column.contents import carried_in_air, outside_air, particle_names
 from parcelbin.drivers.column.remap import Remap
 from parcelbin.drivers.contract import Cloud, copy_air
-from parcelbin.model.fields import COHORT_VARIANCE, fields_of
+from parcelbin.model.fields import COHORT_VARIANCE, RATE_TALLIES, fields_of
 from parcelbin.numerics.cohorts import part_unlike_layers
 from parcelbin.numerics.water import cell_water
 from parcelbin.physics.energy import Water, adiabatic_exponent
@@ -81,7 +81,7 @@ class MovingLayers:
             for process in running_processes(case.groups)
             for field in (*process.fields, *(rate.tally for rate in process.rates))
             if "level" in field.axes and not field.is_carried and field.name != _PEAK
-        ]
+        ] + [RATE_TALLIES.name] * (RATE_TALLIES.name in fields)
         self._lent: Values = {}
         self._thinnest = np.full(case.layer_centres.size, _THINNEST)
         self._thinnest[[0, -1]] = _THINNEST_AT_END

@@ -4,10 +4,12 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
-from parcelbin.core.outputs import Constant, Series, Snapshot
+from parcelbin.core.outputs import Constant, Series
+from parcelbin.diagnostics import has_own_criterion
 from parcelbin.diagnostics.activation import CCN_SUPERSATURATIONS, ccn_spectrum
 from parcelbin.drivers.contract import Driver
 from parcelbin.drivers.parcel import driver, settings
+from parcelbin.drivers.parcel.droplets import count_droplets
 from parcelbin.physics.thermodynamics import dry_air_density
 
 
@@ -18,13 +20,6 @@ def _has_aerosol(case: Case) -> bool:
 def _ccn_number(case: Case) -> Array:
     air = case.initial_air(np.zeros(1))
     return np.asarray(ccn_spectrum(case.modes, air.temperature.item()) / dry_air_density(*air))
-
-
-def _activated(now: Snapshot) -> tuple[Array, Array]:
-    """The number of each mode, and its share."""
-    everyone = now.motion.by_mode(now.motion.start.aerosol_number)
-    activated = np.maximum(everyone - now.motion.by_mode(now.state.aerosol_number), 0.0)
-    return activated, activated / np.maximum(everyone, 1e-30)
 
 
 _OUTPUTS = (
@@ -51,6 +46,14 @@ _OUTPUTS = (
         lambda now: now.motion.radius,
         when=lambda case: case.groups["parcel"].entrainment in driver.ENTRAINMENT,
     ),
+    Series(
+        "droplet_number",
+        "cell",
+        "kg-1",
+        "particles that meet parcel.droplet_criterion",
+        lambda now: now.once(count_droplets)[0],
+        when=has_own_criterion,
+    ),
     Constant(
         "ccn_supersaturation",
         "ccn_supersaturation",
@@ -72,7 +75,7 @@ _OUTPUTS = (
         "time mode",
         "kg-1",
         "particles that have left the aerosol mode",
-        lambda now: now.once(_activated)[0],
+        lambda now: now.once(count_droplets)[1],
         when=_has_aerosol,
     ),
     Series(
@@ -80,7 +83,7 @@ _OUTPUTS = (
         "time mode",
         "1",
         "share of the aerosol mode that has left it",
-        lambda now: now.once(_activated)[1],
+        lambda now: now.once(count_droplets)[2],
         when=_has_aerosol,
     ),
 )

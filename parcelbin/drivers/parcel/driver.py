@@ -9,7 +9,7 @@ from parcelbin.constants import DRY_AIR_GAS_CONSTANT, GRAVITY, Array
 from parcelbin.core.outputs import Described, Values
 from parcelbin.core.process import Role
 from parcelbin.core.state import Air
-from parcelbin.diagnostics.activation import abdul_razzak_ghan
+from parcelbin.diagnostics.activation import CloudBase, Modes, abdul_razzak_ghan
 from parcelbin.drivers.contract import Cloud, Motion, copy_air
 from parcelbin.drivers.parcel import settings as groups
 from parcelbin.errors import warn
@@ -184,12 +184,17 @@ class Parcel(Motion):
         }
         numbers = self.by_mode(self.start.aerosol_number)
         if speed > 0.0 and numbers.any():
-            air = state.temperature.item(), state.pressure.item()
-            peak, shares = abdul_razzak_ghan(
-                self.case.modes, numbers * state.dry_air_density.item(), *air, speed
+            growth = self.case.groups.get("condensation")
+            accommodation = growth.mass_accommodation if growth else 1.0
+            air = CloudBase(state.temperature.item(), state.pressure.item(), speed, accommodation)
+            shapes = np.array(
+                [(one.median_radius, one.geometric_sd, one.kappa) for one in self.case.modes]
             )
-            values = peak, float(shares @ numbers), shares
-            self.scalar_outputs |= dict(zip(_NAMES[1:], values, strict=True))
+            modes = Modes(numbers * state.dry_air_density.item(), *shapes.T)
+            peak, shares = abdul_razzak_ghan(modes, air)
+            values = float(peak), float(shares @ numbers), shares
+            if np.isfinite(peak):
+                self.scalar_outputs |= dict(zip(_NAMES[1:], values, strict=True))
 
     def by_mode(self, number: Array) -> Array:
         return np.array([number[low:high].sum() for low, high in pairwise(self._mode_ends)])

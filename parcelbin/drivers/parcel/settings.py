@@ -62,9 +62,29 @@ class Parcel(Settings):
     stop_above_peak: float | None = key(
         None, "Or this far above the peak of the supersaturation", "m", (1e-3, 30000.0)
     )
+    droplet_criterion: str = key(
+        "activated",
+        "What droplet_number and the activated shares count: the model's drops; particles beyond "
+        "their critical radius; those whose critical supersaturation has been passed; or all from "
+        "droplet_radius on",
+        choices=("activated", "critical_radius", "critical_supersaturation", "radius"),
+    )
+    droplet_radius: float = key(
+        1e-6,
+        "Wet radius of the smallest droplet",
+        "m",
+        (1e-8, 1e-3),
+        when=chosen("droplet_criterion", "radius"),
+    )
 
     def check(self, case: Case, problems: Problems) -> None:
         t_end = case.run.t_end
+        if self.droplet_criterion != "activated" and not case.has_cohorts:
+            problems.add(
+                "parcel.droplet_criterion",
+                "this needs each droplet's dry size. Have &aerosol and &condensation with "
+                "droplets = 'cohorts', or remove the key.",
+            )
         if len(self.updraft) != max(len(self.time), 1):
             problems.add_miscount(
                 "parcel.updraft",

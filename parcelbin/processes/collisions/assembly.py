@@ -88,4 +88,6 @@ def prepare(case: Case, execution: Execution, laws: CollisionLaws | None = None)
         riming = RimingEffects(case.has_latent_heating, *new_crystal(case))
     layout = FieldLayout(1 + len(case.components), 1 + len(case.components) + len(case.properties))
     laws, lattice = laws or collision_laws(case), air_lattice(case)
-    return Collisions(case.grid, layout, laws, scheme, riming, lattice, execution.threads)
+    return Collisions(
+        case.grid, layout, laws, scheme, riming, lattice, execution.threads, case.threshold_masses
+    )

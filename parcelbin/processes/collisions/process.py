@@ -20,8 +20,18 @@ from parcelbin.numerics.air_lattice import (
     Placement,
     fill_blend,
 )
+from parcelbin.numerics.tallies import (
+    BROKEN,
+    EXPECTED,
+    SPLINTERED,
+    Thresholds,
+    add_to_tallies,
+    tallies_of,
+    thresholds_on,
+)
 from parcelbin.numerics.water import cell_water
 from parcelbin.physics.energy import Water
+from parcelbin.processes.collisions import census
 from parcelbin.processes.collisions.breakup import collisional
 from parcelbin.processes.collisions.breakup.tables import (
     empty_tables,
@@ -82,6 +92,7 @@ class _Cells(NamedTuple):
     density: Array
     water: Water  # only read with ice
     staying: Array  # (law, cell)
+    tallies: Array
 
 
 def _method(grid: Grid, layout: FieldLayout, scheme: Scheme | None, pairings: Indices) -> Method:
@@ -117,6 +128,7 @@ class Collisions:
         riming: RimingEffects,
         lattice: AirLattice,
         threads: int,
+        threshold_masses: Array | tuple[()] = (),
     ) -> None:
         self._grid, self._laws, self._lattice, self._threads = grid, laws, lattice, threads
         self._solver = scheme.solver if scheme else None
@@ -127,12 +139,19 @@ class Collisions:
             _method(grid, layout, scheme, laws.pairings),
             empty_tables(grid, laws.fragments),
         )
-        self._setup, self._riming = Setup(method, breakup, shares, grid.mass_centres), riming
+        thresholds = thresholds_on(grid.mass_edges, threshold_masses)
+        fitted = np.empty((1 + len(laws.habits), 0, *[2 * grid.n_bins] * 2))
+        self._setup = Setup(method, breakup, shares, grid.mass_centres, thresholds, fitted)
+        self._riming = riming
         self._cohort_pairings = projection.with_projected(method.pairings)
         self._cohort_kernel = np.empty((0, 0))  # (row, point)
         self._airs: list[tuple[float, float]] = []  # of the rows
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
+        self.collide(state, dt, self._setup.thresholds)
+
+    def collide(self, state: State, dt: float, thresholds: Thresholds) -> None:
+        """A step whose tallies have other thresholds than the case's."""
         bins, temperature = particle_bins(state), by_cell(state.temperature)
         cohorts = cohort_bins(state) if self._solver else without_bins(cohort_bins(state))
         cells = _cloudy_cells(bins.number, cohorts.number)
@@ -152,16 +171,18 @@ class Collisions:
         staying = np.ones((len(self._categories), temperature.size))
         for row in range(1, len(staying)):
             staying[row] = self._laws.staying_share(self._categories[row], temperature)
-        density, setup = by_cell(state.dry_air_density), self._setup
+        density, setup, tallies = by_cell(state.dry_air_density), self._setup, tallies_of(state)
+        if thresholds is not setup.thresholds:
+            setup = setup._replace(thresholds=thresholds)
         if cohorts.number.size:
             variance = by_cell(state.further.get("cohort_variance", state.aerosol_number[:0]))
             drops = pairs.Cohorts(cohorts, variance), bins, self._grid.mass_edges
-            air = self._cohort_kernel, placement, density
+            air = self._cohort_kernel, placement, density, setup.thresholds.masses, tallies
             share_tiles(pairs.collide_cohorts, len(tiles), self._threads, tiles, *drops, *air, dt)
             method = setup.method._replace(pairings=self._cohort_pairings, n_projected=1)
             setup = setup._replace(method=method)
         water = cell_water(state) if len(bins.number) > 1 else Water(density, density, density)
-        arrays = _Cells(bins, cohorts, temperature, density, water, staying)
+        arrays = _Cells(bins, cohorts, temperature, density, water, staying, tallies)
         arguments = tiles, arrays, placement, setup, self._riming, dt
         share_tiles(_collide, len(tiles), self._threads, *arguments)
         if self._solver:
@@ -189,10 +210,19 @@ class Collisions:
             for air in airs:
                 drops = functools.partial(laws.pairs, (LIQUID, LIQUID), air=air)
                 breakup = with_row(breakup, grid, drops, laws.breakup_kernel, laws.fragments)
-        self._setup = self._setup._replace(method=method, breakup=breakup)
+        fitted = self._setup.fitted_kernels
+        if solver and self._setup.thresholds.masses.size:
+            new = [[self._fit(category, air) for air in airs] for category in range(len(fitted))]
+            fitted = np.hstack([fitted, new])
+        self._setup = self._setup._replace(method=method, breakup=breakup, fitted_kernels=fitted)
         self._airs += airs
         for node in nodes:
             self._lattice.mark_tabulated(node)
+
+    def _fit(self, category: int, air: tuple[float, float]) -> Array:
+        kernel = functools.partial(self._laws.collection_kernel, (LIQUID, category), air=air)
+        fitted = census.fitted_kernel(kernel, self._grid.mass_edges)
+        return 0.5 * (fitted + fitted.T) if category == LIQUID else fitted
 
     def _tabulate_for_cohorts(self) -> None:
         masses, known = pairs.kernel_masses(), self._cohort_kernel
@@ -241,7 +271,7 @@ def _collide(
     places, masses = lane_zeros((cohorts.shape[1],)), lane_zeros((n_bins,))
     nodes = Blend(np.empty(MOST_NODES_PER_TILE, dtype=np.intp), lane_zeros((MOST_NODES_PER_TILE,)))
     work = splitting_workspace(setup, len(every), n_bins)
-    rates = work.coagulation.rates
+    rates, splinters = work.coagulation.rates, lane_zeros((setup.thresholds.masses.size, 2))
 
     while True:
         tile = next_tile(counter)
@@ -252,22 +282,28 @@ def _collide(
         if method.n_projected:
             load_amounts(state.cohorts, cells, cohorts)
             projection.project(cohorts[0], layout, edges, every[0], places, masses)
+            census.class_cohorts(cohorts[0], places, layout, work.census)
         count = fill_blend(placement, cells, density, nodes)
         blend = Blend(nodes.rows[:count], nodes.weights[:count])
         rates.cells[DRY_AIR_DENSITY] = load(density, cells)
         for row in range(state.staying.shape[0]):
             rates.staying[row] = load(state.staying[row], cells)
+        if n_categories > 1:  # the second law is that of drops with ice
+            work.census.staying[0] = rates.staying[1]
         blend_kernel(method, blend, rates)
         frozen = frozen_water(amounts)
         if setup.breakup.rate.size:
             collisional.blend_pair_rates(setup.breakup, blend, work.breakup)
         split_step(every, dt, setup, blend, work)
+        add_to_tallies(work.broken, BROKEN, cells, state.tallies)
+        add_to_tallies(work.census.expected, EXPECTED, cells, state.tallies)
         if method.n_projected:
             projection.share_losses(cohorts[0], layout, every[0], places, masses)
             store_amounts(state.cohorts, cells, cohorts)
         if n_categories > 1:
             temperature = load(state.temperature, cells)
             water = Water(load(state.water.total, cells), load(state.water.vapour, cells), frozen)
-            warmed = finish_riming(amounts, water, temperature, riming, edges, layout)
+            warmed = finish_riming(amounts, water, temperature, riming, edges, layout, splinters)
+            add_to_tallies(splinters, SPLINTERED, cells, state.tallies)
             store(state.temperature, cells, warmed)
         store_amounts(state.bins, cells, amounts)

@@ -27,8 +27,12 @@ def finish_riming(
     effects: RimingEffects,
     mass_edges: Array,
     layout: FieldLayout,
+    splinters: LaneArray,
 ) -> Lanes:
-    """With the water of before the collisions. Returns the temperature."""
+    """With the water of before the collisions. Returns the temperature.
+
+    Each row of `splinters` gets their number and water.
+    """
     had, has = before.ice, frozen_water(amounts)
     if effects.splinter_mass > 0.0:
         graupel, all_graupel = amounts[GRAUPEL], 0.0
@@ -37,6 +41,10 @@ def finish_riming(
         wanted = splinters_per_rime(temperature) * maximum(has - had, 0.0) * effects.splinter_mass
         share = minimum(ratio(wanted, all_graupel), 0.5)
         amounts[ICE, effects.splinter_bin, 0] += share * all_graupel / effects.splinter_mass
+        for at in range(splinters.shape[0]):
+            splinters[at, 0] += share * all_graupel / effects.splinter_mass
+            for k in range(graupel.shape[0]):
+                splinters[at, 1] += share * graupel[k, 1]
         for k in range(graupel.shape[0]):
             for field in range(1, graupel.shape[1]):
                 amounts[ICE, effects.splinter_bin, field] += share * graupel[k, field]

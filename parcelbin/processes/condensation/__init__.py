@@ -16,7 +16,8 @@ def _prepare(case: Case, execution: Execution) -> kernel.Condensation:
         case.groups["liquid"].has_fixed_speeds,
         habits(case),
     )
-    return kernel.Condensation(case.grid, case.components, case.modes, options, execution.threads)
+    particles = case.grid, case.components, case.modes
+    return kernel.Condensation(*particles, options, case.threshold_masses, execution.threads)
 
 
 PROCESS = Process(

@@ -60,10 +60,12 @@ def activate(
     new: LaneArray,
     cohorts: LaneArray,
     drops: LaneArray,
+    activated: LaneArray,
 ) -> bool:
     """Move what activates at the supersaturation `now` to its cohort, or without any to `drops`.
 
-    Says whether any particles did. `shares[bin]` and `new[field]` are work space.
+    Says whether any particles did. `shares[bin]` and `new[field]` are work space. Their number
+    and water add to `activated`.
     """
     edges, bounds = layout.mass_edges, layout.volume_bounds
     smallest, needed, found = 0.0 if cohorts.size else edges[0], 0.0, False
@@ -89,6 +91,7 @@ def activate(
         for field in range(aerosol.shape[1]):
             new[field] = aerosol[k, field] * (mass_share if field else share)
             aerosol[k, field] -= new[field]
+        activated[0], activated[WATER] = activated[0] + new[0], activated[WATER] + new[WATER]
         if cohorts.size:
             join_cohort(new, cohorts[k], layout, drops)
         else:

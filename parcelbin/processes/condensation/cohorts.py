@@ -8,6 +8,7 @@ from parcelbin.processes.condensation.particles import (
     COUNT,
     DRY_VOLUME,
     EQUILIBRIUM,
+    GAIN,
     RADIUS,
     WATER,
     WATER_MASS,
@@ -75,7 +76,10 @@ def grow_cohorts(
         occupied = drop[COUNT] > 0.0
         if not any_lane(occupied):
             continue
+        had = drop[WATER_MASS]
         water, is_haze = _grow(drop, air, path)
+        drop[GAIN] = drop[COUNT] * (where(is_haze, 0.0, water) - had)
+        drop[WATER_MASS] = had
         cohort[WATER] = where(occupied, water * drop[COUNT], cohort[WATER])
         leaving = occupied & is_haze
         if any_lane(leaving):

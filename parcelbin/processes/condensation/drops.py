@@ -16,6 +16,7 @@ from parcelbin.processes.condensation.particles import (
     COUNT,
     DRY_MASS,
     EQUILIBRIUM,
+    GAIN,
     GIANT_RADIUS,
     RADIUS,
     SLOPE,
@@ -79,6 +80,7 @@ def _grow_bin(
     time = drop_exposure_time(drop, path.step)
     excess = path.start + path.weight * path.change - drop[EQUILIBRIUM]
     mean, is_haze = grow_mean(drop, air, path)
+    drop[GAIN] = drop[COUNT] * (where(is_haze, 0.0, mean) - water)
     lower, upper = layout.mass_edges[k] - dry, layout.mass_edges[k + 1] - dry
     lower_exposure = time * (excess - drop[SLOPE] * (lower - water))
     upper_exposure = time * (excess - drop[SLOPE] * (upper - water))

@@ -19,6 +19,13 @@ from parcelbin.constants import (
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.grid import AerosolMode, Grid
 from parcelbin.core.state import Air, State, aerosol_bins, by_cell, cohort_bins, particle_bins
+from parcelbin.numerics.tallies import (
+    EXCHANGED,
+    Thresholds,
+    add_to_tallies,
+    tallies_of,
+    thresholds_on,
+)
 from parcelbin.physics import thermodynamics
 from parcelbin.physics.energy import Water, heat_capacity, latent_warming, temperature_after
 from parcelbin.physics.fall_speed import drag_terms
@@ -39,6 +46,7 @@ from parcelbin.processes.condensation.particles import (
     total_water,
 )
 from parcelbin.processes.condensation.supersaturation import solve_supersaturation
+from parcelbin.processes.condensation.tally import N_SUMS, note_gain, note_liquid
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, broadcast, maximum
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
@@ -72,6 +80,7 @@ class _Cells(NamedTuple):
     cohorts: Bins
     peak_supersaturation: Array
     vanished: Array  # (property, cell)
+    tallies: Array
 
 
 class _Workspace(NamedTuple):
@@ -85,6 +94,9 @@ class _Workspace(NamedTuple):
     shares: LaneArray
     new: LaneArray
     vanished: LaneArray
+    activated: LaneArray  # (number or water)
+    thresholds: Thresholds
+    sums: LaneArray  # (threshold, row)
 
 
 class Condensation:
@@ -94,8 +106,10 @@ class Condensation:
         components: Sequence[Substance],
         modes: Sequence[AerosolMode],
         options: GrowthOptions,
+        threshold_masses: Array,
         threads: int,
     ) -> None:
+        self._thresholds = thresholds_on(grid.mass_edges, threshold_masses)
         self._options, self._threads = options, threads
         edges = grid.mass_edges.copy()
         if modes:  # a grid that starts with large drops would make droplets skip their early growth
@@ -132,11 +146,22 @@ class Condensation:
             cohort_bins(state),
             by_cell(state.peak_supersaturation),
             particles.number[0, :0] if vanished is None else by_cell(vanished),
+            tallies_of(state),
         )
         air = Air(*map(by_cell, state.air))
         tiles = form_tiles(np.arange(state.temperature.size))
         arguments = Air(*map(by_cell, air_before)), self._layout, self._radius_edges, self._options
-        share_tiles(_condense, len(tiles), self._threads, tiles, cells, air, *arguments, dt)
+        share_tiles(
+            _condense,
+            len(tiles),
+            self._threads,
+            tiles,
+            cells,
+            air,
+            *arguments,
+            self._thresholds,
+            dt,
+        )
 
 
 @routine
@@ -182,7 +207,8 @@ def _advance(
     n_categories, n_bins, _ = particles.shape
     temperature, peak, remaining = end.temperature, broadcast(-1.0), broadcast(dt)
     frozen = frozen_water(particles)
-    condensate = total_water(drops) + total_water(aerosol) + total_water(cohorts) + frozen
+    in_bins, in_cohorts = total_water(drops), total_water(cohorts)
+    condensate = in_bins + total_water(aerosol) + in_cohorts + frozen
     water = Water(condensate + end.vapour, end.vapour, frozen)
     while True:
         now = Air(
@@ -210,9 +236,20 @@ def _advance(
         reached = path.start + path.change
         if any_lane(running & (reached > 0.0)):
             has_drops |= activate(
-                aerosol, haze_terms, air, reached, layout, work.shares, work.new, cohorts, grown
+                aerosol,
+                haze_terms,
+                air,
+                reached,
+                layout,
+                work.shares,
+                work.new,
+                cohorts,
+                grown,
+                work.activated,
             )
         for category in range(0 if has_drops else 1, n_categories):
+            is_tallied = category != LIQUID and work.sums.size > 0
+            had = total_water(particles[category]) if is_tallied else frozen
             grow_drops(
                 particles[category],
                 category != LIQUID,
@@ -225,10 +262,16 @@ def _advance(
                 aerosol,
                 work.vanished,
             )
+            for at in range(work.sums.shape[0] if is_tallied else 0):
+                note_gain(total_water(particles[category]) - had, 1 + category, work.sums[at])
 
         # The vapour gives exactly what the particles took, whatever the linear budget foresaw.
         before, previous, frozen = water, condensate, frozen_water(particles)
-        condensate = total_water(drops) + total_water(aerosol) + total_water(cohorts) + frozen
+        liquid, in_bins, in_cohorts = in_bins + in_cohorts, total_water(drops), total_water(cohorts)
+        condensate = in_bins + total_water(aerosol) + in_cohorts + frozen
+        if work.sums.size:
+            gain = in_bins + in_cohorts - liquid
+            note_liquid(drop_terms, has_drops, gain, work.activated, work.thresholds, work.sums)
         water = Water(before.total, maximum(before.vapour - (condensate - previous), 0.0), frozen)
         if options.latent_heating and n_categories > 1:
             temperature = temperature_after(temperature, before, water)
@@ -247,6 +290,7 @@ def _condense(
     layout: Layout,
     radius_edges: Array,
     options: GrowthOptions,
+    thresholds: Thresholds,
     dt: float,
 ) -> None:
     particles, aerosol = tile_amounts(state.particles), tile_amounts(state.aerosol)
@@ -263,6 +307,9 @@ def _condense(
         lane_zeros((n_aerosol_bins,)),
         lane_zeros((n_fields,)),
         lane_zeros((state.vanished.shape[0],)),
+        lane_zeros((2,)),
+        thresholds,
+        lane_zeros((thresholds.masses.size, N_SUMS)),
     )
     per_second = 1.0 / dt if dt > 0.0 else 0.0
     while True:
@@ -282,6 +329,7 @@ def _condense(
             (end.vapour - load(before.vapour, cells)) * per_second,
         )
         temperature, vapour, peak = _advance(work, end, trend, layout, radius_edges, options, dt)
+        add_to_tallies(work.sums, EXCHANGED, cells, state.tallies)
         store(air.temperature, cells, temperature)
         store(air.vapour, cells, vapour)
         store(

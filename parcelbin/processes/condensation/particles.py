@@ -20,7 +20,8 @@ CONTINUUM = 6  # resistance, with ventilation
 EQUILIBRIUM = 7  # supersaturation over the particle
 SLOPE = 8  # its derivative with the water mass
 UPTAKE = 9  # kg s-1 per unit of supersaturation
-N_COLUMNS = 10
+GAIN = 10  # water that all of them took in the sub-step, per kg of air
+N_COLUMNS = 11
 
 # m. In a cloud, haze of this size acts as a droplet, though it may never reach its critical radius.
 GIANT_RADIUS = 2e-6

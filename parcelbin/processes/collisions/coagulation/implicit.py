@@ -11,6 +11,7 @@ import math
 
 from parcelbin.constants import Array
 from parcelbin.numerics.air_lattice import Blend
+from parcelbin.processes.collisions.census import Census, take_census
 from parcelbin.processes.collisions.coagulation.forward import Workspace, number_with_same_mean
 from parcelbin.processes.collisions.coagulation.limiter import gather_mass, restore_means
 from parcelbin.processes.collisions.coagulation.rates import Method, evaluate
@@ -185,7 +186,12 @@ def _take_totals(
 
 @routine
 def step_implicitly(
-    amounts: LaneArray, duration: Lanes, method: Method, blend: Blend, work: Workspace
+    amounts: LaneArray,
+    duration: Lanes,
+    method: Method,
+    blend: Blend,
+    work: Workspace,
+    census: Census,
 ) -> None:
     """Advance `amounts[category, bin, field]` by each lane's duration [s]."""
     remaining, edges, is_euler = duration, method.mass_edges, method.tableau.size > 0
@@ -193,7 +199,7 @@ def step_implicitly(
     # Only once: later, the rates of the last sub-step are good enough to predict.
     _find_rates(work.totals, remaining, method, blend, work)
     while any_lane(remaining > 0.0):
-        changing = remaining > 0.0
+        earlier = remaining
         for count in range(_STEPS_PER_MIXING):
             step = remaining
             if not is_euler:
@@ -207,6 +213,7 @@ def step_implicitly(
                 break
         _mix_components(amounts, edges, method.layout, work)
         for category in range(method.n_projected, amounts.shape[0]):
-            restore_means(amounts[category], edges, method.layout, changing)
+            restore_means(amounts[category], edges, method.layout, earlier > 0.0)
+        take_census(amounts, earlier - remaining, method, blend, census)
         if any_lane(remaining > 0.0):
             _take_totals(amounts, edges, method.layout, work.totals)

@@ -6,6 +6,7 @@ Each result is an average of limited forward steps, and so is positive and conse
 """
 
 from parcelbin.numerics.air_lattice import Blend
+from parcelbin.processes.collisions.census import Census, take_census
 from parcelbin.processes.collisions.coagulation.contract import Update
 from parcelbin.processes.collisions.coagulation.fixed_steps import take_fixed_step
 from parcelbin.processes.collisions.coagulation.forward import Workspace, accept, forward
@@ -75,7 +76,12 @@ def _average(start: LaneArray, end: LaneArray, weight: float, result: LaneArray)
 
 @routine
 def _step_own_update(
-    amounts: LaneArray, duration: Lanes, method: Method, blend: Blend, work: Workspace
+    amounts: LaneArray,
+    duration: Lanes,
+    method: Method,
+    blend: Blend,
+    work: Workspace,
+    census: Census,
 ) -> None:
     """For the first-order methods that do not give plain rates, and so no estimate of the error."""
     result, remaining, longest = work.stages[0], duration, duration
@@ -89,6 +95,7 @@ def _step_own_update(
         hasty = change > _OWN_UPDATE_CHANGE
         accept(result, running & ~hasty, method, work, amounts)
         remaining = where(hasty, remaining, remaining - step)
+        take_census(amounts, where(hasty, 0.0, step), method, blend, census)
         allowance = 0.8 * _OWN_UPDATE_CHANGE * step
         for_one_bin = maximum(allowance / maximum(one_bin, 1e-9), 0.9 * _SHORTEST_FOR_ONE_BIN)
         longest = minimum(minimum(allowance / maximum(totals, 1e-9), for_one_bin), 3.0 * step)
@@ -96,7 +103,12 @@ def _step_own_update(
 
 @routine
 def _step_rates(
-    amounts: LaneArray, duration: Lanes, method: Method, blend: Blend, work: Workspace
+    amounts: LaneArray,
+    duration: Lanes,
+    method: Method,
+    blend: Blend,
+    work: Workspace,
+    census: Census,
 ) -> None:
     rates, stages = work.rates, work.stages
     euler, heun, last = stages[0], stages[1], stages[2]
@@ -133,19 +145,26 @@ def _step_rates(
             unsettled = unsettled & (error > _TOLERANCE)
 
         remaining = where(unsettled, remaining, remaining - step)
+        take_census(amounts, where(unsettled, 0.0, step), method, blend, census)
         longest = step * clip(0.9 * cbrt(_TOLERANCE / maximum(error, TINY)), 0.2, 3.0)
 
 
 @routine
 def coagulate(
-    amounts: LaneArray, duration: Lanes, method: Method, blend: Blend, work: Workspace
+    amounts: LaneArray,
+    duration: Lanes,
+    method: Method,
+    blend: Blend,
+    work: Workspace,
+    census: Census,
 ) -> None:
     """Advance `amounts[category, bin, field]` by each lane's duration [s]."""
     if method.update == Update.IMPLICIT.value:
-        step_implicitly(amounts, duration, method, blend, work)
+        step_implicitly(amounts, duration, method, blend, work, census)
     elif method.tableau.size:
         take_fixed_step(amounts, duration, method, blend, work)
+        take_census(amounts, duration, method, blend, census)
     elif method.update == Update.WHOLE_STEP.value:
-        _step_own_update(amounts, duration, method, blend, work)
+        _step_own_update(amounts, duration, method, blend, work, census)
     else:
-        _step_rates(amounts, duration, method, blend, work)
+        _step_rates(amounts, duration, method, blend, work, census)

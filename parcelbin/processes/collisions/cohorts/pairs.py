@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
+from parcelbin.numerics import tallies
 from parcelbin.numerics.air_lattice import Placement
 from parcelbin.numerics.cohorts import WIDEST_COHORT, cohort_mass
 from parcelbin.simd.compiler import entry_point, inline, routine
@@ -159,6 +160,7 @@ def _find_rates(
 def _make_products(
     pools: Array, rates: Array, dt: float, cell: int, drops: Bins, edges: Array
 ) -> None:
+    """Leaves the count of the collisions in `rates`."""
     first_property, lowest = _FIELDS + drops.mass.shape[1], 0
     for j in range(pools.shape[0]):  # a pool decays exponentially, and so lasts any step
         exposure = pools[j, _LOSS] * dt / pools[j, _NUMBER]
@@ -177,12 +179,30 @@ def _make_products(
             large[_GONE] += of_large
             small[_GONE] += of_small
             drops.number[0, target, cell] += events
+            rates[j, i] = events
             for column in range(_FIELDS, large.size):
                 moved = of_large * large[column] + of_small * small[column]
                 if column < first_property:
                     drops.mass[0, column - _FIELDS, target, cell] += moved
                 else:
                     drops.properties[0, column - first_property, target, cell] += moved
+
+
+@routine
+def _tally(pools: Array, events: Array, threshold: float, expected: Array) -> None:
+    for j in range(pools.shape[0]):
+        for i in range(j + 1):
+            large, small, count = pools[j, _MASS], pools[i, _MASS], events[j, i]
+            if small >= threshold:
+                expected[tallies.RAIN_MERGERS] += count
+            elif large >= threshold:
+                expected[tallies.ACCRETED_DROPS] += count
+                expected[tallies.ACCRETED] += count * small
+            elif large + small >= threshold:
+                expected[tallies.NEW_RAINDROPS] += count
+                expected[tallies.CONVERTED] += count * (large + small)
+            else:
+                expected[tallies.CLOUD_MERGERS] += count
 
 
 @routine
@@ -207,6 +227,8 @@ def collide_cohorts(
     table: Array,
     placement: Placement,
     density: Array,
+    thresholds: Array,
+    sums: Array,
     dt: float,
 ) -> None:
     """`table` is (row of the lattice, point of `kernel_masses`)."""
@@ -232,4 +254,6 @@ def collide_cohorts(
                 _fill_pools(cohorts, cell, pools, work)
                 _find_rates(pools, table, placement, cell, density[cell], work.rates)
                 _make_products(pools, work.rates, dt, cell, drops, edges)
+                for at in range(thresholds.size):
+                    _tally(pools, work.rates, thresholds[at], sums[tallies.EXPECTED :, at, cell])
                 _take_parents(cohorts.bins, cell, work)

@@ -1,0 +1,1 @@
+"""Process rates: their group, their terms, and how these follow from the tallies."""

@@ -1,0 +1,40 @@
+"""Sums over a spectrum between any two masses, by the exponential density within each bin."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from parcelbin.constants import Array
+from parcelbin.numerics.exponential_density import fit_slope, mean_and_variance, part_between
+from parcelbin.simd.functions import ratio
+
+
+class Points(NamedTuple):
+    """Two for each bin, on a last axis. They have its number, mean mass and variance."""
+
+    number: Array
+    mass: Array  # of one particle
+
+    def sum_of(self, values: Array | float) -> Array:
+        """Over all particles, of their `values` at the points."""
+        return np.asarray((self.number * values).sum(axis=(-2, -1)))
+
+
+def points_between(
+    number: Array,
+    mass: Array,
+    edges: Array,
+    lowest: Array | float = 0.0,
+    highest: Array | float = np.inf,
+) -> Points:
+    """The bins are the last axis of `number` and `mass`."""
+    lower, upper = edges[:-1], edges[1:]
+    start, end = np.clip(lowest, lower, upper), np.clip(highest, lower, upper)
+    slope = fit_slope(number, mass, lower, upper)
+    of_number, of_mass = part_between(slope, lower, upper, start, end)
+    variance = mean_and_variance(slope * (end - start) / (upper - lower))[1]
+    count = of_number * number
+    mean = np.where(count > 1e-200, ratio(of_mass * mass, count), start)
+    spread = np.minimum((end - start) * np.sqrt(variance), 0.5 * mean)
+    masses = np.maximum(np.stack([mean - spread, mean + spread], axis=-1), 1e-30)
+    return Points(0.5 * count[..., None], masses)

@@ -1,0 +1,53 @@
+"""The water that cloud, rain, ice and graupel exchange with the vapour in a sub-step."""
+
+from parcelbin.numerics.tallies import ACTIVATED, EXCHANGED, Thresholds, rain_shares
+from parcelbin.processes.condensation.particles import COUNT, DRY_MASS, GAIN, WATER_MASS
+from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.functions import any_lane, broadcast, maximum, where
+from parcelbin.simd.lanes import LaneArray, Lanes
+
+N_SUMS = ACTIVATED + 2 - EXCHANGED  # the rows from EXCHANGED on
+
+
+@inline
+def note_gain(gain: Lanes, kind: int, sums: LaneArray) -> None:
+    """The kinds count from cloud, over rain, to the frozen categories."""
+    sums[2 * kind] += maximum(gain, 0.0)
+    sums[2 * kind + 1] += maximum(-gain, 0.0)
+
+
+@routine
+def _gain_of_rain(terms: LaneArray, has_drops: bool, thresholds: Thresholds, at: int) -> Lanes:
+    gain, split, n_bins = broadcast(0.0), thresholds.bins[at], thresholds.mass_edges.size - 1
+    for k in range(split if has_drops else n_bins, terms.shape[0]):
+        drop = terms[k]
+        if any_lane(drop[COUNT] > 0.0):
+            share, mass = broadcast(1.0), drop[WATER_MASS] + drop[DRY_MASS]
+            if k == split:
+                share = rain_shares(share, mass, thresholds, at)[1]
+            elif k >= n_bins:
+                share = where(mass >= thresholds.masses[at], 1.0, 0.0)
+            gain += where(drop[COUNT] > 0.0, share * drop[GAIN], 0.0)
+    return gain
+
+
+@routine
+def note_liquid(
+    terms: LaneArray,
+    has_drops: bool,
+    gain: Lanes,
+    activated: LaneArray,
+    thresholds: Thresholds,
+    sums: LaneArray,
+) -> None:
+    """Add to `sums[threshold, row]`. The `gain` of all drops includes the `activated` water.
+
+    `terms` are those of the bins and then of the cohorts, after their growth.
+    """
+    for at in range(thresholds.masses.size):
+        of_rain = _gain_of_rain(terms, has_drops, thresholds, at)
+        note_gain(gain - activated[1] - of_rain, 0, sums[at])
+        note_gain(of_rain, 1, sums[at])
+        for field in range(2):
+            sums[at, ACTIVATED - EXCHANGED + field] += activated[field]
+    activated[0] = activated[1] = 0.0

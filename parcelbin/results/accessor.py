@@ -1,0 +1,71 @@
+"""`result.parcelbin`. It is registered before the rest of the package is needed."""
+
+import math
+from typing import TYPE_CHECKING
+
+import xarray
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@xarray.register_dataset_accessor("parcelbin")
+class Accessor:
+    """Spectra of a result, and sums over them.
+
+    A category is "liquid", "ice" or "graupel", whose radius is that of the melted particle. A
+    weight is "number", "mass" or "echo" (mm6). Amounts are `per` "volume" (m3) or "mass" (kg).
+    """
+
+    def __init__(self, result: xarray.Dataset) -> None:
+        self._result = result
+
+    def spectrum(
+        self,
+        category: str = "liquid",
+        weight: str = "number",
+        *,
+        dry: bool = False,
+        per: str = "volume",
+    ) -> xarray.DataArray:
+        """The amount per unit of ln r, on the axis `radius`. The category may be "aerosol" too.
+
+        With `dry`, the radius and the mass are those of the solute.
+        """
+        from parcelbin.results.spectra import spectrum
+
+        return spectrum(self._result, category, weight, dry, per)
+
+    def sum_between(
+        self,
+        radius_min: float = 0.0,
+        radius_max: float = math.inf,
+        *,
+        category: str = "liquid",
+        weight: str = "mass",
+        per: str = "volume",
+    ) -> xarray.DataArray:
+        """The amount between two radii [m], which may lie within bins."""
+        from parcelbin.results.spectra import sum_between
+
+        return sum_between(self._result, (radius_min, radius_max), category, weight, per)
+
+    def moment(
+        self,
+        order: float,
+        radius_min: float = 0.0,
+        radius_max: float = math.inf,
+        *,
+        category: str = "liquid",
+        per: str = "volume",
+    ) -> xarray.DataArray:
+        """The sum of the radius [m] to this power."""
+        from parcelbin.results.spectra import moment
+
+        return moment(self._result, order, (radius_min, radius_max), category, per)
+
+    def plot(self) -> "Figure":
+        """As `parcelbin.plot`."""
+        from parcelbin.results.viewing import plot
+
+        return plot(self._result)
