@@ -35,7 +35,8 @@ def test_every_output_variable_is_described():
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "python.md", "parcel.md", "bulk.md", "coupling.md", "ensembles.md"]
+    "name",
+    ["README.md", "python.md", "parcel.md", "bulk.md", "coupling.md", "ensembles.md", "rates.md"],
 )
 def test_the_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -30,7 +30,7 @@ def _print_errors(judge: "Judge") -> None:
         for (scheme, rate), (count, total, factor, near) in judge.errors().items()
         if count
     ]
-    header = ["rate: scheme", "states", "ratio of sums", "typical factor", "within 2 (%)"]
+    header = ["rate: scheme", "states", "ratio of sums", "median factor", "within 2 (%)"]
     print_table(header, sorted(rows, key=lambda row: row[0].partition(":")[0]))
 
 

@@ -30,11 +30,14 @@ def points_between(
     """The bins are the last axis of `number` and `mass`."""
     lower, upper = edges[:-1], edges[1:]
     start, end = np.clip(lowest, lower, upper), np.clip(highest, lower, upper)
-    slope = fit_slope(number, mass, lower, upper)
-    of_number, of_mass = part_between(slope, lower, upper, start, end)
-    variance = mean_and_variance(slope * (end - start) / (upper - lower))[1]
-    count = of_number * number
-    mean = np.where(count > 1e-200, ratio(of_mass * mass, count), start)
-    spread = np.minimum((end - start) * np.sqrt(variance), 0.5 * mean)
+    slope, width = fit_slope(number, mass, lower, upper), (end - start) / (upper - lower)
+    count, held = number * width, mass * width  # which is right but for the few bins that are cut
+    cut = np.flatnonzero(((width > 0.0) & (width < 1.0)).reshape(-1, lower.size).any(axis=0))
+    shares = part_between(
+        *(one[..., cut] for one in np.broadcast_arrays(slope, lower, upper, start, end))
+    )
+    count[..., cut], held[..., cut] = shares[0] * number[..., cut], shares[1] * mass[..., cut]
+    mean = np.where(count > 1e-200, ratio(held, count), start)
+    spread = np.minimum((end - start) * np.sqrt(mean_and_variance(slope * width)[1]), 0.5 * mean)
     masses = np.maximum(np.stack([mean - spread, mean + spread], axis=-1), 1e-30)
     return Points(0.5 * count[..., None], masses)

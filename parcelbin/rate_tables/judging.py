@@ -17,12 +17,13 @@ if TYPE_CHECKING:
 MEASURES = {
     "states": "states in which the bin model's rate matters",
     "sum_ratio": "the scheme's sum over the bin model's, over all states",
-    "typical_factor": "root mean square factor by which the scheme is off, where it is not zero",
+    "median_factor": "median of the factor by which the scheme is off, either way",
     "within_factor_2": "share of the states in which it is within a factor of 2",
 }
 # Below these, per m3 and second, a rate does nothing within the life of a cloud.
 _LEAST_MASS_RATE, _LEAST_EVENTS = 1e-14, 1e-4
-_MOST_POINTS = 2000
+_MOST_POINTS = 2000  # in a figure
+_RESOLUTION, _N_CLASSES = 0.002, 5000  # of the histogram of the errors, in decades
 
 
 def _least(rate: str) -> float:
@@ -44,9 +45,16 @@ class Judge:
             if (theirs := values.get(f"{scheme}_{rate}")) is not None:
                 matters = values[rate] > _least(rate)
                 factors = theirs[matters] / values[rate][matters]
-                logs = np.log(factors[factors > 0.0])
-                near = np.count_nonzero(np.abs(logs) <= math.log(2.0))
-                new = [factors.size, theirs.sum(), values[rate].sum(), logs.size, logs @ logs, near]
+                logs = np.abs(np.log10(np.maximum(np.nan_to_num(factors), 1e-99)))
+                counts = np.bincount(
+                    np.minimum(logs / _RESOLUTION, _N_CLASSES - 1).astype(int), minlength=_N_CLASSES
+                )
+                new = [
+                    theirs.sum(),
+                    values[rate].sum(),
+                    np.count_nonzero(logs <= math.log10(2.0)),
+                    *counts,
+                ]
                 self._sums[scheme, rate] = self._sums.get((scheme, rate), 0.0) + np.array(new)
         picked = slice(-self._count % self._stride, None, self._stride)
         self._sample = {
@@ -70,16 +78,19 @@ class Judge:
 
     def errors(self) -> dict[tuple[str, str], tuple[float, ...]]:
         """The `MEASURES`, by scheme and rate."""
-        with np.errstate(all="ignore"):
-            return {
-                key: (count, theirs / ours, np.exp(np.sqrt(squares / logs)), near / count)
-                for key, (count, theirs, ours, logs, squares, near) in self._sums.items()
-            }
+        found = {}
+        for key, (theirs, ours, near, *counts) in self._sums.items():
+            count, middle = sum(counts), np.searchsorted(np.cumsum(counts), 0.5 * sum(counts))
+            median = 10.0 ** ((middle + 0.5) * _RESOLUTION) if middle < _N_CLASSES - 1 else math.inf
+            found[key] = (
+                (count, theirs / ours, median, near / count) if count else (0.0, *[math.nan] * 3)
+            )
+        return found
 
     def _scatter(self, axes: Any, rate: str, unit: str) -> None:
         ours = self._sample[rate]
         matters = ours > max(_least(rate), 1e-7 * ours.max(initial=0.0))
-        ends = (ours[matters].min() / 30.0, ours.max() * 30.0) if matters.any() else (0.1, 10.0)
+        ends = (ours[matters].min() / 30.0, ours.max() * 300.0) if matters.any() else (0.1, 10.0)
         axes.plot(ends, ends, color="k", linewidth=0.8)
         for index, scheme in enumerate(self.schemes):
             if (theirs := self._sample.get(f"{scheme}_{rate}")) is not None:
@@ -100,7 +111,8 @@ class Judge:
             if f"{scheme}_{rate}" in means:
                 axes.plot(np.array(times) / 60.0, means[f"{scheme}_{rate}"], color=f"C{index}")
         peak = max(means[rate].max(), _least(rate))
-        axes.set(ylim=(1e-4 * peak, 1e2 * peak), xlabel="Time (min)")
+        highest = max(np.nanmax(line.get_ydata(), initial=peak) for line in axes.lines)
+        axes.set(ylim=(1e-4 * peak, 2.0 * highest), xlabel="Time (min)")
         axes.set(yscale="log", ylabel=f"Mean in cloud, {1e6 * radius:g} µm ({unit})")
 
     def figure(self) -> "Figure":

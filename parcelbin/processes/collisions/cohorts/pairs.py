@@ -23,7 +23,7 @@ _POOLS_PER_DEVIATION = 1.0  # of the mass, near its mean
 _MOST_POOLS = 256
 
 # Columns of a pool. The sums of its fields follow, from the first component on.
-_NUMBER, _MASS, _SQUARES, _VARIANCE, _SIZE, _INNER_GAP, _LOSS, _GONE, _FIELDS = range(9)
+_NUMBER, _MASS, _SQUARES, _VARIANCE, _SIZE, _INNER_GAP, _LOSS, _GONE, _RAIN, _FIELDS = range(10)
 
 
 class Cohorts(NamedTuple):
@@ -189,18 +189,27 @@ def _make_products(
 
 
 @routine
-def _tally(pools: Array, events: Array, threshold: float, expected: Array) -> None:
+def _tally(
+    pools: Array, numbers: Array, threshold: float, work: _Workspace, expected: Array
+) -> None:
+    """Sort the collisions by kind. A pool can have cohorts on both sides of the threshold."""
+    for j in range(pools.shape[0]):
+        pools[j, _RAIN] = 0.0
+    for k in range(numbers.size):
+        if work.masses[k] >= threshold:
+            pool = pools[work.ranks[work.slots[k]]]
+            pool[_RAIN] = min(pool[_RAIN] + numbers[k] / pool[_NUMBER], 1.0)
     for j in range(pools.shape[0]):
         for i in range(j + 1):
-            large, small, count = pools[j, _MASS], pools[i, _MASS], events[j, i]
-            if small >= threshold:
-                expected[tallies.RAIN_MERGERS] += count
-            elif large >= threshold:
-                expected[tallies.ACCRETED_DROPS] += count
-                expected[tallies.ACCRETED] += count * small
-            elif large + small >= threshold:
+            large, small, count = pools[j], pools[i], work.rates[j, i]
+            mixed = count * (large[_RAIN] + small[_RAIN] - 2.0 * large[_RAIN] * small[_RAIN])
+            expected[tallies.RAIN_MERGERS] += count * large[_RAIN] * small[_RAIN]
+            expected[tallies.ACCRETED_DROPS] += mixed
+            expected[tallies.ACCRETED] += mixed * min(small[_MASS], threshold)
+            count *= (1.0 - large[_RAIN]) * (1.0 - small[_RAIN])
+            if large[_MASS] + small[_MASS] >= threshold:
                 expected[tallies.NEW_RAINDROPS] += count
-                expected[tallies.CONVERTED] += count * (large + small)
+                expected[tallies.CONVERTED] += count * (large[_MASS] + small[_MASS])
             else:
                 expected[tallies.CLOUD_MERGERS] += count
 
@@ -255,5 +264,6 @@ def collide_cohorts(
                 _find_rates(pools, table, placement, cell, density[cell], work.rates)
                 _make_products(pools, work.rates, dt, cell, drops, edges)
                 for at in range(thresholds.size):
-                    _tally(pools, work.rates, thresholds[at], sums[tallies.EXPECTED :, at, cell])
+                    expected, numbers = sums[tallies.EXPECTED :, at, cell], cohorts.bins.number[0]
+                    _tally(pools, numbers[:, cell], thresholds[at], work, expected)
                 _take_parents(cohorts.bins, cell, work)
