@@ -11,7 +11,7 @@ nav:
       - Input files: inputs.md
       - Parcel studies: parcel.md
       - Ensembles: ensembles.md
-      - rates.md
+      - Process rates: rates.md
       - Coupling: coupling.md
       - Bulk rates: bulk.md
   - Reference:

@@ -53,7 +53,7 @@ def fill(job: Job, block: Block, model: OnBins | None = None) -> Block:
     for scheme, function in job.schemes.items():
         for name, values in apply_scheme(scheme, function, block.state(good)).items():
             found[f"{scheme}_{name}"][good] = values
-    block.values = {name: given[name] for name in _FIRST} | found
+    block.values = {name: given[name] for name in _FIRST} | dict(found)
     block.values |= {name: given[name] for name in _LAST if name in given}
     return block
 
