@@ -139,9 +139,13 @@ def library(
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder to fill.")] = Path(
         "output/library"
     ),
+    case: Annotated[
+        str | None,
+        typer.Option(help="The namelist to write a CCPP scheme for.", show_default="the example's"),
+    ] = None,
 ) -> None:
     """Build the library for C and Fortran hosts, with its interface and an example."""
     from parcelbin.coupling.build import build_library
 
     with reporting():
-        print(build_library(output))
+        print(build_library(output, case))

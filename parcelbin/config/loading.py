@@ -1,6 +1,7 @@
 """From a namelist file to a `Case`."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -41,6 +42,20 @@ def _anchor_paths(given: dict[str, Group], folder: Path) -> None:
                 entry.values[1] = os.path.realpath(folder / path)
 
 
+def _own_groups(text: str) -> str:
+    """In a host's file, our groups start with parcelbin_. The lines keep their place."""
+    if not re.search(r"^\s*[&$]parcelbin_", text, re.IGNORECASE | re.MULTILINE):
+        return text
+    lines, is_ours = [], False
+    for line in text.split("\n"):
+        if opening := re.match(r"\s*[&$](?!end\b)(parcelbin_)?", line, re.IGNORECASE):
+            is_ours = bool(opening[1])
+        lines.append(
+            re.sub(r"(?<=[&$])parcelbin_", "", line, flags=re.IGNORECASE) if is_ours else ""
+        )
+    return "\n".join(lines)
+
+
 def _is_namelist(text: str) -> bool:
     return ("\n" in text or text.lstrip().startswith("&")) and not os.path.exists(text)
 
@@ -63,11 +78,11 @@ def load_case(
     if isinstance(source, Mapping):
         apply_overrides(given, source)
     elif isinstance(source, str) and _is_namelist(source):
-        given = parse(source, place, mistakes)
+        given = parse(_own_groups(source), place, mistakes)
     else:
         path = find_case(Path(source))
         name, place = printable(path.stem), str(path)
-        given = parse(read_text(path), place, mistakes)
+        given = parse(_own_groups(read_text(path)), place, mistakes)
         _anchor_paths(given, path.parent)
     apply_overrides(given, overrides or {})
     _anchor_paths(given, Path())  # the file's own are absolute by now

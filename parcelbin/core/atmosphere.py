@@ -30,13 +30,13 @@ class Profile:
     theta: tuple[float, ...]
     vapour: tuple[float, ...]
 
-    def air_at(self, heights: Array) -> Air:
-        """The air in hydrostatic balance, with the buoyancy of its vapour."""
+    def air_at(self, heights: Array, as_if_dry: bool = False) -> Air:
+        """The air in hydrostatic balance, by default with the buoyancy of its vapour."""
         steps = np.arange(0.0, heights.max(), 5.0)
         path = np.unique(np.concatenate([steps, self.height, heights]))
         theta = np.interp(path, self.height, self.theta)
         vapour = np.interp(path, self.height, self.vapour)
-        slope = GRAVITY / (HEAT_CAPACITY * theta * virtual_factor(vapour))
+        slope = GRAVITY / (HEAT_CAPACITY * theta * (1.0 if as_if_dry else virtual_factor(vapour)))
         fall = np.append(0.0, np.cumsum(0.5 * (slope[1:] + slope[:-1]) * np.diff(path)))
         wanted = np.searchsorted(path, heights)
         ratio = np.maximum(exner(self.surface_pressure) - fall[wanted], 0.0)

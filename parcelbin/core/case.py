@@ -13,7 +13,7 @@ from parcelbin.core.grid import AerosolMode, Grid
 from parcelbin.core.keys import Groups, format_value
 from parcelbin.core.state import Air
 from parcelbin.physics.substances import Substance
-from parcelbin.physics.thermodynamics import mixing_ratio, saturation_pressure
+from parcelbin.physics.thermodynamics import dry_air_density, mixing_ratio, saturation_pressure
 
 if TYPE_CHECKING:
     from parcelbin.core.groups.run import Run
@@ -127,9 +127,15 @@ class Case:
                 groups[name] = groups[name].model_copy(update=update)
         return replace(self, groups=groups)
 
+    def initial_density(self, heights: Array) -> Array:
+        """Of the dry air [kg m-3]."""
+        if given := self.profile and self.groups["column"].dry_air_density:
+            return np.full(heights.shape, given)
+        return np.asarray(dry_air_density(*self.initial_air(heights)))
+
     def initial_air(self, heights: Array) -> Air:
         if self.profile:
-            return self.profile.air_at(heights)
+            return self.profile.air_at(heights, self.groups["column"].dry_pressure)
         air = self.groups["air"]
         partial_pressure = air.relative_humidity * saturation_pressure(air.temperature)
         pressure = air.pressure

@@ -71,7 +71,7 @@ class Settings(pydantic.BaseModel):
     model_config = pydantic.ConfigDict(
         strict=True, frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True
     )
-    drivers: ClassVar[tuple[str, ...]] = ("box", "parcel", "column")
+    drivers: ClassVar[tuple[str, ...]] = ("box", "parcel", "column", "host")
     is_always_present: ClassVar[bool] = False  # with its defaults, if the driver uses it
     implies: ClassVar[tuple[str, ...]] = ()  # groups that are present with it
     # Setting one of the first keys from outside the file drops the file's keys of the second kind.

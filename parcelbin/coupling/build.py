@@ -12,12 +12,21 @@ import sysconfig
 import tempfile
 from pathlib import Path
 
+from parcelbin.config.loading import Source, as_case
+from parcelbin.core.case import Case
+from parcelbin.coupling.ccpp import scheme_files
 from parcelbin.errors import InputError, require_extra
 from parcelbin.io.files import replacing
 
 _NATIVE = Path(__file__).parent / "native"
-_INTERFACE = ("parcelbin.h", "parcelbin.f90", "parcelbin.meta")
-_EXAMPLE = ("example_host.f90", "Makefile")
+_INTERFACE = ("parcelbin.h", "parcelbin.f90", "parcelbin.meta", "parcelbin_named.f90")
+_EXAMPLE = (
+    "example_host.f90",
+    "coupled_host.F90",
+    "coupled_host.nml",
+    "draw_difference.py",
+    "Makefile",
+)
 _DISPATCH = "int parcelbin_dispatch(char *, void *, void *, int *, double, char *, int, int *);"
 _START = """
 import sys
@@ -62,8 +71,9 @@ def _emit_glue(source: Path) -> None:
         builder.emit_c_code(str(source))
 
 
-def build_library(folder: Path) -> Path:
-    """Also copies the interface there, and the example unless files of its names exist."""
+def build_library(folder: Path, case: Source | Case | None = None) -> Path:
+    """Also writes the interfaces and the case's CCPP scheme there, and any absent example."""
+    scheme = scheme_files(as_case(case or _NATIVE / "coupled_host.nml", None))
     require_extra("cffi", "coupling")
     compiler = shlex.split(os.environ.get("CC") or "cc")
     if not shutil.which(compiler[0]):
@@ -89,4 +99,6 @@ def build_library(folder: Path) -> Path:
             )
     for name in (*_INTERFACE, *(name for name in _EXAMPLE if not (folder / name).exists())):
         shutil.copyfile(_NATIVE / name, folder / name)
+    for name, text in scheme.items():
+        (folder / name).write_text(text, encoding="utf-8")
     return library

@@ -39,6 +39,6 @@ def verify(
     return {process: judge.verdict(process).faults for process in judge.processes}
 
 
-def library(output: File = "output/library") -> Path:
-    """Build the library for C and Fortran hosts in a folder, and return its file."""
-    return build_library(Path(output))
+def library(output: File = "output/library", case: Source | Case | None = None) -> Path:
+    """Build the library for C and Fortran hosts in a folder, with the case as a CCPP scheme."""
+    return build_library(Path(output), case)

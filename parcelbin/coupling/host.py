@@ -2,6 +2,9 @@
 
 import math
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -10,11 +13,13 @@ from parcelbin.config.loading import load_case
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.state import Air, State
+from parcelbin.coupling import named
+from parcelbin.errors import warn
 from parcelbin.model.checks import RangeCheck, StateError
-from parcelbin.model.fields import CLOUD_FIELDS, array_shapes, process_fields
+from parcelbin.model.fields import CLOUD_FIELDS, RATE_TALLIES, array_shapes, process_fields
 from parcelbin.model.microphysics import Microphysics
 
-_DIAGNOSTICS = ("peak_supersaturation", "reacted_mass", "precipitation_flux", "deposited_mass")
+_MOST_MADE = 0.01  # of the particles, by the repairs of all steps
 _check_result = RangeCheck(
     [field for field in CLOUD_FIELDS if field.name in ("number", "temperature", "vapour")],
     owner="after the step, state",
@@ -30,12 +35,25 @@ _SIZES = {
 }
 
 
+@contextmanager
+def _own_libraries() -> Iterator[None]:
+    """Python's netCDF would otherwise bind to a host's, and crash if their versions differ."""
+    flags = sys.getdlopenflags()
+    sys.setdlopenflags(flags | getattr(os, "RTLD_DEEPBIND", 0))
+    try:
+        yield
+    finally:
+        sys.setdlopenflags(flags)
+
+
 class Host:
     """The calls of parcelbin.h. `ffi` is cffi's handle on its types."""
 
     def __init__(self, ffi: Any) -> None:
         self._ffi = ffi
         self._loaded: tuple[Case, Microphysics] | None = None
+        self._options: dict[str, Any] = {}
+        self._share_made = 0.0
 
     def dispatch(
         self,
@@ -58,6 +76,8 @@ class Host:
                 self._loaded = None
             elif self._loaded is None:
                 raise ValueError("parcelbin is not set up. Call parcelbin_init first.")
+            elif name == b"call":
+                self._call(first, second, integers, dt, *self._loaded)
             elif name == b"mass_edges":
                 edges = self._loaded[0].grid.mass_edges
                 self._view(first, edges.shape)[:] = edges
@@ -78,8 +98,10 @@ class Host:
     def _init(self, path: Any, sizes: Any, top_down: int, threads: int) -> None:
         if self._loaded:
             raise ValueError("parcelbin is set up already. Call parcelbin_finalize first.")
-        case = load_case(os.fsdecode(self._ffi.string(self._ffi.cast("char *", path))))
-        model = Microphysics(case, threads=threads, top_down=bool(top_down))
+        with _own_libraries():
+            case = load_case(self._text(path))
+        self._options, self._share_made = {"threads": threads, "top_down": bool(top_down)}, 0.0
+        model = Microphysics(case, **self._options)
         model.step(model.initial_state(), 1e-6)  # compiles before a host's threads come
         if sizes:
             for field, dimension in _SIZES.items():
@@ -88,15 +110,52 @@ class Host:
                 )
         self._loaded = case, model
 
+    def _text(self, address: Any) -> str:
+        return os.fsdecode(self._ffi.string(self._ffi.cast("char *", address)))
+
+    def _call(
+        self, operation: Any, address: Any, counts: Any, dt: float, case: Case, model: Microphysics
+    ) -> None:
+        views, arrays = {}, self._ffi.cast("parcelbin_array *", address)
+        for array in (arrays[index] for index in range(counts[0])):
+            name, kind = (
+                os.fsdecode(self._ffi.string(array.name)),
+                {1: "S1", 4: "f4", 8: "f8"}.get(array.value_size),
+            )
+            if name in views or not (kind and array.data and array.n_values > 0):
+                raise ValueError(f"{name} must be given once, with values of 1, 4 or 8 bytes.")
+            views[name] = np.frombuffer(
+                self._ffi.buffer(array.data, array.n_values * array.value_size), kind
+            )
+        arguments = named.Arguments(self._text(operation), views)
+        if arguments.operation == "configure":
+            self._loaded = (
+                case,
+                Microphysics(case, **self._options, **named.configuration(arguments)),
+            )
+        else:
+            named.perform(arguments, case, model, (counts[1], counts[2]), dt)
+
+    def _note_repairs(self, state: State, made: Array | float) -> None:
+        """The four counts cannot tell a host this."""
+        if np.ndim(made) and abs(self._share_made) < _MOST_MADE:
+            self._share_made += np.sum(made) / (
+                state.number.sum() + state.aerosol_number.sum() + 1.0
+            )
+            if abs(self._share_made) >= _MOST_MADE:
+                warn(
+                    f"parcelbin: the repairs of the steps so far add up to {100 * self._share_made:+.0f} % "
+                    "of a block's particles. Advect a bin's masses with its number, as the "
+                    "operation 'advect' does."
+                )
+
     def _view(self, address: Any, shape: tuple[int, ...]) -> Array:
         return np.frombuffer(self._ffi.buffer(address, 8 * math.prod(shape))).reshape(shape)
 
     def _state(self, block: Any, case: Case) -> State:
         if block.n_columns < 1 or block.n_levels < 1:
             raise ValueError("a block needs at least one column and one level.")
-        nucleates = "freezing" in case.groups and case.groups["freezing"].nucleation != "none"
-        optional = _DIAGNOSTICS if nucleates else (*_DIAGNOSTICS, "used_nuclei")
-        arrays = {}
+        arrays, optional = {}, named.optional_arrays(case)
         sizes = case.sizes | {"level": block.n_levels, "column": block.n_columns}
         for name, shape in array_shapes(_IN_BLOCK, sizes).items():
             if address := getattr(block, name):
@@ -105,16 +164,16 @@ class Host:
                 arrays[name] = np.zeros(shape)
             else:
                 raise ValueError(f"this case needs the array {name}. Pass it.")
-        return State(**arrays)
+        state = State(**arrays)
+        if "rates" in case.groups:  # which only parcelbin_call can give back
+            state.further[RATE_TALLIES.name] = np.zeros(
+                array_shapes([RATE_TALLIES], sizes)[RATE_TALLIES.name]
+            )
+        return state
 
     def _fill(self, address: Any, case: Case, model: Microphysics) -> None:
         state = self._state(self._ffi.cast("parcelbin_block *", address), case)
-        column = model.initial_state()
-        if case.sizes["level"] not in (1, len(state.temperature)):
-            raise ValueError(
-                f"the block has {len(state.temperature)} levels, and the namelist "
-                f"{case.sizes['level']}. Set column.n_levels to match."
-            )
+        column = model.initial_state(n_levels=len(state.temperature))
         for name, values in vars(column).items():
             getattr(state, name)[...] = values
 
@@ -128,5 +187,6 @@ class Host:
         repairs = model.step(state, dt, air_before=Air(*before))
         if counts:
             counts[0:4] = repairs
+        self._note_repairs(state, repairs.number_made)
         # The masses take too long to read again. The next step refuses a fault in them alone.
         _check_result(state)

@@ -52,9 +52,14 @@ def ccn_spectrum(modes: Sequence[AerosolMode], temperature: float) -> Array:
     return number
 
 
-def bisect(is_past: Callable[[Array], Any], lowest: Array | float, highest: Array | float) -> Array:
+def bisect(
+    is_past: Callable[[Array], Any],
+    lowest: Array | float,
+    highest: Array | float,
+    n_steps: int = 60,
+) -> Array:
     """The positive value from which on a condition holds."""
-    for _ in range(60):
+    for _ in range(n_steps):
         middle = np.sqrt(np.multiply(lowest, highest))
         past = is_past(middle)
         lowest, highest = np.where(past, lowest, middle), np.where(past, middle, highest)

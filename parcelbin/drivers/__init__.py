@@ -2,4 +2,4 @@
 
 from parcelbin.drivers import box, column, parcel
 
-DRIVERS = {"box": box.DRIVER, "parcel": parcel.DRIVER, "column": column.DRIVER}
+DRIVERS = {"box": box.DRIVER, "parcel": parcel.DRIVER, "column": column.DRIVER, "host": box.DRIVER}

@@ -24,7 +24,8 @@ class Cloud(NamedTuple):
 
     def step_moved_air(self, state: State, dt: float, before: Air) -> None:
         """The microphysics of a step in which the driver has changed the air."""
-        self.model.step(state, dt, air_before=before)
+        updraft = self.case.groups["column"].subgrid_updraft if self.case.profile else None
+        self.model.step(state, dt, air_before=before, updraft=updraft)
         if "condensation" not in self.case.groups:  # which otherwise tracks the peak
             peak = state.peak_supersaturation
             np.maximum(peak, supersaturation(*state.air), out=peak)

@@ -46,6 +46,7 @@ CLOUD_FIELDS = (
         "kg kg-1",
         "vapour",
         limits=(0.0, 1.0),
+        undershoot=MASS_UNDERSHOOT,
         role=Role.HELD,
         quantities=("water",),
     ),

@@ -42,7 +42,7 @@ class Gate:
                 cells = by_cell(state[name]) if "level" in field.axes else state[name]
                 cells[...] = initial.start_value(field, self._case, given)
 
-    def check(self, state: State) -> None:
+    def check_layout(self, state: State) -> None:
         cells, shapes = np.shape(state.temperature), self._shapes
         if len(cells) != 2:
             raise ValueError("state.temperature must have the shape (level, column).")
@@ -53,8 +53,10 @@ class Gate:
             check_layout(vars(state), {name: shapes[name] for name in BASIC_FIELDS})
             self._complete(state, shapes)
         check_layout(vars(state) | state.further, shapes)
+
+    def check_values(self, state: State) -> None:
         self._check_ranges(state)
-        if self._crosses_levels and cells[0] > 1:
+        if self._crosses_levels and len(state.pressure) > 1:
             ground = -1 if self._top_down else 0
             if np.count_nonzero(state.pressure[-1 - ground] > state.pressure[ground]):
                 raise ValueError(

@@ -10,7 +10,7 @@ from parcelbin.core.process import Field
 from parcelbin.core.state import BASIC_FIELDS, Air, State
 from parcelbin.model.fields import array_shapes, fields_of, properties_of
 from parcelbin.physics.koehler import equilibrium_water, kelvin_length
-from parcelbin.physics.thermodynamics import dry_air_density, supersaturation
+from parcelbin.physics.thermodynamics import supersaturation
 from parcelbin.processes.collisions.coagulation.contract import Update
 from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
 
@@ -23,7 +23,7 @@ def initial_aerosol(case: Case, air: Air) -> tuple[Array, Array]:
     n_bins = sum(mode.n_bins for mode in case.modes)
     number = np.zeros((n_bins, air.temperature.size))
     mass = np.zeros((len(case.components), *number.shape))
-    surface_density = dry_air_density(*case.initial_air(np.zeros(1)))[0]
+    surface_density = case.initial_density(np.zeros(1))[0]
     humidity = np.minimum(1.0 + supersaturation(*air), _HIGHEST_HAZE_HUMIDITY)
     end = 0
     for mode in case.modes:
@@ -72,7 +72,7 @@ def start_value(field: Field, case: Case, given: Mapping[str, Array]) -> Array |
 def initial_column(case: Case, extended: bool) -> State:
     """With the ground first."""
     air = case.initial_air(case.layer_centres)
-    density = dry_air_density(*air)
+    density = case.initial_density(case.layer_centres)
     number = np.zeros((len(case.categories), case.grid.n_bins, density.size))
     mass = np.zeros((len(number), len(case.components), *number.shape[1:]))
     for index, category in enumerate(case.categories):
@@ -98,11 +98,14 @@ def initial_column(case: Case, extended: bool) -> State:
     return as_state(arrays)
 
 
-def side_by_side(case: Case, column: State, n_columns: int, top_down: bool) -> State:
-    """Identical columns."""
+def side_by_side(
+    case: Case, column: State, n_columns: int, top_down: bool, copies: int = 1
+) -> State:
+    """Identical columns, with so many `copies` of each level."""
     arrays = {}
     for name, field in fields_of(case, column.has_cohorts).items():
         values = column[name][..., ::-1, :] if top_down and "level" in field.axes else column[name]
+        values = values.repeat(copies, axis=-2) if "level" in field.axes else values
         arrays[name] = np.ascontiguousarray(values.repeat(n_columns, axis=-1))
     return as_state(arrays)
 

@@ -1,32 +1,28 @@
 """The stepper that every driver and every host calls."""
 
 import math
-from collections.abc import Mapping
+from contextlib import AbstractContextManager
 
 import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
-from parcelbin.core.process import Execution, Stepper
+from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State
+from parcelbin.diagnostics.rates.attribution import named_rates
+from parcelbin.diagnostics.rates.terms import terms_of
 from parcelbin.model import initial
 from parcelbin.model.audit import Audit
-from parcelbin.model.checks import RangeCheck, check_layout
+from parcelbin.model.checks import RangeCheck, StateError, check_layout
 from parcelbin.model.cloudy_start import form_cloud
-from parcelbin.model.coupling import (
-    count_turns,
-    divides_turns,
-    in_turns,
-    longest_turn,
-    parts_of_turn,
-    some_columns,
-)
 from parcelbin.model.fields import fields_of
 from parcelbin.model.gate import Gate
+from parcelbin.model.hosts import advection, bulk_fields, conventions
+from parcelbin.model.hosts.bulk_fields import Named
+from parcelbin.model.hosts.conventions import Constants
 from parcelbin.model.repair import Repairs
-from parcelbin.model.tallying import booked
-from parcelbin.numerics.tallies import thresholds_on
-from parcelbin.processes import running_processes
+from parcelbin.model.turns import Turns
+from parcelbin.numerics import tallies
 from parcelbin.simd.threads import available_threads
 
 
@@ -35,43 +31,83 @@ class Microphysics:
 
     A step depends on the case and the state alone: not on earlier calls, on the other columns of
     the state, or on the number of `threads` (by default, all that the process may use). With
-    `top_down`, level 0 is the highest.
+    `top_down`, level 0 is the highest. With `moist_air`, amounts and density are those of the moist
+    air with its condensate. `constants` are a host's heats of vaporisation and of fusion [J kg-1]
+    and its heat capacity [J kg-1 K-1], which then give the change of the temperature.
     """
 
-    def __init__(self, case: Case, *, threads: int | None = None, top_down: bool = False) -> None:
+    def __init__(
+        self,
+        case: Case,
+        *,
+        threads: int | None = None,
+        top_down: bool = False,
+        moist_air: bool = False,
+        constants: tuple[float, float, float] | None = None,
+    ) -> None:
         if not isinstance(case, Case):
             raise TypeError("Microphysics takes the result of parcelbin.load_case.")
         if threads is not None and threads < 1:
             raise ValueError(f"threads must be at least 1, not {threads}.")
         execution = Execution(threads or available_threads(), top_down)
-        processes = running_processes(case.groups)
-        self._case, self._top_down, self._longest_turn = case, top_down, longest_turn(case)
-        self._steppers = {process.name: process.prepare(case, execution) for process in processes}
-        self._divides_turns = divides_turns(case)
-        self._thresholds = thresholds_on(case.grid.mass_edges, case.threshold_masses)
+        self._case, self._top_down, self._is_moist = case, top_down, moist_air
+        self._turns = Turns(case, execution, Constants(*constants) if constants else None)
+        self._fields = fields_of(case, extended=True)
         self._plain = Gate(case, False, execution)
         self._extended = Gate(case, True, execution) if case.has_cohorts else self._plain
         self._check_air = RangeCheck(
-            [fields_of(case)[name] for name in Air._fields], owner="air_before"
+            [self._fields[name] for name in Air._fields], owner="air_before"
         )
-        self._audit: Audit | None = None
 
-    def initial_state(self, n_columns: int = 1, *, extended: bool = False) -> State:
-        """The case's starting state, the same in every column.
+    def initial_state(
+        self,
+        n_columns: int = 1,
+        *,
+        extended: bool = False,
+        n_levels: int | None = None,
+        dtype: type = np.float64,
+    ) -> State:
+        """The case's starting state, the same in every column, and in `n_levels` if it has one.
 
         The plain state has all droplets on the fixed grid. An `extended` one is that of
         `parcelbin.run`: it also has the case's cohorts, in `further`, and a cloud in place of any
         supersaturation of a column's sounding. A step uses what the state has.
         """
+        own = self._case.sizes["level"]
         if n_columns < 1:
             raise ValueError(f"n_columns must be at least 1, not {n_columns}.")
+        if n_levels is not None and (n_levels < 1 or own not in (1, n_levels)):
+            raise ValueError(
+                f"the block has {n_levels} levels, and the namelist {own}. Set column.n_levels "
+                "to match."
+            )
         column = initial.initial_column(self._case, extended)
-        if extended and "condensation" in self._steppers:
-            form_cloud(self._case, column, self._steppers["condensation"])
-        return initial.side_by_side(self._case, column, n_columns, self._top_down)
+        if extended and "condensation" in self._turns.steppers:
+            form_cloud(self._case, column, self._turns.steppers["condensation"])
+        if self._is_moist:
+            conventions.to_moist_air(column, self._fields)
+        state = initial.side_by_side(
+            self._case, column, n_columns, self._top_down, (n_levels or own) // own
+        )
+        return state if np.dtype(dtype) == np.float64 else conventions.as_type(state, dtype)
+
+    def _own(
+        self, state: State, changes: bool = True
+    ) -> AbstractContextManager[tuple[State, Array | float]]:
+        check = self._gate(state).check_layout
+        return conventions.in_own_terms(state, self._fields, self._is_moist, check, changes)
+
+    def _gate(self, state: State) -> Gate:
+        return self._extended if state.has_cohorts else self._plain
 
     def step(
-        self, state: State, dt: float, *, air_before: tuple[Array, Array, Array] | None = None
+        self,
+        state: State,
+        dt: float,
+        *,
+        air_before: tuple[Array, Array, Array] | None = None,
+        updraft: Array | float | None = None,
+        cloud_fraction: Array | float | None = None,
     ) -> Repairs:
         """Advance the state by `dt` seconds, in place, and count the repairs that it needed first.
 
@@ -81,47 +117,105 @@ class Microphysics:
         `air_before` is the temperature, pressure and vapour from before the caller's own dynamics
         changed them in this step. Condensation then meets that change gradually. Without it, all of
         the step's cooling comes at once, and too many droplets activate.
+
+        Where `updraft` [m s-1] is above zero, saturated air gets the droplets of a parcel at that
+        speed. `cloud_fraction` is the cloudy share of each cell. Both are (level, column).
         """
         if not 0.0 <= dt < math.inf:
             raise ValueError(f"dt must be a number of seconds from zero up, not {dt}.")
-        gate = self._extended if state.has_cohorts else self._plain
-        gate.check(state)
-        before = None if air_before is None else Air(*air_before)
-        if before:
-            shapes = dict.fromkeys(Air._fields, state.temperature.shape)
-            check_layout(before._asdict(), shapes, "air_before")
-            self._check_air.check(before)
-        repairs, n_turns = gate.repair(state), count_turns(dt, self._longest_turn)
-        if self._audit and self._audit.on_start:
-            self._audit.on_start(state, float(dt), before or state.air)
-        for earlier in in_turns(state, before, n_turns):
-            self._take_turn(state, dt / n_turns, earlier)
+        with self._own(state) as (own, factor):
+            cells, before = own.temperature.shape, None if air_before is None else Air(*air_before)
+            if before:
+                before = (
+                    before if own is state else Air(*(np.array(one, dtype=float) for one in before))
+                )
+                check_layout(before._asdict(), dict.fromkeys(Air._fields, cells), "air_before")
+                before = before if own is state else before._replace(vapour=before.vapour * factor)
+            speed = _by_cell("updraft", updraft, cells, (-100.0, 100.0))
+            fraction = _by_cell("cloud_fraction", cloud_fraction, cells, (-1e-6, 1.0 + 1e-6))
+            with conventions.passing_over_thin_air(own, before, self._fields) as before:
+                self._gate(own).check_values(own)
+                if before:
+                    self._check_air.check(before)
+                self._turns.check(speed)
+                repairs = self._gate(own).repair(own)
+                if before and repairs.negative:
+                    before = before._replace(vapour=np.maximum(before.vapour, 0.0))
+                self._turns.step(own, dt, before, speed, fraction)
         return repairs
 
-    def _take_turn(self, state: State, dt: float, before: Air | None) -> None:
-        parts = parts_of_turn(state, dt) if self._divides_turns else None
-        if parts is None or parts.max() == 1:
-            self._run_processes(state, dt, before or state.air)
-            return
-        for count in np.unique(parts).tolist():
-            chosen = np.flatnonzero(parts == count)
-            start = Air(*(values.take(chosen, axis=-1) for values in before)) if before else None
-            with some_columns(state, chosen) as some:
-                for earlier in in_turns(some, start, count):
-                    self._run_processes(some, dt / count, earlier or some.air)
+    def to_bulk(self, state: State) -> Named:
+        """Cloud, rain, ice and graupel as `cloud_water`, `cloud_number` and so on, per kg.
 
-    def _run_processes(self, state: State, dt: float, before: Air) -> None:
-        steppers: Mapping[str, Stepper] = self._steppers
-        if self._thresholds.masses.size:
-            steppers = booked(steppers, state, self._thresholds)
-        if self._audit:
-            self._audit.run(steppers, state, dt, before)
-        else:
-            for stepper in steppers.values():
-                stepper.step(state, dt, before)
+        Also `effective_radius`, `reflectivity`, and by category `liquid_flux` and
+        `liquid_precipitation` [kg m-2 s-1]. All but the last are (level, column).
+        """
+        with self._own(state, changes=False) as (own, factor):
+            found = bulk_fields.to_bulk(self._case, own)
+        for name in tallies.AMOUNTS:
+            found[name] /= factor
+        return found
+
+    def from_bulk(self, state: State, **fields: Array | float) -> None:
+        """Replace all drops and ice by gamma spectra of pure water. The aerosol and the air stay.
+
+        The `fields` are `cloud_water` and `cloud_number` per kg, perhaps `cloud_shape`, and the
+        same for `rain`, `ice` and `graupel`. A number that the bins cannot hold gives way.
+        """
+        with self._own(state) as (own, factor):
+            bulk_fields.from_bulk(self._case, own, factor, fields)
+
+    def take_rates(self, state: State, seconds: float) -> Named:
+        """The process rates of `&rates`, as means over the `seconds` since the last call.
+
+        Each is (threshold, level, column). The state's sums start anew.
+        """
+        if "rates" not in self._case.groups or not seconds > 0.0:
+            raise ValueError("rates need &rates in the case, and a time above 0.")
+        with self._own(state) as (own, factor):
+            thresholds = tallies.thresholds_on(
+                self._case.grid.mass_edges, self._case.threshold_masses
+            )
+            sums, held = own[tallies.FIELD], tallies.measure_amounts(own, thresholds)
+            amounts = dict(zip(tallies.AMOUNTS, held.reshape(-1, *sums.shape[1:]), strict=True))
+            rates = named_rates(sums / (seconds * factor), amounts)
+            sums[...] = 0.0
+        return Named(
+            {term.name: rates[term.name] for term in terms_of(self._case) if term.name in rates}
+        )
+
+    def advect(self, state: State, dt: float, mass_flux: Array | float) -> None:
+        """Move the particles and gases, but not the heat or the vapour, with the air.
+
+        `mass_flux` [kg m-2 s-1] is upward, at the (level + 1, column) edges of the layers. Air with
+        the same number of particles everywhere keeps it, and no bin needs a repair afterwards.
+        """
+        with self._own(state) as (own, _):
+            levels, columns = own.temperature.shape
+            flux = _by_cell("mass_flux", mass_flux, (levels + 1, columns), (-200.0, 200.0))
+            if flux is None or not 0.0 <= dt <= 1e5:
+                raise ValueError("advection needs a mass_flux, and a dt from 0 to 1e5 s.")
+            if not (own.dry_air_density * own.layer_thickness > 0.0).all():
+                raise ValueError("every layer needs a density and a thickness above 0.")
+            advection.advect(own, self._fields, flux * (-dt if self._top_down else dt))
+
+
+def _by_cell(
+    name: str, given: Array | float | None, shape: tuple[int, ...], limits: tuple[float, float]
+) -> Array | None:
+    if given is None:
+        return None
+    if np.ndim(given) and np.shape(given) != shape:
+        raise ValueError(f"{name} must be a number, or an array of shape {shape}.")
+    values = np.array(np.broadcast_to(given, shape), dtype=float)
+    for level, column in np.argwhere(~((values >= limits[0]) & (values <= limits[1])))[:1].tolist():
+        raise StateError(
+            name, values[level, column], level, column, (round(limits[0]), round(limits[1]))
+        )
+    return values
 
 
 def start_audit(model: Microphysics, case: Case) -> Audit:
     """Have the model's further steps watched, by a new audit."""
-    model._audit = Audit(case)
-    return model._audit
+    model._turns.audit = Audit(case)
+    return model._turns.audit

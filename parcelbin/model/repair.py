@@ -27,13 +27,23 @@ _OPEN = 1e200
 _MOST_PROCESSED = 1e8
 
 
-class Repairs(NamedTuple):
-    """How many values a step had to mend in the state that it was given."""
-
+class _Counts(NamedTuple):
     negative: int = 0  # set to zero, at the cost of the other bins
     mass_without_number: int = 0  # bins given a number
     mean_outside_bin: int = 0  # bins whose particles moved, or whose number was reset
     unconserved: int = 0  # negative totals of a column, which only new mass could fill
+
+
+class Repairs(_Counts):
+    """How many values a step had to mend in the state that it was given."""
+
+    # (level, column), kg-1: the particles that this made, or with a minus sign removed.
+    number_made: Array | float = 0.0
+
+
+def _count_particles(state: State) -> Array:
+    numbers = (state[names[0]] for names in PARTICLE_FIELDS if names[0] in state)
+    return np.sum([one.sum(axis=tuple(range(one.ndim - 2))) for one in numbers], axis=0)
 
 
 class Repairer:
@@ -90,7 +100,7 @@ class Repairer:
             return Repairs()
 
         self._check_bins(state)
-        air_mass = state.dry_air_density * state.layer_thickness
+        air_mass, had = state.dry_air_density * state.layer_thickness, _count_particles(state)
         levels = np.arange(len(air_mass))[:: -1 if self._execution.top_down else 1].copy()
         counts = np.zeros(len(Repairs._fields), dtype=np.intp)
         for values, is_kept in amounts:
@@ -116,7 +126,9 @@ class Repairer:
             untidy.reshape(air_mass.shape),
             counts,
         )
-        return Repairs(*counts.tolist())
+        repairs = Repairs(*counts.tolist())
+        repairs.number_made = _count_particles(state) - had
+        return repairs
 
 
 def has_bins(field: Field) -> bool:

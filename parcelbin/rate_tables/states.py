@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from parcelbin.bulk.schemes.state import BulkState
 from parcelbin.constants import DRY_AIR_GAS_CONSTANT, Array
 from parcelbin.core.case import Case
+from parcelbin.physics.spectra import usual_cloud_shape
 from parcelbin.rate_tables.quantities import QUANTITIES, Source
 
 BLOCK_SIZE = 1024
@@ -33,12 +34,6 @@ class Block:
     def state(self, rows: NDArray[np.intp]) -> BulkState:
         names = "Nc", "Lc", "mu_c", "Nr", "Lr", "mu_r", "air_density", "temperature", "pressure"
         return BulkState(*(self.values[name][rows] for name in names))
-
-
-def usual_cloud_shape(number: Array) -> Array:
-    """From the dispersion of Rotstayn and Liu (2003) that CAM takes, for a number per m3."""
-    dispersion = 1.0 - 0.7 * np.exp(-0.008e-6 * np.abs(number))
-    return np.asarray(np.maximum(2.0, dispersion**-2 - 1.0))
 
 
 def _complete_air(values: dict[str, Array], case: Case) -> None:

@@ -1,10 +1,12 @@
 """Decorators that compile with Numba, and the cache that keeps the machine code between runs."""
 
+import atexit
 import functools
 import hashlib
 import logging
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -43,9 +45,30 @@ def compiled_sources(package: Path) -> dict[Path, bytes]:
     return dict(sorted(found.items()))
 
 
+def _is_writable(folder: Path) -> bool:
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def _private_copy(folder: Path) -> Path | None:
+    """Numba reads only a cache that it can also write."""
+    files = [path for path in folder.rglob("*") if path.is_file()]
+    if not files:
+        return None
+    copy, owner = Path(tempfile.mkdtemp(prefix="parcelbin-")), os.getpid()
+    atexit.register(lambda: shutil.rmtree(copy, True) if os.getpid() == owner else None)
+    for path in files:
+        (copy / path.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy / path.relative_to(folder))
+    return copy
+
+
 @functools.cache
 def cache_folder() -> Path | None:
-    """The folder for these sources' machine code, or None if it cannot be written.
+    """The folder for these sources' machine code, or None if there can be none.
 
     Numba notices a change in a function's own file only, so the name is a hash of all of them.
     """
@@ -55,10 +78,9 @@ def cache_folder() -> Path | None:
         root = chosen or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
         folder = Path(root) / "parcelbin" / digest.hexdigest()[:16]
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        return folder if _is_writable(folder) else _private_copy(folder)
     except (OSError, RuntimeError):
         return None
-    return folder
 
 
 @contextmanager

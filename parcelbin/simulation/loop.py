@@ -15,7 +15,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.outputs import Snapshot, Values
 from parcelbin.drivers import DRIVERS
 from parcelbin.drivers.contract import Cloud
-from parcelbin.errors import NumericalError, warn
+from parcelbin.errors import InputError, NumericalError, warn
 from parcelbin.io.netcdf import FORMAT_VERSION, as_dataset
 from parcelbin.model.budgets import Budget
 from parcelbin.model.checks import StateError
@@ -37,6 +37,11 @@ class Simulation:
     def __init__(
         self, case: Case, threads: int | None = None, restart: Restart | None = None
     ) -> None:
+        if case.run.driver == "host":
+            raise InputError(
+                f"{case.name}: is for a host, which moves the air itself. To run it here, choose "
+                "another run.driver."
+            )
         self.case, self._restart, self._recorder = case, restart, Recorder(case)
         self.variables, self.fixed = self._recorder.variables, self._recorder.fixed
         self.warned: list[str] = []

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parcelbin.drivers.column.advection import advect_air, advect_particles
+from parcelbin.numerics.advection import advect_air, advect_particles
 from tests.support import approx
 
 

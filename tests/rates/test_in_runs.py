@@ -46,8 +46,8 @@ def test_every_solver_makes_its_rain_by_autoconversion_and_accretion(solver):
         approx(np.tile(result.liquid_water, (2, 1)), rel=1e-13)
         == (result.cloud_water + result.rain_water).values.T
     )
-    assert (result.accretion_rate[20:] > 0.0).all()
-    assert (result.autoconversion_rate[20:] > 0.0).all()
+    assert (result.accretion_rate[1:, 0] > 0.0).all()
+    assert (result.autoconversion_rate[1:, 0] > 0.0).all()
 
 
 @pytest.mark.parametrize(

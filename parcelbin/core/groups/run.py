@@ -5,6 +5,8 @@ from parcelbin.core.keys import Condition, Groups, Settings, key
 from parcelbin.core.problems import Problems
 from parcelbin.physics.thermodynamics import saturation_pressure
 
+_OWN_RUN = Condition("without a host", lambda _, own: own.driver != "host")
+
 
 def _has_fixed_scheme(groups: Groups) -> bool:
     return "coagulation" in groups and groups["coagulation"].time_scheme != "auto"
@@ -14,22 +16,32 @@ class Run(Settings):
     """The kind of run and its times."""
 
     is_always_present = True
-    driver: str = key("", "What moves the air", choices=Settings.drivers, required=True)
-    dt: float = key(1.0, "Longest step", "s", (1e-6, 1e6))
+    driver: str = key(
+        "",
+        "What moves the air. A `host` is a [model of your own](coupling.md)",
+        choices=Settings.drivers,
+        required=True,
+    )
+    dt: float = key(1.0, "Longest step", "s", (1e-6, 1e6), when=_OWN_RUN)
     coupling: str | None = key(
         None,
         "`auto`: within dt the processes meet as often as accuracy needs. `once`: each runs once",
         choices=("auto", "once"),
         default_text="`auto`; `once` with a fixed coagulation.time_scheme",
     )
-    t_end: float = key(0.0, "Length of the run", "s", (0.0, 1e9), required=True)
+    t_end: float = key(0.0, "Length of the run", "s", (0.0, 1e9), when=_OWN_RUN, required=True)
     output_interval: float = key(
-        60.0, "Time between outputs; the start and the end are always written", "s", (1e-6, 1e9)
+        60.0,
+        "Time between outputs; the start and the end are always written",
+        "s",
+        (1e-6, 1e9),
+        when=_OWN_RUN,
     )
     output_variables: tuple[str, ...] = key(
         (),
         "The [variables](output.md#choosing-variables) to write. `*` matches any text, and a "
         "leading `-` leaves out",
+        when=_OWN_RUN,
         default_text="all",
     )
 
@@ -50,7 +62,7 @@ class Air(Settings):
 
     is_always_present = True
     starting_keys = ("temperature", "pressure", "relative_humidity")
-    drivers = ("box", "parcel")
+    drivers = ("box", "parcel", "host")
     temperature: float = key(293.15, "Temperature", "K", (150.0, 330.0))
     pressure: float = key(
         101325.0,

@@ -78,3 +78,10 @@ void parcelbin_run(const parcelbin_block *block, double dt, int *repairs, char *
 void parcelbin_finalize(char *errmsg, int errmsg_size, int *errflg) {
     call("finalize", NULL, NULL, NULL, 0.0, errmsg, errmsg_size, errflg);
 }
+
+void parcelbin_call(const char *operation, const parcelbin_array *arrays, int n_arrays,
+                    int n_columns, int n_levels, double dt, char *errmsg, int errmsg_size,
+                    int *errflg) {
+    int counts[] = {n_arrays, n_levels, n_columns};
+    call("call", operation, (void *)arrays, counts, dt, errmsg, errmsg_size, errflg);
+}

@@ -1,4 +1,4 @@
-!> parcelbin as a CCPP scheme. Every call sets errflg to 0, or to 1 with the cause in errmsg.
+!> parcelbin for Fortran hosts. Every call sets errflg to 0, or to 1 with the cause in errmsg.
 !! Amounts are per kg of dry air, and all units are SI.
 module parcelbin
   use, intrinsic :: iso_c_binding
@@ -8,7 +8,7 @@ module parcelbin
   public :: parcelbin_initial_state, parcelbin_mass_edges
 
   integer, parameter, public :: parcelbin_real = c_double
-  integer, parameter :: message_size = 4096
+  integer(c_int), parameter :: message_size = 4096
 
   type, bind(c) :: sizes_type
     integer(c_int) :: n_levels = 0, n_bins = 0, n_components = 0, n_categories = 0
@@ -104,7 +104,7 @@ contains
     type(c_ptr) :: address
 
     call begin(errmsg, errflg)
-    call locate('edges', edges, [sizes%n_bins + 1], address, errmsg, errflg)
+    call locate('edges', edges, [int(sizes%n_bins) + 1], address, errmsg, errflg)
     if (errflg /= 0) return
     call c_mass_edges(address, text, message_size, flag)
     call report(text, flag, errmsg, errflg)
@@ -172,11 +172,11 @@ contains
     if (present(peak_supersaturation)) call locate('peak_supersaturation', peak_supersaturation, &
       cells, arrays%peak_supersaturation, errmsg, errflg)
     if (present(reacted_mass)) call locate('reacted_mass', reacted_mass, &
-      [cells, sizes%n_components], arrays%reacted_mass, errmsg, errflg)
+      [integer :: cells, sizes%n_components], arrays%reacted_mass, errmsg, errflg)
     if (present(precipitation_flux)) call locate('precipitation_flux', precipitation_flux, &
-      [cells(1), sizes%n_categories], arrays%precipitation_flux, errmsg, errflg)
+      [integer :: cells(1), sizes%n_categories], arrays%precipitation_flux, errmsg, errflg)
     if (present(deposited_mass)) call locate('deposited_mass', deposited_mass, &
-      [cells(1), sizes%n_components, sizes%n_categories], arrays%deposited_mass, errmsg, errflg)
+      [integer :: cells(1), sizes%n_components, sizes%n_categories], arrays%deposited_mass, errmsg, errflg)
     if (present(temperature_before)) call locate('temperature_before', temperature_before, &
       cells, arrays%temperature_before, errmsg, errflg)
     if (present(pressure_before)) call locate('pressure_before', pressure_before, &
@@ -223,20 +223,20 @@ contains
     arrays%aerosol_mass = c_null_ptr
     arrays%gas = c_null_ptr
     arrays%used_nuclei = c_null_ptr
-    call locate('number', number, [cells, sizes%n_bins, sizes%n_categories], arrays%number, &
+    call locate('number', number, [integer :: cells, sizes%n_bins, sizes%n_categories], arrays%number, &
                 errmsg, errflg)
-    call locate('mass', mass, [cells, sizes%n_bins, sizes%n_components, sizes%n_categories], &
-                arrays%mass, errmsg, errflg)
+    call locate('mass', mass, [integer :: cells, sizes%n_bins, sizes%n_components, &
+                sizes%n_categories], arrays%mass, errmsg, errflg)
     call locate('temperature', temperature, cells, arrays%temperature, errmsg, errflg)
     call locate('pressure', pressure, cells, arrays%pressure, errmsg, errflg)
     call locate('vapour', vapour, cells, arrays%vapour, errmsg, errflg)
     call locate('dry_air_density', dry_air_density, cells, arrays%dry_air_density, errmsg, errflg)
     call locate('layer_thickness', layer_thickness, cells, arrays%layer_thickness, errmsg, errflg)
     if (present(aerosol_number)) call locate('aerosol_number', aerosol_number, &
-      [cells, sizes%n_aerosol_bins], arrays%aerosol_number, errmsg, errflg)
+      [integer :: cells, sizes%n_aerosol_bins], arrays%aerosol_number, errmsg, errflg)
     if (present(aerosol_mass)) call locate('aerosol_mass', aerosol_mass, &
-      [cells, sizes%n_aerosol_bins, sizes%n_components], arrays%aerosol_mass, errmsg, errflg)
-    if (present(gas)) call locate('gas', gas, [cells, sizes%n_gases], arrays%gas, errmsg, errflg)
+      [integer :: cells, sizes%n_aerosol_bins, sizes%n_components], arrays%aerosol_mass, errmsg, errflg)
+    if (present(gas)) call locate('gas', gas, [integer :: cells, sizes%n_gases], arrays%gas, errmsg, errflg)
     if (present(used_nuclei)) call locate('used_nuclei', used_nuclei, cells, arrays%used_nuclei, &
                                           errmsg, errflg)
   end subroutine

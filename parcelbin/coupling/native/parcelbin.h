@@ -35,6 +35,14 @@ typedef struct {
     double *vapour_before;        /* [level][column] ** */
 } parcelbin_block;
 
+/* An argument of parcelbin_call, with the column as its fastest index. */
+typedef struct {
+    char name[64];
+    void *data;
+    long long n_values;
+    int value_size; /* 8 for double, 4 for float, 1 for char */
+} parcelbin_array;
+
 /* `namelist` is a path or a shipped case. With `top_down`, the first level is the highest. */
 void parcelbin_init(const char *namelist, int top_down, int threads, parcelbin_sizes *sizes,
                     char *errmsg, int errmsg_size, int *errflg);
@@ -50,6 +58,12 @@ void parcelbin_initial_state(const parcelbin_block *block, char *errmsg, int err
  * and no number, means outside their bin, and negative totals that took new mass. */
 void parcelbin_run(const parcelbin_block *block, double dt, int *repairs, char *errmsg,
                    int errmsg_size, int *errflg);
+
+/* An operation on arrays that are passed by name; docs/coupling.md lists both. `dt` is that of
+ * "step" and "advect". */
+void parcelbin_call(const char *operation, const parcelbin_array *arrays, int n_arrays,
+                    int n_columns, int n_levels, double dt, char *errmsg, int errmsg_size,
+                    int *errflg);
 
 void parcelbin_finalize(char *errmsg, int errmsg_size, int *errflg);
 

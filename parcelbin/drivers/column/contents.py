@@ -1,7 +1,5 @@
 """What a column's air carries, and what the air that enters brings."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from parcelbin.constants import Array
@@ -20,20 +18,6 @@ def carried_in_air(case: Case) -> list[str]:
 
 def particle_names(state: State) -> list[str]:
     return [name for names in PARTICLE_FIELDS for name in names if name in state]
-
-
-def particle_kinds(arrays: State | Mapping[str, Array]) -> list[list[Array]]:
-    """Views of (field, bin, level) for the aerosol, each category and the cohorts.
-
-    Each has the number, the components' mass and any properties.
-    """
-    kinds: list[list[Array]] = []
-    for names in PARTICLE_FIELDS:
-        if names[0] in arrays:
-            number, *others = (arrays[name][..., 0] for name in names if name in arrays)
-            parts = [np.expand_dims(number, -3), *others]
-            kinds += [parts] if number.ndim == 2 else map(list, zip(*parts, strict=True))
-    return kinds
 
 
 def outside_air(case: Case, state: State) -> tuple[Air, dict[str, Array]]:

@@ -5,10 +5,11 @@ import numpy as np
 from parcelbin.constants import DRY_AIR_GAS_CONSTANT, GRAVITY, HEAT_CAPACITY, Array
 from parcelbin.core.outputs import Values
 from parcelbin.core.state import Air
-from parcelbin.drivers.column.advection import advect_air, advect_particles
-from parcelbin.drivers.column.contents import carried_in_air, outside_air, particle_kinds
+from parcelbin.drivers.column.contents import carried_in_air, outside_air
 from parcelbin.drivers.contract import Cloud, copy_air
 from parcelbin.model.fields import COHORT_VARIANCE
+from parcelbin.model.kinds import join_kinds, part_kinds, particle_kinds
+from parcelbin.numerics.advection import advect_air, advect_particles
 from parcelbin.numerics.water import cell_water
 from parcelbin.physics.energy import adiabatic_exponent
 from parcelbin.physics.thermodynamics import exner, supersaturation
@@ -22,7 +23,7 @@ class FixedLayers:
         self._outside_theta = outside.temperature / exner(outside.pressure)
         self._in_air = carried_in_air(self._case)
         self._kinds = particle_kinds(self.state)
-        self._particle_inflow = _joined(particle_kinds(self._inflow))
+        self._particle_inflow = join_kinds(particle_kinds(self._inflow))
 
     def can_take(self, lifted: Array) -> bool:
         return True
@@ -63,15 +64,12 @@ class FixedLayers:
             open_sides = forcing.open_sides or name == COHORT_VARIANCE.name
             self._budget.enter(name, advect_air(values, air_mass, lifted, inflow, open_sides))
 
-        amounts = _joined(self._kinds)
+        amounts = join_kinds(self._kinds)
         gain = advect_particles(
             amounts, air_mass, lifted, self._particle_inflow, forcing.open_sides
         )
         self._budget.entered[: len(gain) - 1] += gain[1:].sum(axis=1)
-        for parts in self._kinds:
-            fields, amounts = np.split(amounts, [parts[0].shape[1]], axis=1)
-            for values in parts:
-                values[:], fields = fields[: len(values)], fields[len(values) :]
+        part_kinds(amounts, self._kinds)
 
     def _advect_heat(self, lifted: Array) -> None:
         temperature, pressure, vapour = (values[:, 0] for values in self.state.air)
@@ -81,8 +79,3 @@ class FixedLayers:
         expansion = GRAVITY * (1.0 + vapour) * 0.5 * (lifted[:-1] + lifted[1:]) / pressure
         less = DRY_AIR_GAS_CONSTANT / HEAT_CAPACITY - adiabatic_exponent(cell_water(self.state))
         temperature[:] = theta * exner(pressure) * np.exp(less * expansion)
-
-
-def _joined(kinds: list[list[Array]]) -> Array:
-    """(field, bin of any kind, level)"""
-    return np.concatenate([np.concatenate(parts) for parts in kinds], axis=1)

@@ -7,7 +7,6 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.errors import InputError
-from parcelbin.physics.thermodynamics import dry_air_density
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
@@ -23,7 +22,7 @@ class MassFlux:
             [np.interp(self._edges, settings.height or [0.0], row) for row in table]
         )
         if settings.updraft:
-            self._peaks *= dry_air_density(*case.initial_air(self._edges))
+            self._peaks *= case.initial_density(self._edges)
         self.end: float = (
             (settings.duration or math.inf)
             if settings.shape in ("half_sine", "constant")

@@ -7,7 +7,7 @@ import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.core.state import State
-from parcelbin.drivers.column.contents import particle_kinds
+from parcelbin.model.kinds import particle_kinds
 from parcelbin.simd.functions import ratio
 
 

@@ -67,6 +67,25 @@ class Column(ProfileKeys):
         (0.01, 50.0),
         default_text=f"{USUAL_UPDRAFT:g}",
     )
+    subgrid_updraft: float | None = key(
+        None,
+        "Droplets activate as in a parcel at this speed, whatever the layers resolve",
+        "m s-1",
+        (0.001, 100.0),
+        when=Condition(
+            "with &aerosol and &condensation",
+            lambda case, _: {"aerosol", "condensation"} <= case.keys(),
+        ),
+        default_text="none",
+    )
+    dry_air_density: float | None = key(
+        None,
+        "One density for all heights, in place of the gas law's",
+        "kg m-3",
+        (0.1, 2.0),
+        default_text="none",
+    )
+    dry_pressure: bool = key(False, "The pressure falls with height as if the air were dry")
     fixed_theta: bool = key(False, "No latent heating and no advection of heat")
     fixed_particle_number: bool = key(
         False,

@@ -31,13 +31,13 @@ from parcelbin.numerics.tallies import (
 )
 from parcelbin.numerics.water import cell_water
 from parcelbin.physics.energy import Water
-from parcelbin.processes.collisions import census
 from parcelbin.processes.collisions.breakup import collisional
 from parcelbin.processes.collisions.breakup.tables import (
     empty_tables,
     spontaneous_shares,
     with_row,
 )
+from parcelbin.processes.collisions.census import class_cohorts, fitted_kernel
 from parcelbin.processes.collisions.coagulation.contract import (
     DRY_AIR_DENSITY,
     N_TABLES,
@@ -140,7 +140,7 @@ class Collisions:
             empty_tables(grid, laws.fragments),
         )
         thresholds = thresholds_on(grid.mass_edges, threshold_masses)
-        fitted = np.empty((1 + len(laws.habits), 0, *[2 * grid.n_bins] * 2))
+        fitted = np.empty((laws.pairings[:, :2].max() + 1, 0, *[2 * grid.n_bins] * 2))
         self._setup = Setup(method, breakup, shares, grid.mass_centres, thresholds, fitted)
         self._riming = riming
         self._cohort_pairings = projection.with_projected(method.pairings)
@@ -221,7 +221,7 @@ class Collisions:
 
     def _fit(self, category: int, air: tuple[float, float]) -> Array:
         kernel = functools.partial(self._laws.collection_kernel, (LIQUID, category), air=air)
-        fitted = census.fitted_kernel(kernel, self._grid.mass_edges)
+        fitted = fitted_kernel(kernel, self._grid.mass_edges)
         return 0.5 * (fitted + fitted.T) if category == LIQUID else fitted
 
     def _tabulate_for_cohorts(self) -> None:
@@ -282,7 +282,7 @@ def _collide(
         if method.n_projected:
             load_amounts(state.cohorts, cells, cohorts)
             projection.project(cohorts[0], layout, edges, every[0], places, masses)
-            census.class_cohorts(cohorts[0], places, layout, work.census)
+            class_cohorts(cohorts[0], places, layout, work.census)
         count = fill_blend(placement, cells, density, nodes)
         blend = Blend(nodes.rows[:count], nodes.weights[:count])
         rates.cells[DRY_AIR_DENSITY] = load(density, cells)

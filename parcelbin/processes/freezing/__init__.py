@@ -6,7 +6,6 @@ from parcelbin.constants import WATER_DENSITY
 from parcelbin.core.case import Case
 from parcelbin.core.groups.particles import habits, new_crystal
 from parcelbin.core.process import CELL, NUMBER_UNDERSHOOT, Execution, Field, Process
-from parcelbin.physics.thermodynamics import dry_air_density
 from parcelbin.processes.freezing.kernel import NUCLEATION, FreezingAndMelting, PhaseRules
 from parcelbin.processes.freezing.settings import Freezing, Melting
 
@@ -24,7 +23,7 @@ def _prepare(case: Case, execution: Execution) -> FreezingAndMelting:
         settings.homogeneous,
         NUCLEATION.index(settings.nucleation),
         "melting" in case.groups,
-        max(coarse, 1e-30) / dry_air_density(*case.initial_air(np.zeros(1))).item(),
+        max(coarse, 1e-30) / case.initial_density(np.zeros(1)).item(),
         int(np.searchsorted(case.grid.radius_centres, settings.graupel_radius)),
         *new_crystal(case),
         np.array([WATER_DENSITY * one.kappa / one.density for one in case.components]),

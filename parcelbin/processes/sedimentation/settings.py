@@ -11,7 +11,7 @@ class Sedimentation(Settings):
     """Lets drops, ice and graupel fall. It has no keys."""
 
     papers = ("Beard (1976), J. Atmos. Sci. 33, 851", "Leonard (1979)")
-    drivers = ("column",)
+    drivers = ("column", "host")
 
     def check(self, case: Case, problems: Problems) -> None:
         is_coupled = {"condensation", "coagulation"} & case.groups.keys()

@@ -1,0 +1,164 @@
+"""Between a state's bins and the mass and number of a bulk scheme."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array
+from parcelbin.core.case import Case
+from parcelbin.core.groups.particles import habits
+from parcelbin.core.state import State
+from parcelbin.diagnostics import moments
+from parcelbin.diagnostics.activation import bisect
+from parcelbin.model.fields import PARTICLE_FIELDS
+from parcelbin.numerics import tallies
+from parcelbin.physics.fall_speed import drag_terms, fall_speed
+from parcelbin.physics.habits import ice_fall_speed, shape_of
+from parcelbin.physics.spectra import usual_cloud_shape
+from parcelbin.physics.thermodynamics import density_if_dry, viscosity
+from parcelbin.simd.functions import ratio
+
+_RAIN_RADIUS = 40e-6  # m
+_LOWEST_PRESSURE = 100.0  # Pa, for the speed of traces above the model's range
+
+
+class Named(dict[str, Array]):
+    """Arrays by name, which are attributes too."""
+
+    def __getattr__(self, name: str) -> Array:
+        if name not in self:
+            raise AttributeError(f"there is no {name}, only {', '.join(self)}.")
+        return self[name]
+
+
+def threshold_of(case: Case) -> float:
+    """[kg]. Without &rates it is an edge of the bins, so that none needs splitting."""
+    if case.threshold_masses.size:
+        return float(case.threshold_masses[0])
+    inner = case.grid.mass_edges[1:-1]
+    return float(inner[np.abs(np.log(inner / (WATER_SPHERE * _RAIN_RADIUS**3))).argmin()])
+
+
+def _flux(case: Case, state: State, category: int, number: Array, mass: Array) -> Array:
+    """[kg m-2 s-1] of water, downward."""
+    temperature, pressure = state.temperature, np.maximum(state.pressure, _LOWEST_PRESSURE)
+    each = np.clip(ratio(mass.sum(axis=0), number), 1e-24, 1.0)
+    if category:
+        habit, density = habits(case)[category - 1], density_if_dry(temperature, pressure)
+        speed = ice_fall_speed(
+            each, shape_of(each, habit), habit, density, viscosity(temperature) / density
+        )
+    else:
+        air = drag_terms(temperature, pressure, case.groups["liquid"].has_fixed_speeds)
+        speed = fall_speed(np.cbrt(each / WATER_SPHERE), air)
+    return np.asarray(
+        state.dry_air_density * (speed * mass[0] * (number > TRACE_NUMBER)).sum(axis=0)
+    )
+
+
+def to_bulk(case: Case, state: State) -> Named:
+    cells = state.temperature.shape
+    held = tallies.measure_amounts(
+        state, tallies.thresholds_on(case.grid.mass_edges, (threshold_of(case),))
+    )
+    found = Named(zip(tallies.AMOUNTS, held.reshape(-1, *cells), strict=True))
+    kinds = [(state.number[0], state.mass[0])]
+    kinds += [(state["cohort_number"], state["cohort_mass"])] if state.has_cohorts else []
+    number, mass = (
+        np.maximum(np.concatenate(both, axis=-3), 0.0) for both in zip(*kinds, strict=True)
+    )
+    drops = np.moveaxis(number, 0, -1), np.moveaxis(mass.sum(axis=0), 0, -1)
+    frozen = [
+        np.maximum(np.moveaxis(one, (0, 1), (-2, -1)), 0.0)
+        for one in (state.number[1:], state.mass[1:].sum(axis=1))
+    ]
+    found["effective_radius"] = moments.effective_radius(*drops)
+    found["reflectivity"] = moments.reflectivity(
+        drops, (frozen[0], frozen[1]), state.dry_air_density
+    )
+    for index, name in enumerate(("liquid", "ice", "graupel")):
+        found[f"{name}_flux"], found[f"{name}_precipitation"] = np.zeros(cells), np.zeros(cells[1])
+        if index < len(state.number):
+            own = (state.number[index], state.mass[index]) if index else (number, mass)
+            found[f"{name}_flux"] = _flux(case, state, index, *own)
+            found[f"{name}_precipitation"] = state.precipitation_flux[index].copy()
+    return found
+
+
+def _cut_gamma(number: Array, water: Array, shape: Array, edges: Array) -> Array:
+    """(number or mass, bin, cell) of a gamma in radius that is cut off beyond the `edges`."""
+    places, weights = np.polynomial.legendre.leggauss(3)
+    widths = np.diff(np.log(edges))[:, None]
+    radius = (edges[:-1, None] * np.exp(0.5 * widths * (1.0 + places)))[..., None]
+    weight, mass = (widths * weights)[..., None], WATER_SPHERE * radius**3
+
+    def shares(slope: Array) -> tuple[Array, Array]:
+        exponent = (shape + 1.0) * np.log(radius) - slope * radius
+        density = weight * np.exp(np.maximum(exponent - exponent.max(axis=(0, 1)), -100.0))
+        return density.sum(axis=1), (density * mass).sum(axis=1)
+
+    def is_small_enough(slope: Array) -> Any:
+        of_number, of_mass = shares(slope)
+        return of_mass.sum(axis=0) * number < water * of_number.sum(axis=0)
+
+    of_number, of_mass = shares(
+        bisect(is_small_enough, np.full(number.shape, 1e-3 / edges[-1]), 300.0 / edges[0], 22)
+    )
+    fitting = water * of_number.sum(axis=0) / of_mass.sum(axis=0)
+    number = np.where(np.abs(fitting - number) < 1e-3 * number, number, fitting)
+    return np.array(
+        [of_number * (number / of_number.sum(axis=0)), of_mass * (water / of_mass.sum(axis=0))]
+    )
+
+
+def _checked(case: Case, cells: tuple[int, ...], given: Mapping[str, Any]) -> dict[str, Array]:
+    kinds = "cloud", "rain", *case.categories[1:]
+    known, found = [f"{kind}_{of}" for kind in kinds for of in ("water", "number", "shape")], {}
+    for name, values in given.items():
+        if name not in known:
+            raise ValueError(f"this case has no {name}. Choose from: {', '.join(known)}.")
+        found[name] = values = np.broadcast_to(np.asarray(values, dtype=float), cells)
+        lowest, highest = {
+            "water": (-1e-4, 0.1),
+            "number": (-1e8, math.inf),
+            "shape": (-0.9, 100.0),
+        }[name.partition("_")[2]]
+        for bad in values[~((values >= lowest) & (values < highest))][:1]:
+            raise ValueError(f"{name} is {bad:g}, and must be from {lowest:g} to {highest:g}.")
+    for kind in kinds:
+        if (f"{kind}_water" in found) != (f"{kind}_number" in found):
+            raise ValueError(f"give both {kind}_water and {kind}_number.")
+    return found
+
+
+def from_bulk(case: Case, state: State, factor: Array | float, given: Mapping[str, Any]) -> None:
+    """The `factor` makes the given amounts per kg of dry air."""
+    fields, edges = _checked(case, state.temperature.shape, given), case.grid.radius_edges
+    threshold = np.cbrt(threshold_of(case) / WATER_SPHERE)
+    below, above = edges[edges < threshold * (1.0 - 1e-9)], edges[edges > threshold * (1.0 + 1e-9)]
+    places = {
+        "cloud": (0, 0, np.append(below, threshold)),
+        "rain": (0, edges.size - 1 - above.size, np.append(threshold, above)),
+        "ice": (1, 0, edges),
+        "graupel": (2, 0, edges),
+    }
+    for name in (name for names in PARTICLE_FIELDS[1:] for name in names if name in state):
+        state[name][...] = 0.0
+    for kind, (category, first, radii) in places.items():
+        if f"{kind}_water" in fields:
+            water, number = (
+                fields[f"{kind}_water"] * factor,
+                np.maximum(fields[f"{kind}_number"], 0.0) * factor,
+            )
+            usual = usual_cloud_shape(number * state.dry_air_density) * (kind == "cloud")
+            shape, (levels, columns) = fields.get(f"{kind}_shape", usual), np.nonzero(water > 1e-30)
+            for start in range(0, levels.size, 512):  # so that the work stays in the cache
+                at = levels[start : start + 512], columns[start : start + 512]
+                spectrum, bins = (
+                    _cut_gamma(number[at], water[at], shape[at], radii),
+                    slice(first, first + radii.size - 1),
+                )
+                state.number[category, bins, *at] += spectrum[0]
+                state.mass[category, 0, bins, *at] += spectrum[1]

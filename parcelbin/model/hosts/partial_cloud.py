@@ -1,0 +1,116 @@
+"""A cell that is only partly cloudy, as a cloudy part and a clear part with precipitation.
+
+Small particles are in the cloud, whose air is in balance with them. Large ones fill the largest
+cloud fraction at or above their level: the overlap is maximal. The host cools both parts alike.
+"""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from parcelbin.constants import WATER_DENSITY, Array
+from parcelbin.core.case import Case
+from parcelbin.core.process import Field
+from parcelbin.core.state import Air, State
+from parcelbin.model.fields import PARTICLE_FIELDS
+from parcelbin.model.hosts.cells import CloudBorne
+from parcelbin.numerics.water import cell_water
+from parcelbin.physics import koehler, thermodynamics
+from parcelbin.physics.energy import Water, temperature_after
+from parcelbin.simd.functions import ratio
+
+PRECIPITATION_RADIUS = 40e-6  # m, melted
+SMALLEST_FRACTION = 1e-4
+_TRACE = 1e-12  # kg kg-1
+_, _ON_GRID, _COHORTS = PARTICLE_FIELDS
+_NOT_AMOUNTS = (
+    "temperature",
+    "pressure",
+    "dry_air_density",
+    "layer_thickness",
+    "peak_supersaturation",
+)
+
+
+class PartialCloud:
+    def __init__(self, case: Case, top_down: bool) -> None:
+        self._case, self._from_top = case, slice(None, None, 1 if top_down else -1)
+        self._is_small = (case.grid.radius_centres < PRECIPITATION_RADIUS)[:, None, None]
+        self._borne = CloudBorne(case) if case.modes else None
+        self._volume = np.array([1.0 / one.density for one in case.components])
+        self._affinity = WATER_DENSITY * self._volume * [one.kappa for one in case.components]
+
+    def _balanced_vapour(self, state: State, air: Air) -> Array:
+        """At which the droplets would neither grow nor shrink, or without any the ice."""
+        kinds = [(state.number[0], state.mass[0])]
+        kinds += [(state["cohort_number"], state["cohort_mass"])] if state.has_cohorts else []
+        number, mass = (np.concatenate(both, axis=-3) for both in zip(*kinds, strict=True))
+        dry, affinity = (
+            np.tensordot(one[1:], mass[1:], 1) for one in (self._volume, self._affinity)
+        )
+        radius = koehler.wet_radius(ratio(mass[0], number), ratio(dry, number))
+        curvature = koehler.curvature_factor(radius, koehler.kelvin_length(air.temperature))
+        own, weight = curvature * koehler.water_activity(mass[0], affinity), number * radius
+        humidity = np.clip(ratio((weight * own).sum(axis=0), weight.sum(axis=0)), 0.99, 1.01)
+        over_ice = 1.0 / thermodynamics.saturation_ratio_of_water_to_ice(air.temperature)
+        otherwise = np.where(state.mass[1:, 0].sum(axis=(0, 1)) > _TRACE, over_ice, 1.0)
+        humidity = np.where(mass[0].sum(axis=0) > _TRACE, humidity, otherwise)
+        partial = np.minimum(
+            humidity * thermodynamics.saturation_pressure(air.temperature), 0.5 * air.pressure
+        )
+        return np.asarray(thermodynamics.mixing_ratio(air.pressure, partial))
+
+    def _parts(self, state: State, before: Air, cloudy: Array) -> list[tuple[State, Air, Array]]:
+        """Each with its air of before, and its share of the cell."""
+        raining = np.maximum.accumulate(cloudy[self._from_top], axis=0)[self._from_top]
+        raining = np.where(raining > 0.0, raining, 1.0)
+        cloud, clear, has_cloud = state.copy(), state.copy(), cloudy > 0.0
+        for name in (name for name in (*_ON_GRID, *_COHORTS) if name in state):
+            is_small = has_cloud & (self._is_small if name in _ON_GRID else True)
+            cloud[name][...] *= np.where(is_small, ratio(1.0, cloudy), 1.0 / raining) * has_cloud
+            clear[name][...] *= np.where(is_small, 0.0, 1.0 / raining)
+        if self._borne:  # the cloud has as many particles as the clear air, but some are droplets
+            taken = ratio(self._borne(state)[0] * ratio(1.0 - cloudy, cloudy), state.aerosol_number)
+            kept = np.maximum(1.0 - taken, 0.0)
+            for name in (name for name in PARTICLE_FIELDS[0] if name in state):
+                cloud[name][...] *= kept
+                clear[name][...] *= ratio(1.0 - cloudy * kept, 1.0 - cloudy)
+        moistening = state.vapour - before.vapour
+        inside = self._balanced_vapour(state, before) + moistening
+        cloud.vapour[:] = np.where(
+            has_cloud, np.clip(inside, state.vapour, ratio(state.vapour, cloudy)), state.vapour
+        )
+        clear.vapour[:] = np.maximum(ratio(state.vapour - cloudy * cloud.vapour, 1.0 - cloudy), 0.0)
+        return [
+            (part, before._replace(vapour=np.maximum(part.vapour - moistening, 0.0)), share)
+            for part, share in ((cloud, cloudy), (clear, raining - cloudy))
+        ]
+
+    def run(
+        self,
+        state: State,
+        before: Air,
+        cloudy: Array,
+        fields: Mapping[str, Field],
+        step: Callable[[State, Air], None],
+    ) -> None:
+        """`step` gets each part with its air of before."""
+        had = Water(*(values.reshape(cloudy.shape).copy() for values in cell_water(state)))
+        names = [
+            name
+            for name in vars(state) | state.further
+            if "level" in fields[name].axes and name not in _NOT_AMOUNTS
+        ]
+        for part, earlier, share in self._parts(state, before, cloudy):
+            if share.any():
+                start = part.copy()
+                step(part, earlier)
+                for name in names:
+                    state[name][...] += share * (part[name] - start[name])
+                reached = np.where(share > 0.0, part.peak_supersaturation, -1.0)
+                np.maximum(state.peak_supersaturation, reached, out=state.peak_supersaturation)
+        for name in (name for name in names if fields[name].limits[0] == 0.0):
+            np.maximum(state[name], 0.0, out=state[name])  # which mends rounding alone
+        if self._case.has_latent_heating:
+            has = Water(had.total, state.vapour, cell_water(state).ice.reshape(cloudy.shape))
+            state.temperature[:] = temperature_after(state.temperature, had, has)
