@@ -17,11 +17,27 @@ def call(*words: object, **options: object) -> None:
     subprocess.run([str(word) for word in words], check=True, **options)
 
 
-def check(source: object, folder: Path) -> None:
+def check_ranks(library: Path) -> None:
+    """Two ranks on this machine, which find no compiled code, must give the bits of one."""
+    call("make", "-s", "-C", library, "coupled_host", "FC=mpif90", "DEFINES=-DUSE_MPI")
+    for count in (2, 1):
+        host = "./coupled_host", "coupled_host.nml", f"{count}.csv"
+        call("mpiexec", "-n", count, *host, cwd=library)
+    if (library / "1.csv").read_bytes() != (library / "2.csv").read_bytes():
+        sys.exit("The coupled host gives other bits on two ranks than on one.")
+    call(sys.executable, "draw_difference.py", "2.csv", "difference.png", cwd=library)
+    print("The coupled host has the same bits on one and on two ranks.")
+
+
+def check(source: object, folder: Path, with_mpi: bool = False) -> None:
     """Without site's path hooks (-S), the libraries are in reach but the checkout is not."""
     call(*PIP, "install", "--no-deps", "--target", folder / "installed", source)
     paths = os.pathsep.join([str(folder / "installed"), sysconfig.get_path("purelib")])
     command = [sys.executable, "-S", folder / "installed" / "bin" / "parcelbin"]
+    if shutil.which("gfortran"):
+        call(*command, "library", cwd=folder, env=os.environ | {"PYTHONPATH": paths})
+    if with_mpi and shutil.which("gfortran") and shutil.which("mpif90"):
+        check_ranks(folder / "output" / "library")
     words = ["run", "bomex_rain", "--set", "run.t_end=300", "--plot", "--quiet"]
     call(*command, *words, cwd=folder, env=os.environ | {"PYTHONPATH": paths})
     for name in ("bomex_rain.nc", "bomex_rain.png"):
@@ -29,7 +45,6 @@ def check(source: object, folder: Path) -> None:
             sys.exit(f"Installed from {source}, the run left no {name}.")
     print(f"Installed from {source}, bomex_rain runs.")
     if shutil.which("gfortran"):
-        call(*command, "library", cwd=folder, env=os.environ | {"PYTHONPATH": paths})
         call("make", "-s", "-C", folder / "output" / "library")
         host = folder / "output" / "library" / "example_host"
         call(host, "bomex_rain", 3, 2, 2, 10.0, "F", "result", cwd=folder)
@@ -38,10 +53,11 @@ def check(source: object, folder: Path) -> None:
 
 with tempfile.TemporaryDirectory() as temporary:
     work = Path(temporary)
+    os.environ["PARCELBIN_CACHE_DIR"] = str(work / "cache")
     copy = shutil.copytree(ROOT, work / "copy", ignore=IGNORED)
     identity = ["-c", "user.name=check", "-c", "user.email=check@example.invalid"]
     for words in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Copy"]):
         call("git", *words, cwd=copy)
     call(*PIP, "wheel", "--no-deps", "--wheel-dir", work, copy)
-    check(next(work.glob("*.whl")), work / "wheel")
+    check(next(work.glob("*.whl")), work / "wheel", with_mpi=True)
     check(f"git+{copy.as_uri()}", work / "git")

@@ -110,6 +110,7 @@ def _routine(phase: str, arguments: list[Argument], body: list[str]) -> list[str
     return [
         f"  !> \\section arg_table_{name} Argument Table",
         f"  !! \\htmlinclude {name}.html",
+        "  !!",
         f"  {opening}",
         *(f"    {line}".rstrip() for line in (*(one.declaration() for one in arguments), *body)),
         f"  end subroutine {name}",
@@ -166,7 +167,8 @@ def _run(case: Case, air: list[Argument], carried: dict[str, list[Argument]]) ->
         *(f"packed(:, :, {at}) = {one.name}" for at, one in enumerate(slabs, 1)),
         "if (is_first) then  ! the namelist gives the aerosol and the gases",
         *(f"  {add(name, 'fresh')}" for name in carried if name not in PARTICLE_FIELDS[1]),
-        "  call parcelbin_call('initial_state', fresh, size(packed, 1), size(packed, 2), errmsg, errflg)",
+        "  call parcelbin_call('initial_state', fresh, size(packed, 1), size(packed, 2), &",
+        "                      errmsg, errflg)",
         "  if (errflg /= 0) return",
         "end if",
         *(add(name, "given") for name in counts),

@@ -144,9 +144,9 @@ class Host:
             )
             if abs(self._share_made) >= _MOST_MADE:
                 warn(
-                    f"parcelbin: the repairs of the steps so far add up to {100 * self._share_made:+.0f} % "
-                    "of a block's particles. Advect a bin's masses with its number, as the "
-                    "operation 'advect' does."
+                    f"parcelbin: the repairs of the steps so far add up to "
+                    f"{100 * self._share_made:+.0f} % of a block's particles. Advect a bin's "
+                    "masses with its number, as the operation 'advect' does."
                 )
 
     def _view(self, address: Any, shape: tuple[int, ...]) -> Array:

@@ -42,3 +42,19 @@ def test_a_change_to_settings_or_plain_formulas_compiles_nothing():
     hashed = {path.name for path in compiled_sources(Path(parcelbin.__file__).parent)}
     assert {"constants.py", "categories.py", "log_parabola.py", "koehler.py"} <= hashed
     assert hashed.isdisjoint({"analytic.py", "settings.py", "outputs.py", "case.py", "keys.py"})
+
+
+def test_a_full_cache_serves_though_it_is_read_only(tmp_path):
+    """The test of the folder is replaced, as an administrator can write anywhere."""
+    run_with_cache(tmp_path / "cache", tmp_path)
+    code = (
+        "from parcelbin.simd import compiler; compiler._is_writable = lambda folder: False; "
+        "import parcelbin; parcelbin.run('rain_shaft', {'run.t_end': 1}); "
+        "print(compiler.cache_folder())"
+    )
+    environment = os.environ | {"PARCELBIN_CACHE_DIR": str(tmp_path / "cache")}
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=True
+    )
+    assert ("Compiling" in done.stderr, "parcelbin-" in done.stdout) == (False, True)
+    assert not Path(done.stdout.strip()).exists()

@@ -62,7 +62,7 @@ program coupled_host
     open (newunit=unit, file=result_file, status='replace', action='write')
     write (unit, '(a)') 'column,time,water_path,host_autoconversion,host_accretion,'// &
       'bin_autoconversion,bin_accretion'
-    write (unit, '(i0, 6(",", es24.16e3))') &
+    write (unit, '((i0, 6(",", es24.16e3)))') &
       ((column, step*dt, all_figures(:, step, column), step=1, n_steps), column=1, n_columns)
     close (unit)
   end if

@@ -18,5 +18,7 @@ for index, column in enumerate(columns[:: max(columns.size // 3, 1)]):
         axes.set(xlabel="Time (min)", ylabel=f"{name.title()} (mm h$^{{-1}}$)")
 path.set(xlabel="Time (min)", ylabel="The host's water path (kg m$^{-2}$)")
 path.legend(frameon=False)
-rates[0].legend(["the host's scheme", "parcelbin on its state"], frameon=False)
+rates[0].legend(
+    ["the host's scheme", "parcelbin on its state"], frameon=False, loc="upper right", fontsize=8
+)
 figure.savefig(sys.argv[2], dpi=150)

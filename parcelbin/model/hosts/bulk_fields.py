@@ -160,5 +160,5 @@ def from_bulk(case: Case, state: State, factor: Array | float, given: Mapping[st
                     _cut_gamma(number[at], water[at], shape[at], radii),
                     slice(first, first + radii.size - 1),
                 )
-                state.number[category, bins, *at] += spectrum[0]
-                state.mass[category, 0, bins, *at] += spectrum[1]
+                state.number[category][bins, *at] += spectrum[0]
+                state.mass[category, 0][bins, *at] += spectrum[1]

@@ -31,7 +31,8 @@ class Condensation(Settings):
     def check(self, case: Case, problems: Problems) -> None:
         starts_empty = all(case.groups[category].is_empty for category in case.categories)
         has_aerosol = any(mode.number_concentration for mode in case.modes)
-        if starts_empty and not has_aerosol and "freezing" not in case.groups:
+        is_filled = "freezing" in case.groups or case.run.driver == "host"
+        if starts_empty and not (has_aerosol or is_filled):
             problems.warn(
                 "condensation",
                 "nothing can condense without particles. Give &aerosol a number above 0, or add a "
