@@ -82,15 +82,10 @@ def configuration(arguments: Arguments) -> dict[str, Any]:
     return {"moist_air": bool(given.get("moist_air")), "constants": constants or None}
 
 
-def _describe(arguments: Arguments, case: Case) -> None:
-    edges = [mode.radius_edges for mode in case.modes] or [np.zeros(1)]
-    facts = {
-        "mass_edges": case.grid.mass_edges,
-        "aerosol_lower_radius": np.concatenate([one[:-1] for one in edges]),
-        "aerosol_upper_radius": np.minimum(np.concatenate([one[1:] for one in edges]), 1.0),
-        "aerosol_mode": np.repeat(1.0 + np.arange(len(edges)), [one.size - 1 for one in edges]),
-        "component_density": [one.density for one in case.components],
-        "component_kappa": [one.kappa for one in case.components],
+def _describe(arguments: Arguments, case: Case, model: Microphysics) -> None:
+    facts: dict[str, Any] = model.describe()
+    del facts["component_name"]
+    facts |= {
         "n_thresholds": case.sizes.get("threshold", 0),
         "n_tallies": case.sizes.get("tally", 0),
     }
@@ -173,7 +168,7 @@ def perform(
     """Any operation but `configure`. The `cells` are the levels and the columns."""
     operation = arguments.operation
     if operation == "describe":
-        _describe(arguments, case)
+        _describe(arguments, case, model)
         return
     if min(cells) < 1:
         raise ValueError("a block needs at least one column and one level.")

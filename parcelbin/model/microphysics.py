@@ -91,6 +91,21 @@ class Microphysics:
         )
         return state if np.dtype(dtype) == np.float64 else conventions.as_type(state, dtype)
 
+    def describe(self) -> Named:
+        """The edges of the bins and of the aerosol's dry bins, and the components."""
+        components = self._case.components
+        edges = [mode.radius_edges for mode in self._case.modes] or [np.zeros(1)]
+        return Named(
+            mass_edges=self._case.grid.mass_edges.copy(),
+            aerosol_lower_radius=np.concatenate([one[:-1] for one in edges]),
+            # The last of a mode is open, and an infinity would trap in a host.
+            aerosol_upper_radius=np.minimum(np.concatenate([one[1:] for one in edges]), 1.0),
+            aerosol_mode=np.repeat(1 + np.arange(len(edges)), [one.size - 1 for one in edges]),
+            component_name=np.array([one.name for one in components]),
+            component_density=np.array([one.density for one in components]),
+            component_kappa=np.array([one.kappa for one in components]),
+        )
+
     def _own(
         self, state: State, changes: bool = True
     ) -> AbstractContextManager[tuple[State, Array | float]]:

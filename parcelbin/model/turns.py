@@ -118,6 +118,7 @@ class Turns:
                     state,
                     before,
                     subgrid.cloud_fraction,
+                    dt,
                     self._fields,
                     lambda part, earlier: self._run(local, part, dt, earlier),
                 )

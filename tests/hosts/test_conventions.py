@@ -172,6 +172,17 @@ def test_moist_ratios_and_single_precision_give_the_same_rain(options):
     assert theirs.vapour.dtype == options.get("dtype", np.float64)
 
 
+def test_the_description_has_each_aerosol_bin_around_its_particles():
+    model, state = prepared()
+    facts = model.describe()
+    volume = state.aerosol_mass[1, :, 0, 0] / facts.component_density[1]
+    filled = state.aerosol_number[:, 0, 0] > 1.0
+    radius = np.cbrt(volume[filled] / state.aerosol_number[filled, 0, 0] / 4.18879)
+    assert (facts.aerosol_lower_radius[filled] < radius).all()
+    assert (radius < facts.aerosol_upper_radius[filled]).all()
+    assert (facts.component_name[0], facts.component_kappa[1]) == ("water", 0.9)
+
+
 def test_a_hosts_file_keeps_its_own_groups_and_our_line_numbers(write):
     text = "&run steps%n = 3, title = 'a' /\n&parcelbin_run driver = 'host' /\n&grid nx = 4\n/\n"
     text += "&PARCELBIN_liquid\n spectrum = 'marshall_palmer', rain_rate_mm_h = 1. /\n"

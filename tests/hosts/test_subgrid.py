@@ -119,6 +119,27 @@ def test_its_cloud_collides_and_condenses_as_a_whole_one_does(condenses, margin)
     assert liquid[0] == approx(0.3 * liquid[1], rel=0.01)
 
 
+@pytest.mark.parametrize("dt", [1.0, 10.0, 120.0])
+def test_its_cloud_takes_up_the_cooling_at_any_step(dt):
+    model = model_of(aerosol=None)
+    state, fractions = cloudy_cells(model, [[0.3, 1.0]], cloud_water=5e-4, cloud_number=1e8)
+    for _ in range(round(120.0 / dt)):
+        lift(model, state, 0.5 * dt, dt, cloud_fraction=fractions)
+    gain = model.to_bulk(state).cloud_water[0] / fractions[0] - 5e-4
+    assert gain[0] == approx(gain[1], rel=0.1)
+
+
+def test_a_column_has_the_same_bits_alone():
+    model, found = model_of(coagulation={}), []
+    for shares in ([[0.3]], [[0.3, 0.6, 1.0]]):
+        state, fractions = cloudy_cells(
+            model, shares, cloud_water=5e-4, cloud_number=1e7, rain_water=1e-4, rain_number=1e4
+        )
+        lift(model, state, 10.0, 20.0, cloud_fraction=fractions, updraft=0.5)
+        found.append([values[..., 0].item() for values in model.to_bulk(state).values()])
+    assert found[0] == found[1]
+
+
 def test_rain_evaporates_only_in_the_clear_air_under_the_widest_cloud_above():
     model = model_of(rates={})
     state, fractions = cloudy_cells(model, [[0.0, 0.2, 0.5], [0.5, 0.5, 0.5]])

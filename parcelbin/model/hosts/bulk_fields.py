@@ -13,6 +13,7 @@ from parcelbin.core.state import State
 from parcelbin.diagnostics import moments
 from parcelbin.diagnostics.activation import bisect
 from parcelbin.model.fields import PARTICLE_FIELDS
+from parcelbin.model.hosts.cells import added
 from parcelbin.numerics import tallies
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.physics.habits import ice_fall_speed, shape_of
@@ -44,7 +45,7 @@ def threshold_of(case: Case) -> float:
 def _flux(case: Case, state: State, category: int, number: Array, mass: Array) -> Array:
     """[kg m-2 s-1] of water, downward."""
     temperature, pressure = state.temperature, np.maximum(state.pressure, _LOWEST_PRESSURE)
-    each = np.clip(ratio(mass.sum(axis=0), number), 1e-24, 1.0)
+    each = np.clip(ratio(added(mass), number), 1e-24, 1.0)
     if category:
         habit, density = habits(case)[category - 1], density_if_dry(temperature, pressure)
         speed = ice_fall_speed(
@@ -53,9 +54,7 @@ def _flux(case: Case, state: State, category: int, number: Array, mass: Array) -
     else:
         air = drag_terms(temperature, pressure, case.groups["liquid"].has_fixed_speeds)
         speed = fall_speed(np.cbrt(each / WATER_SPHERE), air)
-    return np.asarray(
-        state.dry_air_density * (speed * mass[0] * (number > TRACE_NUMBER)).sum(axis=0)
-    )
+    return np.asarray(state.dry_air_density * added(speed * mass[0] * (number > TRACE_NUMBER)))
 
 
 def to_bulk(case: Case, state: State) -> Named:
@@ -69,9 +68,9 @@ def to_bulk(case: Case, state: State) -> Named:
     number, mass = (
         np.maximum(np.concatenate(both, axis=-3), 0.0) for both in zip(*kinds, strict=True)
     )
-    drops = np.moveaxis(number, 0, -1), np.moveaxis(mass.sum(axis=0), 0, -1)
+    drops = np.moveaxis(number, 0, -1).copy(), np.moveaxis(added(mass), 0, -1).copy()
     frozen = [
-        np.maximum(np.moveaxis(one, (0, 1), (-2, -1)), 0.0)
+        np.maximum(np.moveaxis(one, (0, 1), (-2, -1)), 0.0, order="C")
         for one in (state.number[1:], state.mass[1:].sum(axis=1))
     ]
     found["effective_radius"] = moments.effective_radius(*drops)
@@ -101,16 +100,14 @@ def _cut_gamma(number: Array, water: Array, shape: Array, edges: Array) -> Array
 
     def is_small_enough(slope: Array) -> Any:
         of_number, of_mass = shares(slope)
-        return of_mass.sum(axis=0) * number < water * of_number.sum(axis=0)
+        return added(of_mass) * number < water * added(of_number)
 
     of_number, of_mass = shares(
         bisect(is_small_enough, np.full(number.shape, 1e-3 / edges[-1]), 300.0 / edges[0], 22)
     )
-    fitting = water * of_number.sum(axis=0) / of_mass.sum(axis=0)
+    fitting = water * added(of_number) / added(of_mass)
     number = np.where(np.abs(fitting - number) < 1e-3 * number, number, fitting)
-    return np.array(
-        [of_number * (number / of_number.sum(axis=0)), of_mass * (water / of_mass.sum(axis=0))]
-    )
+    return np.array([of_number * (number / added(of_number)), of_mass * (water / added(of_mass))])
 
 
 def _checked(case: Case, cells: tuple[int, ...], given: Mapping[str, Any]) -> dict[str, Array]:

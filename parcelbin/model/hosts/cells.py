@@ -13,6 +13,11 @@ from parcelbin.model.initial import as_state, initial_aerosol
 from parcelbin.simd.functions import ratio
 
 
+def added(values: Array) -> Array:
+    """Over the first axis, in one order for any number of cells. NumPy's `sum` has two."""
+    return np.asarray(np.add.accumulate(values)[-1]) if len(values) else values.sum(axis=0)
+
+
 def gathered(state: State, fields: Mapping[str, Field], chosen: Any) -> State:
     """A copy of the cells of a mask, as columns of one level. Nothing has landed from them."""
     arrays = {}
@@ -42,7 +47,7 @@ class CloudBorne:
         if state.has_cohorts:
             number += state["cohort_number"]
             mass[1:] += state["cohort_mass"][1:]
-        known, drops = state.aerosol_number + number, state.number[0].sum(axis=0)
-        missing = np.maximum(self._shape * (known.sum(axis=0) + drops) - known, 0.0)
-        missing *= ratio(drops, missing.sum(axis=0))
+        known, drops = state.aerosol_number + number, added(state.number[0])
+        missing = np.maximum(self._shape * (added(known) + drops) - known, 0.0)
+        missing *= ratio(drops, added(missing))
         return number + missing, mass + missing * self._particle

@@ -16,7 +16,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.process import Field, Stepper
 from parcelbin.core.state import Air, State, by_cell
 from parcelbin.model.fields import PARTICLE_FIELDS
-from parcelbin.model.hosts.cells import CloudBorne, gathered
+from parcelbin.model.hosts.cells import CloudBorne, added, gathered
 from parcelbin.numerics import tallies
 from parcelbin.numerics.cohorts import dissolve_cohorts
 from parcelbin.numerics.water import cell_water
@@ -60,7 +60,7 @@ class Ascent:
         parcel.aerosol_number += number
         parcel.aerosol_mass += mass
         parcel.number[:] = parcel.mass[:] = 0.0
-        affinity = np.tensordot(self._affinity[1:], parcel.aerosol_mass[1:], 1)
+        affinity = added(self._affinity[1:, None, None, None] * parcel.aerosol_mass[1:])
         parcel.aerosol_mass[0] = affinity * (_HUMIDITY / (1.0 - _HUMIDITY))
         parcel.vapour[:] = mixing_ratio(
             parcel.pressure, _HUMIDITY * saturation_pressure(parcel.temperature)
@@ -99,13 +99,13 @@ def _activate(state: State, case: Case, left: Array) -> None:
     """New droplets get the mean size that all will have. Smaller ones would evaporate again."""
     excess = np.maximum(supersaturation(*state.air), 0.0)
     new = np.maximum(state.aerosol_number - left, 0.0)
-    count = new.sum(axis=0)
+    count = added(new)
     water = Water(*(values.reshape(count.shape) for values in cell_water(state)))
-    droplets, liquid = state.number[0].sum(axis=0), state.mass[0, 0].sum(axis=0)
+    droplets, liquid = added(state.number[0]), added(state.mass[0, 0])
     if state.has_cohorts:
         droplets, liquid = (
-            droplets + state["cohort_number"].sum(axis=0),
-            liquid + state["cohort_mass"][0].sum(axis=0),
+            droplets + added(state["cohort_number"]),
+            liquid + added(state["cohort_mass"][0]),
         )
     # Rain would give them far too much, so a droplet counts for at most 10 um of radius.
     liquid = np.minimum(liquid, 4e-12 * droplets)
@@ -124,13 +124,13 @@ def _activate(state: State, case: Case, left: Array) -> None:
         state[haze][...] -= born[cohort]
     condensed = np.maximum(each * born["cohort_number"] - born["cohort_mass"][0], 0.0)
     born["cohort_mass"][0] += condensed
-    state.vapour -= (total := condensed.sum(axis=0))
+    state.vapour -= (total := added(condensed))
     if case.has_latent_heating:
         state.temperature += latent_warming(
             state.temperature, total, water._replace(vapour=state.vapour)
         )
     if case.threshold_masses.size:
-        amounts = (born["cohort_number"].sum(axis=0), born["cohort_mass"][0].sum(axis=0))
+        amounts = (added(born["cohort_number"]), added(born["cohort_mass"][0]))
         tallies.tallies_of(state)[tallies.ACTIVATED : tallies.ACTIVATED + 2] += by_cell(
             np.array(amounts)
         )[:, None]
