@@ -25,7 +25,7 @@ _LAYOUT = (
     ("height_bounds", "levels", "&column"),
     ("gas_name", "gases", "&chemistry"),
 )
-_PROFILE = ("surface_pressure", "height", "theta", "vapour")
+_PROFILE = ("surface_pressure", "height", "theta", "vapour", "dry_pressure", "dry_air_density")
 
 
 def _describe(name: str, values: Array | None) -> str:

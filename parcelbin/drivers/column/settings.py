@@ -85,7 +85,9 @@ class Column(ProfileKeys):
         (0.1, 2.0),
         default_text="none",
     )
-    dry_pressure: bool = key(False, "The pressure falls with height as if the air were dry")
+    dry_pressure: bool | None = key(
+        None, "The pressure falls with height as if the air were dry", default_text="`.false.`"
+    )
     fixed_theta: bool = key(False, "No latent heating and no advection of heat")
     fixed_particle_number: bool = key(
         False,
