@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 from parcelbin.cli.reporting import print_table, progress
 from parcelbin.core.case import Case
-from parcelbin.io.files import check_writable
 from parcelbin.results.accuracy import MEASURES
-from parcelbin.results.figures import check_figure_name, draw, saving
+from parcelbin.results.figures import check_figure_target, draw, saving
 from parcelbin.results.outcome import outcome
 from parcelbin.simulation.loop import Simulation
 from parcelbin.studies import trials
@@ -43,8 +42,7 @@ def _report(
     threads: int | None,
     heading: str,
 ) -> trials.Study:
-    check_figure_name(figure)
-    check_writable(figure)
+    check_figure_target(figure)
     study = make(partial(_run, threads=threads))
     plot_study(study, figure)
     print(f"{case.name}: the reference is {study.reference.description}.")
@@ -75,8 +73,7 @@ def compare(case: Case, solvers: Sequence[str], figure: Path, threads: int | Non
 
 def compare_numerics(case: Case, figure: Path, threads: int | None) -> None:
     cases = numerical_variants(case)
-    check_figure_name(figure)
-    check_writable(figure)
+    check_figure_target(figure)
     runs = {label: _run(one, label, threads) for label, one in cases.items()}
     with saving(figure) as save:
         save(draw(runs))

@@ -9,6 +9,7 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
+from parcelbin.core.drops import all_drops
 from parcelbin.core.state import State
 
 if TYPE_CHECKING:
@@ -61,10 +62,7 @@ class Snapshot:
     @cached_property
     def drops(self) -> tuple[Array, Array]:
         """The number and the components' mass in the liquid's bins, and then in the cohorts."""
-        state = self.apart
-        parts = [(state.number[0], state.mass[0])]
-        parts += [(state["cohort_number"], state["cohort_mass"])] if state.has_cohorts else []
-        number, mass = (np.concatenate(both, axis=-3) for both in zip(*parts, strict=True))
+        number, mass = all_drops(self.apart)
         return _levels_first(number), _levels_first(mass)
 
     def once(self, function: Callable[["Snapshot"], Any]) -> Any:

@@ -119,7 +119,7 @@ class Host:
         views, arrays = {}, self._ffi.cast("parcelbin_array *", address)
         for array in (arrays[index] for index in range(counts[0])):
             name, kind = (
-                os.fsdecode(self._ffi.string(array.name)),
+                self._text(array.name),
                 {1: "S1", 4: "f4", 8: "f8"}.get(array.value_size),
             )
             if name in views or not (kind and array.data and array.n_values > 0):

@@ -8,8 +8,9 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
+from parcelbin.core.categories import NAMES
 from parcelbin.core.state import Air, State
-from parcelbin.diagnostics.rates.terms import terms_of
+from parcelbin.diagnostics.rates.terms import kinds_of, terms_of
 from parcelbin.errors import suggestion
 from parcelbin.model.fields import RATE_TALLIES, array_shapes, fields_of
 from parcelbin.model.initial import as_state
@@ -27,7 +28,6 @@ _SPARE = {
     "from_bulk": (*_AEROSOL, *Air._fields, "layer_thickness"),
     "advect": Air._fields,
 }
-_CATEGORIES = ("liquid", "ice", "graupel")
 _NAME_LENGTH = 32
 
 
@@ -126,9 +126,9 @@ def _state(
 
 
 def _bulk_targets(arguments: Arguments, cells: tuple[int, int]) -> dict[str, Any]:
-    names = (*AMOUNTS, "effective_radius", "reflectivity", *(f"{one}_flux" for one in _CATEGORIES))
+    names = (*AMOUNTS, "effective_radius", "reflectivity", *(f"{one}_flux" for one in NAMES))
     return arguments.views(
-        dict.fromkeys(names, cells) | {f"{one}_precipitation": cells[1:] for one in _CATEGORIES}
+        dict.fromkeys(names, cells) | {f"{one}_precipitation": cells[1:] for one in NAMES}
     )
 
 
@@ -185,7 +185,7 @@ def perform(
             if name in targets:
                 targets[name][...] = values
     elif operation == "from_bulk":
-        kinds = "cloud", "rain", *case.categories[1:]
+        kinds = kinds_of(case)
         given = arguments.views(
             {f"{kind}_{of}": cells for kind in kinds for of in ("water", "number", "shape")}
         )

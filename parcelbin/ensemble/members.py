@@ -21,7 +21,7 @@ from parcelbin.config.namelist import read_values
 from parcelbin.core.keys import format_value
 from parcelbin.core.outputs import Described, Values
 from parcelbin.drivers import DRIVERS
-from parcelbin.errors import InputError, ParcelbinWarning, warn
+from parcelbin.errors import InputError, ParcelbinWarning, quietly, warn
 from parcelbin.simulation.loop import Simulation
 from parcelbin.simulation.records import PACKED
 from parcelbin.simulation.schedule import output_times
@@ -132,8 +132,7 @@ def run_member(name: str, namelist: str, version: str) -> bytes:
     """On a worker. The result is the content of the member's file."""
     if version != VERSION:
         raise RuntimeError(f"the worker has parcelbin {VERSION}, not {version}. Install the same.")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ParcelbinWarning)
+    with quietly():
         simulation = Simulation(case_from_text(name, namelist), threads=1)
         chosen = simulation.variables.keys() - PACKED.keys()
         records = [{key: one[key] for key in one if key in chosen} for one in simulation.records()]

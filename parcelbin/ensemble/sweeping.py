@@ -3,7 +3,6 @@
 import contextlib
 import os
 import tempfile
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +11,7 @@ from parcelbin.config.loading import Source, case_from_text, either_name
 from parcelbin.ensemble.cluster import connected, outcomes
 from parcelbin.ensemble.members import Member, Plan, make_plan, run_member
 from parcelbin.ensemble.merging import merge
-from parcelbin.errors import InputError, ParcelbinWarning, require_extra, warn
+from parcelbin.errors import InputError, quietly, require_extra, warn
 from parcelbin.io.files import replacing
 from parcelbin.io.targets import check_netcdf_target
 from parcelbin.simd.threads import available_threads
@@ -29,8 +28,7 @@ def members_folder(output: Path) -> Path:
 
 def _compile_once(plan: Plan, member: Member) -> None:
     """So that local workers find the machine code in the cache. A failure shows again there."""
-    with warnings.catch_warnings(), contextlib.suppress(Exception):
-        warnings.simplefilter("ignore", ParcelbinWarning)
+    with quietly(), contextlib.suppress(Exception):
         Simulation(case_from_text(plan.name, member.namelist), threads=1)
 
 

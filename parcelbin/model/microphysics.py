@@ -139,13 +139,13 @@ class Microphysics:
         if not 0.0 <= dt < math.inf:
             raise ValueError(f"dt must be a number of seconds from zero up, not {dt}.")
         with self._own(state) as (own, factor):
-            cells, before = own.temperature.shape, None if air_before is None else Air(*air_before)
-            if before:
-                before = (
-                    before if own is state else Air(*(np.array(one, dtype=float) for one in before))
-                )
+            cells, before = own.temperature.shape, None
+            if air_before is not None:
+                is_converted = own is not state
+                before = Air(*(np.array(one, float) if is_converted else one for one in air_before))
                 check_layout(before._asdict(), dict.fromkeys(Air._fields, cells), "air_before")
-                before = before if own is state else before._replace(vapour=before.vapour * factor)
+                if is_converted:
+                    before.vapour[...] *= factor
             speed = _by_cell("updraft", updraft, cells, (-100.0, 100.0))
             fraction = _by_cell("cloud_fraction", cloud_fraction, cells, (-1e-6, 1.0 + 1e-6))
             with conventions.passing_over_thin_air(own, before, self._fields) as before:

@@ -14,7 +14,6 @@ from parcelbin.bulk.schemes.state import RATES
 from parcelbin.config.loading import Source, as_case, case_from_text
 from parcelbin.core.case import Case
 from parcelbin.errors import InputError, quietly, warn
-from parcelbin.io.files import check_writable
 from parcelbin.io.netcdf import is_netcdf, reading
 from parcelbin.rate_tables import of_runs, sources
 from parcelbin.rate_tables.columns import describe
@@ -126,7 +125,7 @@ class Table:
         on_rows: Callable[[float], None] | None = None,
     ) -> list[Block]:
         """Returns the blocks that no `output` has taken."""
-        from parcelbin.results.figures import check_figure_name, saving
+        from parcelbin.results.figures import check_figure_target, saving
 
         if threads is not None and (scheduler is not None or threads < 1):
             raise InputError("threads: counts from 1, and a scheduler has its own. Remove it.")
@@ -142,8 +141,7 @@ class Table:
                 raise InputError(
                     "the figure shows schemes beside the bin model. Name some schemes."
                 )
-            check_figure_name(figure)
-            check_writable(figure)
+            check_figure_target(figure)
         kept: list[Block] = []
         with ExitStack() as stack:
             append = (

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from xarray import Dataset
 
 from parcelbin.errors import InputError
-from parcelbin.io.files import replacing
+from parcelbin.io.files import check_writable, replacing
 from parcelbin.results.accuracy import mass_spectra
 from parcelbin.results.panels import Runs, curves, families, minutes, run_style, sections, spectra
 from parcelbin.results.rate_panels import has_rates, rate_panels
@@ -268,6 +268,12 @@ def draw(runs: Runs) -> Figure:
 def check_figure_name(target: Path) -> None:
     if target.suffix.lower() not in _FORMATS:
         raise InputError(f"{target}: is no kind of figure. End its name in {', '.join(_FORMATS)}.")
+
+
+def check_figure_target(target: Path) -> None:
+    """Before the work that it is to show."""
+    check_figure_name(target)
+    check_writable(target)
 
 
 def styled() -> AbstractContextManager[None]:

@@ -10,9 +10,8 @@ from xarray import Dataset
 from parcelbin.config.loading import Source, as_case
 from parcelbin.core.case import Case
 from parcelbin.errors import InputError
-from parcelbin.io.files import check_writable
 from parcelbin.results.accuracy import MEASURES
-from parcelbin.results.figures import check_figure_name
+from parcelbin.results.figures import check_figure_target
 from parcelbin.results.outcome import outcome
 from parcelbin.results.viewing import plot
 from parcelbin.simulation.loop import run
@@ -26,8 +25,7 @@ File = str | os.PathLike[str] | None
 
 def _checked(figure: File) -> Path | None:
     if figure:
-        check_figure_name(Path(figure))
-        check_writable(Path(figure))
+        check_figure_target(Path(figure))
     return Path(figure) if figure else None
 
 

@@ -8,12 +8,17 @@ import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array
 from parcelbin.core.case import Case
+from parcelbin.core.categories import NAMES
+from parcelbin.core.drops import all_drops
 from parcelbin.core.groups.particles import habits
+from parcelbin.core.process import MASS_UNDERSHOOT, NUMBER_UNDERSHOOT
 from parcelbin.core.state import State
 from parcelbin.diagnostics import moments
 from parcelbin.diagnostics.activation import bisect
+from parcelbin.diagnostics.rates.terms import kinds_of
 from parcelbin.model.fields import PARTICLE_FIELDS
 from parcelbin.model.hosts.cells import added
+from parcelbin.model.hosts.conventions import LOWEST_PRESSURE
 from parcelbin.numerics import tallies
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.physics.habits import ice_fall_speed, shape_of
@@ -22,7 +27,6 @@ from parcelbin.physics.thermodynamics import density_if_dry, viscosity
 from parcelbin.simd.functions import ratio
 
 _RAIN_RADIUS = 40e-6  # m
-_LOWEST_PRESSURE = 100.0  # Pa, for the speed of traces above the model's range
 
 
 class Named(dict[str, Array]):
@@ -44,7 +48,7 @@ def threshold_of(case: Case) -> float:
 
 def _flux(case: Case, state: State, category: int, number: Array, mass: Array) -> Array:
     """[kg m-2 s-1] of water, downward."""
-    temperature, pressure = state.temperature, np.maximum(state.pressure, _LOWEST_PRESSURE)
+    temperature, pressure = state.temperature, np.maximum(state.pressure, LOWEST_PRESSURE)
     each = np.clip(ratio(added(mass), number), 1e-24, 1.0)
     if category:
         habit, density = habits(case)[category - 1], density_if_dry(temperature, pressure)
@@ -63,11 +67,7 @@ def to_bulk(case: Case, state: State) -> Named:
         state, tallies.thresholds_on(case.grid.mass_edges, (threshold_of(case),))
     )
     found = Named(zip(tallies.AMOUNTS, held.reshape(-1, *cells), strict=True))
-    kinds = [(state.number[0], state.mass[0])]
-    kinds += [(state["cohort_number"], state["cohort_mass"])] if state.has_cohorts else []
-    number, mass = (
-        np.maximum(np.concatenate(both, axis=-3), 0.0) for both in zip(*kinds, strict=True)
-    )
+    number, mass = (np.maximum(values, 0.0) for values in all_drops(state))
     drops = np.moveaxis(number, 0, -1).copy(), np.moveaxis(added(mass), 0, -1).copy()
     frozen = [
         np.maximum(np.moveaxis(one, (0, 1), (-2, -1)), 0.0, order="C")
@@ -77,7 +77,7 @@ def to_bulk(case: Case, state: State) -> Named:
     found["reflectivity"] = moments.reflectivity(
         drops, (frozen[0], frozen[1]), state.dry_air_density
     )
-    for index, name in enumerate(("liquid", "ice", "graupel")):
+    for index, name in enumerate(NAMES):
         found[f"{name}_flux"], found[f"{name}_precipitation"] = np.zeros(cells), np.zeros(cells[1])
         if index < len(state.number):
             own = (state.number[index], state.mass[index]) if index else (number, mass)
@@ -111,15 +111,15 @@ def _cut_gamma(number: Array, water: Array, shape: Array, edges: Array) -> Array
 
 
 def _checked(case: Case, cells: tuple[int, ...], given: Mapping[str, Any]) -> dict[str, Array]:
-    kinds = "cloud", "rain", *case.categories[1:]
+    kinds = kinds_of(case)
     known, found = [f"{kind}_{of}" for kind in kinds for of in ("water", "number", "shape")], {}
     for name, values in given.items():
         if name not in known:
             raise ValueError(f"this case has no {name}. Choose from: {', '.join(known)}.")
         found[name] = values = np.broadcast_to(np.asarray(values, dtype=float), cells)
         lowest, highest = {
-            "water": (-1e-4, 0.1),
-            "number": (-1e8, math.inf),
+            "water": (-MASS_UNDERSHOOT, 0.1),
+            "number": (-NUMBER_UNDERSHOOT, math.inf),
             "shape": (-0.9, 100.0),
         }[name.partition("_")[2]]
         for bad in values[~((values >= lowest) & (values < highest))][:1]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from parcelbin.constants import HEAT_CAPACITY, VAPOUR_GAS_CONSTANT, WATER_DENSITY, Array
 from parcelbin.core.case import Case
+from parcelbin.core.drops import all_drops
 from parcelbin.core.process import Field
 from parcelbin.core.state import Air, State
 from parcelbin.model.fields import PARTICLE_FIELDS
@@ -58,9 +59,7 @@ class PartialCloud:
 
         Without droplets it is saturation, over any ice or else over water.
         """
-        kinds = [(state.number[0], state.mass[0])]
-        kinds += [(state["cohort_number"], state["cohort_mass"])] if state.has_cohorts else []
-        number, mass = (np.concatenate(both, axis=-3) for both in zip(*kinds, strict=True))
+        number, mass = all_drops(state)
         dry, affinity = (
             added(one[1:, None, None, None] * mass[1:]) for one in (self._volume, self._affinity)
         )

@@ -49,7 +49,7 @@ def _with_empty_cohorts(state: State) -> State:
 
 class Ascent:
     def __init__(self, case: Case, condensation: Stepper) -> None:
-        self.case, self._condensation, self._borne = case, condensation, CloudBorne(case)
+        self._condensation, self._borne = condensation, CloudBorne(case)
         self._affinity = np.array(
             [WATER_DENSITY * one.kappa / one.density for one in case.components]
         )
@@ -78,11 +78,9 @@ class Ascent:
     ) -> Array:
         """(row, level, column): the haze that is left in each bin, then the peak supersaturation.
 
-        It is NaN in a cell without an updraft, and infinite in one that stays clear.
+        It is NaN in a cell that has no updraft, or stays clear.
         """
-        found = np.where(updraft > 0.0, np.inf, np.nan) * np.ones(
-            (len(state.aerosol_number) + 1, 1, 1)
-        )
+        found = np.full((len(state.aerosol_number) + 1, *updraft.shape), np.nan)
         classes = np.where(
             (updraft > 0.0) & is_cloudy, np.exp2(np.floor(np.log2(np.maximum(updraft, 1e-3)))), 0.0
         )
