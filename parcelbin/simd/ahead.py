@@ -17,7 +17,7 @@ from typing import Any
 
 from numba.core import event
 
-from parcelbin.simd.compiler import cache_folder
+from parcelbin.simd.cache import cache_is_writable
 
 _trial = threading.local()
 _log = logging.getLogger("parcelbin")
@@ -91,9 +91,8 @@ event.register("numba:compile", _Dispatcher())
 def compiling_side_by_side() -> Iterator[None]:
     """Around a trial step. The kernels that it has skipped are cached in the end."""
     workers: dict[Any, Any] = {}
-    folder, _trial.idle = cache_folder(), []
-    is_shared = folder is not None and folder.name == "parcelbin"  # and no private copy
-    _trial.workers = workers if is_shared and count_processors() > 1 else None
+    _trial.idle = []
+    _trial.workers = workers if cache_is_writable() and count_processors() > 1 else None
     try:
         yield
         for worker in workers.values():

@@ -1,32 +1,23 @@
-"""Decorators that compile with Numba, and the cache that keeps the machine code between runs."""
+"""Decorators that compile with Numba."""
 
-import atexit
 import functools
-import hashlib
 import logging
-import os
-import re
-import shutil
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import event
+from numba.core import ccallback, event, sigutils
 from numba.extending import intrinsic, is_jitted, register_jitable
 
 from parcelbin.clock import setting_up
-from parcelbin.errors import InputError
+from parcelbin.simd.cache import CodeCache, cache_is_writable
 from parcelbin.simd.pipeline import OF_ENTRY_POINTS, OF_ROUTINES, without_literals
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).parent.parent
-_IMPORT = re.compile(rb"^(?:from|import) parcelbin\.?([\w.]*)(?: import (\([^)]*|.*))?", re.M)
 # Inner routines allocate nothing, so they need no reference counts; those are atomic and slow.
 _TRANSLATED: dict[str, Any] = {"pipeline_class": OF_ROUTINES, "no_cfunc_wrapper": True}
 INNER = _TRANSLATED | {"error_model": "numpy", "_nrt": False}
@@ -34,81 +25,10 @@ INNER = _TRANSLATED | {"error_model": "numpy", "_nrt": False}
 _log = logging.getLogger("parcelbin")
 
 
-@functools.cache
-def _imports(path: Path, package: Path) -> tuple[bytes, list[Path]]:
-    """The text of a file, and the package's files that it imports."""
-    text, found = path.read_bytes(), []
-    for module, names in _IMPORT.findall(text):
-        home = package.joinpath(*module.decode().split("."))
-        for stem in (home, *(home / name for name in re.findall(r"\w+", names.decode()))):
-            found += [stem.with_suffix(".py"), stem / "__init__.py"]
-    return text, [one for one in found if one.is_file()]
-
-
-def compiled_sources(path: Path, package: Path) -> dict[Path, bytes]:
-    """A file and all that it imports, whose code and constants its machine code freezes."""
-    waiting, found = [path], {}
-    while waiting:
-        if (path := waiting.pop()) not in found:
-            found[path], imported = _imports(path, package)
-            waiting += imported
-    return dict(sorted(found.items()))
-
-
-def _is_writable(folder: Path) -> bool:
-    try:
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
-
-
-def _private_copy(folder: Path) -> Path | None:
-    """Numba reads only a cache that it can also write."""
-    files = [path for path in folder.rglob("*") if path.is_file()]
-    if not files:
-        return None
-    copy, owner = Path(tempfile.mkdtemp(prefix="parcelbin-")), os.getpid()
-    atexit.register(lambda: shutil.rmtree(copy, True) if os.getpid() == owner else None)
-    for path in files:
-        (copy / path.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, copy / path.relative_to(folder))
-    return copy
-
-
-@functools.cache
-def cache_folder() -> Path | None:
-    """The folder for the machine code, or None if there can be none."""
-    chosen = os.environ.get("PARCELBIN_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    try:
-        root = chosen or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        folder = Path(root) / "parcelbin"
-        folder.mkdir(parents=True, exist_ok=True)
-        return folder if _is_writable(folder) else _private_copy(folder)
-    except (OSError, RuntimeError):
-        return None
-
-
-@contextmanager
-def _own_cache(function: Callable[..., Any]) -> Iterator[bool]:
-    """Point Numba at a folder of its own for one definition, leaving the user's setting alone.
-
-    Numba notices a change in a function's own file only, so the name is a hash of its imports too.
-    """
-    folder, path = cache_folder(), Path(function.__code__.co_filename)
-    if folder and path.is_file():
-        sources = compiled_sources(path, _PACKAGE).values()
-        folder /= hashlib.sha256(b"".join(sources)).hexdigest()[:16]
-    settings: Any = numba.config
-    previous = settings.CACHE_DIR
-    settings.CACHE_DIR = str(folder or previous)
-    try:
-        yield folder is not None
-    finally:
-        settings.CACHE_DIR = previous
-
-
 def check_compiler() -> None:
+    # At the top, this import would make each change to the messages compile everything anew.
+    from parcelbin.errors import InputError
+
     settings: Any = numba.config
     if settings.DISABLE_JIT:
         raise InputError(
@@ -118,11 +38,10 @@ def check_compiler() -> None:
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls. It is cached, may allocate, and releases the GIL."""
-    with _own_cache(function) as cache:
-        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(
-            Function, numba.njit(cache=cache, pipeline_class=OF_ENTRY_POINTS, **options)(function)
-        )
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher: Any = numba.njit(pipeline_class=OF_ENTRY_POINTS, **options)(function)
+    dispatcher._cache = CodeCache(function)
+    return cast(Function, dispatcher)
 
 
 def _inner(function: Function, **options: Any) -> Function:
@@ -156,10 +75,13 @@ def formula(function: Function) -> Function:
 @functools.cache
 def callback(function: Callable[..., None], signature: Any) -> Any:
     """Compile a function to an address, so that its callers stay cached whichever one they get."""
-    with _own_cache(function) as cache:
-        return numba.cfunc(
-            signature, cache=cache, error_model="numpy", _nrt=False, pipeline_class=OF_ENTRY_POINTS
-        )(function)
+    options = {"error_model": "numpy", "_nrt": False}
+    compiled: Any = ccallback.CFunc(
+        function, sigutils.normalize_signature(signature), {}, options, OF_ENTRY_POINTS
+    )
+    compiled._cache = CodeCache(function)
+    compiled.compile()
+    return compiled
 
 
 # For indices and the ends of loops: Numba checks a signed index for Python's wrap-around.
@@ -191,7 +113,7 @@ class _Announcer(event.Listener):
             return
         self.announced = True
         message = "Compiling the model for this machine, which takes about half a minute. "
-        if cache_folder() is None:
+        if not cache_is_writable():
             message += "To keep the result, set PARCELBIN_CACHE_DIR to a folder you can write."
         else:
             message += "Later runs skip this."
