@@ -6,6 +6,7 @@ The expected values come from single particles or moving sections, without a gri
 import numpy as np
 from scipy.special import ndtr
 
+from validation.melting_particle import melting
 from validation.moving_sections import saturation_pressure
 from validation.runs import run_despite_warnings
 
@@ -29,12 +30,15 @@ CIRRUS = {
 GLACIATION = {1: 9358.0, 10: 2014.0, 100: 432.0}
 # Category, melted diameter and density of the rime; the fall [m] until half and all ice is gone.
 MELTING = {
-    ("ice", 1.5e-3, None): (153.0, 333.0),
-    ("graupel", 2e-3, 400.0): (433.0, 671.0),
-    ("graupel", 10e-3, 900.0): (2004.0, 2820.0),
-    ("graupel", 20e-3, 900.0): (3515.0, None),
+    particle: melting(*particle[1:])[:2]
+    for particle in (
+        ("ice", 1.5e-3, None),
+        ("graupel", 2e-3, 400.0),
+        ("graupel", 10e-3, 900.0),
+        ("graupel", 20e-3, 900.0),
+    )
 }
-LANDING_SHARE = 0.35  # of the last
+LANDING_SHARE = melting(20e-3, 900.0)[2]
 
 
 def ice_pressure(t):

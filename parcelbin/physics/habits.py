@@ -78,13 +78,32 @@ def drag_speed(mass: Real, dimension: Real, area: Real, density: Real, viscosity
 
 
 @formula
+def crystal_speed(mass: Real, dimension: Real, area: Real, density: Real, viscosity: Real) -> Real:
+    """The speed of an open crystal or a flake: Heymsfield and Westbrook (2010)."""
+    area_ratio = area / (math.pi / 4.0 * dimension * dimension)
+    best = 8.0 * GRAVITY / math.pi * mass / (density * viscosity * viscosity * sqrt(area_ratio))
+    x = 4.0 / (8.0**2 * 0.35**0.5) * sqrt(best)
+    root = x / (sqrt(1.0 + x) + 1.0)
+    return viscosity * (8.0**2 / 4.0) * root * root / dimension
+
+
+@formula
+def solid_sphere_speed(mass: Real, radius: Real, density: Real, viscosity: Real) -> Real:
+    """The speed of the sphere of solid ice with this mass and radius, which no ice exceeds.
+
+    For the smallest spheres the drag law is 18 % above Stokes' law, which then holds.
+    """
+    stokes = mass * GRAVITY / (6.0 * math.pi * density * viscosity * radius)
+    area = math.pi * radius * radius
+    return minimum(drag_speed(mass, 2.0 * radius, area, density, viscosity), stokes)
+
+
+@formula
 def ice_fall_speed(mass: Real, shape: Shape, habit: Habit, density: Real, viscosity: Real) -> Real:
     """[m s-1], in air of the given density and kinematic viscosity."""
     if habit.from_drag:
         area = math.pi * shape.area_radius * shape.area_radius
-        return drag_speed(mass, shape.dimension, area, density, viscosity)
-    power_law = habit.alpha * exp(habit.beta * log(mass)) * sqrt(_SEA_LEVEL_DENSITY / density)
-    # The power law would let small crystals outrun a solid sphere under Stokes' law.
-    return minimum(
-        power_law, mass * GRAVITY / (6.0 * math.pi * density * viscosity * shape.solid_radius)
-    )
+        speed = drag_speed(mass, shape.dimension, area, density, viscosity)
+    else:
+        speed = habit.alpha * exp(habit.beta * log(mass)) * sqrt(_SEA_LEVEL_DENSITY / density)
+    return minimum(speed, solid_sphere_speed(mass, shape.solid_radius, density, viscosity))

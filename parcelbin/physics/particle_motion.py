@@ -3,14 +3,15 @@
 import math
 from typing import NamedTuple
 
-from parcelbin.constants import BOLTZMANN, GRAVITY, SPHERE, WATER_DENSITY
+from parcelbin.constants import BOLTZMANN, GRAVITY, SPHERE, WATER_SPHERE
 from parcelbin.physics.fall_speed import DragTerms, fall_speed
 from parcelbin.physics.thermodynamics import density_if_dry, mean_free_path, viscosity
 from parcelbin.simd.compiler import formula
-from parcelbin.simd.functions import cbrt, exp, log, maximum, polynomial, sqrt, where
+from parcelbin.simd.functions import cbrt, clip, exp, log, maximum, polynomial, sqrt, where
 from parcelbin.simd.lanes import Real
 
 _LARGEST_IN_STOKES_FLOW = 10e-6  # m
+_LOG_LEAST_DAVIES = math.log(0.2)  # about where Beard's fit begins in thin air
 _PACKING = 1.43  # of the spherules of an aggregate
 
 
@@ -53,7 +54,8 @@ def aggregate_radii(
     Neither is below the `radius` of the sphere of its volume with its water.
     """
     count = dry_volume / (SPHERE * spherule * spherule * spherule)
-    outer = spherule * exp(log(_PACKING * maximum(count, 1.0)) / dimension)
+    # The packing sets in between one spherule and two, so that the radius does not jump.
+    outer = spherule * exp(log(clip(count, 1.0, _PACKING) * maximum(count, 1.0)) / dimension)
     outer = where((dimension < 3.0) & (count > 1.0), outer, 0.0)
     inner = outer * polynomial(dimension, (-0.4898, 0.6353, -0.06483))
     return maximum(outer, radius), maximum(inner, radius)
@@ -62,8 +64,7 @@ def aggregate_radii(
 @formula
 def settling_speed(mass: Real, radius: Real, gas: Gas, drag: DragTerms) -> Real:
     """[m s-1]: Stokes' law with slip, and for large particles the drag of Beard (1976)."""
-    weight = mass / (SPHERE * radius * radius * radius) - gas.density
-    weight = maximum(weight / (WATER_DENSITY - gas.density), 1e-6)
+    weight = maximum(mass / (WATER_SPHERE * radius * radius * radius), 1e-6)  # over a drop's
     denser = DragTerms(
         drag.kinematic_viscosity,
         drag.slip_length,
@@ -73,7 +74,9 @@ def settling_speed(mass: Real, radius: Real, gas: Gas, drag: DragTerms) -> Real:
         drag.log_bond,
         drag.log_property,
     )
-    is_large = radius > _LARGEST_IN_STOKES_FLOW
+    # A light particle is still in Stokes flow at sizes at which a drop is not.
+    log_davies = denser.log_davies + 3.0 * log(2.0 * radius)
+    is_large = (radius > _LARGEST_IN_STOKES_FLOW) & (log_davies > _LOG_LEAST_DAVIES)
     return where(is_large, fall_speed(radius, denser), GRAVITY * mass * mobility(radius, gas))
 
 

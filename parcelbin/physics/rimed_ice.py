@@ -2,6 +2,7 @@
 
 Rime first fills the gaps of a crystal, and then makes it a sphere: Morrison and Milbrandt (2015).
 A wet particle lies between the dry one and the drop of its mass: Cholette et al. (2019).
+The equations are in docs/ice.md.
 """
 
 import math
@@ -9,7 +10,14 @@ from typing import NamedTuple
 
 from parcelbin.constants import ICE_DENSITY, MELTING_POINT, SPHERE, WATER_SPHERE
 from parcelbin.physics.fall_speed import DragTerms, fall_speed
-from parcelbin.physics.habits import Habit, drag_speed, ice_fall_speed, shape_of
+from parcelbin.physics.habits import (
+    Habit,
+    crystal_speed,
+    drag_speed,
+    ice_fall_speed,
+    shape_of,
+    solid_sphere_speed,
+)
 from parcelbin.simd.compiler import formula
 from parcelbin.simd.functions import (
     any_lane,
@@ -56,7 +64,8 @@ def makeup_of(water: Real, rime: Real, rime_volume: Real, liquid: Real) -> Makeu
 
 
 @formula
-def _rimed_body(mass: Real, makeup: Makeup, density: Real, viscosity: Real) -> Body:
+def _rimed_body(mass: Real, makeup: Makeup, density: Real, viscosity: Real) -> tuple[Body, Real]:
+    """The dry particle, and how far it falls as graupel does and not as a crystal."""
     unrimed, rime_volume = mass * (1.0 - makeup.rime), mass * makeup.rime_volume
     solid = unrimed * (1.0 / ICE_DENSITY)
     radius = cbrt((solid + rime_volume) * (1.0 / SPHERE))
@@ -66,34 +75,52 @@ def _rimed_body(mass: Real, makeup: Makeup, density: Real, viscosity: Real) -> B
     filling = where(size > 2.0 * radius, minimum(ratio(rime_volume, gaps), 1.0), 1.0)
     disc = math.pi / 4.0 * size * size
     area = minimum(_AREA_FACTOR * exp(_AREA_POWER * log_crystal), disc)
-    area = (1.0 - filling) * area + filling * disc
-    return Body(
+    area = maximum((1.0 - filling) * area + filling * disc, math.pi * radius * radius)
+    # This is the filling, but for the smallest crystals, which have no gaps to fill.
+    as_graupel = minimum(ratio(rime_volume, maximum(gaps, solid)), 1.0)
+    speed = (1.0 - as_graupel) * crystal_speed(mass, size, area, density, viscosity)
+    speed += as_graupel * drag_speed(mass, size, area, density, viscosity)
+    solid_radius = cbrt(mass * (1.0 / (SPHERE * ICE_DENSITY)))
+    body = Body(
         size,
         sqrt(area * (1.0 / math.pi)),
         maximum(size * (0.24 + 0.26 * filling), radius),
-        drag_speed(mass, size, area, density, viscosity),
+        minimum(speed, solid_sphere_speed(mass, solid_radius, density, viscosity)),
         filling,
     )
+    return body, as_graupel
+
+
+@formula
+def melting_progress(liquid: Real) -> Real:
+    """How far a flake with this share of liquid has gone from its dry speed to that of its drop.
+
+    The fit of Frick et al. (2013), Eqs. 14 and 15, to the data of Mitra et al. (1990).
+    """
+    cube = liquid * liquid * liquid
+    return liquid * (0.246 + 0.754 * cube * cube)
 
 
 @formula
 def body_of(mass: Real, makeup: Makeup, habit: Habit, density: Real, air: DragTerms) -> Body:
     """Of one particle, in air of this density."""
     if habit.is_predicted:
-        dry = _rimed_body(mass, makeup, density, air.kinematic_viscosity)
+        dry, as_graupel = _rimed_body(mass, makeup, density, air.kinematic_viscosity)
     else:
         shape = shape_of(mass, habit)
         speed = ice_fall_speed(mass, shape, habit, density, air.kinematic_viscosity)
         dry = Body(shape.dimension, shape.area_radius, shape.capacitance, speed, 0.0 * mass + 1.0)
+        as_graupel = 0.0 * mass + (1.0 if habit.area >= math.pi / 4.0 else 0.0)
     wet = makeup.liquid
     if not any_lane(wet > 0.0):
         return dry
     radius = cbrt(mass * (1.0 / WATER_SPHERE))
+    progress = (1.0 - as_graupel) * melting_progress(wet) + as_graupel * wet
     return Body(
         (1.0 - wet) * dry.dimension + wet * 2.0 * radius,
         (1.0 - wet) * dry.area_radius + wet * radius,
         (1.0 - wet) * dry.capacitance + wet * radius,
-        (1.0 - wet) * dry.speed + wet * fall_speed(radius, air),
+        (1.0 - progress) * dry.speed + progress * fall_speed(radius, air),
         dry.filling,
     )
 

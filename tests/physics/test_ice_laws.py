@@ -115,7 +115,7 @@ def test_the_energy_has_the_three_latent_heats(temperature):
 )
 def test_habits_are_table_1_of_seifert_2014(name, size, speed, area, capacitance):
     """The capacitances are those of a disc, an aggregate (Westbrook et al. 2008) and a sphere."""
-    habit, mass = habits.HABITS[name], np.array([1e-7, 1e-5])
+    habit, mass = habits.HABITS[name], np.array([1e-6, 1e-5])
     shape, dimension = habits.shape_of(mass, habit), size[0] * mass ** size[1]
     assert shape.dimension == approx(dimension)
     assert np.pi * shape.area_radius**2 == approx(area * dimension**2)

@@ -16,8 +16,8 @@ AIR = 1.0591, drag_terms(263.15, 8e4, False)
 @pytest.mark.parametrize(
     ("mass", "rime", "density", "expected"),
     [
-        (1e-7, 0.0, 400, (2.113e-3, 0, 1.229e-6, 1.031)),
-        (1e-7, 0.5, 400, (1.467e-3, 0.0782, 7.028e-7, 1.370)),
+        (1e-7, 0.0, 400, (2.113e-3, 0, 1.229e-6, 0.9303)),
+        (1e-7, 0.5, 400, (1.467e-3, 0.0782, 7.028e-7, 1.277)),
         (1e-7, 0.9, 400, (0.7666e-3, 1, 4.616e-7, 1.544)),
         (4.189e-6, 1.0, 900, (2.071e-3, 1, 3.370e-6, 5.018)),
     ],
@@ -32,6 +32,26 @@ def test_rime_fills_a_crystal_and_then_makes_it_a_sphere(mass, rime, density, ex
 def test_a_particle_that_is_all_liquid_is_a_drop():
     body = rimed_ice.body_of(1e3 * SPHERE * 1e-9, rimed_ice.Makeup(0, 0, 1.0), PREDICTED, *AIR)
     assert body[:4] == approx((2e-3, 1e-3, 1e-3, fall_speed(1e-3, AIR[1]).item()))
+
+
+@pytest.mark.parametrize(
+    ("liquid", "progress"), [(0.25, 0.0615), (0.5, 0.1289), (0.7, 0.2343), (0.9, 0.5820)]
+)
+def test_a_melting_flake_stays_slow_and_graupel_does_not(liquid, progress):
+    """Frick et al. (2013). The size goes in proportion to the liquid for both."""
+
+    def share_of_the_way(habit, rime, trait):
+        dry, wet, drop = (
+            rimed_ice.body_of(1e-6, rimed_ice.Makeup(rime, rime / 400, share), habit, *AIR)[trait]
+            for share in (0.0, liquid, 1.0)
+        )
+        return (wet - dry) / (drop - dry)
+
+    for habit in (PREDICTED, HABITS["snow"]):
+        assert share_of_the_way(habit, 0.0, 3) == approx(progress, abs=1e-4)
+        assert share_of_the_way(habit, 0.0, 0) == approx(liquid)
+    for habit in (PREDICTED, HABITS["graupel"]):
+        assert share_of_the_way(habit, 1.0, 3) == approx(liquid)
 
 
 def fragments(size, rime, energy, celsius):

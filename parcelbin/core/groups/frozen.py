@@ -33,6 +33,7 @@ _PAPERS = dict.fromkeys(HABITS, _SEIFERT) | {
     "sphere": _KHVOROSTYANOV,
     "predicted": (
         *_KHVOROSTYANOV,
+        "Heymsfield and Westbrook (2010)",
         "Morrison and Milbrandt (2015)",
         "Cober and List (1993)",
     ),
