@@ -24,8 +24,9 @@ def _root(rising: Callable[[Array], Array], lowest: Array, highest: Array) -> Ar
 
 
 def _filament_branches(small: Array, large: Array) -> tuple[Array, Array]:
+    """Their Eq. 3.3 has a minus before 0.170, but their Table 1 needs the plus."""
     upper = (
-        (-2.25e4 * (large - 0.403) ** 2 - 37.9) * small**2.5 + 9.67 * (large - 0.170) ** 2 + 4.95
+        (-2.25e4 * (large - 0.403) ** 2 - 37.9) * small**2.5 + 9.67 * (large + 0.170) ** 2 + 4.95
     )
     return 1.02e4 * small**2.83 + 2.0, upper
 

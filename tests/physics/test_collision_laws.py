@@ -79,18 +79,26 @@ def test_straub_efficiency(small, large, expected):
 @pytest.mark.parametrize(
     ("small", "large", "shares", "counts"),
     [
-        (1.0, 3.0, [0.368, 0.539, 0.093], [4.239, 5.293, 3.693]),
-        (1.8, 4.6, [0.180, 0.609, 0.211], [4.237, 10.90, 29.57]),
+        (1.0, 3.0, [0.368, 0.539, 0.093], [6.21, 5.293, 3.693]),
+        (1.8, 4.6, [0.180, 0.609, 0.211], [7.27, 10.90, 29.57]),
     ],
 )
 def test_low_list_fragments(small, large, shares, counts):
     drops = pair(small / 2e3, large / 2e3)
     found = low_list_fragments.kinds_and_counts(drops)
     assert found[0].ravel() == approx(shares, abs=1e-3)
-    assert found[1].ravel() == approx(counts, rel=1e-3)
+    assert found[1].ravel() == approx(counts, abs=0.01)
     assert 1 + low_list_fragments.low_list(drops, EDGES).sum() == approx(
         np.dot(shares, counts), rel=3e-3
     )
+
+
+def test_filaments_have_the_fragments_of_low_and_lists_table_1():
+    """The table is at second hand, from the tests of radarx. Diameters are in cm."""
+    large = np.array([0.18, 0.40, 0.44, 0.18, 0.18, 0.30, 0.36, 0.46, 0.36, 0.46])
+    small = np.array([0.0395, 0.0395, 0.0395, 0.0715, 0.1, 0.1, 0.1, 0.1, 0.18, 0.18])
+    counts = low_list_fragments.kinds_and_counts(pair(small / 200, large / 200))[1][0]
+    assert counts == approx([3.08, 3.08, 3.08, 4.55, 2.48, 6.21, 7.41, 8.44, 6.57, 7.27], abs=0.02)
 
 
 def test_straub_fragments_have_the_sizes_of_his_three_ranges():
