@@ -13,7 +13,8 @@ from validation.moving_sections import BALL, kelvin_length, saturation_pressure,
 
 GASES = ("so2", "h2o2", "o3", "nh3", "hno3", "co2")
 MOLAR = np.array([0.064, 0.034, 0.048, 0.017, 0.063, 0.044])
-DIFFUSIVITY = 1e-5 * np.array([1.089, 1.53, 1.444, 1.978, 1.14, 1.381])
+DIFFUSIVITY = 1e-5 * np.array([1.089, 1.53, 1.444, 1.978, 1.14, 1.381])  # at 1 atm and these K:
+MEASURED_AT = np.array([273.15, 298.15, 273.15, 273.15, 298.15, 273.15])
 STICKING = np.array([0.035, 0.018, 5.3e-4, 0.05, 0.05, 0.05])
 HENRY = np.array([[1.23, 7.45e4, 1.13e-2, 62, 2.1e5, 3.4e-2], [3150, 7300, 2540, 4110, 0, 2440]])
 # Of SO2, HSO3-, HSO4-, CO2, HCO3-, NH3 and HNO3; then ozone with HSO3- and SO3--, and peroxide.
@@ -64,6 +65,7 @@ def tendencies(_, y, number, salt, ammonium, all_water, updraft):
     continuum += by_heat / (1e-3 * (4.39 + 0.071 * t))
     kinetic = by_vapour * np.sqrt(2 * np.pi / (461.5 * t))
     kinetic += by_heat * np.sqrt(2 * np.pi * 287.05 * t) / (p * 1005)
+    diffusivity = DIFFUSIVITY * (t / MEASURED_AT) ** 1.81 * 101325 / p
     condensing, thermal = 0.0, np.sqrt(8 * 8.31446 * t / (np.pi * MOLAR))
     for i in range(number.size):
         water, moles = np.exp(sections[i, 0]), sections[i, 1:] * salt[i]
@@ -85,7 +87,7 @@ def tendencies(_, y, number, salt, ammonium, all_water, updraft):
                 4
                 * np.pi
                 * radius**2
-                / (radius / DIFFUSIVITY[gas] + 4 / (STICKING[gas] * thermal[gas]))
+                / (radius / diffusivity[gas] + 4 / (STICKING[gas] * thermal[gas]))
             )
             flow *= excess * (1.0 if gas in (3, 4) else dilute)
             rates[i, 1 + gas], change[2 + gas] = flow / salt[i], change[2 + gas] - number[i] * flow

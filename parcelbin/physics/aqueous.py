@@ -7,9 +7,10 @@ coefficients are one.
 import math
 from typing import NamedTuple
 
+from parcelbin.constants import STANDARD_PRESSURE
 from parcelbin.physics.substances import Substance
 from parcelbin.simd.compiler import formula
-from parcelbin.simd.functions import exp, sqrt, where
+from parcelbin.simd.functions import exp, log, sqrt, where
 from parcelbin.simd.lanes import Real
 
 GASES = ("so2", "h2o2", "o3", "nh3", "hno3", "co2")
@@ -19,7 +20,9 @@ AIR_MOLAR_MASS = 0.028965
 MOST_CONCENTRATED = (
     0.02  # mol per litre of salts and acids, above which activity coefficients matter
 )
-_DIFFUSIVITIES = (1.089e-5, 1.53e-5, 1.444e-5, 1.978e-5, 1.14e-5, 1.381e-5)  # m2 s-1
+# m2 s-1 at 1 atm and the temperatures below: Massman (1998), and estimates for H2O2 and HNO3.
+_DIFFUSIVITIES = (1.089e-5, 1.53e-5, 1.444e-5, 1.978e-5, 1.14e-5, 1.381e-5)
+_OF_DIFFUSIVITIES = (273.15, 298.15, 273.15, 273.15, 298.15, 273.15)
 _ACCOMMODATIONS = (0.035, 0.018, 5.3e-4, 0.05, 0.05, 0.05)
 _WATER_PRODUCT = 1e-14
 
@@ -137,10 +140,20 @@ def acidity(totals: Real, c: Constants, alkalinity: Real = 0.0) -> Real:
 
 
 @formula
-def transfer_rate(gas: int, radius: Real, temperature: Real) -> Real:
-    """Between gas and drop [s-1]: Schwartz (1986)."""
+def gas_diffusivity(gas: int, temperature: Real, pressure: Real) -> Real:
+    """The diffusivity in air [m2 s-1], which varies as in Massman (1998)."""
+    warmth = exp(1.81 * log(temperature / _OF_DIFFUSIVITIES[gas]))
+    return _DIFFUSIVITIES[gas] * STANDARD_PRESSURE * warmth / pressure
+
+
+@formula
+def transfer_rate(gas: int, radius: Real, temperature: Real, diffusivity: Real) -> Real:
+    """The rate between gas and drop [s-1]: Schwartz (1986).
+
+    For a falling drop, the `diffusivity` includes the factor of its ventilation.
+    """
     speed = sqrt(8.0 * 8.31446 / (math.pi * MOLAR_MASSES[gas]) * temperature)
-    return 3.0 / (radius * (radius / _DIFFUSIVITIES[gas] + 4.0 / (_ACCOMMODATIONS[gas] * speed)))
+    return 3.0 / (radius * (radius / diffusivity + 4.0 / (_ACCOMMODATIONS[gas] * speed)))
 
 
 @formula

@@ -79,28 +79,32 @@ def test_charge_balance(dissolved, ph):
 
 
 def test_transfer_rate():
-    assert aqueous.transfer_rate(SO2, np.array([1e-6, 1e-5]), 298.15) == approx(
+    assert aqueous.transfer_rate(SO2, np.array([1e-6, 1e-5]), 298.15, 1.089e-5) == approx(
         [6.583e6, 2.340e5], rel=3e-4
     )
 
 
 @pytest.mark.parametrize(
-    ("gas", "molar_mass", "diffusivity", "accommodation"),
+    ("gas", "molar_mass", "diffusivity", "temperature", "accommodation"),
     [
-        (H2O2, 0.034, 1.53e-5, 0.018),
-        (O3, 0.048, 1.444e-5, 5.3e-4),
-        (NH3, 0.017, 1.978e-5, 0.05),
-        (HNO3, 0.063, 1.14e-5, 0.05),
-        (CO2, 0.044, 1.381e-5, 0.05),
+        (H2O2, 0.034, 1.53e-5, 298.15, 0.018),
+        (O3, 0.048, 1.444e-5, 273.15, 5.3e-4),
+        (NH3, 0.017, 1.978e-5, 273.15, 0.05),
+        (HNO3, 0.063, 1.14e-5, 298.15, 0.05),
+        (CO2, 0.044, 1.381e-5, 273.15, 0.05),
     ],
 )
 def test_transfer_has_the_limits_of_diffusion_and_of_kinetic_theory(
-    gas, molar_mass, diffusivity, accommodation
+    gas, molar_mass, diffusivity, temperature, accommodation
 ):
     """Kreidenweis et al. (2003) and Massman (1998); two diffusivities are the manual's own."""
     speed = np.sqrt(8 * 8.31446 * 280 / (np.pi * molar_mass))
-    assert aqueous.transfer_rate(gas, 1e3, 280) == approx(3 * diffusivity / 1e6)
-    assert aqueous.transfer_rate(gas, 1e-13, 280) == approx(0.75 * accommodation * speed / 1e-13)
+    aloft = aqueous.gas_diffusivity(gas, 0.9 * temperature, 101325 / 2)
+    assert aloft == approx(2 * 0.9**1.81 * diffusivity)
+    assert aqueous.transfer_rate(gas, 1e3, 280, diffusivity) == approx(3 * diffusivity / 1e6)
+    assert aqueous.transfer_rate(gas, 1e-13, 280, diffusivity) == approx(
+        0.75 * accommodation * speed / 1e-13
+    )
 
 
 def test_a_gas_is_twice_as_soluble_where_half_of_it_is_ions():

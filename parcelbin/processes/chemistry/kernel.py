@@ -23,6 +23,8 @@ from parcelbin.physics.aqueous import (
     SULFATE,
     Constants,
 )
+from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
+from parcelbin.physics.growth import ventilation
 from parcelbin.physics.substances import Substance, usual_name
 from parcelbin.simd.compiler import entry_point, inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, maximum, minimum, ratio, sqrt, where
@@ -79,6 +81,7 @@ class _Cells(NamedTuple):
     gas: Array
     reacted: Array
     temperature: Array
+    pressure: Array
     density: Array
 
 
@@ -91,6 +94,8 @@ class _Workspace(NamedTuple):
     bins: LaneArray  # (bin, column); the water is in litres, and zero where the bin takes no part
     gas: LaneArray  # (now or at the end, gas)
     reacted: LaneArray  # (component), kg kg-1
+    diffusivity: LaneArray  # (gas), m2 s-1
+    schmidt_root: LaneArray  # (gas): the cube root of its Schmidt number
 
 
 class Chemistry:
@@ -98,7 +103,7 @@ class Chemistry:
         self._rules, self._threads = (Solutes.among(components), in_haze), threads
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        arrays = state.gas, state.reacted_mass, state.temperature
+        arrays = state.gas, state.reacted_mass, state.temperature, state.pressure
         drops = particle_bins(state), cohort_bins(state), aerosol_bins(state)
         cells = _Cells(*drops, *map(by_cell, (*arrays, state.dry_air_density)))
         tiles = all_tiles(state.temperature.size)
@@ -108,7 +113,12 @@ class Chemistry:
 
 @routine
 def _fill_transfer_terms(
-    work: _Workspace, solutes: Solutes, temperature: Lanes, density: Lanes, step: float
+    work: _Workspace,
+    solutes: Solutes,
+    temperature: Lanes,
+    density: Lanes,
+    drag: DragTerms,
+    step: float,
 ) -> None:
     drops, species = work.drops, work.species
     first, salts = 1 + solutes.first_dissolved, solutes.salts
@@ -127,10 +137,15 @@ def _fill_transfer_terms(
         row, mass = work.bins[k], total_mass(drops, k, work.layout)
         row[_WATER], row[_SALT_AMMONIA], row[_ALKALINITY] = water, ammonium, alkalinity
         row[_DILUTE_TIME] = where(dilute, step, 0.0)
+        if not any_lane(water > 0.0):
+            continue
         radius = maximum(cbrt(ratio(mass, drops[k, 0] * WATER_SPHERE)), 1e-9)
-        for s in range(N_GASES if any_lane(water > 0.0) else 0):
+        reynolds_root = sqrt(2.0 * radius * fall_speed(radius, drag) / drag.kinematic_viscosity)
+        for s in range(N_GASES):
             time = broadcast(step) if s in (NH3, HNO3) else row[_DILUTE_TIME]
-            transfer = time * aqueous.transfer_rate(s, radius, temperature) * ratio(mass, water)
+            diffusivity = work.diffusivity[s] * ventilation(work.schmidt_root[s] * reynolds_root)
+            rate = aqueous.transfer_rate(s, radius, temperature, diffusivity)
+            transfer = time * rate * ratio(mass, water)
             species[_TRANSFER, k, s] = transfer
             species[_INTAKE, k, s] = transfer * water * density * (1.0 / WATER_DENSITY)
             species[_REACTION, k, s], species[_AT_END, k, s] = 0.0, totals[s]
@@ -246,6 +261,8 @@ def _react(
         lane_zeros((n_bins, 6)),
         lane_zeros((2, N_GASES)),
         lane_zeros((n_components,)),
+        lane_zeros((N_GASES,)),
+        lane_zeros((N_GASES,)),
     )
     n_steps = int(np.ceil(dt / _LONGEST_STEP))
     while True:
@@ -257,10 +274,16 @@ def _react(
         load_category(state.cohorts, 0, cells, work.drops[on_grid:])
         load_category(state.aerosol, 0, cells, work.drops[first_haze:])
         temperature, density = load(state.temperature, cells), load(state.density, cells)
-        constants = aqueous.constants_at(temperature)
+        pressure = load(state.pressure, cells)
+        constants, drag = (
+            aqueous.constants_at(temperature),
+            drag_terms(temperature, pressure, False),
+        )
         for component in range(n_components):
             work.reacted[component] = load(state.reacted[component], cells)
         for s in range(N_GASES):
+            work.diffusivity[s] = aqueous.gas_diffusivity(s, temperature, pressure)
+            work.schmidt_root[s] = cbrt(drag.kinematic_viscosity / work.diffusivity[s])
             gas = load(state.gas[s], cells)
             # Haze is too salty to hold the other gases.
             for k in range(n_bins if s in (NH3, HNO3) else first_haze, n_bins):
@@ -269,7 +292,7 @@ def _react(
             work.gas[0, s] = work.gas[1, s] = gas * (1.0 / MOLAR_MASSES[s])
 
         for _ in range(n_steps):
-            _fill_transfer_terms(work, solutes, temperature, density, dt / n_steps)
+            _fill_transfer_terms(work, solutes, temperature, density, drag, dt / n_steps)
             for _ in range(_PASSES):
                 for k in range(n_bins):
                     if any_lane(work.bins[k, _WATER] > 0.0):
