@@ -8,6 +8,7 @@ from parcelbin.constants import (
     MELTING_POINT,
     SPHERE,
     WATER_HEAT_CAPACITY,
+    WATER_SPHERE,
 )
 from parcelbin.physics.thermodynamics import surface_tension
 from parcelbin.simd.compiler import formula
@@ -16,6 +17,8 @@ from parcelbin.simd.lanes import Real
 
 SMALL_FRAGMENT_MASS = SPHERE * ICE_DENSITY * 5e-6**3  # kg, from a drop
 BIG_FRAGMENT_SHARE = 0.4  # of the drop's mass
+# kg. The rime of droplets under 24 um in diameter does not splinter: Mossop and Hallett (1974).
+LIGHTEST_SPLINTERING = WATER_SPHERE * 12e-6**3
 _SUBLIMATION_CORRECTION = 3.5e-3  # psi
 _LN10 = math.log(10.0)
 

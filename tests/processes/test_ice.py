@@ -111,7 +111,7 @@ def test_ice_grows_at_the_expense_of_the_drops(dt):
     assert end.aerosol_number.sum().item() == approx(result.droplet_number[0].item(), rel=1e-9)
 
 
-@pytest.mark.parametrize("radius", [1e-4, 5e-4])
+@pytest.mark.parametrize("radius", [2e-4, 5e-4])
 @ONE_SIZE
 def test_graupel_gains_what_the_capacitance_formula_gives(box, radius):
     """Pruppacher and Klett (1997), chapter 13, at -15 C, 800 hPa and water saturation."""
@@ -212,10 +212,15 @@ def test_melting_ends_at_the_melting_point_or_with_the_ice(box):
     assert box(283.15, 600, narrow("graupel", 100, 5e-4) + "&melting /").graupel_water[-1] < 1e-12
 
 
-@pytest.mark.parametrize(("temperature", "per_kilogram"), [(268.15, 3.5e8), (263.15, 0.0)])
+@pytest.mark.parametrize("habits", ["&ice /", "&ice habit = 'snow' /"])
+@pytest.mark.parametrize(
+    ("temperature", "radius", "per_kilogram"),
+    [(268.15, 15e-6, 3.5e8), (263.15, 15e-6, 0.0), (268.15, 9e-6, 0.0)],
+)
 @ONE_SIZE
-def test_riming_makes_splinters_near_minus_5(box, temperature, per_kilogram):
-    groups = narrow("liquid", 1e7, 1e-5) + narrow("graupel", 100, 5e-4) + "&coagulation /"
+def test_large_droplets_make_splinters_near_minus_5(box, habits, temperature, radius, per_kilogram):
+    graupel = narrow("graupel", 100, 5e-4, FIXED if "snow" in habits else "")
+    groups = narrow("liquid", 1e6, radius) + graupel + habits + "&coagulation /"
     result = box(temperature, 5, groups + "&freezing immersion = F, splintering = T /")
     rime = -result.liquid_water.diff("time").item()
     assert rime > 0.0

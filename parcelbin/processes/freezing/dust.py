@@ -10,20 +10,22 @@ from typing import NamedTuple
 from parcelbin.constants import MELTING_POINT, TRACE_NUMBER, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.state import Air
-from parcelbin.physics.koehler import water_activity
+from parcelbin.numerics.wet_ice import load_air
+from parcelbin.physics.drop_temperature import HeatBalance, heat_balance
 from parcelbin.physics.nucleation import abifm_rate, chance, niemand_sites
 from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
 from parcelbin.processes.freezing.frozen_drops import (
     DropRules,
     Particles,
+    drop_activity,
     freeze_chosen,
     new_particles,
-    solute_affinity,
+    own_temperature,
 )
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, maximum, minimum, ratio, where
-from parcelbin.simd.lanes import LaneArray, Lanes
-from parcelbin.simd.tiles import Bins, load, load_amounts, next_tile, store_amounts, tile_amounts
+from parcelbin.simd.lanes import LaneArray
+from parcelbin.simd.tiles import Bins, load_amounts, next_tile, store_amounts, tile_amounts
 
 _GRAINS, _SURFACE, _TRIED = range(3)
 
@@ -39,32 +41,36 @@ class DustRules(NamedTuple):
 def _freeze_on_dust(
     drops: LaneArray,
     particles: Particles,
-    temperature: Lanes,
+    air: HeatBalance,
+    is_haze: bool,
     dust: DustRules,
     rules: DropRules,
     dt: float,
 ) -> None:
-    sites = niemand_sites(temperature)
-    ice_activity = 1.0 / saturation_ratio_of_water_to_ice(temperature)
+    """Haze is in equilibrium with the air, and so has its temperature."""
     for k in range(drops.shape[0]):
         fields, grains = drops[k], drops[k, dust.first_field :]
         holders = minimum(fields[0], grains[_GRAINS])
-        is_due = (holders > TRACE_NUMBER) & (fields[1] > 0.0) & (temperature < MELTING_POINT)
+        is_due = (holders > TRACE_NUMBER) & (fields[1] > 0.0)
         if not any_lane(is_due):
             continue
+        temperature = air.temperature if is_haze else own_temperature(fields, air, rules)
+        is_due = is_due & (temperature < MELTING_POINT)
         if dust.is_singular:
+            sites = niemand_sites(temperature)
             events = where(is_due, maximum(sites * grains[_SURFACE] - grains[_TRIED], 0.0), 0.0)
             grains[_TRIED] += events
         else:
-            activity = water_activity(fields[1], solute_affinity(fields, rules))
-            events = abifm_rate(activity - ice_activity, dust.fit) * grains[_SURFACE] * dt
+            ice_activity = 1.0 / saturation_ratio_of_water_to_ice(temperature)
+            excess = drop_activity(fields, rules) - ice_activity
+            events = abifm_rate(excess, dust.fit) * grains[_SURFACE] * dt
         of_grains = where(is_due, chance(ratio(events, holders)), 0.0)
         of_drops = of_grains * minimum(ratio(holders, fields[0]), 1.0)
         if any_lane(of_grains > 0.0):
             for field in range(particles.layout.first_part):
                 share = of_grains if dust.belongs_to_grain[field] else of_drops
                 particles.freezing[field] = share * fields[field]
-            freeze_chosen(fields, particles, temperature, rules)
+            freeze_chosen(fields, particles, air.temperature, rules)
 
 
 @entry_point
@@ -85,11 +91,12 @@ def freeze_on_dust(
         if tile >= tiles.shape[0]:
             return
         cells = tiles[tile]
-        temperature = load(state.temperature, cells)
+        temperature, pressure, vapour = load_air(state, cells)
+        air = heat_balance(temperature, pressure, vapour)
         load_amounts(bins, cells, particles.amounts)
-        _freeze_on_dust(particles.amounts[LIQUID], particles, temperature, dust, rules, dt)
+        _freeze_on_dust(particles.amounts[LIQUID], particles, air, False, dust, rules, dt)
         for at in range(2):
             load_amounts(others[at], cells, further[at])
-            _freeze_on_dust(further[at][0], particles, temperature, dust, rules, dt)
+            _freeze_on_dust(further[at][0], particles, air, at == 1, dust, rules, dt)
             store_amounts(others[at], cells, further[at])
         store_amounts(bins, cells, particles.amounts)

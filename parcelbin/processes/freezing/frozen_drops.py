@@ -7,19 +7,22 @@ from parcelbin.core.categories import GRAUPEL, ICE, RIME, RIME_VOLUME
 from parcelbin.numerics.cohorts import bin_of, mean_mass
 from parcelbin.numerics.frozen import has_parts, place
 from parcelbin.numerics.shattering import shatter
+from parcelbin.physics.drop_temperature import HeatBalance, drop_temperature
+from parcelbin.physics.koehler import water_activity
 from parcelbin.physics.rimed_ice import DENSEST_RIME
 from parcelbin.simd.compiler import allocator, routine
-from parcelbin.simd.functions import any_lane, where
+from parcelbin.simd.functions import any_lane, cbrt, maximum, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import Bins, FieldLayout, field_layout, tile_amounts
 
-# kg. Up to here the law of unrimed crystals gives a solid sphere too, so a droplet needs no rime.
+# kg. Up to here the law of unrimed crystals gives nearly a sphere, so a droplet needs no rime.
 _HEAVIEST_DROPLET = WATER_SPHERE * 40e-6**3
 
 
 class DropRules(NamedTuple):
     first_graupel_bin: int  # drops from here on freeze to graupel
     shatters: bool
+    evaporate: bool  # and so have a temperature of their own
     affinity: Array  # (component), per kg
     mass_edges: Array
 
@@ -39,11 +42,21 @@ def new_particles(bins: Bins) -> Particles:
 
 
 @routine
-def solute_affinity(drop: LaneArray, rules: DropRules) -> Lanes:
+def drop_activity(drop: LaneArray, rules: DropRules) -> Lanes:
+    """The activity of the water in one bin's drops."""
     affinity = 0.0 * drop[0]
     for component in range(1, rules.affinity.size):
         affinity += drop[1 + component] * rules.affinity[component]
-    return affinity
+    return water_activity(drop[1], affinity)
+
+
+@routine
+def own_temperature(drop: LaneArray, air: HeatBalance, rules: DropRules) -> Lanes:
+    """The temperature [K] of one bin's drops."""
+    if not rules.evaporate:
+        return air.temperature
+    mass = maximum(mean_mass(drop, 1 + rules.affinity.size), 1e-24)
+    return drop_temperature(cbrt(mass * (1.0 / WATER_SPHERE)), drop_activity(drop, rules), air)
 
 
 @routine

@@ -7,16 +7,17 @@ from parcelbin.core.categories import LIQUID
 from parcelbin.core.state import Air
 from parcelbin.numerics.frozen import frozen_water
 from parcelbin.numerics.wet_ice import load_air
+from parcelbin.physics.drop_temperature import HeatBalance, heat_balance
 from parcelbin.physics.energy import Water, temperature_after
-from parcelbin.physics.koehler import water_activity
 from parcelbin.physics.nucleation import chance, homogeneous_rate, immersion_rate
 from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
 from parcelbin.processes.freezing.frozen_drops import (
     DropRules,
     Particles,
+    drop_activity,
     freeze_share,
     new_particles,
-    solute_affinity,
+    own_temperature,
 )
 from parcelbin.simd.compiler import entry_point, inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, minimum, ratio, where
@@ -32,6 +33,7 @@ from parcelbin.simd.tiles import (
     tile_amounts,
 )
 
+WARMEST_HOMOGENEOUS = 244.0  # K, above which the rate of Koop et al. is zero
 _LARGEST_WARMING = 0.05  # K in a sub-step, either way
 _MOST_SUBSTEPS = 100.0
 
@@ -50,17 +52,18 @@ def steps_per_second(speed: Lanes, reach: Lanes, dt: float) -> Lanes:
 
 @routine
 def _fill_rates(
-    drops: LaneArray, temperature: Lanes, laws: Laws, rules: DropRules, rates: LaneArray
+    drops: LaneArray, air: HeatBalance, laws: Laws, rules: DropRules, rates: LaneArray
 ) -> None:
     """The chance per second that a drop freezes."""
-    immersion = immersion_rate(temperature) if laws.immersion else broadcast(0.0)
-    ice_activity = 1.0 / saturation_ratio_of_water_to_ice(temperature)
-    freezes_alone = laws.homogeneous and any_lane(ice_activity < 0.75)
     for k in range(drops.shape[0]):
-        water, per_volume = ratio(drops[k, 1], drops[k, 0]), immersion
-        if freezes_alone and any_lane(water > 0.0):
-            activity = water_activity(drops[k, 1], solute_affinity(drops[k], rules))
-            per_volume += homogeneous_rate(activity - ice_activity)
+        water, rates[k] = ratio(drops[k, 1], drops[k, 0]), 0.0
+        if not any_lane(water > 0.0):
+            continue
+        temperature = own_temperature(drops[k], air, rules)
+        per_volume = immersion_rate(temperature) if laws.immersion else broadcast(0.0)
+        if laws.homogeneous and any_lane(temperature < WARMEST_HOMOGENEOUS):
+            ice_activity = 1.0 / saturation_ratio_of_water_to_ice(temperature)
+            per_volume += homogeneous_rate(drop_activity(drops[k], rules) - ice_activity)
         rates[k] = per_volume * water * (1.0 / WATER_DENSITY)
 
 
@@ -81,8 +84,9 @@ def _freeze(
     kinds, temperature, remaining = (amounts[LIQUID], cohorts), air.temperature, broadcast(dt)
     while any_lane(remaining > 0.0):
         speed, reach = 0.0, 0.0
+        balance = heat_balance(temperature, air.pressure, air.vapour)
         for at in range(2):
-            _fill_rates(kinds[at], temperature, laws, rules, rates[at])
+            _fill_rates(kinds[at], balance, laws, rules, rates[at])
             for k in range(rates[at].size):
                 speed += rates[at][k] * kinds[at][k, 1]
                 reach += minimum(rates[at][k] * remaining, 1.0) * kinds[at][k, 1]

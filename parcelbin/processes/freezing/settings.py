@@ -73,9 +73,9 @@ class Freezing(Settings):
     )
     splintering: bool = key(
         False,
-        "Riming makes new crystals: Hallett and Mossop (1974)",
+        "The rime of droplets over 24 um across makes new crystals: Hallett and Mossop (1974)",
         when=with_group("coagulation"),
-        papers={True: ("Hallett and Mossop (1974)",)},
+        papers={True: ("Hallett and Mossop (1974)", "Mossop and Hallett (1974)")},
     )
     ice_breakup: bool = key(
         False,
@@ -158,7 +158,7 @@ class Melting(Settings):
         "A particle keeps or sheds its meltwater. Otherwise a share of each bin melts whole, as in "
         "a host's plain state",
         when=Condition("with fixed habits", lambda case, _: not predicts_habit(case)),
-        papers={True: ("Rasmussen and Heymsfield (1987)",)},
+        papers={True: ("Rasmussen and Heymsfield (1987)", "Frick et al. (2013)")},
     )
 
     def as_in_a_host(self) -> Self:

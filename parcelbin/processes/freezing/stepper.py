@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from parcelbin.constants import MELTING_POINT, WATER_DENSITY
+from parcelbin.constants import MELTING_POINT, WATER_DENSITY, Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE, LIQUID_PART
 from parcelbin.core.groups.frozen import first_graupel_bin, new_crystal
@@ -20,6 +20,7 @@ from parcelbin.core.state import (
     without_bins,
 )
 from parcelbin.numerics.water import cell_water, release_heat
+from parcelbin.physics.drop_temperature import heat_balance, wet_bulb_temperature
 from parcelbin.physics.habits import habits_for
 from parcelbin.physics.nucleation import ABIFM_FITS
 from parcelbin.processes.freezing import dust, grains, kernel, melting, nuclei
@@ -29,7 +30,6 @@ from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import form_tiles
 
 _COARSE_RADIUS = 0.25e-6  # m, above which DeMott et al. count particles
-_WARMEST_HOMOGENEOUS = 244.0  # K, above which the rate of Koop et al. is zero
 
 
 def _coarse_particles(case: Case) -> float:
@@ -51,7 +51,8 @@ def _dust_rules(case: Case, settings: Freezing) -> dust.DustRules:
 def drop_rules(case: Case) -> DropRules:
     shatters = "freezing" in case.groups and case.groups["freezing"].drop_shattering
     affinity = np.array([WATER_DENSITY * one.kappa / one.density for one in case.components])
-    return DropRules(first_graupel_bin(case), shatters, affinity, case.grid.mass_edges)
+    evaporate = "condensation" in case.groups
+    return DropRules(first_graupel_bin(case), shatters, evaporate, affinity, case.grid.mass_edges)
 
 
 class FreezingAndMelting:
@@ -79,11 +80,18 @@ class FreezingAndMelting:
         tiles = form_tiles(np.flatnonzero(cells))
         share_tiles(function, len(tiles), self._threads, tiles, *arguments)
 
+    def _coldest(self, air: Air) -> Array:
+        """The temperature [K] of the coldest drops that each cell could have."""
+        if not self._drops.evaporate:
+            return air.temperature
+        return np.minimum(air.temperature, wet_bulb_temperature(heat_balance(*air)))
+
     def _nucleate(self, state: State, air: Air, dt: float) -> None:
         bins, cohorts, used = particle_bins(state), cohort_bins(state), by_cell(state.used_nuclei)
         cold = air.temperature < MELTING_POINT
         if self._dust:
             haze = without_bins(cohorts) if self._dust.is_singular else aerosol_bins(state)
+            cold = self._coldest(air) < MELTING_POINT
             self._run(
                 dust.freeze_on_dust, cold, bins, (cohorts, haze), air, self._dust, self._drops, dt
             )
@@ -105,9 +113,8 @@ class FreezingAndMelting:
             if heating:
                 release_heat(state, had)
         if any(self._laws):
-            cold = air.temperature < (
-                MELTING_POINT if self._laws.immersion else _WARMEST_HOMOGENEOUS
-            )
+            warmest = MELTING_POINT if self._laws.immersion else kernel.WARMEST_HOMOGENEOUS
+            cold = self._coldest(air) < warmest
             arguments = bins, cohort_bins(state), air, had.total, self._laws, self._drops, heating
             self._run(kernel.freeze_drops, cold, *arguments, dt)
         rules = self._melting[state.has_parts]

@@ -13,7 +13,6 @@ from parcelbin.constants import (
     VAPOUR_GAS_CONSTANT,
     WATER_DENSITY,
     WATER_SPHERE,
-    Array,
     Indices,
 )
 from parcelbin.core.categories import ICE, LIQUID
@@ -22,20 +21,23 @@ from parcelbin.numerics.aerosol_traits import set_diffuser
 from parcelbin.numerics.cohorts import mean_mass
 from parcelbin.numerics.frozen import bin_body
 from parcelbin.physics import capture, thermodynamics
+from parcelbin.physics.drop_temperature import HeatBalance, heat_balance
 from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
 from parcelbin.physics.growth import Resistance, continuum_resistance, resistance
 from parcelbin.physics.habits import Habits
 from parcelbin.physics.ice import MELTING_VAPOUR_DENSITY, ice_ventilation
-from parcelbin.physics.koehler import curvature_factor, kelvin_length, water_activity
+from parcelbin.physics.koehler import curvature_factor, kelvin_length
 from parcelbin.physics.particle_motion import Gas, convection_factor, gas_of, mobility
+from parcelbin.processes.freezing.frozen_drops import DropRules, drop_activity, own_temperature
+from parcelbin.processes.scavenging.contact import contact_sites
 from parcelbin.simd.compiler import inline, routine
-from parcelbin.simd.functions import any_lane, broadcast, cbrt, maximum, ratio, sqrt, where
+from parcelbin.simd.functions import any_lane, cbrt, maximum, ratio, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes
 from parcelbin.simd.tiles import FieldLayout, total_mass
 
 # After the four traits of a `Diffuser`. The drifts are kernels, but for a factor of the particle.
 COUNT, SPEED, _BOUNDARY_LAYER, CRITICAL_STOKES, CONVECTION = range(4, 9)
-HEAT_DRIFT, VAPOUR_DRIFT, CHARGE, WEIGHT, N_TRAITS = range(9, 14)
+HEAT_DRIFT, VAPOUR_DRIFT, CHARGE, WEIGHT, SITES, N_TRAITS = range(9, 15)
 _LEAST_EXTENT = 1e-7  # m kg-1 of all radii together, which collect under 1e-9 s-1
 
 
@@ -43,7 +45,9 @@ class CollectorRules(NamedTuple):
     groups: Indices  # (group, 3): its category, its first row, and the end of its rows
     habits: Habits
     fixed_speeds: bool
-    affinity: Array  # (component), per kg
+    drops: DropRules
+    freezes: bool  # a drop that dust touches
+    has_immersion: bool  # on the same dust
     accommodation: tuple[float, float]  # of vapour and of heat
     has_phoresis: bool
     charge_per_area: float  # C m-2, of the squared diameter
@@ -55,6 +59,7 @@ class Surroundings(NamedTuple):
     gas: Gas
     drag: DragTerms
     resistance: Resistance
+    balance: HeatBalance
     humidity: Lanes
     over_ice: Lanes  # the humidity over a frozen surface
 
@@ -70,6 +75,7 @@ def surroundings(air: Air, rules: CollectorRules) -> Surroundings:
         gas_of(temperature, pressure),
         drag_terms(temperature, pressure, rules.fixed_speeds),
         resistance(temperature, pressure, rules.accommodation[0], rules.accommodation[1]),
+        heat_balance(temperature, pressure, air.vapour),
         1.0 + thermodynamics.supersaturation(temperature, pressure, air.vapour),
         where(temperature < MELTING_POINT, dry, wet) / saturation,
     )
@@ -92,10 +98,8 @@ def _drop_exchange(
     sums: LaneArray, radius: Lanes, reynolds: Lanes, around: Surroundings, rules: CollectorRules
 ) -> tuple[Lanes, Lanes]:
     """The vapour [kg s-1] that one drop takes up, and the heat [W] that it gives off."""
-    affinity, temperature = broadcast(0.0), around.air.temperature
-    for component in range(1, rules.affinity.size):
-        affinity += sums[1 + component] * rules.affinity[component]
-    at_surface = water_activity(sums[1], affinity) * curvature_factor(
+    temperature = around.air.temperature
+    at_surface = drop_activity(sums, rules.drops) * curvature_factor(
         radius, kelvin_length(temperature)
     )
     slowness = (
@@ -141,7 +145,7 @@ def describe_group(
     """Fill `row[trait]` from `members[bin, field]`, and say whether the group collects anything."""
     for field in range(sums.size):
         sums[field] = 0.0
-    row[WEIGHT] = row[COUNT] = 0.0
+    row[WEIGHT] = row[COUNT] = row[SITES] = 0.0
     for k in range(members.shape[0]):
         occupied = members[k, 0] > TRACE_NUMBER
         if any_lane(occupied):
@@ -158,6 +162,9 @@ def describe_group(
         radius = cbrt(mass * (1.0 / WATER_SPHERE))
         speed = fall_speed(radius, around.drag)
         gain, heat = _drop_exchange(sums, radius, 2.0 * radius * speed / viscosity, around, rules)
+        if rules.freezes:
+            temperature = own_temperature(sums, around.balance, rules.drops)
+            row[SITES] = contact_sites(temperature, rules.has_immersion)
     else:
         body = bin_body(sums, layout, rules.habits[category - ICE], around.gas.density, around.drag)
         radius, speed = body.area_radius, body.speed

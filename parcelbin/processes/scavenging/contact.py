@@ -4,17 +4,22 @@ from parcelbin.constants import Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.physics.nucleation import chance, niemand_sites
 from parcelbin.processes.freezing.frozen_drops import DropRules, freeze_share, new_particles
-from parcelbin.simd.compiler import entry_point
+from parcelbin.simd.compiler import entry_point, formula
 from parcelbin.simd.functions import ratio
+from parcelbin.simd.lanes import Real
 from parcelbin.simd.tiles import Bins, load, load_amounts, next_tile, store_amounts, tile_amounts
 
 # K. A grain freezes a drop this much sooner at its surface than inside: Shaw et al. (2005).
 _HEAD_START = 4.5
 
 
-def contact_sites(temperature: Array, has_immersion: bool) -> Array:
-    """Per m2 of dust. Those that act inside the drop too are left to any scheme for that."""
-    sites: Array = niemand_sites(temperature - _HEAD_START)
+@formula
+def contact_sites(temperature: Real, has_immersion: bool) -> Real:
+    """The sites on a m2 of dust that freeze a drop of this temperature [K] on contact.
+
+    Those that act inside the drop too are left to any scheme for that.
+    """
+    sites = niemand_sites(temperature - _HEAD_START)
     return sites - niemand_sites(temperature) if has_immersion else sites
 
 

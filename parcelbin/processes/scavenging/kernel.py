@@ -53,8 +53,7 @@ class Cells(NamedTuple):
     aerosol: Bins
     air: Air
     density: Array
-    contact_sites: Array  # (cell), per m2 of dust; or no cells
-    contacts: Array  # (liquid bin or cohort, cell), kg-1: a result, if there are sites
+    contacts: Array  # (liquid bin or cohort, cell), kg-1: a result, if it has any cells
     coefficients: Array  # (aerosol bin, cell), s-1: a result, if it has any bins
 
 
@@ -126,7 +125,6 @@ def _hand_over(
     fields: LaneArray,
     total: Lanes,
     lost: Lanes,
-    sites: Lanes,
     rules: AerosolRules,
     n_active: int,
     work: _Work,
@@ -141,10 +139,13 @@ def _hand_over(
         fields[field] -= lost * fields[field]
     if rules.traced_field:
         brought[rules.traced_field] = per_rate * traced
-    brought[0] *= where(dust > 0.0, chance(4.0 * math.pi * grain * grain * sites), 0.0)
+    surface = where(dust > 0.0, 4.0 * math.pi * grain * grain, 0.0)
     for at in range(n_active):
         rate, gained = work.rates[at], work.gained[at]
-        for field in range(fields.size):
+        exposed = surface * work.groups[work.active[at], large.SITES]
+        if any_lane(exposed > 0.0):
+            gained[0] += rate * brought[0] * chance(exposed)
+        for field in range(1, fields.size):
             gained[field] += rate * brought[field]
 
 
@@ -211,16 +212,13 @@ def scavenge(
         load_amounts(state.aerosol, cells, aerosol)
         describe_aerosol(aerosol[0], of_aerosol.solids, around.gas, around.drag, traits)
         density = load(state.density, cells)
-        sites = load(state.contact_sites, cells) if state.contacts.size else broadcast(0.0)
         for k in range(aerosol.shape[1]):
             if any_lane(traits[k, small.NUMBER] > 0.0):
                 fields, conductivity = aerosol[0, k], of_aerosol.conductivity[k]
                 total = _find_rates(fields, traits[k], conductivity, around, rules, n_active, work)
                 if state.coefficients.size:
                     store(state.coefficients[k], cells, total * density)
-                _hand_over(
-                    fields, total, chance(total * density * dt), sites, of_aerosol, n_active, work
-                )
+                _hand_over(fields, total, chance(total * density * dt), of_aerosol, n_active, work)
         _share_out(rules.groups, n_active, cells, state.contacts, n_bins, work)
         store_amounts(state.aerosol, cells, aerosol)
         for category in range(n_categories):

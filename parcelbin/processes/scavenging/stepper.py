@@ -51,13 +51,22 @@ def _groups(case: Case, has_cohorts: bool) -> Indices:
     return np.array(rows, dtype=np.intp)
 
 
+def _freezing_dust(case: Case) -> list[int]:
+    """The components that freeze a drop on contact."""
+    freezes = "freezing" in case.groups and case.groups["scavenging"].contact_freezing
+    return dust_components(case) if freezes else []
+
+
 def _collector_rules(case: Case, has_cohorts: bool, has_parts: bool) -> CollectorRules:
     settings, growth = case.groups["scavenging"], case.groups.get("condensation")
+    freezes = bool(_freezing_dust(case))
     return CollectorRules(
         _groups(case, has_cohorts),
         habits_for(case.habits, has_parts),
         case.groups["liquid"].has_fixed_speeds,
-        drop_rules(case).affinity,
+        drop_rules(case),
+        freezes,
+        freezes and case.groups["freezing"].nucleation in ON_DUST,
         (growth.mass_accommodation, growth.thermal_accommodation) if growth else (1.0, 1.0),
         settings.phoresis,
         CHARGE_PER_AREA * settings.charge_factor,
@@ -75,13 +84,12 @@ def _aerosol_rules(case: Case) -> kernel.AerosolRules:
     conductivity = settings.conductivity or [
         4.2 if usual_name(name) == "soot" else 0.72 for name in mostly
     ]
-    freezes = "freezing" in case.groups and settings.contact_freezing
     return kernel.AerosolRules(
         solids,
         by_bin(case, list(np.broadcast_to(conductivity, len(case.modes)))),
         np.isin(indices, traced_components(case)).astype(float),
         _field(case, COLLECTED),
-        np.isin(indices, dust_components(case) if freezes else []) * solids.specific_volume,
+        np.isin(indices, _freezing_dust(case)) * solids.specific_volume,
     )
 
 
@@ -100,17 +108,14 @@ class Scavenger:
         bins, cohorts, air = particle_bins(state), cohort_bins(state), Air(*map(by_cell, state.air))
         is_wet = (bins.number > TRACE_NUMBER).any(axis=(0, 1))
         tiles = form_tiles(np.flatnonzero(is_wet | (cohorts.number[0] > TRACE_NUMBER).any(axis=0)))
-        sites = np.empty(0)
-        if self._of_aerosol.dust_volume.any():
-            has_immersion = self._case.groups["freezing"].nucleation in ON_DUST
-            sites = contact.contact_sites(air.temperature, has_immersion)
-        contacts = np.zeros((bins.number.shape[1] + cohorts.number.shape[1], sites.size))
+        n_cells = air.temperature.size if self._of_aerosol.dust_volume.any() else 0
+        contacts = np.zeros((bins.number.shape[1] + cohorts.number.shape[1], n_cells))
         density, rules = (
             by_cell(state.dry_air_density),
             self._of_collectors[state.has_cohorts, state.has_parts],
         )
         cells = kernel.Cells(
-            bins, cohorts, aerosol_bins(state), air, density, sites, contacts, coefficients
+            bins, cohorts, aerosol_bins(state), air, density, contacts, coefficients
         )
         share_tiles(
             kernel.scavenge, len(tiles), self._threads, tiles, cells, self._of_aerosol, rules, dt

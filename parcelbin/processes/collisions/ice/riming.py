@@ -31,7 +31,15 @@ from parcelbin.numerics.wet_ice import Surroundings, freezable, load_air, surrou
 from parcelbin.physics.nucleation import NEW_CRYSTAL_MASS
 from parcelbin.physics.rimed_ice import DENSEST_RIME, rime_density
 from parcelbin.physics.secondary_ice import splinters_per_rime
-from parcelbin.processes.collisions.ice.traits import MASS, NUMBER, RADIUS, SPEED, Falling
+from parcelbin.processes.collisions.ice.traits import (
+    MASS,
+    NUMBER,
+    RADIUS,
+    SPEED,
+    SPLINTERING,
+    Falling,
+    pair_kernel,
+)
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
@@ -57,7 +65,6 @@ _LUMP = 2.0  # in droplet radii. A smaller particle is a few frozen droplets, wi
 class RimingRules(NamedTuple):
     first_graupel_bin: int  # drops from here on make rime without gaps
     melts: bool
-    splinters: bool
     sorts: bool  # the two categories by their rime
 
 
@@ -135,6 +142,24 @@ def note_ice(amounts: LaneArray, sign: float, sums: LaneArray) -> None:
 
 
 @routine
+def _swept_water(
+    collector: LaneArray, traits: LaneArray, end: int, falling: Falling
+) -> tuple[Lanes, Lanes, Lanes]:
+    """The water that one particle collects: in all drops, in the droplets below the bin `end`, and
+    in those of them whose rime can splinter. Only the ratios of the three have a meaning."""
+    drops = droplets = large = broadcast(0.0)
+    for category in range(traits.shape[0] - 2):
+        for k in range(traits.shape[1]):
+            drop = traits[category, k]
+            if any_lane(drop[NUMBER] > 0.0):
+                swept = drop[NUMBER] * drop[MASS] * pair_kernel(drop, collector, falling.weights)
+                drops += swept
+                if k < end:
+                    droplets, large = droplets + swept, large + swept * drop[SPLINTERING]
+    return drops, droplets, large
+
+
+@routine
 def _splinter(
     amounts: LaneArray,
     rime: LaneArray,
@@ -182,7 +207,15 @@ def freeze_collected(
                     rime[category, k] = _freeze_bin(
                         fields, layout, falling, category, air, droplet, rules.melts, dt
                     )
-        if rules.splinters:
+        if falling.splinters:
+            for category in (ICE, GRAUPEL):
+                collectors = traits[traits.shape[0] - amounts.shape[0] + category]
+                for k in range(amounts.shape[1]):
+                    if any_lane(rime[category, k] * splinters_per_rime(air.air.temperature) > 0.0):
+                        swept = _swept_water(
+                            collectors[k], traits, rules.first_graupel_bin, falling
+                        )
+                        rime[category, k] *= ratio(swept[2], swept[1])
             note_ice(amounts, -1.0, sums)
             _splinter(amounts, rime, air.air.temperature, layout, edges, work)
             note_ice(amounts, 1.0, sums)
@@ -200,13 +233,15 @@ def splinter_graupel(
     counter: Indices,
     tiles: Indices,
     bins: Bins,
+    described: Bins,
     temperature: Array,
     new_rime: Array,
-    edges: Array,
+    falling: Falling,
+    rules: RimingRules,
     tallies: Array,
 ) -> None:
     """For bins without parts. They do not know who has the rime, so all graupel gives its share."""
-    amounts, layout = tile_amounts(bins), field_layout(bins)
+    amounts, traits, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
     work, rime = lane_zeros((layout.n_fields,)), lane_zeros(amounts.shape[:2])
     sums = lane_zeros((tallies.shape[1], 2))
     while True:
@@ -215,14 +250,23 @@ def splinter_graupel(
             return
         cells = tiles[tile]
         load_amounts(bins, cells, amounts)
-        graupel = broadcast(0.0)
+        load_amounts(described, cells, traits)
+        graupel = collected = splintering = broadcast(0.0)
+        for category in range(traits.shape[0] - 2, traits.shape[0]):
+            for k in range(traits.shape[1]):
+                collector = traits[category, k]
+                if any_lane(collector[NUMBER] > 0.0):
+                    swept = _swept_water(collector, traits, rules.first_graupel_bin, falling)
+                    collected += collector[NUMBER] * swept[0]
+                    splintering += collector[NUMBER] * swept[2]
         for k in range(amounts.shape[1]):
             graupel += amounts[GRAUPEL, k, 1]
         share = minimum(ratio(maximum(load(new_rime, cells), 0.0), graupel), 1.0)
+        share *= ratio(splintering, collected)
         for k in range(amounts.shape[1]):
             rime[GRAUPEL, k] = share * amounts[GRAUPEL, k, 1]
         note_ice(amounts, -1.0, sums)
-        _splinter(amounts, rime, load(temperature, cells), layout, edges, work)
+        _splinter(amounts, rime, load(temperature, cells), layout, falling.mass_edges, work)
         note_ice(amounts, 1.0, sums)
         add_to_tallies(sums, SPLINTERED, cells, tallies)
         store_amounts(bins, cells, amounts)

@@ -30,6 +30,7 @@ def falling_of(case: Case, laws: CollisionLaws) -> traits.Falling:
         laws.rebound,
         case.grid.mass_edges,
         "rates" in case.groups,
+        "freezing" in case.groups and case.groups["freezing"].splintering,
     )
 
 
@@ -73,7 +74,6 @@ class IceCollisions:
         self._rules = riming.RimingRules(
             first_graupel_bin(case),
             "melting" in case.groups,
-            bool(freezing and freezing.splintering),
             case.has_predicted_habit,
         )
         self._fragments = (
@@ -82,17 +82,17 @@ class IceCollisions:
         self._is_divided = case.groups["coagulation"].time_scheme == "auto"
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        needs_traits = state.has_parts or any(self._fragments)
-        is_divided = needs_traits and self._is_divided
+        is_divided = (state.has_parts or any(self._fragments)) and self._is_divided
         count = max(math.ceil(dt / _LONGEST_STEP - 1e-9), 1) if is_divided else 1
         for _ in range(count):
-            self._step(state, dt / count, needs_traits)
+            self._step(state, dt / count)
 
-    def _step(self, state: State, dt: float, needs_traits: bool) -> None:
+    def _step(self, state: State, dt: float) -> None:
         solver, had, rules = self._solvers[state.has_parts], cell_water(state), self._rules
         falling, tallies = falling_of(self._case, solver.laws), tallies_of(state)
         air, bins = Air(*map(by_cell, state.air)), particle_bins(state)
-        tiles = icy_tiles(state) if needs_traits or rules.splinters else form_tiles(np.arange(0))
+        needs_traits = state.has_parts or any(self._fragments) or falling.splinters
+        tiles = icy_tiles(state) if needs_traits else form_tiles(np.arange(0))
         before = described(state, tiles, falling, self._threads) if needs_traits else bins
 
         def on_ice(kernel: Callable[..., None], *arguments: Array | object) -> None:
@@ -111,9 +111,11 @@ class IceCollisions:
             by_cell(state[FROZEN_PARTS])[...] = marked.parts[ICE:, : len(PARTS)]
         else:
             solver.collide(state, dt)
-            if rules.splinters:
-                rime, edges = cell_water(state).ice - had.ice, falling.mass_edges
-                on_ice(riming.splinter_graupel, bins, air.temperature, rime, edges, tallies)
+            if falling.splinters:
+                riming_cells = air.temperature, cell_water(state).ice - had.ice
+                on_ice(
+                    riming.splinter_graupel, bins, before, *riming_cells, falling, rules, tallies
+                )
         if any(self._fragments):
             cells = air.temperature, by_cell(state.dry_air_density)
             on_ice(

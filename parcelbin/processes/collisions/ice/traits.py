@@ -12,15 +12,17 @@ from parcelbin.core.categories import GRAUPEL, ICE
 from parcelbin.core.state import Air
 from parcelbin.numerics.cohorts import mean_mass
 from parcelbin.numerics.frozen import bin_makeup, has_parts, lane_body
+from parcelbin.numerics.linear_density import below, fit_spread
 from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
 from parcelbin.physics.habits import Habits
 from parcelbin.physics.impaction import Mover, readiness, swept_volume
 from parcelbin.physics.rimed_ice import DENSEST_RIME, Makeup
+from parcelbin.physics.secondary_ice import LIGHTEST_SPLINTERING
 from parcelbin.physics.thermodynamics import density_if_dry
 from parcelbin.processes.collisions.cohorts.projection import project
 from parcelbin.simd.compiler import entry_point, inline, routine
-from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, where
-from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
+from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, ratio, where, with_lane
+from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import (
     Bins,
     FieldLayout,
@@ -32,8 +34,10 @@ from parcelbin.simd.tiles import (
     tile_amounts,
 )
 
-# After the number, those of a `Mover`. The last is the rate [s-1] at which ice collects a drop.
-NUMBER, MASS, RADIUS, SPEED, SPREAD, READINESS, DIMENSION, RIME_SHARE, WETNESS, RIMING = range(10)
+# After the number, those of a `Mover`.
+NUMBER, MASS, RADIUS, SPEED, SPREAD, READINESS, DIMENSION, RIME_SHARE, WETNESS = range(9)
+SPLINTERING = 9  # of drops: the share of their water in those whose rime can splinter
+RIMING = 10  # of drops: the rate [s-1] at which ice collects one
 N_TRAITS = RIMING
 
 
@@ -44,6 +48,7 @@ class Falling(NamedTuple):
     rebound: Array  # (large bin, small bin): the share of two drops' collisions that do not unite
     mass_edges: Array
     is_tallied: bool
+    splinters: bool
 
 
 @inline
@@ -100,6 +105,28 @@ def _describe_drops(
         speed, faster = fall_speed(radius, air), fall_speed(half_bin * radius, air)
         _set_motion(traits[k], radius, speed, faster, air)
         traits[k, DIMENSION] = 2.0 * radius
+        mass = traits[k, MASS]
+        spread = fit_spread(broadcast(edges[k]), mass, broadcast(edges[k + 1]))
+        too_light = below(spread, LIGHTEST_SPLINTERING)[1] / mass
+        is_light = spread.lowest + spread.width <= LIGHTEST_SPLINTERING
+        traits[k, SPLINTERING] = where(is_light, 0.0, clip(1.0 - too_light, 0.0, 1.0))
+
+
+@routine
+def _find_splintering_cohorts(
+    cohorts: LaneArray, layout: FieldLayout, places: LaneArray, masses: LaneArray, traits: LaneArray
+) -> None:
+    """Cohorts are of one size each, so the share in a bin is that of the cohorts that it holds."""
+    for k in range(traits.shape[0]):
+        traits[k, SPLINTERING] = 0.0
+    for k in range(cohorts.shape[0]):
+        mass = mean_mass(cohorts[k], layout.first_property)
+        for lane in range(WIDTH):
+            if places[k][lane] >= 0.0 and mass[lane] > LIGHTEST_SPLINTERING:
+                at = int(places[k][lane])
+                share = traits[at, SPLINTERING]
+                more = ratio(cohorts[k, 0] * mass, masses[at])
+                traits[at, SPLINTERING] = with_lane(share, lane, share[lane] + more[lane])
 
 
 @routine
@@ -175,6 +202,8 @@ def describe(
             project(cohorts[0], layout, edges, projected, places, masses)
         for at in range(first + 1):
             _describe_drops(projected if at < first else amounts[0], layout, edges, air, traits[at])
+        if first and falling.splinters:
+            _find_splintering_cohorts(cohorts[0], layout, places, masses, traits[0])
         density = density_if_dry(temperature, pressure)
         for at in (ICE, GRAUPEL):
             _describe_frozen(amounts[at], at, layout, falling, density, air, traits[first + at])
