@@ -107,7 +107,7 @@ def bott(axes: np.ndarray) -> None:
         "hall_box",
         half_hour,
         "coagulation.g_min",
-        [1e-12, 1e-11, 1e-10, 1e-9],
+        [1e-9, 1e-8, 1e-7, 1e-6],
         True,
         **modified,
     )

@@ -120,9 +120,11 @@ class Settings(pydantic.BaseModel):
         return {name: field.json_schema_extra["key"] for name, field in fields.items()}
 
     def with_defaults(self, **values: Any) -> Self:
-        """For the keys that have no value yet."""
+        """With these values for the keys that have none yet. They do not count as given."""
         unset = {name: value for name, value in values.items() if getattr(self, name) is None}
-        return self.model_copy(update=unset)
+        filled = self.model_copy(update=unset)
+        filled.model_fields_set.difference_update(unset)
+        return filled
 
     def values_of(self, key: str) -> tuple[Any, ...]:
         value = getattr(self, key)

@@ -69,3 +69,17 @@ def test_frozen_particles_fall_as_seifert_2014_says(write, category, coefficient
     mass, density = 4e3 / 3 * np.pi * 3e-4**3, result.dry_air_density[0, 0].item()
     speed = coefficient * mass**exponent * (1.225 / density) ** 0.5
     assert result.precipitation_flux[-1].item() == approx(10 * mass * speed, rel=1e-3)
+
+
+SHOWER = {"run.t_end": 300.0, "run.output_interval": 300.0, "column.n_levels": 6, "coagulation": {}}
+
+
+def test_a_raining_run_says_that_all_collisions_coalesce_by_default():
+    with pytest.warns(parcelbin.ParcelbinWarning, match="default coalescence is 'unity'"):
+        parcelbin.run("rain_shaft", SHOWER)
+
+
+@pytest.mark.parametrize("choice", [{"coagulation.coalescence": "unity"}, {"breakup": {}}])
+def test_it_does_not_warn_of_a_coalescence_that_was_chosen_or_that_fits_breakup(choice):
+    result = parcelbin.run("rain_shaft", SHOWER | choice)
+    assert result.accumulated_precipitation[-1] > 0.01

@@ -1,13 +1,16 @@
 """&coagulation and &breakup."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Self
 
 import numpy as np
 
 from parcelbin.core.case import Case, may_hold_drops
+from parcelbin.core.categories import LIQUID
 from parcelbin.core.groups.aerosol import has_aerosol
 from parcelbin.core.keys import WITH_ICE, Condition, Groups, Settings, chosen, key, used_by
+from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
 from parcelbin.physics.analytic import SOLVABLE
 from parcelbin.physics.coalescence import COALESCENCE
@@ -33,6 +36,7 @@ _OF_AEROSOL = (
     "product",
 )
 _MOST_AEROSOL_BINS = 3000  # their kernel takes 300 MB
+_NOTABLE_RAIN = 1e-3  # kg m-2
 
 
 def _has_aerosol_term(groups: Groups, settings: "Coagulation") -> bool:
@@ -120,7 +124,7 @@ class Coagulation(Settings):
         when=_of_solver("collision_order"),
     )
     g_min: float = key(
-        1e-11,
+        1e-8,
         "Mass per ln r below which a bin gives no flux",
         "kg m-3",
         (0.0, 1e-3),
@@ -230,6 +234,16 @@ class Coagulation(Settings):
         if solver.update == Update.NET:
             _check_point_method(case, problems)
         _check_aerosol(case, problems)
+
+    def warnings(self, now: Snapshot) -> Iterator[str]:
+        is_chosen = "coalescence" in self.model_fields_set or set(self.kernel) <= set(SOLVABLE)
+        has_rained = now.state.deposited_mass[LIQUID, 0].sum() > _NOTABLE_RAIN
+        if has_rained and self.coalescence == "unity" and not is_chosen:
+            yield (
+                "it rains, and without &breakup the default coalescence is 'unity': all drops that "
+                "collide unite. With &breakup it is 'low_list_beard_ochs', which can give a third "
+                "of the rain. Set coagulation.coalescence to the one that you mean."
+            )
 
 
 class Breakup(Settings):
