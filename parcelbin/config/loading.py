@@ -20,7 +20,7 @@ from parcelbin.core.categories import NAMES
 from parcelbin.core.problems import Group, Problems
 from parcelbin.errors import printable
 from parcelbin.io.text import read_text
-from parcelbin.model.fields import properties_of
+from parcelbin.model.fields import declared_properties
 from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -151,9 +151,11 @@ def _build_case(
     grid = groups["grid"].build(problems)
     components, modes = resolve_components(groups, problems)
     problems.raise_any()
-    properties = tuple(one.name for one in properties_of(groups))
+    declared = declared_properties(groups)
+    properties = tuple(one.name for one in declared)
+    plain = tuple(one.name for one in declared if not one.is_optional)
     files = tuple(inputs.paths), tuple(inputs.notes)
-    case = Case(name, groups, grid, components, modes, properties, *profiles, *files)
+    case = Case(name, groups, grid, components, modes, properties, plain, *profiles, *files)
     check_limits(case, problems)
     for settings in groups.values():
         settings.check(case, problems)

@@ -59,6 +59,7 @@ class Case:
     components: tuple[Substance, ...]
     modes: tuple[AerosolMode, ...]
     properties: tuple[str, ...]  # of its bins
+    plain_properties: tuple[str, ...]  # those that are not optional
     profile: Profile | None  # of a column
     environment: Profile | None  # of a parcel
     input_files: tuple[str, ...]
@@ -165,7 +166,11 @@ class Case:
 
     def as_in_a_host(self) -> "Case":
         """With all droplets on the grid, and with fixed layers and habits."""
-        return replace(self, groups={name: one.as_in_a_host() for name, one in self.groups.items()})
+        groups = {name: one.as_in_a_host() for name, one in self.groups.items()}
+        return replace(self.without_optional_properties(), groups=groups)
+
+    def without_optional_properties(self) -> "Case":
+        return replace(self, properties=self.plain_properties)
 
     def initial_density(self, heights: Array) -> Array:
         """Of the dry air [kg m-3]."""

@@ -70,6 +70,7 @@ class Property:
     start: float | Callable[[Case, Array, Array], Array] = 0.0
     when: Callable[[Groups], bool] = lambda groups: True
     is_conserved: bool = True
+    is_optional: bool = False  # a plain state lacks it, and so does that of a C or Fortran host
 
     def start_for(self, case: Case, number: Array, mass: Array) -> Array:
         """Of new particles, whose `mass` is (..., component, bin, cell)."""

@@ -99,7 +99,7 @@ class Host:
         if self._loaded:
             raise ValueError("parcelbin is set up already. Call parcelbin_finalize first.")
         with _own_libraries():
-            case = load_case(self._text(path))
+            case = load_case(self._text(path)).without_optional_properties()
         self._options, self._share_made = {"threads": threads, "top_down": bool(top_down)}, 0.0
         model = Microphysics(case, **self._options)
         model.step(model.initial_state(), 1e-6)  # compiles before a host's threads come

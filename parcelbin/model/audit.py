@@ -29,7 +29,7 @@ class Audit:
             if "level" in field.axes
             and (field.undershoot or field.name in ("temperature", "vapour", *further))
         ]
-        self._check = RangeCheck(watched, properties_of(case.groups))
+        self._check = RangeCheck(watched, properties_of(case))
         # What the processes made or lost in their cells, over the air's sensible heat.
         self.energy_residual = 0.0
         self.seconds = dict.fromkeys(self._keeps_energy, 0.0)

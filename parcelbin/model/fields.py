@@ -97,9 +97,14 @@ PARTICLE_FIELDS = (
 )
 
 
-def properties_of(groups: Groups) -> list[Property]:
+def declared_properties(groups: Groups) -> list[Property]:
+    """The optional ones come last, so that the others have one place in all kinds of state."""
     declared = (one for process in running_processes(groups) for one in process.properties)
-    return [one for one in declared if one.when(groups)]
+    return sorted((one for one in declared if one.when(groups)), key=lambda one: one.is_optional)
+
+
+def properties_of(case: Case) -> list[Property]:
+    return declared_properties(case.groups)[: len(case.properties)]
 
 
 def rates_of(groups: Groups) -> list[Rate]:

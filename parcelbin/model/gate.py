@@ -22,7 +22,7 @@ class Gate:
             execution.top_down,
             fields_of(case, extended),
         )
-        fields, properties = list(self._fields.values()), properties_of(case.groups)
+        fields, properties = list(self._fields.values()), properties_of(case)
         self._crosses_levels = any(one.crosses_levels for one in running_processes(case.groups))
         self.repair = Repairer(case, fields, properties, execution).repair
         small = [field for field in fields if "level" in field.axes and not has_bins(field)]

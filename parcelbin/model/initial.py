@@ -64,7 +64,7 @@ def start_value(field: Field, case: Case, given: Mapping[str, Array]) -> Array |
     """Of a field that is not among the `given` air and masses, whose last axis is the cells."""
     if field.name in ("properties", "aerosol_properties"):
         number, mass = (given[field.name.replace("properties", one)] for one in ("number", "mass"))
-        rows = [one.start_for(case, number, mass) for one in properties_of(case.groups)]
+        rows = [one.start_for(case, number, mass) for one in properties_of(case)]
         return np.stack(rows, axis=-3)
     if field.name == FROZEN_PARTS:
         shares = np.array([case.groups[name].starting_parts() for name in case.categories[ICE:]])

@@ -28,6 +28,16 @@ from parcelbin.simd.compiler import check_compiler
 from parcelbin.simd.threads import available_threads
 
 
+class _Setup:
+    """What steps the states of a case that have the same properties."""
+
+    def __init__(self, case: Case, execution: Execution, constants: Constants | None) -> None:
+        self.case, self.turns = case, Turns(case, execution, constants)
+        self.fields = fields_of(case, extended=True)
+        gates = functools.cache(lambda extended: Gate(case, extended, execution))
+        self.gate = once(lambda state: gates(Extensions.of(state)))
+
+
 class Microphysics:
     """All microphysics of a case, without forcing or advection.
 
@@ -54,13 +64,21 @@ class Microphysics:
             raise ValueError(f"threads must be at least 1, not {threads}.")
         execution = Execution(threads or available_threads(), top_down)
         self._case, self._top_down, self._is_moist = case, top_down, moist_air
-        self._turns = Turns(case, execution, Constants(*constants) if constants else None)
-        self._fields = fields_of(case, extended=True)
-        gates = functools.cache(lambda extended: Gate(case, extended, execution))
-        self._gate = once(lambda state: gates(Extensions.of(state)))
+        self._options = execution, Constants(*constants) if constants else None
+        self._whole = _Setup(case, *self._options)
         self._check_air = RangeCheck(
-            [self._fields[name] for name in Air._fields], owner="air_before"
+            [self._whole.fields[name] for name in Air._fields], owner="air_before"
         )
+
+    @functools.cached_property
+    def _plain(self) -> _Setup:
+        if self._case.properties == self._case.plain_properties:
+            return self._whole
+        return _Setup(self._case.without_optional_properties(), *self._options)
+
+    def _setup(self, state: State) -> _Setup:
+        held = np.shape(state.further.get("properties", ()))[1:2]
+        return self._whole if held == (len(self._case.properties),) else self._plain
 
     def initial_state(
         self,
@@ -85,13 +103,14 @@ class Microphysics:
                 f"the block has {n_levels} levels, and the namelist {own}. Set column.n_levels "
                 "to match."
             )
-        column = initial.initial_column(self._case, extended)
-        if extended and "condensation" in self._turns.steppers:
-            form_cloud(self._case, column, self._turns.steppers["condensation"])
+        setup = self._whole if extended else self._plain
+        column = initial.initial_column(setup.case, extended)
+        if extended and "condensation" in setup.turns.steppers:
+            form_cloud(setup.case, column, setup.turns.steppers["condensation"])
         if self._is_moist:
-            conventions.to_moist_air(column, self._fields)
+            conventions.to_moist_air(column, setup.fields)
         state = initial.side_by_side(
-            self._case, column, n_columns, self._top_down, (n_levels or own) // own
+            setup.case, column, n_columns, self._top_down, (n_levels or own) // own
         )
         return state if np.dtype(dtype) == np.float64 else conventions.as_type(state, dtype)
 
@@ -113,8 +132,9 @@ class Microphysics:
     def _own(
         self, state: State, changes: bool = True
     ) -> AbstractContextManager[tuple[State, Array | float]]:
-        check = self._gate(state).check_layout
-        return conventions.in_own_terms(state, self._fields, self._is_moist, check, changes)
+        setup = self._setup(state)
+        check = setup.gate(state).check_layout
+        return conventions.in_own_terms(state, setup.fields, self._is_moist, check, changes)
 
     def step(
         self,
@@ -139,10 +159,11 @@ class Microphysics:
         """
         if not 0.0 <= dt < math.inf:
             raise ValueError(f"dt must be a number of seconds from zero up, not {dt}.")
+        setup = self._setup(state)
         if state.views is not None and updraft is None and cloud_fraction is None:
             # A run's own state has the model's layout and units.
-            self._gate(state).check_values(state)
-            return self._step_checked(state, dt, air_before and Air(*air_before), None, None)
+            setup.gate(state).check_values(state)
+            return _step_checked(setup, state, dt, air_before and Air(*air_before), None, None)
         with self._own(state) as (own, factor):
             cells, before = own.temperature.shape, None
             if air_before is not None:
@@ -153,26 +174,11 @@ class Microphysics:
                     before.vapour[...] *= factor
             speed = _by_cell("updraft", updraft, cells, (-100.0, 100.0))
             fraction = _by_cell("cloud_fraction", cloud_fraction, cells, (-1e-6, 1.0 + 1e-6))
-            with conventions.passing_over_thin_air(own, before, self._fields) as before:
-                self._gate(own).check_values(own)
+            with conventions.passing_over_thin_air(own, before, setup.fields) as before:
+                setup.gate(own).check_values(own)
                 if before:
                     self._check_air.check(before)
-                return self._step_checked(own, dt, before, speed, fraction)
-
-    def _step_checked(
-        self,
-        state: State,
-        dt: float,
-        before: Air | None,
-        speed: Array | None,
-        fraction: Array | None,
-    ) -> Repairs:
-        self._turns.check(speed)
-        repairs = self._gate(state).repair(state)
-        if before and repairs.negative:
-            before = before._replace(vapour=np.maximum(before.vapour, 0.0))
-        self._turns.step(state, dt, before, speed, fraction)
-        return repairs
+                return _step_checked(setup, own, dt, before, speed, fraction)
 
     def to_bulk(self, state: State) -> Named:
         """Cloud, rain, ice and graupel as `cloud_water`, `cloud_number` and so on, per kg.
@@ -227,7 +233,23 @@ class Microphysics:
                 raise ValueError("advection needs a mass_flux, and a dt from 0 to 1e5 s.")
             if not (own.dry_air_density * own.layer_thickness > 0.0).all():
                 raise ValueError("every layer needs a density and a thickness above 0.")
-            advection.advect(own, self._fields, flux * (-dt if self._top_down else dt))
+            advection.advect(own, self._setup(own).fields, flux * (-dt if self._top_down else dt))
+
+
+def _step_checked(
+    setup: _Setup,
+    state: State,
+    dt: float,
+    before: Air | None,
+    speed: Array | None,
+    fraction: Array | None,
+) -> Repairs:
+    setup.turns.check(speed)
+    repairs = setup.gate(state).repair(state)
+    if before and repairs.negative:
+        before = before._replace(vapour=np.maximum(before.vapour, 0.0))
+    setup.turns.step(state, dt, before, speed, fraction)
+    return repairs
 
 
 def _by_cell(
@@ -247,5 +269,5 @@ def _by_cell(
 
 def start_audit(model: Microphysics, case: Case) -> Audit:
     """Have the model's further steps watched, by a new audit."""
-    model._turns.audit = Audit(case)
-    return model._turns.audit
+    model._whole.turns.audit = Audit(case)
+    return model._whole.turns.audit

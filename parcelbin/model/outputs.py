@@ -199,7 +199,7 @@ def _of_category(case: Case, at: int) -> Iterator[Output]:
 
 
 def _of_properties(case: Case) -> Iterator[Output]:
-    for at, one in enumerate(properties_of(case.groups)):
+    for at, one in enumerate(properties_of(case)):
         name, unit, text = one.name, one.unit, one.description
         for index, kind in enumerate(case.categories):
             yield Stored(
@@ -254,7 +254,7 @@ def _declared(case: Case) -> Iterator[Output]:
             f"{rate.description}, as a mean since the last output time",
             partial(_rate, rate.name),
         )
-    changing = [one.name for one in properties_of(case.groups) if not one.is_conserved]
+    changing = [one.name for one in properties_of(case) if not one.is_conserved]
     for row, name in list(enumerate(ledger_of(case).quantities))[len(case.components) :]:
         if name in changing:
             continue

@@ -37,7 +37,7 @@ class Turns:
             if not case.has_latent_heating:
                 raise ValueError("a host's constants have no effect with column.fixed_theta.")
         processes = running_processes(case.groups)
-        execution = execution._replace(properties=tuple(properties_of(case.groups)))
+        execution = execution._replace(properties=tuple(properties_of(case)))
         self.steppers = {process.name: process.prepare(case, execution) for process in processes}
         self.audit: Audit | None = None
         self._falling = [process.name for process in processes if process.crosses_levels]

@@ -4,6 +4,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.process import CELL, SIGNED, Execution, Field, Process
 from parcelbin.physics import thermodynamics
 from parcelbin.processes.condensation import kernel, settings, stepper
+from parcelbin.processes.condensation.inclusions import INCLUSIONS
 
 
 def _prepare(case: Case, execution: Execution) -> stepper.Condensation:
@@ -22,8 +23,9 @@ def _prepare(case: Case, execution: Execution) -> stepper.Condensation:
         case.habits,
     )
     settings = options, ice if len(case.categories) > 1 else None, case.threshold_masses
+    counted = case.properties.index(INCLUSIONS.name) if INCLUSIONS.name in case.properties else None
     return stepper.Condensation(
-        case.grid, case.components, case.modes, *settings, execution.threads
+        case.grid, case.components, case.modes, *settings, counted, execution.threads
     )
 
 
@@ -41,5 +43,6 @@ PROCESS = Process(
             start=lambda case, air: thermodynamics.supersaturation(*air),
         ),
     ),
+    properties=(INCLUSIONS,),
     changes_phase=True,
 )

@@ -39,6 +39,8 @@ class Layout(NamedTuple):
     affinity: Array  # (component), per kg
     volume_bounds: Array  # (lower or upper, aerosol bin in whole blocks), of the dry volume
     modes: Array  # (mode, 5): component, first bin, end bin, log of median volume, its width
+    inclusions: int  # the field that counts the aerosol particles in a bin's drops, or 0
+    first_dissolved: int  # the first component that drops take from the air and not from those
 
 
 class Ambient(NamedTuple):

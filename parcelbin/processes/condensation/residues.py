@@ -1,19 +1,60 @@
-"""An evaporated drop becomes one aerosol particle with all its solute."""
+"""An evaporated drop becomes one aerosol particle with all its solute, if it has any."""
 
 from parcelbin.processes.condensation.particles import DRY_VOLUME, WATER, Layout
 from parcelbin.simd.blocks import scatter
-from parcelbin.simd.compiler import routine
+from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import (
     TINY,
     any_lane,
     broadcast,
     log,
     maximum,
+    minimum,
     ratio,
     where,
     with_lane,
 )
-from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes
+from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, Mask
+
+_FEWEST_HOLDING = 1e-30  # a smaller share of the drops is a count that has been lost
+
+
+@routine
+def _add_to_aerosol(
+    piece: LaneArray, volume: Lanes, leaving: Mask, layout: Layout, aerosol: LaneArray
+) -> None:
+    """The particles of `piece[field]` have this dry volume each.
+
+    They join the mode whose substance fills most of them and, among equals, whose sizes they fit
+    best.
+    """
+    volume = where(leaving, volume, 0.0)
+    log_volume = log(maximum(volume, TINY))
+    best_score, best_mode = broadcast(-1e300), broadcast(0.0)
+    for mode in range(layout.modes.shape[0]):
+        component = int(layout.modes[mode, 0])
+        filled = ratio(piece[1 + component] * layout.specific_volume[component], piece[0] * volume)
+        misfit = (log_volume - layout.modes[mode, 3]) / layout.modes[mode, 4]
+        score = filled - 1e-9 * misfit * misfit
+        best_mode = where(score > best_score, mode, best_mode)
+        best_score = maximum(score, best_score)
+
+    index, uppers = broadcast(0.0), layout.volume_bounds[1]
+    for lane in range(WIDTH):
+        k = int(layout.modes[int(best_mode[lane]), 1])
+        while volume[lane] >= uppers[k]:  # the last of a mode is open
+            k += 1
+        index = with_lane(index, lane, k)
+    scatter(piece, where(leaving, 1.0, 0.0), index, aerosol)
+
+
+@inline
+def _dissolved_volume(amounts: LaneArray, layout: Layout) -> Lanes:
+    """The dry volume that one particle has taken from the air."""
+    volume = broadcast(0.0)
+    for component in range(layout.first_dissolved, layout.specific_volume.size):
+        volume += amounts[1 + component] * layout.specific_volume[component]
+    return ratio(volume, amounts[0])
 
 
 @routine
@@ -29,8 +70,9 @@ def release_residues(
 ) -> None:
     """Add a share of one block's particles, which hold `water` in all, to the aerosol.
 
-    They join the mode whose substance fills most of them and, among equals, whose sizes they fit
-    best. Drops of pure water leave nothing, and their properties add to the lanes of `vanished`.
+    Drops of pure water leave nothing, and their properties add to the lanes of `vanished`. Where
+    a bin holds fewer aerosol particles than drops, only so many drops leave one of those. The
+    others leave the gases that they have taken up.
     """
     volume, first_property = drop[DRY_VOLUME], 1 + layout.affinity.size
     for row in range(vanished.size):
@@ -38,25 +80,21 @@ def release_residues(
     leaving = (share > 0.0) & (volume > 0.0)
     if not any_lane(leaving):
         return
-    volume = where(leaving, volume, 0.0)
-    log_volume = log(maximum(volume, TINY))
-    best_score, best_mode = broadcast(-1e300), broadcast(0.0)
-    for mode in range(layout.modes.shape[0]):
-        component = int(layout.modes[mode, 0])
-        filled = ratio(
-            amounts[1 + component] * layout.specific_volume[component], amounts[0] * volume
-        )
-        misfit = (log_volume - layout.modes[mode, 3]) / layout.modes[mode, 4]
-        score = filled - 1e-9 * misfit * misfit
-        best_mode = where(score > best_score, mode, best_mode)
-        best_score = maximum(score, best_score)
-
-    index, uppers = broadcast(0.0), layout.volume_bounds[1]
-    for lane in range(WIDTH):
-        k = int(layout.modes[int(best_mode[lane]), 1])
-        while volume[lane] >= uppers[k]:  # the last of a mode is open
-            k += 1
-        index = with_lane(index, lane, k)
-    for field in range(aerosol.shape[1]):
-        piece[field] = water if field == WATER else share * amounts[field]
-    scatter(piece, where(leaving, 1.0, 0.0), index, aerosol)
+    holding, dissolved = broadcast(1.0), broadcast(0.0)
+    if layout.inclusions:
+        counted = minimum(ratio(amounts[layout.inclusions], amounts[0]), 1.0)
+        holding = where(counted > _FEWEST_HOLDING, counted, 1.0)
+        dissolved = minimum(_dissolved_volume(amounts, layout), volume)
+    of_others = (1.0 - holding) * dissolved  # for each particle of the bin
+    others_water, piece = water * ratio(of_others, volume), piece[: aerosol.shape[1]]
+    for field in range(piece.size):
+        is_in_all = field == 0 or layout.first_dissolved < field < first_property
+        piece[field] = share * amounts[field] * (holding if is_in_all else broadcast(1.0))
+    piece[WATER] = water - others_water
+    _add_to_aerosol(piece, (volume - of_others) / holding, leaving, layout, aerosol)
+    if any_lane(leaving & (of_others > 0.0)):
+        for field in range(piece.size):
+            is_in_all = field == 0 or layout.first_dissolved < field < first_property
+            piece[field] = share * amounts[field] * (1.0 - holding if is_in_all else broadcast(0.0))
+        piece[WATER] = others_water
+        _add_to_aerosol(piece, dissolved, leaving & (of_others > 0.0), layout, aerosol)

@@ -10,6 +10,7 @@ from parcelbin.constants import SPHERE, WATER_DENSITY, WATER_SPHERE, Array
 from parcelbin.core.grid import AerosolMode, Grid
 from parcelbin.core.state import Air, State, aerosol_bins, by_cell, cohort_bins, once, particle_bins
 from parcelbin.numerics.tallies import tallies_of, thresholds_on
+from parcelbin.physics.aqueous import DISSOLVED
 from parcelbin.physics.habits import habits_for
 from parcelbin.physics.substances import Substance
 from parcelbin.processes.condensation.kernel import Cells, GrowthOptions, IceOptions, condense
@@ -44,11 +45,13 @@ class Condensation:
         options: GrowthOptions,
         ice: IceOptions | None,
         threshold_masses: Array,
+        inclusions: int | None,
         threads: int,
     ) -> None:
+        """`inclusions` is the place of their count among the properties, if the bins have one."""
         thresholds = thresholds_on(grid.mass_edges, threshold_masses)
         self._thresholds = thresholds if threshold_masses.size else None
-        self._threads, self._options = threads, options
+        self._threads, self._options, self._inclusions = threads, options, inclusions
         self._ice = [
             ice and ice._replace(habits=habits_for(ice.habits, has_parts))
             for has_parts in (False, True)
@@ -81,9 +84,14 @@ class Condensation:
             affinity,
             in_blocks(np.reshape(bounds, (-1, 2)).T).copy(),
             np.reshape(rows, (-1, 5)),
+            0 if inclusions is None else 1 + len(components) + inclusions,
+            len(components) - len(DISSOLVED) * (DISSOLVED[0] in components),
         )
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
         tiles, ice = all_tiles(state.temperature.size), self._ice[state.has_parts]
         arguments = _cells(state), air_before, self._layout, self._options, ice, self._thresholds
         share_tiles(condense, len(tiles), self._threads, tiles, *arguments, dt)
+        if self._inclusions is not None:  # a residue is one particle, of however many it is made
+            count = state["aerosol_properties"][self._inclusions]
+            np.minimum(count, state.aerosol_number, out=count)
