@@ -11,12 +11,20 @@ from parcelbin.core.problems import Problems
 from parcelbin.core.time_height import TimeHeight
 from parcelbin.drivers.column.forcing_keys import FILE_PARTS, HEAT_KEYS, PROFILE_KEYS, SURFACE_KEYS
 from parcelbin.errors import InputError
+from parcelbin.io.dephy_case import DephyCase, is_dephy
 from parcelbin.io.forcing import DephyForcing, forcings_in
 from parcelbin.io.netcdf import is_netcdf, reading
-from parcelbin.io.soundings.dephy import ground_height, is_dephy
+from parcelbin.io.soundings.dephy import ground_height
 from parcelbin.io.tables import netcdf_column
 
 _MOST_VALUES, _USUAL_VALUES = 100_000, 5000  # of one key
+_REMEDIES = {
+    "surface": "Give forcing.flux_depth to take the surface fluxes.",
+    "computed radiation": "The model has no radiation: give forcing.heating in its place.",
+    "computed surface": "The model computes no surface fluxes: give forcing.sensible_heat_flux and "
+    "forcing.latent_heat_flux, or forcing.leave_out = 'surface'.",
+    "heating": "Remove column.fixed_theta to take the heating.",
+}
 _Tables = list[tuple[str, TimeHeight]]
 
 
@@ -66,31 +74,28 @@ def read_forcing(
     with reading(path, remedy) as dataset:
         if not is_dephy(dataset):
             raise InputError(f"{path}: has none of DEPHY's attributes. {remedy}")
-        offered = forcings_in(dataset)
+        case = DephyCase(dataset)
+        offered = forcings_in(case)
         kinds = [kind for kind in offered if kind in FILE_PARTS and kind not in settings.leave_out]
         if settings.flux_depth is None:
             kinds = [kind for kind in kinds if kind != "surface"]
-        lowest = (
-            np.nanmin(netcdf_column(path, dataset["zh"]).values)
-            if "zh" in dataset.variables
-            else 0.0
-        )
-        source = DephyForcing(path, dataset, profile, ground_height(path, dataset, lowest))
+        lowest = np.nanmin(netcdf_column(path, case["zh"]).values) if "zh" in case else 0.0
+        source = DephyForcing(path, case, profile, ground_height(path, case, lowest))
         tables = [one for kind in kinds for one in source.tables(kind)]
     adding = ("heating", "moistening")  # any other key of the user's takes the place of the file's
     tables = [(key, one) for key, one in tables if key in adding or key not in dict(own)]
-    left = [words for kind, words in offered.items() if kind not in (*kinds, *settings.leave_out)]
+    settled = {*kinds, *settings.leave_out}
+    if "surface" in settings.leave_out or dict(own).keys() >= set(SURFACE_KEYS):
+        settled.add("computed surface")
+    left = {kind: words for kind, words in offered.items() if kind not in settled}
     if groups["column"].fixed_theta and any(key in HEAT_KEYS for key, _ in tables):
-        tables, left = (
-            [one for one in tables if one[0] not in HEAT_KEYS],
-            [*left, "all heating, as theta is fixed"],
-        )
+        tables = [one for one in tables if one[0] not in HEAT_KEYS]
+        left["heating"] = "all heating, as theta is fixed"
     if left:
         problems.warn(
             "forcing.file",
-            f"these forcings of {path.name} are left out: {'; '.join(left)}. The model has no "
-            "turbulence or radiation. Give forcing.flux_depth for surface fluxes, and "
-            "forcing.heating in place of radiation.",
+            f"these forcings of {path.name} are left out: {'; '.join(left.values())}. "
+            + " ".join(_REMEDIES[kind] for kind in left),
         )
     end = min((one.times[-1] for _, one in tables if one.times.size > 1), default=t_end)
     if end < t_end:

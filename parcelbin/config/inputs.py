@@ -8,19 +8,29 @@ from typing import Any
 
 import numpy as np
 
+from parcelbin.config.components import resolve_components
 from parcelbin.config.forcing_file import read_forcing
 from parcelbin.constants import MELTING_POINT, STANDARD_PRESSURE
 from parcelbin.core.atmosphere import Profile, Sounding
 from parcelbin.core.problems import Problems
-from parcelbin.errors import printable, warn
+from parcelbin.errors import printable, quietly, warn
 from parcelbin.io.records import Choice
 from parcelbin.io.soundings import read_sounding
 from parcelbin.io.spectra import read_spectrum
+from parcelbin.io.spectra.aerodynamic import as_spheres
+from parcelbin.io.spectra.channels import Channels
 from parcelbin.io.trajectory import read_trajectory
 from parcelbin.physics.spectra import table
 
 _PARCEL_CEILING = 30e3  # m, to which a parcel's environment is extended
 _LARGEST_AEROSOL = 1e-4  # m
+
+
+def _as_keys(channels: Channels) -> dict[str, tuple[float, ...]]:
+    return {
+        f"channel_{key}": tuple(getattr(channels, key).tolist())
+        for key in ("lower_radius", "upper_radius", "number")
+    }
 
 
 @dataclass
@@ -65,6 +75,21 @@ class Inputs:
             temperature, pressure = temperature or found.temperature.item(), found.pressure.item()
         return float(pressure / STANDARD_PRESSURE * MELTING_POINT / temperature)
 
+    def _as_spheres(self, channels: Channels) -> Channels:
+        """Aerodynamic sizes as those of spheres of the aerosol's density."""
+        groups = {name: self.groups[name] for name in ("components",) if name in self.groups}
+        groups["aerosol"] = self.groups["aerosol"].model_copy(update=_as_keys(channels))
+        with quietly():  # the case's own components repeat any warning
+            _, (mode,) = resolve_components(groups, self.problems)
+        self.problems.raise_any()
+        if min(groups["aerosol"].fractal_dimension, default=3.0) < 3.0:
+            self.problems.warn(
+                "aerosol.fractal_dimension",
+                "the file's aerodynamic sizes are converted as for spheres, which gives aggregates "
+                "too little mass. Give volume-equivalent diameters.",
+            )
+        return as_spheres(channels, mode.density)
+
     def read_forcing(self, profile: Profile | None) -> None:
         if profile and "forcing" in self.groups and self.groups["forcing"].file:
             self.groups["forcing"].check_tables(self.problems)
@@ -98,10 +123,9 @@ class Inputs:
             channels = replace(
                 channels, number=channels.number * self._starting_density(profile), record=record
             )
-        lists = {
-            f"channel_{key}": tuple(getattr(channels, key).tolist())
-            for key in ("lower_radius", "upper_radius", "number")
-        }
+        if name == "aerosol" and channels.kind_of_size.endswith("aerodynamic"):
+            channels = self._as_spheres(channels)
+        lists = _as_keys(channels)
         (number,), (mass,) = table(np.array([0.0, np.inf]), **lists)
         if name == "aerosol":
             totals = f"{1e-6 * number:.6g} cm-3, {1e9 * mass:.4g} um3 cm-3"

@@ -79,8 +79,13 @@ def refuse_thousands(cells: list[tuple[str, str]]) -> None:
         )
 
 
-def numbers(cells: Iterable[tuple[str, str]], commas_are_decimal: bool = False) -> list[float]:
-    """From pairs of place and text, with NaN for what is missing. A file has one decimal sign."""
+def numbers(
+    cells: Iterable[tuple[str, str]], commas_are_decimal: bool = False, has_marks: bool = True
+) -> list[float]:
+    """From pairs of place and text, with NaN for what is missing. A file has one decimal sign.
+
+    With `has_marks`, the `SENTINELS` stand for missing values.
+    """
     values, with_comma, has_point = [], [], False
     for where, cell in cells:
         if _MISSING.fullmatch(cell):
@@ -94,7 +99,7 @@ def numbers(cells: Iterable[tuple[str, str]], commas_are_decimal: bool = False) 
                 f"{where}: cannot read {cell[:40]!r}. Write a plain number, without a unit or "
                 "a sign between thousands."
             )
-        values.append(math.nan if value in SENTINELS else value)
+        values.append(math.nan if has_marks and value in SENTINELS else value)
         has_point |= "." in cell
         if "," in cell:
             with_comma.append((where, cell))

@@ -50,7 +50,7 @@ def identify(heading: str, recognise: Recognise, below: str = "") -> tuple[str |
 
 def _is_unit(text: str) -> bool:
     """So that `temperature_error` is no temperature."""
-    words = "deg(?:rees?)?|celsius|kelvin|percent|pct|per"
+    words = "deg(?:rees?)?|celsius|kelvin|percent|pct|per|ppm[vmw]?"
     signs = "[hk]?pa|mb(?:ar)?|min|[kcmun]?m|gpm|ft|k?g|cc|[ckflsh]"
     return bool(re.fullmatch(rf"(?:{words}|{signs}|[\W\d_])++", plain(text)))
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from parcelbin.io.cells import (
     refuse_thousands,
     split,
 )
+from parcelbin.io.dates import seconds_of
 from parcelbin.io.headings import (
     SKIPPED,
     WORDS,
@@ -32,7 +33,6 @@ from parcelbin.io.headings import (
     renamings,
     ways_to_split,
 )
-from parcelbin.io.records import times_in
 
 MOST_VALUES = 5_000_000  # of a netCDF variable
 _LONGEST_HEADER, MOST_TITLE_LINES = 20_000, 500
@@ -59,6 +59,7 @@ class Table:
     rows: list[str]  # their places
     unused: tuple[str, ...] = ()  # words for the columns and lines that it leaves out
     is_gridded: bool = False  # its pressure levels may lie below the ground
+    spare: dict[str, Column] = field(default_factory=dict)  # only to check the others against
 
 
 class _Layout(NamedTuple):
@@ -249,7 +250,7 @@ def _filled(layout: _Layout, titles: list[Line], body: list[Line]) -> Table:
                 f"{header.place}: {headings[wanted[quantity]]!r} and {headings[index]!r} are both "
                 f"the {quantity}. Keep one."
             )
-    dated = wanted.pop("date", None)
+    dated = [wanted.pop(key) for key in ("date", "time of day") if key in wanted]
     cells = (
         (where, _without_unit(row[at], named[at][1]))
         for where, row in rows
@@ -257,34 +258,22 @@ def _filled(layout: _Layout, titles: list[Line], body: list[Line]) -> Table:
     )
     if separator == ";":
         refuse_thousands([(where, row[at]) for where, row in rows for at in wanted.values()])
-    values = np.reshape(numbers(cells, separator == ";"), (len(rows), len(wanted))).T
+    values = np.reshape(numbers(cells, separator == ";", False), (len(rows), len(wanted))).T
+    may_mark = np.array([quantity != "time" for quantity in wanted], dtype=bool)  # -999 s is a time
+    values[np.isin(values, SENTINELS) & may_mark[:, None]] = np.nan
     columns = {
         quantity: Column(headings[index], named[index][1], column)
         for (quantity, index), column in zip(wanted.items(), values, strict=True)
     }
-    if dated is not None:
-        columns["date"] = Column(
-            headings[dated], "s", _seconds([(where, row[dated]) for where, row in rows])
-        )
+    if dated:
+        dates = [(where, " ".join(row[at] for at in dated)) for where, row in rows]
+        columns["date"] = Column(headings[dated[0]], "s", seconds_of(dates))
     unused = _unused(layout, titles, rows)
     unused += [f"the text from {ending.place.rpartition(', ')[2]} on"] if ending else []
     return Table(header.place, columns, [where for where, _ in rows], tuple(unused))
 
 
-def _seconds(cells: list[tuple[str, str]]) -> Array:
-    """Since the first of these dates."""
-    dates = []
-    for where, cell in cells:
-        if len(found := times_in(cell)) != 1 or is_number(cell):
-            raise InputError(
-                f"{where}: cannot read the time {cell[:40]!r}. Write it as '2024-05-03 12:00', or "
-                "give the heading a unit, as in 'time (s)'."
-            )
-        dates.append(found[0])
-    return np.array([(date - dates[0]).total_seconds() for date in dates])
-
-
-def netcdf_column(path: Path, variable: Any, index: Any = ...) -> Column:
+def netcdf_column(path: Path, variable: Any, index: Any = ..., has_marks: bool = True) -> Column:
     """Unpacked, with NaN for what is missing, and without dimensions of length one."""
     shape = np.broadcast_to(0, variable.shape)[index].shape
     if (
@@ -300,7 +289,7 @@ def netcdf_column(path: Path, variable: Any, index: Any = ...) -> Column:
         values: Array = np.squeeze(
             np.ma.filled(np.ma.asarray(variable[index], dtype=float), np.nan)
         )
-    values = np.where(np.isin(values, SENTINELS) | np.isinf(values), np.nan, values)
+    values = np.where((np.isin(values, SENTINELS) & has_marks) | np.isinf(values), np.nan, values)
     return Column(variable.name, str(getattr(variable, "units", "")), np.atleast_1d(values))
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,59 +10,90 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.errors import InputError, place, warn
 from parcelbin.io.cells import read_lines
-from parcelbin.io.headings import plain
+from parcelbin.io.clocks import HOURS_MINUTES, row_times, seconds_in
 from parcelbin.io.netcdf import is_netcdf, reading
+from parcelbin.io.quality import screened_column
 from parcelbin.io.soundings import quantities
 from parcelbin.io.soundings.netcdf_profile import profile_table
 from parcelbin.io.tables import Table, find_table, netcdf_column, netcdf_names
 
-_SECONDS = {
-    "s|secs?|seconds?": 1.0,
-    "mins?|minutes?": 60.0,
-    "h|hrs?|hours?": 3600.0,
-    "d|days?": 86400.0,
-}
-
-
-def _seconds_in(unit: str) -> float | None:
-    word = plain(unit).partition(" since")[0]
-    return next((factor for form, factor in _SECONDS.items() if re.fullmatch(form, word)), None)
+_LAGRANTO_TITLE = re.compile(r"\W*reference\W+date\b.*\btime\W+range", re.IGNORECASE)
+_WARMEST_CELSIUS = 100.0  # no air is as warm in C, or as cold in K
 
 
 def _recognise(name: str, unit: str) -> str | None:
-    if re.fullmatch("t|age|(?:elapsed )?time|date ?(?:time)?|timestamp", name):
-        if _seconds_in(unit):
+    if re.fullmatch("hour(?: of (?:the )?day| utc)?", name):
+        return "time"
+    if re.fullmatch("t|age|(?:elapsed )?time|time (?:of day|utc)|date ?(?:time)?|timestamp", name):
+        if seconds_in(unit):
             return "time"
         if name != "t":
-            return "date"
+            return "date" if name.startswith(("date", "timestamp")) else "time of day"
     return quantities.recognise(name, unit)
 
 
-def _table(path: Path, columns: Sequence[str]) -> Table | None:
-    if not is_netcdf(path):
-        return find_table(read_lines(path), _recognise, columns)
+def _recognise_lagranto(name: str, unit: str) -> str | None:
+    return "time" if name == "time" else _recognise(name, unit)
+
+
+def _in_lagranto_units(table: Table) -> Table:
+    """Its files state no units. Their hours are hours.minutes, whatever `columns` calls them."""
+    columns = dict(table.columns)
+    for key, column in table.columns.items():
+        is_celsius = (column.values < _WARMEST_CELSIUS).any()
+        usual = {"pressure": "hPa", "temperature": "C" if is_celsius else "K"}
+        if key == "time" and seconds_in(column.unit) in (None, 3600.0):
+            columns[key] = column._replace(unit=HOURS_MINUTES)
+        elif key in usual and not column.unit:
+            columns[key] = column._replace(unit=usual[key])
+    return replace(table, columns=columns)
+
+
+def _text_table(path: Path, columns: Sequence[str]) -> Table | None:
+    lines = read_lines(path)
+    if not any(_LAGRANTO_TITLE.match(line.text[:200]) for line in lines[:10]):
+        return find_table(lines, _recognise, columns)
+    table = find_table(lines, _recognise_lagranto, columns)
+    return table and _in_lagranto_units(table)
+
+
+def _netcdf_table(path: Path, columns: Sequence[str]) -> Table:
+    """Without the rows that its quality flags call bad."""
     with reading(path, "Give a trajectory.") as dataset:
-        names = netcdf_names(path, dataset, _recognise, columns).items()
+        is_lagranto = "ref_year" in dataset.ncattrs()
+        names = netcdf_names(
+            path, dataset, _recognise_lagranto if is_lagranto else _recognise, columns
+        )
         found = {
-            key: netcdf_column(path, dataset[name])._replace(unit=unit)
-            for key, (name, _, unit) in names
-            if key != "date"
+            key: netcdf_column(path, dataset[name], has_marks=key != "time")._replace(unit=unit)
+            for key, (name, _, unit) in names.items()
+            if key not in ("date", "time of day")
         }
-        return profile_table(path, found, None)
+        table = profile_table(path, found, None)
+        kept = np.ones(len(table.rows), dtype=bool)
+        for key in (key for key in ("pressure", "temperature") if key in found):
+            screened = screened_column(path, dataset, names[key][0], {}).values
+            kept &= np.isfinite(screened) | np.isnan(found[key].values)
+    table = replace(
+        table,
+        columns={key: one._replace(values=one.values[kept]) for key, one in found.items()},
+        rows=np.array(table.rows)[kept].tolist(),
+    )
+    return _in_lagranto_units(table) if is_lagranto else table
 
 
 def read_trajectory(
     path: Path, columns: Sequence[str] = ()
 ) -> tuple[dict[str, Array], tuple[str, ...]]:
     """`time` from 0 up, `pressure` and any `temperature`; and words for what it leaves out."""
-    table = _table(path, columns)
-    clock = table and (table.columns.get("time") or table.columns.get("date"))
-    if table is None or not clock or "pressure" not in table.columns or len(table.rows) < 2:
+    table = _netcdf_table(path, columns) if is_netcdf(path) else _text_table(path, columns)
+    has_clock = table and table.columns.keys() & {"time", "date"}
+    if table is None or not has_clock or "pressure" not in table.columns or len(table.rows) < 2:
         raise InputError(
             f"{table.place if table else place(path, 1)}: is no trajectory. Give two or more rows "
             "under a header such as 'time (s), pressure (hPa), temperature (K)'."
         )
-    found = {"time": clock.values * (_seconds_in(clock.unit) or 1.0)}
+    found = {"time": row_times(table)}
     found |= {
         key: quantities.in_si(table, key)
         for key in ("pressure", "temperature")

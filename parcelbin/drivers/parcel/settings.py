@@ -18,6 +18,18 @@ _OWN_MOTION = Condition(
 )
 
 
+def _question_usual_air(case: Case, problems: Problems, where: str, start: str) -> None:
+    """The defaults of &air are those of the ground, wherever the parcel starts."""
+    if not problems.entry("air.temperature"):
+        air = case.groups["air"]
+        problems.warn(
+            where,
+            f"nothing gives the parcel's temperature, so it starts {start} with the default "
+            f"{air.temperature:g} K, and {100 * air.relative_humidity:g} % relative humidity. Give "
+            "air.temperature and air.relative_humidity.",
+        )
+
+
 class Parcel(Settings):
     """The motion of a parcel. Heights count from its start."""
 
@@ -151,6 +163,8 @@ class Parcel(Settings):
             )
         if case.environment or self.entrainment != "none":
             problems.add(where, "the trajectory sets the air. Remove &environment and entrainment.")
+        elif not self.temperature:
+            _question_usual_air(case, problems, where, f"at {self.pressure[0] / 100:.0f} hPa")
 
     def check(self, case: Case, problems: Problems) -> None:
         t_end = case.run.t_end
@@ -199,6 +213,9 @@ class Parcel(Settings):
                 "the parcel starts above its sounding. Lower it, or extend the sounding.",
             )
         problems.raise_any()
+        if case.environment and self.start_height:
+            start = f"{self.start_height:g} m up"
+            _question_usual_air(case, problems, "parcel.start_height", start)
 
         times = np.linspace(0.0, t_end, 2001)
         speeds = np.interp(times, self.time or [0.0], self.updraft)

@@ -9,10 +9,11 @@ import numpy as np
 from parcelbin.core.atmosphere import Profile, Sounding
 from parcelbin.errors import InputError, place
 from parcelbin.io.cells import Line, read_lines
+from parcelbin.io.dephy_case import DephyCase, is_dephy
 from parcelbin.io.forcing import forcings_in
 from parcelbin.io.netcdf import is_netcdf, reading
 from parcelbin.io.records import Choice, Records, chosen, single
-from parcelbin.io.soundings.dephy import is_dephy, read_dephy
+from parcelbin.io.soundings.dephy import read_dephy
 from parcelbin.io.soundings.igra import read_igra
 from parcelbin.io.soundings.input_sounding import read_input_sounding
 from parcelbin.io.soundings.levels import sounding_of
@@ -46,15 +47,16 @@ def _of_tables(
     path: Path, records: Records[Table], choice: Choice, ground: float | None
 ) -> Sounding:
     tables, label = chosen(path, records, choice)
-    return replace(_mean([sounding_of(table, ground) for table in tables]), label=label)
+    return replace(_mean([sounding_of(table, ground) for table in tables.values()]), label=label)
 
 
 def _from_netcdf(path: Path, choice: Choice, ground: float | None) -> Sounding:
     with reading(path, "Give a sounding.") as dataset:
         if is_dephy(dataset):
             choice.refuse(path, "columns", "latitude", "longitude")
-            found = _of_tables(path, single(read_dephy(path, dataset)), choice, ground)
-            return replace(found, forcings=tuple(forcings_in(dataset).values()))
+            case = DephyCase(dataset)
+            found = _of_tables(path, single(read_dephy(path, case)), choice, ground)
+            return replace(found, forcings=tuple(forcings_in(case).values()))
         records, point = read_netcdf_profile(path, dataset, choice)
         found = _of_tables(path, records, choice, ground)
         return replace(found, label=", ".join(filter(None, (found.label, point))))
@@ -93,4 +95,4 @@ def read_sounding(
         raise InputError(
             f"{path}: has its own pressure. Remove surface_pressure from the namelist."
         )
-    return chosen(path, single(Sounding(profile, profile.height[-1])), choice)[0][0]
+    return chosen(path, single(Sounding(profile, profile.height[-1])), choice)[0][1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from parcelbin.errors import InputError
 from parcelbin.io.cells import Line, numbers
-from parcelbin.io.records import Records, times_in
+from parcelbin.io.records import Records
 from parcelbin.io.tables import Column, Table
 
 _HEADER = re.compile(r"#\w{11} (\d{4}) (\d\d) (\d\d) (\d\d) (\d\d)(\d\d) +(\d+) ", re.IGNORECASE)
@@ -51,6 +51,4 @@ def read_igra(lines: list[Line]) -> Records[Table] | None:
 
     hours = [match[5] if match[4] == "99" else match[4] for _, match in found]  # else of release
     dates = [f"{match[1]}-{match[2]}-{match[3]}" for _, match in found]
-    return Records(
-        [times_in(f"{date}T{hour}:00") for date, hour in zip(dates, hours, strict=True)], read
-    )
+    return Records([f"{date}T{hour}:00" for date, hour in zip(dates, hours, strict=True)], read)

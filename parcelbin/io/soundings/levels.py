@@ -7,18 +7,15 @@ import numpy as np
 
 from parcelbin.constants import DRY_AIR_GAS_CONSTANT, GRAVITY, HEAT_CAPACITY, Array, Indices
 from parcelbin.core.atmosphere import Profile, Sounding, log_pressure_drop
+from parcelbin.core.state import Air
 from parcelbin.errors import InputError, warn
 from parcelbin.io.headings import plain
-from parcelbin.io.soundings.quantities import in_si
+from parcelbin.io.soundings.agreement import HEATS, check_agreement, spare_columns
+from parcelbin.io.soundings.humidity import HUMIDITIES, RELATIVE_HUMIDITIES, vapour_of
+from parcelbin.io.soundings.quantities import in_si, unit_fault
 from parcelbin.io.tables import Table
-from parcelbin.physics.thermodynamics import (
-    exner,
-    mixing_ratio,
-    saturation_pressure,
-    virtual_factor,
-)
+from parcelbin.physics.thermodynamics import exner, virtual_factor
 
-_HUMIDITIES = ("mixing ratio", "specific humidity", "dew point", "relative humidity")
 _TOTALS = {"total mixing ratio": "mixing ratio", "total water": "specific humidity"}
 _HIGHEST = 50e3  # m above the ground; the rest is left out
 _SCALE_HEIGHT = 8000.0  # m, to put pressures in order
@@ -27,24 +24,24 @@ _WIDEST_LAYER = 250.0  # m, within which linear theta stands for linear temperat
 _LOWEST_LEVEL = 100.0  # m, from which the air is taken down to the ground without a word
 _GROUND_GAP = 500.0  # m, over which the lowest humidity may stand for that at the ground
 _PRESSURE_MISFIT = 0.03  # of the pressure at the ground
-_COARSE_MIXING_RATIO = 5e-4  # below it, two decimals in g/kg say less than the dew point
+_SPARE = "spare "  # before the key of a column that only goes along to be compared
 
 
 def _as_clear_air(table: Table) -> Table:
     """Total water counts as vapour, which makes the liquid potential temperature the plain one."""
-    columns, heats = dict(table.columns), ("temperature", "potential temperature")
+    columns = dict(table.columns)
     totals = [key for key in _TOTALS if key in columns]
     is_pair = bool(totals) and "liquid potential temperature" in columns
     uses_heat = "liquid potential temperature" in columns and (
-        is_pair or not columns.keys() & set(heats)
+        is_pair or not columns.keys() & set(HEATS)
     )
-    uses_water = bool(totals) and (is_pair or not columns.keys() & set(_HUMIDITIES))
+    uses_water = bool(totals) and (is_pair or not columns.keys() & set(HUMIDITIES))
     if uses_heat != uses_water:
         warn(
             f"{table.place}: has only one of liquid potential temperature and total water, which "
             "is right in clear air alone. For a cloud, give both."
         )
-    replaced = [*heats * uses_heat, *_HUMIDITIES * uses_water]
+    replaced = [*HEATS * uses_heat, *HUMIDITIES * uses_water]
     unused = tuple(repr(columns.pop(key).name) for key in replaced if key in columns)
     if uses_heat:
         columns["potential temperature"] = columns.pop("liquid potential temperature")
@@ -62,13 +59,16 @@ def _columns(table: Table) -> dict[str, Array]:
         ]
         if not found:
             raise InputError(
-                f"{table.place}: has no values of {' or '.join(keys)}. Add such a column, with its "
-                "unit."
+                f"{table.place}: has no values of {' or '.join(keys[:4])}. Add such a column, "
+                "with its unit."
             )
         return found
 
     keys = first_of("height", "pressure") + first_of("temperature", "potential temperature")[:1]
-    humidities = first_of(*_HUMIDITIES)
+    humidities = first_of(*HUMIDITIES)
+    humidities = [
+        key for key in humidities if not unit_fault(key, table.columns[key])
+    ] or humidities
     keys += humidities[:1] + [
         key for key in ("dew point", "surface pressure") if key in table.columns
     ]
@@ -112,30 +112,6 @@ def _filled(position: Array, values: Array) -> Array:
     return np.asarray(np.interp(position, position[known], values[known]))
 
 
-def _vapour(columns: dict[str, Array], temperature: Array, pressure: Array) -> Array:
-    """With NaN where the sounding has no humidity."""
-
-    def of_partial(partial: Array) -> Array:
-        return mixing_ratio(pressure, np.minimum(partial, 0.5 * pressure))
-
-    found = np.full_like(pressure, np.nan)
-    if "relative humidity" in columns:
-        found = of_partial(
-            columns["relative humidity"] * saturation_pressure(np.clip(temperature, 123.0, 335.0))
-        )
-    if "dew point" in columns:
-        found = of_partial(saturation_pressure(columns["dew point"]))
-    if "specific humidity" in columns:
-        specific = columns["specific humidity"]
-        found = np.where(np.isnan(specific), found, specific / (1.0 - specific))
-    if "mixing ratio" in columns:
-        given = columns["mixing ratio"]
-        is_rounded = not (np.abs(given - given.round(5)) > 1e-9).any()
-        coarse = is_rounded & (given < _COARSE_MIXING_RATIO) & np.isfinite(found)
-        found = np.where(np.isnan(given) | coarse, found, given)
-    return found
-
-
 def _ground_pressure(table: Table, columns: dict[str, Array], given: float | None) -> float | None:
     """None if the pressure column must tell it."""
     has_own = "surface pressure" in columns or ("pressure" in columns and not table.is_gridded)
@@ -170,7 +146,7 @@ def _balanced(
     pressure = observed[anchor] * np.exp((height[anchor] - height) / _SCALE_HEIGHT)
     for _ in range(4 if "temperature" in columns else 30):  # humidity and theta need the pressure
         temperature = heat if "temperature" in columns else heat * exner(pressure)
-        vapour = _vapour(columns, temperature, pressure)
+        vapour = vapour_of(columns, temperature, pressure)
         virtual = np.maximum(temperature, 50.0) * virtual_factor(_filled(position, vapour))
         if "height" in columns:
             drop = log_pressure_drop(height, virtual)
@@ -197,7 +173,7 @@ def _with_levels_between(
     spread = {key: np.full(fine.size, np.nan) for key in columns}
     for key, values in columns.items():
         spread[key][np.append(0, np.cumsum(counts))] = values
-        if key in ("specific humidity", "relative humidity"):  # linear as they are given
+        if key in ("specific humidity", *RELATIVE_HUMIDITIES):  # linear as they are given
             known = np.isfinite(values)
             spread[key] = np.interp(fine, position[known], values[known], np.nan, np.nan)
     if "height" not in columns:
@@ -268,6 +244,7 @@ def sounding_of(table: Table, surface_pressure: float | None) -> Sounding:
     ]
     ground_pressure = _ground_pressure(table, columns, surface_pressure)
     columns.pop("surface pressure", None)
+    columns |= {_SPARE + key: values for key, values in spare_columns(table, columns).items()}
     table = _down_to_ground(table, columns, ground_pressure)
     position = (
         columns["height"] if "height" in columns else -_SCALE_HEIGHT * np.log(columns["pressure"])
@@ -278,12 +255,13 @@ def sounding_of(table: Table, surface_pressure: float | None) -> Sounding:
     rows = _rising_rows(table, position, heat)
     rows = rows[: max(2, np.searchsorted(position[rows], position[rows[0]] + _HIGHEST) + 1)]
     columns, position = {key: values[rows] for key, values in columns.items()}, position[rows]
+    spare = {key.removeprefix(_SPARE): columns.pop(key) for key in list(columns) if _SPARE in key}
     if (
         position[-1] - position[0] < 1.0
         or not all(
             np.isfinite(values).any() for key, values in columns.items() if key != "dew point"
         )
-        or not any(np.isfinite(columns[key]).any() for key in _HUMIDITIES if key in columns)
+        or not any(np.isfinite(columns[key]).any() for key in HUMIDITIES if key in columns)
     ):
         raise InputError(
             f"{table.place}: its columns have no span of levels in common. Give a whole sounding."
@@ -305,7 +283,12 @@ def sounding_of(table: Table, surface_pressure: float | None) -> Sounding:
             f"{columns['pressure'][worst] / 100:.0f} hPa, where hydrostatic air has "
             f"{pressure[worst] / 100:.0f}. Check the units of height and pressure."
         )
-    _question_dry_levels([table.rows[row] for row in rows], vapour[given])
+    places = [table.rows[row] for row in rows]
+    _question_dry_levels(places, vapour[given])
+    with np.errstate(all="ignore"):
+        stated = columns.get("pressure", pressure)
+        air = Air(temperature[given], stated[given], vapour[given])
+        check_agreement(table, places, spare, air)
     humid = height[np.isfinite(vapour)]
     if not humid.size or humid[0] > _GROUND_GAP:
         raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 from parcelbin.constants import GRAVITY, MELTING_POINT, Array
 from parcelbin.errors import InputError, warn
 from parcelbin.io.headings import plain
-from parcelbin.io.tables import Table
+from parcelbin.io.tables import Column, Table
 
 
 class Quantity(NamedTuple):
@@ -32,6 +32,15 @@ _TEMPERATURE = {
     f"{_DEGREES}f(?:ahrenheit)?": (5.0 / 9.0, MELTING_POINT - 32.0 * 5.0 / 9.0),
 }
 _SHARE = {"1|-|kg(?:/|per)?kg(?:-1)?|g/g": (1.0, 0.0), "g(?:/|per)?kg(?:-1)?": (1e-3, 0.0)}
+_MASS_SHARE = _SHARE | {"ppm[mw]?|ppm\\(?(?:by)?mass\\)?|mg/?kg(?:-1)?|ug/?g(?:-1)?": (1e-6, 0.0)}
+_MOLE_SHARE = {
+    "1|-|mol/?mol(?:-1)?|m3/?m-?3": (1.0, 0.0),
+    "mmol/?mol(?:-1)?": (1e-3, 0.0),
+    "ppmv?|ppm\\(?(?:by)?vol(?:ume)?\\)?|umol/?mol(?:-1)?": (1e-6, 0.0),
+}
+_PERCENT = {"%|percent|pct": (0.01, 0.0), "1|-|fraction|0-1": (1.0, 0.0)}
+_RELATIVE = "(?:rel(?:ative)? hum(?:idity)?|relh|r ?h|hur)"
+_OVER = "(?:over |wrt |w r t |with respect to )?"
 _WATER = "(?:water )?vapou?r"
 _THETA = "(?:(?:air )?pot(?:ential)? temp(?:erature)?|theta|\u03b8)"
 QUANTITIES = {
@@ -71,13 +80,23 @@ QUANTITIES = {
         (0.0, 0.047),
     ),
     "mixing ratio": Quantity(
-        f"(?:humidity |{_WATER} )?mixing ratio|{_WATER}|mixr|mix ratio|r|r ?v|q ?v|qvapor",
-        _SHARE,
+        f"(?:humidity |{_WATER} )?(?:mass )?mixing ratio|{_WATER}|"
+        "mixr|mix ratio|r|r ?v|q ?v|qvapor|wvmr mass",
+        _MASS_SHARE,
         "g/kg or kg/kg",
         (0.0, 0.05),
     ),
+    "volume mixing ratio": Quantity(
+        f"(?:{_WATER} |h2o )?(?:volume mixing ratio|vmr)|wvmr vol", _MOLE_SHARE, "ppmv", (0.0, 0.08)
+    ),
+    "mole fraction": Quantity(
+        f"(?:{_WATER} |h2o )?mole fraction(?: of {_WATER}(?: in air)?)?",
+        _MOLE_SHARE,
+        "ppmv or mol/mol",
+        (0.0, 0.075),
+    ),
     "specific humidity": Quantity(
-        "spec(?:ific)? hum(?:idity)?|hus|shum|q", _SHARE, "g/kg or kg/kg", (0.0, 0.047)
+        "spec(?:ific)? hum(?:idity)?|hus|shum|q", _MASS_SHARE, "g/kg or kg/kg", (0.0, 0.047)
     ),
     "dew point": Quantity(
         "dew ?(?:point|pt)(?: temp(?:erature)?)?|dwpt|t ?d(?:ew)?|dp",
@@ -86,10 +105,13 @@ QUANTITIES = {
         (130.0, 315.0),
     ),
     "relative humidity": Quantity(
-        "rel(?:ative)? hum(?:idity)?|relh|r ?h|hur",
-        {"%|percent|pct": (0.01, 0.0), "1|-|fraction|0-1": (1.0, 0.0)},
-        "% or 1",
-        (0.0, 1.5),
+        f"{_RELATIVE}(?: {_OVER}(?:liquid )?water)?", _PERCENT, "% or 1", (0.0, 1.5)
+    ),
+    "relative humidity over ice": Quantity(
+        f"{_RELATIVE} ?{_OVER}ice|rh ?i", _PERCENT, "% or 1", (0.0, 2.5)
+    ),
+    "mixed-phase relative humidity": Quantity(
+        f"mixed phase {_RELATIVE}", _PERCENT, "% or 1", (-0.2, 2.5)
     ),
 }
 
@@ -100,8 +122,9 @@ _BY_UNIT = {
     "level|lev": ("pressure", "height"),
     "w": ("mixing ratio",),
     "h": ("height",),
+    "h2o|wvmr": ("mixing ratio", "volume mixing ratio"),
 }
-_SHORT = {"t": ("temperature",), "r": ("mixing ratio", "relative humidity")}
+_SHORT = {"t": ("temperature",), "r": ("mixing ratio", "relative humidity", "volume mixing ratio")}
 _MISSING_TEMPERATURES = (-99.0, -99.9, -99.99)
 
 
@@ -114,12 +137,28 @@ def recognise(name: str, unit: str) -> str | None:
     for names, keys in (_BY_UNIT | _SHORT if unit else _BY_UNIT).items():
         if re.fullmatch(names, name):
             return next((key for key in keys if _conversions(key, unit)), None)
-    return next((key for key, one in QUANTITIES.items() if re.fullmatch(one.names, name)), None)
+    found = next((key for key, one in QUANTITIES.items() if re.fullmatch(one.names, name)), None)
+    if found == "mixing ratio" and not _conversions(found, unit):
+        return "volume mixing ratio" if _conversions("volume mixing ratio", unit) else found
+    return found
+
+
+def unit_fault(key: str, column: Column) -> str:
+    """Words for why a column's unit cannot be used, with the remedy, or '' if it can."""
+    name, unit, _ = column
+    if not _conversions(key, unit):
+        fault = f"the unit {unit!r} is not one of a {key}" if unit else "has no unit"
+        return f"{name!r}: {fault}. State it as {QUANTITIES[key].usual_units}."
+    # CF defines its standard name by mass.
+    is_by_mass = re.search("mass|humidity.mixing", plain(name))
+    if key == "mixing ratio" and plain(unit) == "ppm" and not is_by_mass:
+        return f"{name!r}: ppm may be by volume or by mass. State it as ppmv or ppmm."
+    return ""
 
 
 def in_si(table: Table, key: str) -> Array:
     """A column, checked against its range."""
-    (name, unit, values), quantity = table.columns[key], QUANTITIES[key]
+    (_, unit, values), quantity = table.columns[key], QUANTITIES[key]
     matching, is_marked = _conversions(key, unit), np.isin(values, _MISSING_TEMPERATURES)
     if key != "height" and is_marked.any() and not (np.abs(values[~is_marked] + 95.0) < 10.0).any():
         row = is_marked.argmax()
@@ -127,9 +166,8 @@ def in_si(table: Table, key: str) -> Array:
             f"{table.rows[row]}: a {key} of {values[row]:g} is taken as missing. Write nan for it."
         )
         values = np.where(is_marked, np.nan, values)
-    if not matching:
-        fault = f"the unit {unit!r} is not one of a {key}" if unit else "has no unit"
-        raise InputError(f"{table.place}: {name!r}: {fault}. State it as {quantity.usual_units}.")
+    if fault := unit_fault(key, table.columns[key]):
+        raise InputError(f"{table.place}: {fault}")
     with np.errstate(over="ignore"):
         converted = values * matching[0][0] + matching[0][1]
     for row in np.flatnonzero((converted < quantity.bounds[0]) | (converted > quantity.bounds[1]))[
@@ -146,4 +184,5 @@ def in_si(table: Table, key: str) -> Array:
         "specific humidity": 4e-5,
     }.get(key, 0.0):
         warn(f"{table.place}: no {key} is above {np.nanmax(values):g} {unit}. Check that unit.")
-    return converted
+    # Interpolation to pressure levels leaves some of ECMWF's humidities a little below zero.
+    return np.maximum(converted, 0.0) if key == "mixed-phase relative humidity" else converted

@@ -54,4 +54,4 @@ def read_sam(lines: list[Line]) -> Records[Table] | None:
             )
         blocks.append((lines[at], lines[at + 1 : end + 1]))
         at = end + 1
-    return Records([()] * len(blocks), lambda index: _block(*blocks[index]))
+    return Records([""] * len(blocks), lambda index: _block(*blocks[index]))

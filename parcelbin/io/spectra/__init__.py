@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from parcelbin.errors import InputError
+from parcelbin.errors import InputError, warn
 from parcelbin.io.cells import Line, read_lines
 from parcelbin.io.netcdf import is_netcdf, reading
 from parcelbin.io.records import Choice, Records, chosen
+from parcelbin.io.spectra.aerodynamic import with_kind_of_header
 from parcelbin.io.spectra.channels import Channels
 from parcelbin.io.spectra.disdrometer import read_disdrometer
 from parcelbin.io.spectra.netcdf_sizes import read_netcdf_sizes
@@ -18,6 +19,7 @@ from parcelbin.io.spectra.plain_table import read_plain_table
 from parcelbin.io.spectra.rd80 import read_rd80
 from parcelbin.io.spectra.smps import read_smps
 from parcelbin.io.spectra.time_rows import read_time_rows
+from parcelbin.io.tables import MOST_TITLE_LINES
 
 # Of text files with marks of their own. Each gives None for a foreign file.
 FORMATS: tuple[Callable[[Path, list[Line]], Records[Channels] | None], ...] = (
@@ -25,6 +27,7 @@ FORMATS: tuple[Callable[[Path, list[Line]], Records[Channels] | None], ...] = (
     read_rd80,
     read_parsivel,
 )
+_MOST_DOUBTS = 3  # warnings about the records of one mean
 
 
 def _mean(path: Path, spectra: Sequence[Channels]) -> Channels:
@@ -36,7 +39,15 @@ def _mean(path: Path, spectra: Sequence[Channels]) -> Channels:
 
 def _of_records(path: Path, records: Records[Channels], choice: Choice) -> Channels:
     spectra, label = chosen(path, records, choice)
-    return replace(_mean(path, spectra), record=", ".join(filter(None, (label, spectra[0].record))))
+    doubted: dict[str, list[int]] = {}
+    for number, one in spectra.items():
+        for doubt in one.doubts:
+            doubted.setdefault(doubt, []).append(number)
+    for doubt, (first, *others) in list(doubted.items())[:_MOST_DOUBTS]:
+        alike = f", like {len(others)} more of the mean," if others else ""
+        warn(f"{path}: record {first}{alike} {doubt}")
+    mean = _mean(path, list(spectra.values()))
+    return replace(mean, record=", ".join(filter(None, (label, mean.record))))
 
 
 def read_spectrum(path: Path, choice: Choice | None = None) -> Channels:
@@ -50,5 +61,6 @@ def read_spectrum(path: Path, choice: Choice | None = None) -> Channels:
     lines = read_lines(path)
     if records := next(filter(None, (read(path, lines) for read in FORMATS)), None):
         choice.refuse(path, "columns")
-    records = records or read_time_rows(lines, choice.columns)
-    return _of_records(path, records or read_plain_table(path, lines, choice.columns), choice)
+        return _of_records(path, records, choice)
+    records = read_time_rows(lines, choice.columns) or read_plain_table(path, lines, choice.columns)
+    return with_kind_of_header(_of_records(path, records, choice), lines[:MOST_TITLE_LINES])

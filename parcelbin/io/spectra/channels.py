@@ -29,6 +29,8 @@ class Channels:
     record: str  # which one of the file this is, or what kind
     is_standard: bool = False  # per m3 of air at 0 C and 1013.25 hPa
     unused: tuple[str, ...] = ()  # words for the parts of its file that it leaves out
+    kind_of_size: str = ""  # 'geometric' or an aerodynamic one, where the file tells
+    doubts: tuple[str, ...] = ()  # warnings about this record, without their subject
 
 
 def length_unit(

@@ -1,15 +1,19 @@
 """Size distributions in netCDF under usual names, as of ARM's sizers and video disdrometers."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from parcelbin.errors import InputError, warn
+from parcelbin.errors import InputError
+from parcelbin.io.quality import bad_flags
 from parcelbin.io.records import Choice, Records, netcdf_times
+from parcelbin.io.spectra.aerodynamic import kind_of_size
 from parcelbin.io.spectra.channels import Channels, length_unit, measured_span
-from parcelbin.io.spectra.plain_table import channels_of, is_amount, recognise
+from parcelbin.io.spectra.frozen import frozen_doubt, signs_in_netcdf
+from parcelbin.io.spectra.plain_table import AERODYNAMIC, channels_of, is_amount, recognise
 from parcelbin.io.tables import Column, Table, netcdf_column, netcdf_names
 
 _TOTAL_MISFIT = 0.01
@@ -23,12 +27,10 @@ def _sizes(
     path: Path, dataset: Any, names: dict[str, tuple[str, str, str]], axis: str
 ) -> dict[str, Column]:
     """Those along the axis, with the bounds of its centres."""
-    if axis in dataset.variables and "aerodynamic" in axis:
-        warn(
-            f"{path}: its aerodynamic diameters count as dry ones. Convert them for dense "
-            "particles."
-        )
-        names = names | {"centre diameter": (axis, axis, str(getattr(dataset[axis], "units", "")))}
+    is_named = any(name == axis for name, _, _ in names.values())
+    if axis in dataset.variables and "aerodynamic" in axis and not is_named:
+        unit = str(getattr(dataset[axis], "units", ""))
+        names = names | {f"centre diameter{AERODYNAMIC}": (axis, axis, unit)}
     found = {}
     for key, (name, label, unit) in names.items():
         if not is_amount(key) and dataset[name].dimensions == (axis,):
@@ -39,6 +41,24 @@ def _sizes(
                 for part, values in zip(("lower", "upper"), edges, strict=True):
                     found[key.replace("centre", part)] = Column(bounds, unit, values)
     return found
+
+
+def _kind_of_size(dataset: Any, names: dict[str, tuple[str, str, str]], axis: str) -> str:
+    """By the names and descriptions of the sizes along the axis, and then of the amounts."""
+    labels = [axis]
+    for key in sorted(names, key=is_amount):
+        variable = dataset[names[key][0]]
+        if axis in variable.dimensions:
+            labels += [variable.name, str(getattr(variable, "long_name", ""))]
+    return kind_of_size(*labels)
+
+
+def record_doubts(
+    path: Path, dataset: Any, names: list[str], position: dict[str, int]
+) -> tuple[str, ...]:
+    """The warning for a record that the quality flags of these variables call bad."""
+    flags = [label for name in names for label, _ in bad_flags(path, dataset, name, position)]
+    return (f"is marked as bad by {' and '.join(flags)}. Choose another record.",) * bool(flags)
 
 
 def _total(path: Path, dataset: Any, name: str, record: int) -> float:
@@ -102,7 +122,13 @@ def read_netcdf_sizes(path: Path, dataset: Any, choice: Choice) -> Records[Chann
             raise InputError(
                 f"{path}: record {record + 1} has gaps, and misses its total. Choose another."
             )
-        return found
+        position = {one: record * (one in others) for one in variable.dimensions if one != axis}
+        signs = signs_in_netcdf(path, dataset, axis, position, found, span)
+        return replace(
+            found,
+            kind_of_size=found.kind_of_size or _kind_of_size(dataset, names, axis),
+            doubts=record_doubts(path, dataset, [name], position) + frozen_doubt(signs),
+        )
 
     count = dataset.dimensions[others[0]].size if others else 1
     return Records(netcdf_times(dataset, others[0] if others else "time", count), read)

@@ -13,11 +13,13 @@ from parcelbin.errors import InputError, place, warn
 from parcelbin.io.cells import Line
 from parcelbin.io.headings import plain
 from parcelbin.io.records import Records, single
+from parcelbin.io.spectra.aerodynamic import SYMBOLS, kind_of_size
 from parcelbin.io.spectra.channels import STANDARD, Channels, length_unit, make_channels
 from parcelbin.io.tables import Table, find_table
 
 _KINDS = (
     "(?:(?:particle|mobility|dry|wet|(?:rain)?drop(?:let)?|equivalent|melted|optical|"
+    "geometric|physical|stokes|volume equivalent|"
     "bin|channel|class) )*"
 )
 _SIZES = {"radius": f"{_KINDS}(?:radius|r|r ?p)", "diameter": f"{_KINDS}(?:diameter|diam?|d|d ?p)"}
@@ -28,7 +30,8 @@ _PARTS = {
     "centre": "cent(?:re|er)|mid(?: ?point)?|mean",
 }
 _BIN, _EDGE = "(?:(?:bin|channel|class|size) )?", "(?: edge| bound(?:ary)?| limit)?"
-_OF_SIZE = r" ?\(?(?:d|d ?p|r|r ?p)\)?"
+_OF_SIZE = rf" ?\(?(?:d|d ?p|r|r ?p|{SYMBOLS})\)?"
+AERODYNAMIC = " (aerodynamic)"  # after the key of a size, as a file may have both kinds
 _NAMES = {
     **{f"centre {size}": names for size, names in _SIZES.items()},
     **{
@@ -51,9 +54,10 @@ _LARGEST_GAP = 2.5  # times the step before it, between sizes that have no edges
 
 
 def recognise(name: str, unit: str) -> str | None:
-    return next(
-        (key.strip() for key, pattern in _NAMES.items() if re.fullmatch(pattern, name)), None
-    )
+    bare = re.sub(r"(?:vacuum )?aerodynamic | aerodynamic$", "", name)
+    bare = re.sub(rf"(?:^|(?<=^dn/d)){SYMBOLS}\b", "d", bare)
+    key = next((key.strip() for key, form in _NAMES.items() if re.fullmatch(form, bare)), None)
+    return key + AERODYNAMIC if key and bare != name and not is_amount(key) else key
 
 
 def is_amount(quantity: str) -> bool:
@@ -142,7 +146,20 @@ def _radii(table: Table, is_logarithmic: bool) -> tuple[Array, Array, Array]:
     return centre, *_edges_around(table, centre)
 
 
+def _with_one_kind_of_size(table: Table) -> tuple[Table, str]:
+    """Also gives that kind. Aerodynamic sizes serve only where the table has no others."""
+    own = {key: one for key, one in table.columns.items() if not key.endswith(AERODYNAMIC)}
+    aerodynamic = {key: one for key, one in table.columns.items() if key not in own}
+    if aerodynamic and any(re.fullmatch("(centre|lower|upper) .*", key) for key in own):
+        unused = (*table.unused, *(repr(one.name) for one in aerodynamic.values()))
+        return replace(table, columns=own, unused=unused), "geometric"
+    columns = {key.removesuffix(AERODYNAMIC): one for key, one in aerodynamic.items()} | own
+    labels = (columns[key].name for key in sorted(columns, key=is_amount))
+    return replace(table, columns=columns), kind_of_size(*labels)
+
+
 def channels_of(table: Table) -> Channels:
+    table, sizes = _with_one_kind_of_size(table)
     kind, *others = (key for key in table.columns if is_amount(key))
     column = table.columns[kind]
     with np.errstate(all="ignore"):
@@ -178,7 +195,12 @@ def channels_of(table: Table) -> Channels:
             f"{kind} per channel" if kind == "dN" else kind,
         )
     unused = (*table.unused, *(repr(table.columns[key].name) for key in others))
-    return replace(found, is_standard=bool(re.search(STANDARD, plain(column.unit))), unused=unused)
+    return replace(
+        found,
+        is_standard=bool(re.search(STANDARD, plain(column.unit))),
+        unused=unused,
+        kind_of_size=sizes,
+    )
 
 
 def read_plain_table(path: Path, lines: list[Line], columns: Sequence[str]) -> Records[Channels]:

@@ -6,8 +6,9 @@ import numpy as np
 
 from parcelbin.errors import InputError
 from parcelbin.io.cells import Line, is_comment, numbers, split
+from parcelbin.io.dates import date_among
 from parcelbin.io.headings import plain, ways_to_split
-from parcelbin.io.records import Records, times_in
+from parcelbin.io.records import Records
 from parcelbin.io.spectra.channels import Channels, of_diameter_classes
 
 _AREA = 50e-4  # m2
@@ -48,7 +49,7 @@ def _records(header: Line, separator: str, names: list[str], body: list[Line]) -
             where, _DIAMETERS, _WIDTHS, counts / (_AREA * seconds * _SPEEDS), ""
         )
 
-    return Records([times_in(" ".join(cells[:2])) for cells in rows], read)
+    return Records([date_among(cells[:2]) for cells in rows], read)
 
 
 def read_rd80(path: Path, lines: list[Line]) -> Records[Channels] | None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from itertools import dropwhile, takewhile
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 from parcelbin.errors import InputError, warn
 from parcelbin.io.cells import Line, is_number, numbers, split
 from parcelbin.io.headings import plain
-from parcelbin.io.records import Records, Times, times_in
+from parcelbin.io.records import Records
 from parcelbin.io.spectra.channels import Channels, make_channels, measured_span
 
 _TOTAL_MISFIT = 0.01
@@ -43,10 +44,8 @@ def _scans(rows: list[tuple[str, list[str]]]) -> Records[_Scan]:
     return Records([_time(read(index)[:4]) for index in range(count)], read)
 
 
-def _time(scan: _Scan) -> Times:
-    return times_in(
-        " ".join(text for label, _, text in scan if re.match("date|start time", plain(label)))
-    )
+def _time(scan: _Scan) -> str:
+    return " ".join(text for label, _, text in scan if re.match("date|start time", plain(label)))
 
 
 def read_smps(path: Path, lines: list[Line]) -> Records[Channels] | None:
@@ -124,4 +123,10 @@ def _channels(
             f"{totals[0][0]}: the total is {total:g} cm-3, but the channels add up to "
             f"{1e-6 * number.sum():g}. Export all channels again."
         )
-    return found
+    doubts = tuple(
+        f"has the status {text[:60]!r}. Check the scan, or choose another record."
+        for label, _, text in scan
+        if plain(label) in ("status flag", "detector status")
+        and not re.fullmatch("normal.*|ok|0*", plain(text))
+    )
+    return replace(found, doubts=doubts)

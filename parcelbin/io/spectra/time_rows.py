@@ -2,19 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from parcelbin.errors import InputError, warn
 from parcelbin.io.cells import Line, is_comment, is_number, numbers, refuse_thousands, split
+from parcelbin.io.dates import date_among
 from parcelbin.io.headings import check_understood, identify, plain, ways_to_split
-from parcelbin.io.records import Records, times_in
+from parcelbin.io.records import Records
 from parcelbin.io.spectra.channels import Channels, measured_span
 from parcelbin.io.spectra.plain_table import channels_of, is_amount, recognise
 from parcelbin.io.tables import Column, Table
 
 _FEWEST_SIZES, _MOST_TITLE_LINES = 4, 100
-_FAMILIAR = re.compile("time|date|total|flag")
+_FAMILIAR = re.compile("time|date|total|^hour|^sample")
+_FLAG = re.compile(r"flag|^qc|quality")
+_HOUR = re.compile(r"hour(?:[ _(\[].*)?|time ?[(\[_] ?(?:h|hrs?|hours?)\b.*")
 _EXAMPLE = "columns = 'diameter (nm)', 'dN/dlogD (cm-3)'"
 
 
@@ -36,6 +40,16 @@ def _sizes(header: Line, headings: list[str]) -> dict[int, float]:
         if is_run and len(sizes) >= _FEWEST_SIZES and (np.diff(list(sizes.values())) > 0.0).all()
         else {}
     )
+
+
+def _time(cells: list[str], hour: int | None) -> str:
+    """From the cells before the sizes, of which one may be the `hour` of the day."""
+    if hour is not None and re.fullmatch(
+        r"[0-9]{1,2}(?:[.,][0-9]*)?", "".join(cells[hour : hour + 1])
+    ):
+        minutes, seconds = divmod(round(3600.0 * float(cells[hour].replace(",", "."))), 60)
+        cells = [*cells, f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"]
+    return date_among(cells)
 
 
 def _records(
@@ -78,7 +92,7 @@ def _records(
             if (
                 at not in sizes
                 and is_number(cells[at])
-                and not _FAMILIAR.search(plain(headings[at]))
+                and not any(one.search(plain(headings[at])) for one in (_FAMILIAR, _FLAG))
             ):
                 warn(
                     f"{header.place}: {headings[at][:40]!r} is no size, so its column is not used."
@@ -88,9 +102,19 @@ def _records(
             str(amount_key): Column(columns[1], amount_unit, amount[span]),
         }
         unused = tuple(repr(one[:40]) for at, one in enumerate(headings) if at and at not in sizes)
-        return channels_of(Table(where, given, [where] * amount[span].size, unused))
+        doubts = tuple(
+            f"has {cell[:20]} under {heading[:40]!r}. Check what that flag means."
+            for heading, cell in zip(headings, cells, strict=False)
+            if _FLAG.search(plain(heading))
+            and not re.fullmatch("[0.,]*|ok|good|normal.*", plain(cell))
+        )
+        found = channels_of(Table(where, given, [where] * amount[span].size, unused))
+        return replace(found, doubts=doubts)
 
-    return Records([times_in(" ".join(cells[:2])) or times_in(cells[0]) for cells in rows], read)
+    hour = next(
+        (at + shift for at, one in enumerate(headings) if _HOUR.fullmatch(plain(one))), None
+    )
+    return Records([_time(cells[: min(sizes) + shift], hour) for cells in rows], read)
 
 
 def read_time_rows(lines: list[Line], columns: Sequence[str]) -> Records[Channels] | None:
