@@ -17,6 +17,7 @@ _NUMBER = re.compile(
 )
 _MISSING = re.compile(r"|nan|na|#?n/a|null|none|m|missing|[-*/_]+", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_PLAIN_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # of East Asian keyboards
 SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0)
 
 
@@ -32,7 +33,7 @@ def read_lines(path: Path) -> list[Line]:
         raise InputError(f"{path}: has over {MOST_LINES:,} lines. Thin it out, or split it.")
     if re.search(r"<(?:html|pre|body)\b", text, re.IGNORECASE):
         text = html.unescape(re.sub(r"<[^<>\n]*>", "", text))
-    lines = enumerate(text.translate(PLAIN_SIGNS).split("\n"), start=1)
+    lines = enumerate(text.translate(PLAIN_SIGNS | _PLAIN_BRACKETS).split("\n"), start=1)
     return [
         Line(place(path, number), line) for number, line in lines if line.strip().strip(' \t,;|-="')
     ]

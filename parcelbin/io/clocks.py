@@ -82,7 +82,7 @@ def _with_dates(table: Table, times: Array, dates: Array) -> Array:
             "are not used. Mend them, or pass over one of the two with columns = 'OLD = -'."
         )
         return times
-    if fits and not re.search("hour$|utc|of.day", plain(name)):
+    if fits and not re.search("utc|of.day", plain(name)):
         is_of_day = times[0] != 0.0
         warn(
             f"{table.place}: {name!r} may count from the start or from each date's midnight, and "
@@ -95,9 +95,11 @@ def _with_dates(table: Table, times: Array, dates: Array) -> Array:
 def row_times(table: Table) -> Array:
     """[s] from any origin, with NaN where one is missing."""
     if "time" not in table.columns:
-        return table.columns["date"].values
+        dates = table.columns["date"].values if "date" in table.columns else np.zeros(1)
+        lacks_hours = "hour" in table.columns and not (dates % _DAY).any()
+        return dates + 3600.0 * table.columns["hour"].values if lacks_hours else dates
     _, unit, times = table.columns["time"]
-    times, length = _without_marks(times), seconds_in(unit) or 3600.0  # a bare 'hour' has no unit
+    times, length = _without_marks(times), seconds_in(unit) or 1.0
     if not np.isfinite(times).all():
         return times
     times = length * (_hours(table, times, "." in unit[:3]) if length == 3600.0 else times)

@@ -57,9 +57,10 @@ def readings_of(texts: Sequence[str]) -> list[list[datetime | None]]:
 
 def date_among(cells: Sequence[str]) -> str:
     """The first date in these cells, joined with a time of day that has a cell of its own."""
-    clock = next((cell for cell in cells if re.fullmatch(_CLOCK, cell.lower())), None)
-    for cell in cells:
-        for text in (f"{cell} {clock}", cell) if clock else (cell,):
+    clocks = [cell for cell in cells if re.fullmatch(_CLOCK, cell.lower())]
+    for at, cell in enumerate(cells):
+        digits = [one for one in cells[at + 1 : at + 2] if re.fullmatch(r"\d{4}(\d\d)?", one)]
+        for text in (*(f"{cell} {clock}" for clock in (clocks or digits)[:1]), cell):
             if _read(text, True) or _read(text, False):
                 return text
     return ""

@@ -20,7 +20,7 @@ from parcelbin.io.cells import (
     refuse_thousands,
     split,
 )
-from parcelbin.io.dates import seconds_of
+from parcelbin.io.dates import date_among, seconds_of
 from parcelbin.io.headings import (
     SKIPPED,
     WORDS,
@@ -265,8 +265,15 @@ def _filled(layout: _Layout, titles: list[Line], body: list[Line]) -> Table:
         quantity: Column(headings[index], named[index][1], column)
         for (quantity, index), column in zip(wanted.items(), values, strict=True)
     }
-    if dated:
-        dates = [(where, " ".join(row[at] for at in dated)) for where, row in rows]
+    # A time of day is added to a date that lacks one. Alone, it gives way to elapsed times.
+    dates = [
+        (where, " ".join(row[at] for at in dated[: 1 if ":" in row[dated[0]] else 2]))
+        for where, row in rows
+        if dated
+    ]
+    if dates and (
+        "time" not in columns or named[dated[0]][0] == "date" or date_among(dates[0][1:])
+    ):
         columns["date"] = Column(headings[dated[0]], "s", seconds_of(dates))
     unused = _unused(layout, titles, rows)
     unused += [f"the text from {ending.place.rpartition(', ')[2]} on"] if ending else []

@@ -23,7 +23,7 @@ _WARMEST_CELSIUS = 100.0  # no air is as warm in C, or as cold in K
 
 def _recognise(name: str, unit: str) -> str | None:
     if re.fullmatch("hour(?: of (?:the )?day| utc)?", name):
-        return "time"
+        return "hour"
     if re.fullmatch("t|age|(?:elapsed )?time|time (?:of day|utc)|date ?(?:time)?|timestamp", name):
         if seconds_in(unit):
             return "time"
@@ -67,7 +67,7 @@ def _netcdf_table(path: Path, columns: Sequence[str]) -> Table:
         found = {
             key: netcdf_column(path, dataset[name], has_marks=key != "time")._replace(unit=unit)
             for key, (name, _, unit) in names.items()
-            if key not in ("date", "time of day")
+            if key not in ("date", "time of day", "hour")
         }
         table = profile_table(path, found, None)
         kept = np.ones(len(table.rows), dtype=bool)
@@ -87,7 +87,7 @@ def read_trajectory(
 ) -> tuple[dict[str, Array], tuple[str, ...]]:
     """`time` from 0 up, `pressure` and any `temperature`; and words for what it leaves out."""
     table = _netcdf_table(path, columns) if is_netcdf(path) else _text_table(path, columns)
-    has_clock = table and table.columns.keys() & {"time", "date"}
+    has_clock = table and table.columns.keys() & {"time", "date", "hour"}
     if table is None or not has_clock or "pressure" not in table.columns or len(table.rows) < 2:
         raise InputError(
             f"{table.place if table else place(path, 1)}: is no trajectory. Give two or more rows "
@@ -106,7 +106,7 @@ def read_trajectory(
     )  # a back trajectory lists its end first
     for row in np.flatnonzero(direction * np.diff(found["time"]) <= 0.0)[:1]:
         raise InputError(f"{table.rows[row + 1]}: its time is out of order. List each time once.")
-    unused = [key for key in table.columns if key not in (*found, "date")]
+    unused = [key for key in table.columns if key not in (*found, "date", "hour")]
     for key in (key for key in unused if key != "height"):
         warn(
             f"{table.place}: its {key} is not used. The parcel keeps the water of "

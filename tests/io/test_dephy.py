@@ -74,47 +74,22 @@ def test_a_profile_of_the_nudging_rate(name, unit, value, is_steady):
 
 @pytest.mark.parametrize("has_own_axes", [False, True])
 def test_version_0_gives_the_case_of_version_1(has_own_axes):
-    values = [
-        -1e-5 * HEIGHT,
-        -1e-8 * HEIGHT,
-        0 * HEIGHT - 2e-5,
-        1e-11 * HEIGHT,
-        TEMPERATURE + 1,
-        0.1,
-        5e-5,
-    ]
-    new = dephy(
-        (),
-        zip(
-            ["wa", "tnta_adv", "tnta_rad", "tnqv_adv", "ta_nud", "wpthetap_s", "wpqtp_s"],
-            values,
-            strict=True,
-        ),
-        forc_wa=1,
-        adv_ta=1,
-        adv_qv=1,
-        radiation="tend",
-        nudging_ta=3600.0,
-        zh_nudging_ta=1000.0,
-        surface_forcing_temp="kinematic",
-        surface_forcing_moisture="kinematic",
-    )
-    old = dephy(
-        {"temp": TEMPERATURE} | ({} if has_own_axes else {"height": HEIGHT}),
-        zip(
-            ["w", "temp_adv", "temp_rad", "qv_adv", "temp_nudging", "wpthetap", "wpqtp"],
-            values,
-            strict=True,
-        ),
-        version=0,
-        forc_w=1,
-        adv_temp=1,
-        adv_qv=1,
-        rad_temp=1,
-        nudging_temp=3600.0,
-        z_nudging_temp=1000.0,
-        surfaceForcing="Flux",
-    )
+    forcings = {
+        ("w", "wa"): -1e-5 * HEIGHT,
+        ("temp_adv", "tnta_adv"): -1e-8 * HEIGHT,
+        ("temp_rad", "tnta_rad"): 0 * HEIGHT - 2e-5,
+        ("qv_adv", "tnqv_adv"): 1e-11 * HEIGHT,
+        ("temp_nudging", "ta_nud"): TEMPERATURE + 1,
+        ("wpthetap", "wpthetap_s"): 0.1,
+        ("wpqtp", "wpqtp_s"): 5e-5,
+    }
+    flags = {"forc_wa": 1, "adv_ta": 1, "adv_qv": 1, "radiation": "tend", "nudging_ta": 3600.0}
+    flags |= {f"surface_forcing_{name}": "kinematic" for name in ("temp", "moisture")}
+    new = dephy((), {name: one for (_, name), one in forcings.items()}, zh_nudging_ta=1e3, **flags)
+    flags = {"forc_w": 1, "adv_temp": 1, "adv_qv": 1, "rad_temp": 1, "nudging_temp": 3600.0}
+    flags |= {"z_nudging_temp": 1e3, "surfaceForcing": "Flux"}
+    initial = {"temp": TEMPERATURE} | ({} if has_own_axes else {"height": HEIGHT})
+    old = dephy(initial, {name: one for (name, _), one in forcings.items()}, version=0, **flags)
     if has_own_axes:
         old = xarray.Dataset(
             {

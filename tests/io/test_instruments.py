@@ -39,13 +39,14 @@ def logged(*fields):
         logged(DENSITY, RAIN).replace(";", ","),
         logged(RAIN, DENSITY).replace(";", ","),
         logged(DENSITY),
+        "\t".join(["2024-05-03 12:00", DENSITY, RAIN]).replace(";", ","),
         f"03.05.2024;12:00:00;-RA;{DENSITY}{RAIN}".replace(".000", ",000")
         .replace(".999", ",999")
         .replace(".100", ",100")
         .replace(".800", ",800"),
         f"03:65\n05:FZRA\n12:-03\n20:12:00:00\n21:03.05.2024\n90:{DENSITY}\n91:{RAIN}\n",
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_rain_of_a_parsivel_is_read_without_a_word(write, text):
     found = read_spectrum(write(text))

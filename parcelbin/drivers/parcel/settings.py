@@ -12,6 +12,7 @@ from parcelbin.core.groups.profile import ProfileKeys
 from parcelbin.core.keys import Condition, Groups, Numbers, Settings, chosen, key, with_group
 from parcelbin.core.problems import Problems
 
+_GREAT_CONTRAST = 10.0  # K, more than a thermal has against the air around it
 _NO_TABLE = Condition("without trajectory", lambda _, own: not own.trajectory)
 _OWN_MOTION = Condition(
     "without trajectory or pressure", lambda _, own: not (own.trajectory or own.pressure)
@@ -214,8 +215,10 @@ class Parcel(Settings):
             )
         problems.raise_any()
         if case.environment and self.start_height:
-            start = f"{self.start_height:g} m up"
-            _question_usual_air(case, problems, "parcel.start_height", start)
+            around = case.environment.air_at(np.array([self.start_height])).temperature.item()
+            if abs(case.groups["air"].temperature - around) > _GREAT_CONTRAST:
+                start = f"in air of {around:.0f} K"
+                _question_usual_air(case, problems, "parcel.start_height", start)
 
         times = np.linspace(0.0, t_end, 2001)
         speeds = np.interp(times, self.time or [0.0], self.updraft)

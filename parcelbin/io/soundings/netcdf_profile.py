@@ -63,6 +63,8 @@ def _point(path: Path, dataset: Any, choice: Choice) -> tuple[dict[str, int], st
 
 def _relative_humidity(path: Path, dataset: Any, name: str, words: str, is_alone: bool) -> str:
     """The quantity of a variable with these `words`, by the saturation that it refers to."""
+    if re.search("mixed.phase", words):
+        return "mixed-phase relative humidity"
     if re.search(r"(?:over|wrt|w\.r\.t\.?|respect to)[ _](?:liquid[ _])?water", words):
         return "relative humidity"
     if re.search(r"(?:\b|_)ice\b", words):

@@ -74,10 +74,14 @@ def _starts_speeds(cells: list[str]) -> bool:
 
 def _classes_in(text: str, cells: list[str]) -> tuple[list[str], list[str]] | None:
     """The densities and their speeds, which are marked by two first classes that are never
-    measured. A logger may keep each of these fields as one cell in quotes."""
-    quoted = [one for one in map(_cells, text.split('"')[1::2]) if len(one) == _N_CLASSES]
-    for densities in (one for one in quoted if one[:2] == [_EMPTY] * 2):
-        return densities, next(filter(_starts_speeds, quoted), [])
+    measured. A logger may keep each of these fields as one cell."""
+    fields = [
+        one
+        for one in map(_cells, [*text.split('"')[1::2], *re.split("[;\t]", text)])
+        if len(one) == _N_CLASSES
+    ]
+    for densities in (one for one in fields if one[:2] == [_EMPTY] * 2):
+        return densities, next(filter(_starts_speeds, fields), [])
     for at in (at for at in range(len(cells)) if cells[at : at + 2] == [_EMPTY] * 2):
         if _starts_speeds(speeds := cells[at + _N_CLASSES : at + 2 * _N_CLASSES]):
             return cells[at : at + _N_CLASSES], speeds

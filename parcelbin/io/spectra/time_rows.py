@@ -18,7 +18,7 @@ from parcelbin.io.tables import Column, Table
 _FEWEST_SIZES, _MOST_TITLE_LINES = 4, 100
 _FAMILIAR = re.compile("time|date|total|^hour|^sample")
 _FLAG = re.compile(r"flag|^qc|quality")
-_HOUR = re.compile(r"hour(?:[ _(\[].*)?|time ?[(\[_] ?(?:h|hrs?|hours?)\b.*")
+_HOUR = re.compile(r"(?:hour|hh|hr|utc)(?:[ _(\[].*)?|time(?: ?[(\[_] ?(?:h|hrs?|hours?|utc)\b.*)?")
 _EXAMPLE = "columns = 'diameter (nm)', 'dN/dlogD (cm-3)'"
 
 
