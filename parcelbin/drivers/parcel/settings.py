@@ -12,10 +12,23 @@ from parcelbin.core.groups.profile import ProfileKeys
 from parcelbin.core.keys import Condition, Groups, Numbers, Settings, chosen, key, with_group
 from parcelbin.core.problems import Problems
 
+_GREAT_CONTRAST = 10.0  # K, more than a thermal has against the air around it
 _NO_TABLE = Condition("without trajectory", lambda _, own: not own.trajectory)
 _OWN_MOTION = Condition(
     "without trajectory or pressure", lambda _, own: not (own.trajectory or own.pressure)
 )
+
+
+def _question_usual_air(case: Case, problems: Problems, where: str, start: str) -> None:
+    """The defaults of &air are those of the ground, wherever the parcel starts."""
+    if not problems.entry("air.temperature"):
+        air = case.groups["air"]
+        problems.warn(
+            where,
+            f"nothing gives the parcel's temperature, so it starts {start} with the default "
+            f"{air.temperature:g} K, and {100 * air.relative_humidity:g} % relative humidity. Give "
+            "air.temperature and air.relative_humidity.",
+        )
 
 
 class Parcel(Settings):
@@ -151,6 +164,8 @@ class Parcel(Settings):
             )
         if case.environment or self.entrainment != "none":
             problems.add(where, "the trajectory sets the air. Remove &environment and entrainment.")
+        elif not self.temperature:
+            _question_usual_air(case, problems, where, f"at {self.pressure[0] / 100:.0f} hPa")
 
     def check(self, case: Case, problems: Problems) -> None:
         t_end = case.run.t_end
@@ -199,6 +214,11 @@ class Parcel(Settings):
                 "the parcel starts above its sounding. Lower it, or extend the sounding.",
             )
         problems.raise_any()
+        if case.environment and self.start_height:
+            around = case.environment.air_at(np.array([self.start_height])).temperature.item()
+            if abs(case.groups["air"].temperature - around) > _GREAT_CONTRAST:
+                start = f"in air of {around:.0f} K"
+                _question_usual_air(case, problems, "parcel.start_height", start)
 
         times = np.linspace(0.0, t_end, 2001)
         speeds = np.interp(times, self.time or [0.0], self.updraft)
