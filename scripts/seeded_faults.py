@@ -17,7 +17,7 @@ from typing import NamedTuple
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-FOLDERS = ("parcelbin", "namelists", "tests", "validation")
+FOLDERS = ("parcelbin", "namelists", "tests", "validation", "docs")
 
 
 class Fault(NamedTuple):
@@ -100,7 +100,7 @@ FAULTS = [
     Fault("Slinn's interception", "return 4.0 * size * (", "return 2.0 * size * (",
           "test_rain_has_the_coefficients_of_a_quadrature"),
     Fault("aerosol meets itself twice", "0.5 if at == rank", "1.0 if at == rank",
-          "test_it_follows_smoluchowski_1916"),
+          "test_aerosol_follows_smoluchowski_1916"),
     Fault("charge of a rebound", "6.74 * (accretion", "6.47 * (accretion",
           "test_a_rebound_has_the_charge_of_saunders_peck_1998"),
     Fault("riming efficiency", "/ (GRAVITY * pairs.large_radius)",
@@ -173,7 +173,8 @@ def main(words: list[str]) -> int:
         copy = Path(folder)
         for name in FOLDERS:
             shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
-        shutil.copy(ROOT / "pyproject.toml", copy)
+        for name in ("pyproject.toml", "README.md"):
+            shutil.copy(ROOT / name, copy)
         for fault in faults:
             outcome = verdict(fault, copy, passing)
             n_caught += outcome.startswith("caught")

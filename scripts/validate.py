@@ -10,21 +10,13 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from parcelbin.results.outcome import outcome
-from validation import chemistry_sections, cold_clouds, parcels, steady_ascent
-from validation.budgets import assert_balanced
+from validation import chemistry_sections, cold_clouds, long_steps, parcels, steady_ascent
 from validation.hall_box import hall_errors
 from validation.rain_shaft import arrival_errors
-from validation.runs import run_despite_warnings
-from validation.shipway_hill_2012 import figures, variants
+from validation.runs import balanced_run, run_despite_warnings
+from validation.shipway_hill_2012 import variant_figures, variants
 
 BINS, FIXED = {"condensation.droplets": "bins"}, {"column.layers": "fixed"}
-
-
-def balanced_run(case, settings):
-    result = run_despite_warnings(case, settings)
-    assert_balanced(result)
-    return result
 
 
 def show(label, values):
@@ -33,8 +25,8 @@ def show(label, values):
 
 def rain():
     """Peak path, droplets, onset, rain and final path: the model's, then the super-droplets'."""
-    for name, (settings, expected) in variants().items():
-        show(name, [*figures(balanced_run("kid_warm1", settings)), *expected])
+    for name, (_, expected) in variants().items():
+        show(name, [*variant_figures(name), *expected])
 
 
 def numerics():
@@ -45,6 +37,7 @@ def numerics():
         {"grid.bins_per_doubling": 1},
         {"column.n_levels": 240, "grid.bins_per_doubling": 4, "run.dt": 2.5},
         FIXED,
+        FIXED | {"run.dt": 2.0},
         BINS,
         BINS | FIXED,
         {"coagulation.solver": "bott_exponential"},
@@ -52,31 +45,22 @@ def numerics():
         {"column.eddy_diffusivity": 0.1},
         {"column.eddy_diffusivity": 1.0},
     ):
-        given = variants()["warm1"][0] | settings
-        if "breakup.spontaneous" in given:
-            del given["breakup"]
-        show(settings, figures(balanced_run("kid_warm1", given)))
+        show(settings, variant_figures("warm1", settings))
 
 
 def steps():
     """The change in what has landed and in the final paths, in %, from dt = 1 to 1800 s."""
-    for case in ("kid_warm1", "bomex_rain", "kid_mixed1", "kid_deep2"):
-        short, long = (
-            outcome(
-                balanced_run(case, {"run.dt": dt, "run.t_end": 3600, "run.output_interval": 1800})
-            )
-            for dt in (1, 1800)
-        )
-        show(case, [100 * (long[name] / short[name] - 1) for name in list(short)[2:]])
+    for case in long_steps.CASES:
+        show(case, [100 * change for change in long_steps.changes(case).values()])
 
 
 def droplets():
     """In steady ascent, per mg: a parcel, then moving and fixed layers of 10, 25, 100 and 250 m."""
-    for updraft, modes in ((0.5, parcels.POLLUTED), (2.0, parcels.POLLUTED), (0.5, parcels.CLEAN)):
+    for updraft, modes in steady_ascent.ASCENTS:
         found = [
             steady_ascent.column_droplets(updraft, modes, thickness, settings)
             for settings in ({}, BINS | FIXED)
-            for thickness in (10.0, 25.0, 100.0, 250.0)
+            for thickness in steady_ascent.THICKNESSES
         ]
         show(
             (updraft, modes),
@@ -87,35 +71,19 @@ def droplets():
 def activation():
     """Errors of peak supersaturation, droplets and water in %, at steps of 1 and 10 m."""
     for updraft, modes in parcels.ACTIVATION:
-        expected = parcels.expected_figures(updraft, modes, n_sections=2000, rise_per_step=0.01)
-        runs = [parcels.run_parcel(updraft, modes, rise_per_step=rise) for rise in (1.0, 10.0)]
-        errors = np.array([parcels.parcel_figures(one) for one in runs]) / expected - 1
-        show((updraft, modes), 100 * errors[:, :3].ravel())
+        show((updraft, modes), 100 * parcels.activation_errors(updraft, modes).ravel())
 
 
 def width():
     """After 900 m, in um: moving sections, cohorts (400, 48), and bins (2, 16 per doubling)."""
+    numerics = {}, {"aerosol.bins_per_mode": 48}, BINS | {"grid.bins_per_doubling": 2}, BINS
     for modes in (parcels.CLEAN, parcels.POLLUTED):
-        runs = [
-            parcels.run_parcel(1.0, modes, 900.0, overrides=settings)
-            for settings in (
-                {},
-                {"aerosol.bins_per_mode": 48},
-                BINS | {"grid.bins_per_doubling": 2},
-                BINS,
-            )
-        ]
-        expected = parcels.expected_figures(1.0, modes, 900.0, n_sections=2000)
-        show(modes, [1e6 * one.width for one in (expected, *map(parcels.parcel_figures, runs))])
+        show(modes, [1e6 * one for one in parcels.widths(modes, numerics)])
 
 
 def adiabat():
     """Kelvins from the reversible adiabat after 8 km."""
-    air = {"air.temperature": 300.0, "air.pressure": 1e5, "air.relative_humidity": 0.8}
-    show(
-        air,
-        [parcels.kelvin_from_adiabat(parcels.run_parcel(2.0, parcels.CLEAN, 8000.0, 10.0, air))],
-    )
+    show("steps of 10 m", [parcels.kelvin_from_adiabat(parcels.deep_ascent(10.0))])
 
 
 def sulphate():

@@ -45,6 +45,25 @@ def expected_figures(updraft, modes, height=ACTIVATION_HEIGHT, **numerics):
     )
 
 
+def activation_errors(updraft, modes):
+    """Relative errors (step, figure) of the peak, droplets and water, at steps of 1 and 10 m."""
+    expected = expected_figures(updraft, modes, n_sections=2000, rise_per_step=0.01)
+    found = [parcel_figures(run_parcel(updraft, modes, rise_per_step=rise)) for rise in (1.0, 10.0)]
+    return np.divide(found, expected)[:, :3] - 1
+
+
+def widths(modes, numerics):
+    """The spectrum's width [m] after 900 m: of moving sections, then with each of the numerics."""
+    runs = [parcel_figures(run_parcel(1.0, modes, 900.0, overrides=one)) for one in numerics]
+    return [one.width for one in (expected_figures(1.0, modes, 900.0, n_sections=2000), *runs)]
+
+
+def deep_ascent(rise_per_step):
+    """A clean tropical parcel that rises by 8 km."""
+    air = {"air.temperature": 300.0, "air.pressure": 1e5, "air.relative_humidity": 0.8}
+    return run_parcel(2.0, CLEAN, 8000.0, rise_per_step, air)
+
+
 def kelvin_from_adiabat(result):
     """The change in the entropy of a closed parcel, as a temperature at its last pressure."""
     temperature, pressure = result.air_temperature.values, result.air_pressure.values

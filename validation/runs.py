@@ -3,6 +3,7 @@
 import warnings
 
 import parcelbin
+from validation.budgets import assert_balanced
 
 
 def ignoring_warnings():
@@ -12,3 +13,10 @@ def ignoring_warnings():
 def run_despite_warnings(case, overrides):
     with ignoring_warnings():
         return parcelbin.run(case, overrides)
+
+
+def balanced_run(case, overrides):
+    """The result, once it is known to be positive and to keep its budgets."""
+    result = run_despite_warnings(case, overrides)
+    assert_balanced(result)
+    return result

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from validation.reference import read_reference
+from validation.runs import balanced_run
 
 
 class Warm1(NamedTuple):
@@ -46,3 +47,11 @@ def figures(result):
         rain[-1].item(),
         result.liquid_water_path[-1].item(),
     )
+
+
+def variant_figures(name, changes=None):
+    """The model's figures for a variant, with the shipped numerics unless they are changed."""
+    settings = variants()[name][0] | (changes or {})
+    if any(key.startswith("breakup.") for key in settings):
+        del settings["breakup"]
+    return figures(balanced_run("kid_warm1", settings))

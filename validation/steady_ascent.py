@@ -3,8 +3,10 @@
 import parcelbin
 from parcelbin.physics.thermodynamics import supersaturation
 from validation import moving_sections
-from validation.parcels import aerosol
+from validation.parcels import CLEAN, POLLUTED, aerosol
 
+ASCENTS = [(0.5, POLLUTED), (2.0, POLLUTED), (0.5, CLEAN)]  # updrafts [m s-1] and modes
+THICKNESSES = (10.0, 25.0, 100.0, 250.0)  # m
 ASCENT = {  # on top of kid_warm1
     "run.dt": 10.0,
     "run.output_interval": 1e6,

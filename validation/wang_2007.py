@@ -6,6 +6,9 @@ from validation.hall_box import moments
 from validation.reference import read_reference
 from validation.runs import run_despite_warnings
 
+SOLVERS = ("bimgq", "ldm", "bott_exponential", "berry_reinhardt")
+KERNELS = ("hall_bott", "long_bott")
+
 
 def wang_errors(kernel, solver, minutes=60):
     """Relative differences (time, order) of M0, M2 and M3 from a column of Wang's tables."""

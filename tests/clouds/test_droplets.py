@@ -14,7 +14,6 @@ from validation.parcels import (
     parcel_figures,
     run_parcel,
 )
-from validation.steady_ascent import column_droplets, parcel_droplets
 
 STRATUS = """
 &run driver = 'column', dt = 5., t_end = 300., output_interval = 300. /
@@ -24,13 +23,6 @@ STRATUS = """
          kappa = 0.6 /
 &condensation /
 """
-
-
-@pytest.mark.parametrize(("updraft", "modes"), [(0.5, POLLUTED), (2.0, POLLUTED), (0.5, CLEAN)])
-def test_a_column_has_the_droplets_of_a_parcel_in_any_layers(updraft, modes):
-    expected = parcel_droplets(updraft, modes)
-    for thickness in (10.0, 50.0, 250.0):
-        assert column_droplets(updraft, modes, thickness) == approx(expected, rel=0.02)
 
 
 def test_a_clean_cloud_is_as_narrow_as_moving_sections_on_any_grid():

@@ -4,22 +4,13 @@ import numpy as np
 import pytest
 
 import parcelbin
-from tests.support import approx, assert_balanced
-from validation.parcels import CLEAN, kelvin_from_adiabat, run_parcel
+from tests.support import approx
+from validation.parcels import CLEAN, kelvin_from_adiabat
 from validation.steady_ascent import run_ascent
-
-TROPICS = {"air.temperature": 300.0, "air.pressure": 1e5, "air.relative_humidity": 0.8}
-
-
-@pytest.mark.parametrize("rise_per_step", [5.0, 4000.0])
-def test_a_parcel_follows_the_reversible_adiabat_to_8_km(rise_per_step):
-    result = run_parcel(2.0, CLEAN, 8000.0, rise_per_step, TROPICS | {"aerosol.bins_per_mode": 24})
-    assert_balanced(result)
-    assert abs(kelvin_from_adiabat(result)) < 0.02
 
 
 @pytest.mark.parametrize("layers", ["moving", "fixed"])
-def test_a_column_in_ascent_follows_it_too(layers):
+def test_a_column_in_ascent_follows_the_reversible_adiabat(layers):
     deep = {"column.top": 6000.0, "column.height": [0, 500, 600, 6000], "column.n_levels": 60}
     deep |= {"column.theta": [300.0, 300.0, 301.0, 330.0], "column.vapour": [0.016, 0.016, 0.01, 0]}
     result = run_ascent(4.0, CLEAN, 100.0, deep | {"run.t_end": 2500.0, "column.layers": layers})

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import parcelbin
-from tests.support import approx, run_despite_warnings
+from tests.support import approx
 
 GLACIATING = """
 &run driver = 'box', t_end = 1800., output_interval = 1800. /
@@ -36,16 +36,6 @@ def test_a_fixed_time_scheme_cannot_be_divided():
     settings = {"coagulation.time_scheme": "euler", "run.coupling": "auto"}
     with pytest.raises(parcelbin.InputError, match="Remove one of the two"):
         parcelbin.load_case("kid_warm1", settings)
-
-
-def test_a_mixed_column_snows_alike_at_any_step():
-    settings = {"run.t_end": 3600, "run.output_interval": 1800, "column.n_levels": 50}
-    short, long = (
-        run_despite_warnings("kid_mixed1", settings | {"run.dt": dt}).isel(time=-1)
-        for dt in (3, 1800)
-    )
-    for name in ("accumulated_precipitation", "liquid_water_path", "ice_water_path"):
-        assert long[name].item() == approx(short[name].item(), rel=0.05)
 
 
 @pytest.mark.parametrize("extended", [False, True])

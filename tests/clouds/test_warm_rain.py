@@ -9,7 +9,7 @@ from validation.shipway_hill_2012 import figures, variants
 from validation.super_droplets import column as super_droplets
 
 VARIANTS = variants()
-WARM1, SUPER_DROPLETS = VARIANTS["warm1"]
+WARM1 = VARIANTS["warm1"][0]
 QUICK = {"run.dt": 10, "run.output_interval": 60}
 COARSE = QUICK | {"column.n_levels": 30}
 
@@ -19,26 +19,13 @@ def coarse():
     return parcelbin.run("kid_warm1", WARM1 | COARSE)
 
 
-@pytest.mark.parametrize("name", VARIANTS)
-def test_the_rain_is_that_of_super_droplets(name):
-    settings, expected = VARIANTS[name]
-    result = parcelbin.run("kid_warm1", settings | QUICK)
-    assert_balanced(result)
-    found = figures(result)
-    assert found.peak_path == approx(expected.peak_path, rel=1e-3)
-    assert found.droplets == approx(expected.droplets, rel=0.015)
-    assert found.onset == approx(expected.onset, abs=50.0)
-    assert found.rain == approx(expected.rain, rel=0.08)
-    assert found.final_path == approx(expected.final_path, rel=0.04)
-
-
 def test_the_super_droplets_still_give_their_stored_figures():
     """With thicker layers, in the figures and the variant that are least sensitive to them."""
     found = super_droplets.run(super_droplets.Setup(kernel="geometric", layer=12.5, dt=2.0))
     assert found[:4] == approx(VARIANTS["geometric"][1][:4], rel=0.05)
 
 
-def test_a_hosts_numerics_rain_early_and_twice_as_much():
+def test_a_hosts_numerics_give_the_rain_of_the_first_release():
     """The figures of release 0.1.0, which had no others."""
     found = figures(parcelbin.run("kid_warm1", WARM1 | AS_IN_A_HOST | {"run.dt": 2}))
     assert (found.onset, found.rain, found.final_path) == approx((2103, 0.108, 0.558), rel=0.015)
@@ -47,15 +34,6 @@ def test_a_hosts_numerics_rain_early_and_twice_as_much():
 def test_breakup_leaves_drizzle_alone(coarse):
     broken = parcelbin.run("kid_warm1", COARSE)
     assert figures(broken).rain == approx(figures(coarse).rain, rel=0.025)
-
-
-def test_any_step_gives_the_same_rain(coarse):
-    for dt in (1, 1800):
-        result = parcelbin.run(
-            "kid_warm1", WARM1 | COARSE | {"run.dt": dt, "run.output_interval": 1800}
-        )
-        for name in ("accumulated_precipitation", "liquid_water_path"):
-            assert result[name][-1].item() == approx(coarse[name][-1].item(), rel=0.03)
 
 
 def test_plain_splitting_can_still_be_asked_for(coarse):

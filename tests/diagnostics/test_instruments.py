@@ -100,17 +100,6 @@ def test_the_first_minimum_at_w_band_is_at_drops_of_1_67_mm(rain):
     assert float(spectrum.idxmin("velocity")[0]) == approx(expected, abs=0.1)
 
 
-def test_oblate_rain(rain):
-    seen = rain.parcelbin.radar([2.8e9, 9.4e9, 35e9], polarimetry="t_matrix")
-    assert seen.horizontal_reflectivity.values == approx([39.706, 40.494, 38.086], abs=0.01)
-    assert seen.differential_reflectivity.values == approx([1.27, 1.737, 0.591], abs=0.005)
-    assert seen.specific_differential_phase.values == approx([0.1643, 0.583, 0.6966], rel=3e-3)
-    with pytest.warns(ParcelbinWarning, match="S band alone"):
-        seen = rain.parcelbin.radar([2.8e9, 35e9], polarimetry="gans")
-    assert seen.differential_reflectivity.values == approx([1.287, 1.259], abs=0.005)
-    assert seen.specific_differential_phase.values == approx([0.1604, 1.902], rel=3e-3)
-
-
 def test_a_disdrometer(rain):
     seen = rain.parcelbin.disdrometer(radius_min=0.0)
     expected = {

@@ -49,7 +49,6 @@ def left(result):
 @pytest.mark.parametrize(
     ("kernel", "particles"),
     [
-        (["brownian"], mode(1e12, 25e-9, 1.5)),
         (["brownian", "van_der_waals"], mode(1e12, 10e-9, 2.0)),
         (["brownian", *TURBULENT], mode(2e10, 2e-6, 1.5)),
         *(([name], mode(3e10, 3e-6, 1.4)) for name in TURBULENT[:3]),
@@ -62,12 +61,6 @@ def test_it_coagulates_as_the_same_spectrum_of_drops_does(kernel, particles):
     expected = (drops.droplet_number[-1] / drops.droplet_number[0]).item()
     found = left(balanced(case | {"aerosol": particles | LIKE_WATER}))
     assert (found, 1 - found) == approx((expected, 1 - expected), rel=0.02)
-
-
-@pytest.mark.parametrize("dt", [1, 600])
-def test_it_follows_smoluchowski_1916(dt):
-    case = box(600, coagulation={"kernel": "constant"}, aerosol=mode(1e9, 5e-8, 1.0, kappa=0.6))
-    assert left(balanced(case, {"run.dt": dt})) == approx(1 / (1 + 0.5e-10 * 1e9 * 600), rel=0.01)
 
 
 def test_small_particles_bring_their_substance_to_the_mode_of_the_large():

@@ -1,9 +1,8 @@
 import numpy as np
-import pytest
 
 import parcelbin
 from tests.support import approx, run_despite_warnings
-from validation.jacobson_2011 import FEINGOLD, JACOBSON_RAIN, feingold_run
+from validation.jacobson_2011 import JACOBSON_RAIN
 
 
 def equilibrium(settings):
@@ -46,14 +45,6 @@ def test_spontaneous_breakup_holds_the_largest_drops():
     }
     end = run_despite_warnings("breakup_box", JACOBSON_RAIN | times | settings).isel(time=-1)
     assert end.liquid_mass.where(end.bin_radius > 3e-3).sum() < 0.05 * end.liquid_mass.sum()
-
-
-@pytest.mark.parametrize(("case", "tolerance"), list(zip(FEINGOLD, [0.0145, 0.0045], strict=True)))
-def test_breakup_alone_follows_feingold_1988(case, tolerance):
-    b, kernel, number, _, _, time = case
-    growth = np.exp(b * kernel * number * time)
-    found = feingold_run(*case).droplet_number.values
-    assert found[1] / found[0] == approx(b * growth / (b + growth - 1), rel=tolerance)
 
 
 def test_large_drops_break_at_srivastavas_rate():

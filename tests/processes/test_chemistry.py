@@ -3,45 +3,10 @@ import pytest
 
 import parcelbin
 from tests.support import approx, assert_balanced, run_despite_warnings
-from validation import chemistry_sections
 
 CLOUD = """&run driver = 'box', dt = 300, t_end = 600 / &air temperature = 298.15 /
     &liquid spectrum = 'exponential', mass_concentration = 1e-3, mean_mass_radius = 1e-5 /"""
 GASES = {f"chemistry.{gas}": 1e-9 for gas in ("so2", "h2o2", "o3", "nh3", "hno3")}
-
-
-def test_the_parcel_of_kreidenweis_2003():
-    """Droplets that share their bins are nearly bulk water, for which there is a solution."""
-    settings = {"run.output_interval": 649, "condensation.droplets": "bins"}
-    result = parcelbin.run("sulfate_parcel", settings)
-    assert_balanced(result)
-    end = result.isel(time=-1)
-    # The paper has 2.17 g/kg. The rest is from that solution, whose heat capacity is dry.
-    assert end.liquid_water.item() == approx(2.17e-3, rel=0.02)
-    assert end.air_temperature.item() == approx(278.0, abs=0.15)
-    assert end.air_pressure.item() == approx(81210, abs=10)
-    assert end.sulfate_produced.item() == approx(145e-12, rel=0.01)
-    assert end.ph.item() == approx(4.88, abs=0.005)
-    assert result.attrs["cloud_base_height"] == approx(98, abs=1)
-
-
-def test_cohorts_make_the_sulphate_of_moving_sections():
-    sulfate, ph, _ = chemistry_sections.parcel(*chemistry_sections.KREIDENWEIS, n_sections=24)
-    settings = {"run.dt": 5, "run.output_interval": 649, "aerosol.bins_per_mode": 48}
-    result = parcelbin.run("sulfate_parcel", settings)
-    assert_balanced(result)
-    assert result.sulfate_produced[-1].item() == approx(sulfate, rel=0.01)
-    assert result.ph[-1].item() == approx(ph, abs=0.01)
-
-
-@pytest.mark.parametrize(("acid", "per_mg"), [(0.0, 174), (1e-9, 253), (1e-8, 507)])
-def test_nitric_acid_in_haze_raises_the_droplets_as_in_moving_sections(acid, per_mg):
-    """`scripts/validate.py sulphate` gives the expected numbers, in steps of about 8 %."""
-    result = parcelbin.run(*chemistry_sections.acid_case(acid))
-    assert_balanced(result)
-    assert 1e-6 * result.droplet_number[-1].item() == approx(per_mg, rel=0.08)
-    everyone = result.droplet_number + result.aerosol_number.sum("aerosol_bin")
-    assert everyone[-1].item() == approx(everyone[0].item(), rel=1e-12)
 
 
 def test_sea_salt_gives_the_ph_of_its_bicarbonate(write):

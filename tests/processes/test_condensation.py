@@ -7,16 +7,7 @@ from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics import growth
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from tests.support import approx, assert_balanced
-from validation.parcels import ACTIVATION, expected_figures, parcel_figures, run_parcel
-
-
-@pytest.mark.parametrize(("updraft", "modes"), ACTIVATION)
-def test_activation_meets_a_moving_section_solution(updraft, modes):
-    expected = expected_figures(updraft, modes, n_sections=2000, rise_per_step=0.01)
-    for rise_per_step in (1.0, 10.0):
-        found = parcel_figures(run_parcel(updraft, modes, rise_per_step=rise_per_step))
-        errors = np.divide(found, expected)[:3] - 1
-        np.testing.assert_array_less(abs(errors), [0.005, 0.011, 5e-4])  # peak, droplets, water
+from validation.parcels import ACTIVATION, run_parcel
 
 
 def test_droplet_number_rises_with_every_small_step_in_updraft():

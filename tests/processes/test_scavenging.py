@@ -14,13 +14,6 @@ def one_size(radius, number=1.0, **keys):
     return {"spectrum": "lognormal", "number_concentration": number} | shape | keys
 
 
-@pytest.mark.parametrize("air", washout.THEORY)
-def test_rain_has_the_coefficients_of_a_quadrature(air):
-    assert washout.rain_coefficients(washout.DIAMETERS, *air) == approx(
-        washout.THEORY[air], rel=0.02
-    )
-
-
 def test_one_drop_has_the_kernel_of_diffusion_impaction_phoresis_and_charge():
     result = washout.box(
         [1e-8, 1e-7, 1e-6, 1e-5], 0.8, {"liquid": one_size(5e-4)}, {"scavenging.charge_factor": 2}

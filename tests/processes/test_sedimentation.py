@@ -2,14 +2,6 @@ import pytest
 
 import parcelbin
 from tests.support import approx, assert_balanced
-from validation.rain_shaft import arrival_errors
-
-
-@pytest.mark.parametrize("dt", [1, 5, 15])
-def test_half_of_each_size_arrives_when_its_fall_speed_says(dt):
-    errors = arrival_errors(parcelbin.run("rain_shaft", {"run.dt": dt}))
-    assert errors.size == 30
-    assert abs(errors).max() < 0.0011
 
 
 @pytest.mark.parametrize("n_levels", [1, 60])

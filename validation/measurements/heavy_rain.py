@@ -38,19 +38,23 @@ def size_and_echo(result):
     return 1e3 * float(seen.mass_weighted_diameter), float(echo / seen.disdrometer_rain_rate)
 
 
-def compare(folder):
+def measured(folder):
+    """D_m and Z over R of each heavy minute, in the units of `size_and_echo`."""
     table = read_table(folder / "heavy_rain_minutes.csv")
     heavy = table[table["rain_rate"] > 40.0]
-    measured = np.array([heavy["dm"], 10.0 ** (0.1 * heavy["reflectivity"]) / heavy["rain_rate"]])
-    return measured, {law: (balance(law), under_shaft(law)) for law in LAWS}
+    return np.array([heavy["dm"], 10.0 ** (0.1 * heavy["reflectivity"]) / heavy["rain_rate"]])
+
+
+def compare(folder):
+    return measured(folder), {law: (balance(law), under_shaft(law)) for law in LAWS}
 
 
 def draw(found):
-    measured, runs = found
+    minutes, runs = found
     figure, (left, right) = plt.subplots(1, 2, figsize=(9.5, 3.8), layout="constrained")
-    left.semilogy(*measured, ".", color="grey", label="measured minutes")
+    left.semilogy(*minutes, ".", color="grey", label="measured minutes")
     print("D_m (mm) and Z/R at 10, 50 and 90 % of the minutes:")
-    print(np.percentile(measured, [10, 50, 90], axis=1).T.round(2).tolist())
+    print(np.percentile(minutes, [10, 50, 90], axis=1).T.round(2).tolist())
     for at, (law, (box, shaft)) in enumerate(runs.items()):
         left.plot(*size_and_echo(box), "s", color=f"C{at}", label=f"{law}, in balance")
         left.plot(*size_and_echo(shaft), "v", color=f"C{at}", label=f"{law}, after 3 km")
