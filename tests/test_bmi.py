@@ -20,6 +20,7 @@ def path(request, write):
     )
 
 
+@pytest.mark.slow
 def test_the_public_tester_passes(path):
     import bmi_tester
 

@@ -19,6 +19,7 @@ PAGES = {
     path.name: path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
 }
+WITH_EXAMPLES = ("python", "parcel", "bulk", "coupling", "ensembles", "rates", "instruments")
 
 
 def test_the_namelist_reference_is_that_of_the_declared_keys():
@@ -77,13 +78,7 @@ def test_every_output_variable_is_described():
     "name",
     [
         "README.md",
-        "python.md",
-        "parcel.md",
-        "bulk.md",
-        "coupling.md",
-        "ensembles.md",
-        "rates.md",
-        "instruments.md",
+        *(pytest.param(f"{page}.md", marks=pytest.mark.slow) for page in WITH_EXAMPLES),
     ],
 )
 def test_the_examples_run(name, tmp_path, monkeypatch):
@@ -96,6 +91,7 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
         assert names["parcelbin"] is parcelbin
 
 
+@pytest.mark.slow
 def test_the_tutorial_goes_as_written(command, write):
     names = {}
     for kind, text in re.findall(r"```(\w+)\n(.*?)```", PAGES["tutorial.md"], re.DOTALL):

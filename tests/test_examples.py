@@ -10,6 +10,7 @@ from tests.support import ignoring_warnings
 ROOT = Path(__file__).parent.parent
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
 def test_an_example_draws_its_figure_of_the_gallery(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -43,6 +43,7 @@ def test_demotts_crystals_follow_the_dust_as_no_other_law_freezes_drops():
     assert crystals(1e7) == approx(crystals(1e4), rel=0.03)
 
 
+@pytest.mark.slow
 def test_hail_shrinks_as_it_melts_and_sheds_rain():
     result = parcelbin.run("hail_shaft", {"run.t_end": 400, "grid.bins_per_doubling": 1})
     assert_balanced(result)
@@ -55,6 +56,7 @@ def test_hail_shrinks_as_it_melts_and_sheds_rain():
     assert result.category_accumulated_precipitation[-1, 0] > 0.0
 
 
+@pytest.mark.slow
 def test_a_stratus_with_restored_nuclei_lands_snow():
     settings = {"column.n_levels": 16, "run.t_end": 3600, "run.output_interval": 1800}
     result = run_despite_warnings(

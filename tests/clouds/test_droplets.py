@@ -25,6 +25,7 @@ STRATUS = """
 """
 
 
+@pytest.mark.slow
 def test_a_clean_cloud_is_as_narrow_as_moving_sections_on_any_grid():
     expected = expected_figures(1.0, CLEAN, 900.0, rise_per_step=0.04).width
     for bins, cohorts, rise in ((1, 48, 10.0), (2, 400, 5.0), (16, 24, 1.0)):

@@ -38,6 +38,7 @@ def test_a_fixed_time_scheme_cannot_be_divided():
         parcelbin.load_case("kid_warm1", settings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extended", [False, True])
 def test_a_host_that_cools_its_air_gets_the_same_rain_at_any_step(extended):
     case = parcelbin.load_case("kid_warm1", {"column.n_levels": 20, "column.fixed_theta": False})

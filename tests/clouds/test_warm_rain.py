@@ -19,12 +19,14 @@ def coarse():
     return parcelbin.run("kid_warm1", WARM1 | COARSE)
 
 
+@pytest.mark.slow
 def test_the_super_droplets_still_give_their_stored_figures():
     """With thicker layers, in the figures and the variant that are least sensitive to them."""
     found = super_droplets.run(super_droplets.Setup(kernel="geometric", layer=12.5, dt=2.0))
     assert found[:4] == approx(VARIANTS["geometric"][1][:4], rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_hosts_numerics_give_the_rain_of_the_first_release():
     """The figures of release 0.1.0, which had no others."""
     found = figures(parcelbin.run("kid_warm1", WARM1 | AS_IN_A_HOST | {"run.dt": 2}))
@@ -43,6 +45,7 @@ def test_plain_splitting_can_still_be_asked_for(coarse):
     assert rain > 4 * coarse.accumulated_precipitation[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", CONSERVATIVE)
 def test_every_conservative_solver_rains_from_cohorts(solver):
     """The cruder ones widen the drizzle, and so bring more rain."""

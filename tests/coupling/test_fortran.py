@@ -44,6 +44,7 @@ def in_python(case, n_columns, n_steps, dt, top_down):
     return np.concatenate([array.ravel() for array in (*ordered, state.deposited_mass)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "settings", "top_down", "threaded"),
     [
@@ -68,6 +69,7 @@ def test_the_host_gives_the_bits_of_python(folder, write, name, settings, top_do
     np.testing.assert_array_equal(np.fromfile(path.parent / "result"), expected)
 
 
+@pytest.mark.slow
 def test_errors_reach_the_host_which_goes_on(folder):
     host = compile_host(folder, Path(__file__).with_name("careless_host.f90"))
     lines = subprocess.run([host], capture_output=True, text=True, check=True).stdout.splitlines()

@@ -79,6 +79,7 @@ def tables(folder):
     return found
 
 
+@pytest.mark.slow
 def test_the_scheme_keeps_the_rules_of_both_generators(folder):
     code = re.sub(r"&\n\s*", "", (folder / "parcelbin_scheme.F90").read_text())
     routines = dict(re.findall(r"(?s)\n  subroutine (\w+)(.*?)end subroutine \1\n", code))
@@ -108,6 +109,7 @@ def test_the_scheme_keeps_the_rules_of_both_generators(folder):
             assert rank == 2 or "advected" not in entry
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [8, 4])
 def test_a_cap_that_passes_sections_gets_pythons_result(folder, kind):
     names = [
@@ -155,6 +157,7 @@ def test_a_cap_that_passes_sections_gets_pythons_result(folder, kind):
     )
 
 
+@pytest.mark.slow
 def test_arrays_by_name_with_long_integers_and_single_precision(folder):
     host = built(folder, "-fdefault-integer-8", HERE / "named_host.f90")
     facts, droplets, *errors = output_of(host, "coupled_host.nml").splitlines()
@@ -172,6 +175,7 @@ def test_arrays_by_name_with_long_integers_and_single_precision(folder):
         assert cause in error
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("nf-config"), reason="this host needs netCDF-Fortran")
 def test_a_host_that_links_netcdf_can_name_a_netcdf_file(folder):
     columns = {

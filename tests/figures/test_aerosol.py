@@ -26,7 +26,7 @@ def smoke_left(time, width):
     """The share that Brownian motion leaves of smoke, and of the same spectrum as drops."""
     smoke = mode(1e12, 25e-9, width)
     drops = {"liquid": smoke | {"spectrum": "lognormal"}}
-    drops["grid"] = {"radius_min": 1e-8, "radius_max": 1e-5}
+    drops["grid"] = {"radius_min": 1e-9, "radius_max": 1e-5}
     particles = {"aerosol": smoke | {"kappa": 0.0, "density": 1000.0}}
     return [share_left(time, "brownian", groups) for groups in (particles, drops)]
 

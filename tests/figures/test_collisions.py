@@ -20,10 +20,9 @@ def test_golovin_box_meets_the_analytic_solution():
     error.bounds(abs(percent_off(moments(result), moments(result, exact))).max(axis=0))
 
 
-@pytest.mark.parametrize("dt", [2, 10, 600])
-def test_hall_box_meets_the_converged_spectrum_on_the_default_grid(dt):
-    (error,) = stated("Collisions under Hall's kernel", "within {} % on the default grid")
-    error.bounds(100 * hall_errors(2, {"run.dt": dt}))
+def test_hall_box_meets_the_converged_spectrum_on_the_default_grid():
+    (error,) = stated("Collisions under Hall's kernel", "{} % at worst in three moments")
+    error.rounds(100 * np.max([hall_errors(2, {"run.dt": dt}) for dt in (2, 10, 600)]))
 
 
 @pytest.mark.parametrize("case", FEINGOLD)

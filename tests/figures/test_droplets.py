@@ -7,6 +7,7 @@ from validation import parcels, steady_ascent
 from validation.budgets import assert_balanced
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("updraft", "modes"), parcels.ACTIVATION)
 def test_activation_meets_a_moving_section_solution(updraft, modes):
     peak, droplets = stated("Peak supersaturation and droplets", "within {} % and {} %")

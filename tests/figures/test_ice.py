@@ -13,13 +13,7 @@ from validation.cirrus_sections import crystals_per_kg
 cirrus = functools.cache(cold_clouds.cirrus)
 
 
-@pytest.mark.parametrize(
-    "parcel",
-    [  # A slow ascent takes many steps.
-        pytest.param(one, marks=pytest.mark.slow if one[-1] < 1.0 else ())
-        for one in cold_clouds.CIRRUS
-    ],
-)
+@pytest.mark.parametrize("parcel", cold_clouds.CIRRUS)
 def test_cirrus_has_the_crystals_and_the_peak_of_moving_sections(parcel):
     (headline,) = stated("The crystals of eleven cirrus parcels", "within {} %")
     (peak,) = stated("Their peak saturation over ice", "within {}")
@@ -29,7 +23,6 @@ def test_cirrus_has_the_crystals_and_the_peak_of_moving_sections(parcel):
         peak.bounds(found[1] - expected[1])
 
 
-@pytest.mark.slow
 def test_the_cirrus_parcels_span_the_stated_range():
     lowest, highest = stated("Crystals in eleven cirrus parcels", "{} to {} times theirs")
     ratios = [cirrus(*one)[0] / expected[0] for one, expected in cold_clouds.CIRRUS.items()]

@@ -193,6 +193,7 @@ def test_a_parcel_does_not_count_collected_or_emitted_particles_as_activated():
     assert end.activated_number.sum().item() == approx(end.droplet_number.item(), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_salt_makes_a_polluted_cloud_rain():
     coarse = {"column.n_levels": 30, "grid.bins_per_doubling": 1, "run.output_interval": 3600}
     seeded, natural = (balanced("seeded_cloud", coarse | one) for one in ({}, {"emission": None}))

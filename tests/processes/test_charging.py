@@ -77,6 +77,7 @@ def test_a_steady_current_flashes_at_the_rate_of_gauss_law():
     assert 60 / np.diff(times).mean() == approx(1.39, rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_storm_gets_a_dipole_and_keeps_its_charge():
     settings = {
         "charging": {},

@@ -52,6 +52,7 @@ def test_new_sulphate_stays_when_the_cloud_evaporates():
     assert 0.0 < made <= end.aerosol_component_mass[-1].sum() * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["bomex_rain", "kid_deep2"])
 def test_rain_and_ice_carry_the_products_to_the_ground(name):
     settings = {"column.n_levels": 16, "run.dt": 20, "run.t_end": 2400, "run.output_interval": 1200}

@@ -256,6 +256,7 @@ def test_frozen_pairs_have_the_area_and_speed_of_seifert_2014():
     assert pairs.speed_difference == approx(17.5 * 1e-6**0.17 - 8.294 * 1e-8**0.125)
 
 
+@pytest.mark.slow
 def test_a_deep_column_glaciates_and_what_falls_melts():
     settings = {
         "column.fixed_theta": False,
