@@ -89,6 +89,7 @@ def test_errors_reach_the_host_which_goes_on(folder):
         assert re.match(start, line + " ")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("phase", ["init", "run", "finalize"])
 def test_the_ccpp_metadata_list_the_arguments_in_their_order(folder, phase):
     code, tables = ((folder / f"parcelbin.{suffix}").read_text() for suffix in ("f90", "meta"))
