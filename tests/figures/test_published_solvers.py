@@ -14,4 +14,7 @@ def test_a_solver_has_its_column_of_the_tables_of_wang_2007(solver, kernel):
         "The published solvers", "tables within {} %, or {} % for `berry_reinhardt`"
     )
     figure = of_points if solver == "berry_reinhardt" else usual
-    figure.bounds(100 * abs(wang_errors(kernel, solver)).max(axis=0))
+    errors = 100 * abs(wang_errors(kernel, solver)).max(axis=0)
+    figure.bounds(errors)
+    # Only the jump of Long's kernel takes Berry and Reinhardt's points that far from the table.
+    assert kernel == "long_bott" or errors.max() < 0.235

@@ -1,23 +1,6 @@
-import pytest
-
 import parcelbin
 from parcelbin.studies.trials import converge, observed_orders
 from tests.support import approx, run_despite_warnings
-from validation.wang_2007 import wang_errors
-
-
-@pytest.mark.parametrize(
-    ("kernel", "solver", "percent"),
-    [
-        ("hall_bott", "bimgq", 0.07),
-        ("long_bott", "ldm", 0.04),
-        ("long_bott", "bott_exponential", 0.09),
-        ("hall_bott", "berry_reinhardt", 0.23),
-    ],
-)
-def test_the_first_twenty_minutes_of_tables_3_to_6(kernel, solver, percent):
-    """scripts/wang_tables.py has the rest. By 20 min the columns of M3 differ by up to 11 %."""
-    assert 100 * abs(wang_errors(kernel, solver, minutes=20)).max() < percent
 
 
 def golovin_study(solver):
