@@ -39,7 +39,8 @@ def test_every_row_has_a_test_and_no_number_of_its_result_is_left_out():
             start = one.text.rindex(one.result)
             left = set(range(start, start + len(one.result)))
             for words in held[one]:
-                left -= set(range(*re.search(pattern_of(words), one.text).span()))
+                if match := re.search(pattern_of(words), one.text):
+                    left -= set(range(*match.span()))
             assert not any(one.text[at].isdecimal() for at in left), (
                 f"No test holds a number in '{one.result}'."
             )

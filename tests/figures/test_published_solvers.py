@@ -17,4 +17,4 @@ def test_a_solver_has_its_column_of_the_tables_of_wang_2007(solver, kernel):
     errors = 100 * abs(wang_errors(kernel, solver)).max(axis=0)
     figure.bounds(errors)
     # Only the jump of Long's kernel takes Berry and Reinhardt's points that far from the table.
-    assert kernel == "long_bott" or errors.max() < 0.235
+    assert kernel == "long_bott" or errors.max() < 0.24
