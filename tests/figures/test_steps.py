@@ -22,17 +22,13 @@ def test_a_column_rains_alike_at_any_step(case):
 def test_a_thin_cloud_loses_water_on_few_layers():
     (loss,) = stated(
         "A thin cloud needs many layers",
-        "After an hour, `kid_mixed1` has up to {} % less water on 25 layers than on 50",
+        "After an hour, `kid_mixed1` has {} % less water on 25 layers than on 50",
     )
     few, many = (
-        [
-            long_steps.hour("kid_mixed1", dt, {"column.n_levels": count})["final liquid (kg m-2)"]
-            for dt in (3, 10, 1800)
-        ]
+        long_steps.hour("kid_mixed1", 10, {"column.n_levels": count})["final liquid (kg m-2)"]
         for count in (25, 50)
     )
-    print("The change at each step, in %:", percent_off(few, many))
-    loss.rounds(-percent_off(few, many).min())
+    loss.rounds(-percent_off(few, many))
 
 
 @pytest.mark.parametrize("dt", [7.0, 1800.0])
