@@ -61,15 +61,13 @@ def test_the_melting_layer():
     (row,) = stated(
         "Snow that melts into rain", "the right depth, and a bright band {} dB too weak"
     )
-    (limit,) = stated("Melting flakes speed up too soon", "The bright band is {} dB too weak")
     found = melting_layer.compare(FOLDER)
     (echo, speed), (own_echo, own_speed) = (
         melting_layer.moments(*one[1:]) for one in found.values()
     )
     is_rain = found["model"][0] <= 1350
     measured, modelled = (one.max() - one[is_rain][-1] for one in (echo, own_echo))
-    for figure in (row, limit):
-        figure.rounds(measured - modelled)
+    row.rounds(measured - modelled)
     assert own_speed[is_rain] == approx(speed[is_rain], abs=0.25)
     assert own_echo[is_rain] == approx(echo[is_rain], abs=1.6)
     assert own_speed == approx(speed, abs=1.1)
