@@ -11,10 +11,12 @@ from parcelbin.calc.arguments import (
     as_numbers,
     elementwise,
     is_data_array,
+    stated_unit,
 )
 from parcelbin.constants import Array
+from parcelbin.core.groups.aerosol import FEW_PARTICLES
 from parcelbin.diagnostics import activation
-from parcelbin.errors import InputError
+from parcelbin.errors import InputError, warn
 from parcelbin.physics.koehler import curvature_factor, kelvin_length, water_activity
 
 
@@ -109,6 +111,22 @@ def activated_fraction(
     return activation.activated_share(supersaturation, *mode, kelvin_length(temperature))
 
 
+def _question_unit(number: Any) -> None:
+    """One mode may well be sparse, so the sum over the modes counts. A stated unit is believed."""
+    if stated_unit(number):
+        return
+    values = np.atleast_1d(as_numbers("number_concentration", number))
+    if is_data_array(number):
+        totals = values.sum(number.get_axis_num("mode")) if "mode" in number.dims else values
+    else:
+        totals = values.sum(axis=-1)
+    for total in np.extract((totals > 0.0) & (totals < FEW_PARTICLES), totals)[:1]:
+        warn(
+            f"number_concentration is {total:g} m-3 in all, which is under "
+            f"{1e-6 * FEW_PARTICLES:g} particles per cm3. If it is in cm-3, multiply by 1e6."
+        )
+
+
 def abdul_razzak_ghan(
     updraft: Any,
     number_concentration: Any,
@@ -123,9 +141,11 @@ def abdul_razzak_ghan(
 
     The modes are the last axis of the four arguments after `updraft`, or in DataArrays the
     dimension "mode". Both are NaN for insoluble modes, and for an accommodation below 0.04.
+    So few particles that their number seems to be per cm3 give a warning.
     """
     given = dict(locals())
     numbers = {name: as_numbers(name, one) for name, one in given.items()}
+    _question_unit(number_concentration)
     of_modes = ("number_concentration", "geometric_mean_radius", "geometric_sd", "kappa")
 
     def estimate(*arrays: Array) -> tuple[Any, Any]:

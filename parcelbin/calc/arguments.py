@@ -44,17 +44,22 @@ _RANGES = {
 _RANGES |= {"other_radius": _RANGES["radius"], "geometric_mean_radius": _RANGES["dry_radius"]}
 
 
+def stated_unit(given: Any) -> Any:
+    """That of a DataArray, a netCDF variable or a quantity, or else empty text."""
+    return (
+        getattr(given, "attrs", {}).get("units")
+        or getattr(getattr(given, "data", given), "units", None)
+        or getattr(given, "units", "")
+    )
+
+
 def as_numbers(name: str, given: Any) -> Array:
     """NaN passes, as the mark of a missing value."""
     lowest, highest, unit, spellings, mistake = _RANGES[name]
     remedy = f"Give it in {unit if unit != '1' else 'units of 1'}" + f", not in {mistake}" * bool(
         mistake
     )
-    stated = (
-        getattr(given, "attrs", {}).get("units")
-        or getattr(getattr(given, "data", given), "units", None)
-        or getattr(given, "units", "")
-    )
+    stated = stated_unit(given)
     if stated and not re.fullmatch(spellings, re.sub(r"[\s_^*.]", "", plain(str(stated)))):
         raise InputError(f"{name} has the unit {stated}. {remedy}.")
     try:

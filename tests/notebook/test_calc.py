@@ -118,3 +118,24 @@ def test_other_units_are_refused_by_name(arguments, cause):
 def test_a_setting_of_another_kernel_is_not_ignored():
     with pytest.raises(parcelbin.InputError, match="dissipation_rate"):
         calc.collision_kernel("hall", 1e-5, 2e-5, dissipation_rate=0.1)
+
+
+@pytest.mark.parametrize(
+    "number", [300.0, [300.0, 2.0], [[3e8], [300.0]], xarray.DataArray([3e8, 300.0], dims="case")]
+)
+def test_a_number_per_cm3_is_questioned(number):
+    with pytest.warns(parcelbin.ParcelbinWarning, match="If it is in cm-3"):
+        calc.abdul_razzak_ghan(1.0, number, 5e-8, 1.8, 0.6)
+
+
+@pytest.mark.parametrize(
+    "number",
+    [
+        [3e8, 300.0],
+        xarray.DataArray([3e8, 300.0], dims="mode"),
+        xarray.DataArray(300.0, attrs={"units": "m-3"}),
+    ],
+)
+def test_a_sparse_mode_or_a_stated_unit_is_not_questioned(number):
+    """The tests turn a warning into an error."""
+    assert calc.abdul_razzak_ghan(1.0, number, 5e-8, 1.8, 0.6).peak_supersaturation > 0.0

@@ -12,7 +12,7 @@ from parcelbin.physics.substances import KNOWN_SUBSTANCES
 
 USUAL_BINS_PER_MODE = 48
 NARROWEST_MODE = 1.001  # as its bins need a width
-_FEW_PARTICLES = 1e5  # m-3
+FEW_PARTICLES = 1e5  # m-3
 _MODES = ("number_concentration", "geometric_mean_radius", "geometric_sd")
 OF_EACH_MODE = ("component", "kappa", "density", "fractal_dimension", "spherule_radius")
 _IN_MODES = Condition(
@@ -168,9 +168,9 @@ class Aerosol(Settings):
                 "the shape matters only to particles that collide or fall. Add &scavenging, "
                 "&sedimentation or coagulation.kernel = 'brownian', or remove it.",
             )
-        if 0.0 < sum(mode.number_concentration for mode in case.modes) < _FEW_PARTICLES:
+        if 0.0 < sum(mode.number_concentration for mode in case.modes) < FEW_PARTICLES:
             problems.warn(
                 "aerosol.number_concentration",
-                f"that is under {1e-6 * _FEW_PARTICLES:g} particles per cm3. If it is in cm-3, "
+                f"that is under {1e-6 * FEW_PARTICLES:g} particles per cm3. If it is in cm-3, "
                 "multiply by 1e6.",
             )
