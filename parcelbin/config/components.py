@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from parcelbin.config.spellings import settle_spellings
 from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.core.grid import SPHERULE_RADIUS, AerosolMode
 from parcelbin.core.groups.aerosol import (
@@ -175,6 +176,7 @@ def resolve_components(
     groups: dict[str, Any], problems: Problems
 ) -> tuple[tuple[Substance, ...], tuple[AerosolMode, ...]]:
     """The components from water on, and the modes. The two groups get their defaults filled in."""
+    settle_spellings(groups)
     listed: list[Substance] = []
     of_modes: list[Substance] = []
     if "components" in groups:

@@ -9,6 +9,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.process import Field, Role
 from parcelbin.core.state import State
 from parcelbin.model.fields import array_shapes, fields_of
+from parcelbin.processes import PROCESSES
 
 _SAVED = ("entered", "initial", "initial_held")
 
@@ -89,6 +90,12 @@ class Budget:
         """The same without what has been made, which should stay as it was."""
         return self.held() - self.total(Role.MADE)
 
+    def made(self, but: str) -> Array:
+        """What the sources have added, without one field of theirs."""
+        state = self._state
+        others = {name: state[name] for name in self._ledger.rows if name != but and name in state}
+        return self._ledger.total(others, Role.MADE, self.air_mass)
+
     def residuals(self) -> Array:
         """Over a component's initial or made mass, or the gross amounts of any other quantity."""
         scale = np.maximum(self.initial, self.total(Role.MADE, True))
@@ -111,3 +118,8 @@ class Budget:
         self.initial, self.initial_held = self.inventory(), self.held()
         for name, part in self.saved().items():
             part[:] = saved.get(name, part)
+        # The state has no field for a source that has been switched off, so its mass has entered.
+        for field in (field for process in PROCESSES for field in process.fields):
+            is_source = field.role == Role.MADE and field.axes == ("component", "column")
+            if is_source and field.name in saved and field.name not in self._state:
+                self.entered[: self._n_components] += saved[field.name]

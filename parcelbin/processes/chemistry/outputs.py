@@ -44,11 +44,12 @@ def _sulfate_produced(now: Snapshot) -> Array:
 def _element_residual(*species: int) -> Callable[[Snapshot], float]:
     def residual(now: Snapshot) -> float:
         solutes, budget = Solutes.among(now.case.components), now.budget
-        had, has = (
-            solutes.moles(held[: len(solutes.salts)])[list(species)].sum()
-            for held in (budget.initial_held, budget.held())
+        # The reactions only move an element between components, so they explain no change.
+        had, has, added = (
+            solutes.moles(mass[: len(solutes.salts)])[list(species)].sum()
+            for mass in (budget.initial_held, budget.held(), budget.made(but="reacted_mass"))
         )
-        return float((has - had) / (had or 1.0))
+        return float((has - added - had) / (max(had, added) or 1.0))
 
     return residual
 
@@ -94,7 +95,7 @@ OUTPUTS = (
         "sulfur_budget_residual",
         "time",
         "1",
-        "change in sulphur that no flux explains, over the initial",
+        "change in sulphur that no flux or source explains, over the initial or the added",
         _element_residual(SO2, SULFATE),
     ),
     Series(

@@ -1,6 +1,7 @@
 """Adds what the source emits within a step, for the part of each layer that it covers."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,24 +14,38 @@ from parcelbin.processes.aerosol import counting, number_tally
 TALLY = number_tally("emitted_number", "particles added to the mode", lambda _: True)
 
 
-def _flux(case: Case) -> tuple[Array, Array]:
-    """Number (bin) and mass (component, bin), per m3 and second."""
-    given, numbers, masses = case.groups["emission"].number_rate, [], []
-    for mode, rate in zip(case.modes, (0.0,) * (len(case.modes) - len(given)) + given, strict=True):
+class _Flux(NamedTuple):
+    """Per m3 and second, with the aerosol bins last."""
+
+    number: Array
+    mass: Array
+    properties: Array
+
+
+def _flux(case: Case, execution: Execution, window: tuple[float, float]) -> _Flux:
+    """That of the modes which are emitted in this window."""
+    settings, numbers, masses = case.groups["emission"], [], []
+    rates = [0.0] * (len(case.modes) - len(settings.number_rate))
+    rates += [
+        rate * (own == window)
+        for rate, own in zip(settings.number_rate, settings.windows, strict=True)
+    ]
+    for mode, rate in zip(case.modes, rates, strict=True):
         number, as_water = mode.spectrum(mode.radius_edges)
         numbers.append(rate * number)
         masses.append(np.outer(mode.mass_fractions, rate * as_water * mode.density / WATER_DENSITY))
-    return np.concatenate(numbers), np.hstack(masses)
+    number, mass = np.concatenate(numbers), np.hstack(masses)
+    starts = [
+        one.start_for(case, number[:, None], mass[..., None])[:, 0] for one in execution.properties
+    ]
+    return _Flux(number, mass, np.reshape(starts, (-1, number.size)))
 
 
 class Source:
     def __init__(self, case: Case, execution: Execution) -> None:
         self._case, self._settings = case, case.groups["emission"]
         self._upwards = slice(None, None, -1 if execution.top_down else 1)
-        self._number, self._mass = _flux(case)
-        particles = self._number[:, None], self._mass[..., None]
-        starts = [one.start_for(case, *particles)[:, 0] for one in execution.properties]
-        self._properties = np.reshape(starts, (-1, self._number.size))
+        self._fluxes = {one: _flux(case, execution, one) for one in self._settings.windows}
 
     def _covered(self, state: State) -> Array | float:
         """Of each layer."""
@@ -40,15 +55,17 @@ class Source:
         return np.asarray((ends[1] - ends[0]) / thickness)[self._upwards]
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        clock, settings = state["emission_clock"], self._settings
-        times = np.clip([clock, clock + dt], settings.start_time, settings.end_time or math.inf)
+        clock = state["emission_clock"]
+        for window, flux in self._fluxes.items():
+            start, end = np.clip([clock, clock + dt], *window)
+            if (end > start).any():
+                self._add(state, flux, (end - start) * self._covered(state) / state.dry_air_density)
         clock += dt
-        exposure = (times[1] - times[0]) * self._covered(state) / state.dry_air_density
-        if not exposure.any():
-            return
+
+    def _add(self, state: State, flux: _Flux, exposure: Array) -> None:
         with counting(self._case, state, TALLY.name):
-            state.aerosol_number += np.multiply.outer(self._number, exposure)
-        for kind, flux in (("mass", self._mass), ("properties", self._properties)):
-            if flux.size:
-                state[f"aerosol_{kind}"][...] += np.multiply.outer(flux, exposure)
-                state[f"emitted_{kind}"][...] += np.multiply.outer(flux.sum(axis=1), exposure)
+            state.aerosol_number += np.multiply.outer(flux.number, exposure)
+        for kind, rates in (("mass", flux.mass), ("properties", flux.properties)):
+            if rates.size:
+                state[f"aerosol_{kind}"][...] += np.multiply.outer(rates, exposure)
+                state[f"emitted_{kind}"][...] += np.multiply.outer(rates.sum(axis=1), exposure)
