@@ -4,7 +4,9 @@ import difflib
 import importlib.util
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
 
 
 class InputError(ValueError):
@@ -19,16 +21,45 @@ class ParcelbinWarning(UserWarning):
     """A run goes on, but its result may not be what was meant."""
 
 
+class _Listeners(NamedTuple):
+    """Where a thread's warnings go. Python's own filters are shared by all threads."""
+
+    lists: tuple[list[str], ...] = ()
+    is_shown: bool = True
+
+
+_USUAL = _Listeners()
+_listeners = ContextVar("listeners", default=_USUAL)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, ParcelbinWarning, stacklevel=3)
+    lists, is_shown = _listeners.get()
+    line = one_line(message)
+    for lines in lists:
+        if line not in lines:
+            lines.append(line)
+    if is_shown:
+        warnings.warn(message, ParcelbinWarning, stacklevel=3)
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
-    """Without parcelbin's warnings."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ParcelbinWarning)
+def _listening(listeners: _Listeners) -> Iterator[None]:
+    token = _listeners.set(listeners)
+    try:
         yield
+    finally:
+        _listeners.reset(token)
+
+
+def recording_warnings(lines: list[str]) -> AbstractContextManager[None]:
+    """Also add each new warning of this thread to the list, whatever the user's filters are."""
+    lists, is_shown = _listeners.get()
+    return _listening(_Listeners((*lists, lines), is_shown))
+
+
+def quietly() -> AbstractContextManager[None]:
+    """Without parcelbin's warnings. Only a recording that starts within still gets them."""
+    return _listening(_Listeners(is_shown=False))
 
 
 def require_extra(module: str, extra: str) -> None:
@@ -42,6 +73,10 @@ def require_extra(module: str, extra: str) -> None:
 def printable(text: str) -> str:
     """With escapes for what a terminal would obey, and for bytes that are no characters."""
     return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
+
+
+def one_line(text: str) -> str:
+    return printable(" ".join(text.splitlines()))
 
 
 def place(source: object, line: int) -> str:

@@ -12,6 +12,7 @@ from parcelbin.cli.reporting import print_table
 from parcelbin.constants import Array
 from parcelbin.errors import InputError
 from parcelbin.io.files import check_writable, replacing
+from parcelbin.io.netcdf import NETCDF_LOCK
 from parcelbin.io.targets import check_netcdf_target
 from parcelbin.results.figures import saving
 
@@ -83,7 +84,7 @@ def report(result: "Dataset", output: Path | None) -> None:
     name = result.title.replace(" collecting ", "_")
     figure = output.with_suffix(".png") if output else Path("output") / f"bulk_{name}.png"
     if output:
-        with replacing(output) as partial:
+        with NETCDF_LOCK, replacing(output) as partial:
             if output.suffix.lower() == ".csv":
                 result.to_dataframe(dim_order=list(result.number_rate.dims)).to_csv(partial)
             else:

@@ -11,6 +11,7 @@ import numpy as np
 
 from parcelbin.config.declared import known_groups
 from parcelbin.errors import InputError
+from parcelbin.io.netcdf import NETCDF_LOCK
 
 
 def _is_data(name: str, value: Any) -> bool:
@@ -23,7 +24,8 @@ def _is_data(name: str, value: Any) -> bool:
 def _written(name: str, data: Any, folder: Path) -> Path:
     path = folder / name
     if hasattr(data, "to_netcdf"):
-        data.drop_encoding().to_netcdf(path)
+        with NETCDF_LOCK:
+            data.drop_encoding().to_netcdf(path)
         return path
     columns = {str(heading): np.ravel(values) for heading, values in data.items()}
     if len({values.size for values in columns.values()}) != 1:

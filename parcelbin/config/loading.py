@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -18,7 +19,7 @@ from parcelbin.config.validation import validate
 from parcelbin.core.case import Case
 from parcelbin.core.categories import NAMES
 from parcelbin.core.problems import Group, Problems
-from parcelbin.errors import printable
+from parcelbin.errors import printable, recording_warnings
 from parcelbin.io.text import read_text
 from parcelbin.model.fields import properties_of
 from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
@@ -134,7 +135,13 @@ def _sounding_of_forcing(given: dict[str, Group]) -> None:
 def _build_case(
     name: str, given: dict[str, Group], source: str, mistakes: list[str] | None = None
 ) -> Case:
-    problems = Problems(given, source, mistakes or [])
+    warned: list[str] = []
+    with recording_warnings(warned):
+        case = _checked_case(name, given, Problems(given, source, mistakes or []))
+    return replace(case, warnings=tuple(warned))
+
+
+def _checked_case(name: str, given: dict[str, Group], problems: Problems) -> Case:
     _sounding_of_forcing(given)
     groups: dict[str, Any] = validate(given, problems)
     inputs = Inputs(groups, problems)

@@ -1,6 +1,6 @@
 """A checked case: its settings with every default filled in, and what follows from them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -63,6 +63,7 @@ class Case:
     environment: Profile | None  # of a parcel
     input_files: tuple[str, ...]
     notes: tuple[str, ...]  # what those files held
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # those of loading it
 
     @cached_property
     def namelist(self) -> str:

@@ -25,6 +25,7 @@ from parcelbin.processes.collisions import PROCESS as COLLISIONS
 from parcelbin.processes.collisions import assembly
 from parcelbin.processes.collisions.breakup.tables import empty_tables, spontaneous_shares, with_row
 from parcelbin.simulation.loop import Simulation
+from parcelbin.simulation.provenance import library_versions
 from parcelbin.simulation.records import Recorder
 from parcelbin.simulation.schedule import steps
 from parcelbin.version import VERSION
@@ -218,8 +219,9 @@ def write_vectors(
         raise InputError(f"{case.name}: takes no step to sample. Raise run.t_end.")
     with replacing(target) as partial:
         samples = _take_samples(case, n_samples, threads, on_step)
+        tables = _tables(case, samples, threads or 1)
         with open_netcdf(partial, "w") as dataset:
-            for name, (dimensions, unit, values) in _tables(case, samples, threads or 1).items():
+            for name, (dimensions, unit, values) in tables.items():
                 described = Variable(tuple(dimensions.split()), {"units": unit} if unit else {})
                 write_variable(dataset, name, described, values)
             dataset.setncatts(
@@ -227,6 +229,7 @@ def write_vectors(
                     "title": f"Test vectors of {case.name}",
                     "namelist": case.namelist,
                     "parcelbin_version": VERSION,
+                    "library_versions": library_versions(),
                     "vector_format_version": VECTOR_FORMAT_VERSION,
                 }
             )

@@ -10,21 +10,29 @@ from typing import Any
 from parcelbin.io.files import check_room, replacing
 from parcelbin.io.netcdf import COMPRESSION, add_calendar, open_netcdf
 
-_CHUNK = {"bin": 8, "aerosol_bin": 8, "component": 1}  # the other axes are whole
+_MOST_BINS = 8  # in a chunk
+_ENOUGH_VALUES = 16_384  # in a chunk, past which it compresses no better
 _BLOCK_VALUES = (
     12_000_000  # of all variables in the times of a chunk, which a restart reads at once
 )
 _SMALL = 4096  # values, which go into one chunk
 
 
+def _chunk_of_series(source: Any, n_times: int) -> list[int]:
+    """The components of a drop compress better together, and those of the aerosol apart."""
+    sizes = dict(zip(source.dimensions, (n_times, *source.shape[1:]), strict=True))
+    count = math.prod(sizes.values())
+    most: dict[str, int] = {}
+    if count > _SMALL and "bin" in sizes:
+        most = {"bin": min(math.ceil(_ENOUGH_VALUES * sizes["bin"] / count), _MOST_BINS)}
+    elif count > _SMALL:
+        most = {"aerosol_bin": _MOST_BINS, "component": 1}
+    return [min(size, most.get(axis, size)) for axis, size in sizes.items()]
+
+
 def _copy(source: Any, target: Any, n_times: int) -> None:
     is_series = source.dimensions[:1] == ("time",)
-    chunks = [n_times, *source.shape[1:]] if is_series else list(source.shape)
-    if is_series and math.prod(chunks) > _SMALL:
-        chunks = [
-            min(size, _CHUNK.get(axis, size))
-            for axis, size in zip(source.dimensions, chunks, strict=True)
-        ]
+    chunks = _chunk_of_series(source, n_times) if is_series else list(source.shape)
     options = COMPRESSION | {"chunksizes": chunks} if is_series or source.size > _SMALL else {}
     copy = target.createVariable(source.name, source.dtype, source.dimensions, **options)
     copy.setncatts(vars(source))

@@ -2,6 +2,8 @@
 
 import mmap
 import os
+import sys
+import threading
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -31,13 +33,39 @@ _LABELS = (
 )
 _BLOCK_VALUES = 250_000  # read at once
 
+# The netCDF library is not thread-safe, even for different files. Hold this around all use of it.
+NETCDF_LOCK = threading.RLock()
+_is_xarray_locked = False  # by the thread that holds our lock
 
-def open_netcdf(path: Path, mode: str, **options: Any) -> Any:
+
+@contextmanager
+def _with_xarray_locked() -> Iterator[None]:
+    """Keeps out the threads that read a lazy Dataset. Their lock cannot be taken twice."""
+    global _is_xarray_locked
+    lock = getattr(sys.modules.get("xarray.backends.netCDF4_"), "NETCDF4_PYTHON_LOCK", None)
+    if lock is None or _is_xarray_locked:
+        yield
+        return
+    with lock:
+        _is_xarray_locked = True
+        try:
+            yield
+        finally:
+            _is_xarray_locked = False
+
+
+@contextmanager
+def open_netcdf(path: Path, mode: str, **options: Any) -> Iterator[Any]:
+    """The open file. No other thread can use the library until it is closed."""
     import netCDF4
 
-    dataset = netCDF4.Dataset(os.path.abspath(path), mode, **options)  # type: ignore[arg-type]
-    dataset.set_auto_mask(False)
-    return dataset
+    with (
+        NETCDF_LOCK,
+        _with_xarray_locked(),
+        netCDF4.Dataset(os.path.abspath(path), mode, **options) as dataset,  # type: ignore[arg-type]
+    ):
+        dataset.set_auto_mask(False)
+        yield dataset
 
 
 def is_netcdf(path: Path) -> bool:
@@ -50,7 +78,7 @@ def _check_classic(path: Path) -> None:
         return
     from scipy.io import netcdf_file
 
-    with warnings.catch_warnings(), path.open("rb") as file:
+    with NETCDF_LOCK, warnings.catch_warnings(), path.open("rb") as file:
         warnings.simplefilter("ignore")
         try:
             netcdf_file(file, mmap=True).close()
@@ -204,13 +232,15 @@ class Recording:
 def read_any(path: Path) -> "xarray.Dataset":
     """Any file of parcelbin, in memory."""
     import xarray
+    from xarray.backends import DummyFileManager
 
     with reading(path, "Give a file that parcelbin wrote.") as dataset:
         if not is_ours(dataset):
             raise InputError(f"{path}: is no file of parcelbin. Open it with xarray.")
         if "driver" in vars(dataset):
             _check_format(path, vars(dataset))
-        store = xarray.backends.NetCDF4DataStore(dataset)
+        # In this form the store does not ask for the lock that is held already.
+        store = xarray.backends.NetCDF4DataStore(DummyFileManager(dataset), lock=False)
         result = xarray.open_dataset(store, decode_times=False).load()
     result.set_close(None)
     return _selectable(result)

@@ -97,9 +97,8 @@ class OutputStream:
             name: np.array([record[name] for record in batch])
             for name in (batch[0] if batch else ())
         }
-        needed = (
-            _size(values) + 2 * len(described["namelist"]) + _ROOM_PER_VARIABLE * (len(values) + 1)
-        )
+        texts = sum(len(one) for one in described.values() if isinstance(one, str))
+        needed = _size(values) + 2 * texts + _ROOM_PER_VARIABLE * (len(values) + 1)
         check_room(self._scratch, needed + (_size(self._fixed | self._last) if is_new else 0))
         with open_netcdf(self._scratch, "w" if is_new else "a") as dataset:
             if is_new:

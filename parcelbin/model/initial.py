@@ -62,8 +62,9 @@ def _initial_particles(case: Case, category: str) -> Array:
 
 def start_value(field: Field, case: Case, given: Mapping[str, Array]) -> Array | float:
     """Of a field that is not among the `given` air and masses, whose last axis is the cells."""
-    if field.name in ("properties", "aerosol_properties"):
-        number, mass = (given[field.name.replace("properties", one)] for one in ("number", "mass"))
+    counted, weighed = (field.name.replace("properties", one) for one in ("number", "mass"))
+    if field.name.endswith("properties") and counted in given:
+        number, mass = given[counted], given[weighed]
         rows = [one.start_for(case, number, mass) for one in properties_of(case.groups)]
         return np.stack(rows, axis=-3)
     if field.name == FROZEN_PARTS:
@@ -76,7 +77,8 @@ def start_value(field: Field, case: Case, given: Mapping[str, Array]) -> Array |
 
 def start_anew(field: Field, case: Case, state: State) -> None:
     """Give one field the start value that fits the rest of the state."""
-    given = {name: by_cell(state[name]) for name in BASIC_FIELDS}
+    names = *BASIC_FIELDS, "cohort_number", "cohort_mass"
+    given = {name: by_cell(state[name]) for name in names if name in state}
     cells = by_cell(state[field.name]) if "level" in field.axes else state[field.name]
     cells[...] = start_value(field, case, given)
 

@@ -23,6 +23,7 @@ from parcelbin.rate_tables.states import Block
 from parcelbin.rate_tables.work import Job, filled
 from parcelbin.rate_tables.writing import writing
 from parcelbin.simd.threads import available_threads
+from parcelbin.simulation.provenance import library_versions
 from parcelbin.version import VERSION
 
 if TYPE_CHECKING:
@@ -98,6 +99,7 @@ class Table:
             1 if self.states.has_thresholds else len(box.groups["rates"].threshold_radius)
         )
         self.attributes = {"source": f"parcelbin {VERSION}", "dt": float(dt)}
+        self.attributes["library_versions"] = library_versions()
         self.attributes["namelist"] = run.namelist if run and along else box.namelist
         self.judge, self.n_done, self.n_bad = Judge(self._job.schemes), 0, 0
         self._has_warned = False

@@ -49,22 +49,23 @@ def _netcdf(path: Path, attributes: Mapping[str, object]) -> Iterator[Append]:
             "name", "S1", axes, chunksizes=(BLOCK_SIZE, 16), compression="zlib"
         )
         names.setncatts(describe("name") | {"_Encoding": "utf-8"})
-        names.set_auto_chartostring(False)
-        names.set_var_chunk_cache(size=1 << 16)
 
-        def append(block: Block) -> None:
-            check_room(path, 16 * len(block.names) * (len(block.values) + 8) + (1 << 20))
-            start, length = len(axes[0]), max(len(name.encode()) for name in ["-", *block.names])
+    def append(block: Block) -> None:
+        """The file is closed between blocks, as an open one keeps other threads from netCDF."""
+        check_room(path, 16 * len(block.names) * (len(block.values) + 8) + (1 << 20))
+        with open_netcdf(path, "a") as dataset:
+            names = dataset["name"]
+            names.set_auto_chartostring(False)
+            start, length = len(names), max(len(name.encode()) for name in ["-", *block.names])
             rows = slice(start, start + len(block.names))
             names[rows, :length] = as_characters(block.names, length)
             for heading, values in block.values.items():
                 if heading not in dataset.variables:
-                    new = dataset.createVariable(heading, float, axes[:1], chunksizes=(BLOCK_SIZE,))
+                    new = dataset.createVariable(heading, float, "state", chunksizes=(BLOCK_SIZE,))
                     new.setncatts(describe(heading))
-                    new.set_var_chunk_cache(size=1 << 16)
                 dataset[heading][rows] = values
 
-        yield append
+    yield append
 
 
 @contextmanager

@@ -16,16 +16,16 @@ from parcelbin.core.case import Case
 from parcelbin.core.outputs import Snapshot, Values
 from parcelbin.drivers import DRIVERS
 from parcelbin.drivers.contract import Cloud
-from parcelbin.errors import InputError, NumericalError, warn
+from parcelbin.errors import InputError, NumericalError, recording_warnings, warn
 from parcelbin.io.netcdf import FORMAT_VERSION, as_dataset
 from parcelbin.model.budgets import Budget
 from parcelbin.model.checks import StateError
 from parcelbin.model.fields import RATE_TALLIES, rates_of
 from parcelbin.model.microphysics import Microphysics, start_audit
-from parcelbin.numerics.cohorts import dissolve_cohorts
 from parcelbin.numerics.drop_moments import drop_moments
 from parcelbin.simd.ahead import compiling_side_by_side
-from parcelbin.simulation.records import OF_LAST_TIME, PACKED, Recorder
+from parcelbin.simulation.provenance import library_versions, warnings_attribute
+from parcelbin.simulation.records import OF_LAST_TIME, PACKED, Recorder, with_drops_in_bins
 from parcelbin.simulation.restart import Restart
 from parcelbin.simulation.schedule import Step, steps
 from parcelbin.version import VERSION
@@ -47,24 +47,28 @@ class Simulation:
             )
         self.case, self._restart, self._recorder = case, restart, Recorder(case)
         self.variables, self.fixed = self._recorder.variables, self._recorder.fixed
-        self.warned: list[str] = []
+        self.warnings: list[str] = []  # of this run alone, without those of loading its case
+        self._signs: set[str] = set()  # that the groups have reported
         self.latest: Values = {}  # the last record, with the variables that are not written
         self._kept: dict[Any, Any] = {}
         self._groups = known_groups()
-        # A step of a spare state loads or compiles the machine code.
-        model = Microphysics(case, threads=threads)
-        self._start(model)
-        with compiling_side_by_side():
-            self.advance(Step(0.0, min(case.dt, 1e-6), 0.0, False))
-            self.motion.show()
-            drop_moments(self.state, case.grid.mass_edges)
-            if self.state.has_cohorts:
-                dissolve_cohorts(self.state, case.grid.mass_edges)
-        self._start(model)
-        if restart:
-            self._restore(restart)
+        with recording_warnings(self.warnings):
+            model = Microphysics(case, threads=threads)
+            self._compile(model)
+            self._start(model)
+            if restart:
+                self._restore(restart)
         self._tallied_at = self.time
         self._tallies = {rate.name: self.state[rate.name].copy() for rate in rates_of(case.groups)}
+
+    def _compile(self, model: Microphysics) -> None:
+        """A step of a spare state loads or compiles the machine code."""
+        self._start(model)
+        with compiling_side_by_side():
+            self.advance(Step(0.0, min(self.case.dt, 1e-6), 0.0, False))
+            self.motion.show()
+            drop_moments(self.state, self.case.grid.mass_edges)
+            with_drops_in_bins(self.case, self.state)
 
     def _start(self, model: Microphysics) -> None:
         self.time, self._cpu_seconds = 0.0, 0.0
@@ -89,7 +93,8 @@ class Simulation:
 
     def advance(self, step: Step) -> None:
         try:
-            self.motion.advance(step.start, step.length)
+            with recording_warnings(self.warnings):
+                self.motion.advance(step.start, step.length)
         except StateError as error:
             case = self.case
             level = f" at level {error.level + 1} ({self.motion.height_of(error.level):g} m)"
@@ -104,11 +109,8 @@ class Simulation:
     def record(self) -> Values:
         """All output variables at the present time."""
         case, span, rates = self.case, self.time - self._tallied_at, {}
-        supersaturation, merged = self.motion.show(), self.state
-        if self.state.has_cohorts:
-            merged = self.state.copy()
-            dissolve_cohorts(merged, case.grid.mass_edges)
-        shown = merged, self.state, supersaturation
+        supersaturation = self.motion.show()
+        shown = with_drops_in_bins(case, self.state), self.state, supersaturation
         for name, earlier in self._tallies.items():
             rates[name], earlier[:] = (self.state[name] - earlier) / (span or 1.0), self.state[name]
         if RATE_TALLIES.name in self.state:  # which start anew, and so keep their digits
@@ -118,13 +120,17 @@ class Simulation:
         now = Snapshot(
             case, self.time, *shown, self._budget, self.audit, self.motion, rates, self._kept
         )
+        with recording_warnings(self.warnings):
+            self._warn_of_signs(now)
+            return self._recorder.record(now)
+
+    def _warn_of_signs(self, now: Snapshot) -> None:
         for name, group in self._groups.items():
-            present = case.groups.get(name)
+            present = self.case.groups.get(name)
             for message in present.warnings(now) if present else group.warnings_if_absent(now):
-                if message not in self.warned:
-                    self.warned.append(message)
-                    warn(f"{case.name}: at {self.time:g} s {message}")
-        return self._recorder.record(now)
+                if message not in self._signs:
+                    self._signs.add(message)
+                    warn(f"{self.case.name}: at {self.time:g} s {message}")
 
     def _new_records(self, on_step: Callable[[float], None] | None) -> Iterator[Values]:
         recorded, started = self.time, stepping_clock()
@@ -165,7 +171,7 @@ class Simulation:
 
     def attributes(self) -> Values:
         """The global attributes of the output so far."""
-        groups = self.case.groups
+        groups, past = self.case.groups, self._restart.warnings if self._restart else []
         papers = {paper for settings in groups.values() for paper in settings.references(groups)}
         return {
             "Conventions": "CF-1.11",
@@ -176,6 +182,8 @@ class Simulation:
             "driver": self.case.run.driver,
             "namelist": self.case.namelist,
             "parcelbin_version": VERSION,
+            "library_versions": library_versions(),
+            **warnings_attribute([*past, *self.case.warnings, *self.warnings]),
             "format_version": FORMAT_VERSION,
             "restart_layout": self._recorder.layout,
             **({"hidden_layout": hidden} if (hidden := self._recorder.hidden_layout) else {}),

@@ -9,8 +9,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from parcelbin.config.declared import is_written, outputs_of
-from parcelbin.constants import Array
+from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.core.case import Case
+from parcelbin.core.categories import LIQUID
 from parcelbin.core.outputs import Constant, Snapshot, Stored, Values, Variable
 from parcelbin.core.state import State
 from parcelbin.model.fields import (
@@ -20,6 +21,7 @@ from parcelbin.model.fields import (
     fields_of,
     process_fields,
 )
+from parcelbin.numerics.cohorts import dissolve_cohorts
 
 # With only some of the state among the chosen variables, the second takes the place of the first.
 PACKED = {
@@ -45,6 +47,24 @@ def pack(values: Mapping[str, Array | float]) -> Array:
 
 def layout_of(values: Mapping[str, Array | float]) -> str:
     return " ".join(f"{name}:{np.size(one)}" for name, one in values.items())
+
+
+def with_drops_in_bins(case: Case, state: State) -> State:
+    """The state as the output shows it: itself, or a copy whose cohorts have joined the bins.
+
+    A restart takes the drops of such a copy from `hidden_arrays`, so it can do without the traces
+    that count as empty. They would fill a tenth of a raining column's file.
+    """
+    if not state.has_cohorts:
+        return state
+    merged, edges = state.copy(), case.grid.mass_edges
+    dissolve_cohorts(merged, edges)
+    number, mass = merged.number[LIQUID], merged.mass[LIQUID]
+    is_trace = (abs(number) < TRACE_NUMBER) & (abs(mass).sum(axis=0) < TRACE_NUMBER * edges[-1])
+    number[is_trace] = mass[:, is_trace] = 0.0
+    if case.properties:
+        merged["properties"][LIQUID][:, is_trace] = 0.0
+    return merged
 
 
 def hidden_arrays(state: State) -> Values:

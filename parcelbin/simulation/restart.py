@@ -1,96 +1,22 @@
 """Continuing a run from the last record of its output."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from parcelbin.config.namelist import parse
-from parcelbin.constants import USUAL_TOLERANCE, Array
+from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.outputs import Values
-from parcelbin.core.state import BASIC_FIELDS, FROZEN_PARTS, State
-from parcelbin.errors import InputError, warn
+from parcelbin.core.state import BASIC_FIELDS, State
+from parcelbin.errors import InputError, recording_warnings, warn
 from parcelbin.io.netcdf import Recording
-from parcelbin.model.fields import fields_of
+from parcelbin.model.fields import PARTICLE_FIELDS, fields_of
 from parcelbin.model.initial import start_anew
+from parcelbin.simulation.differences import changed_keys, misfits, starting_keys
+from parcelbin.simulation.provenance import library_versions
 from parcelbin.simulation.records import Recorder, hidden_arrays, pack, unpack
-
-_ROUNDING = 1e-10  # another processor computes a grid or a sounding with other last bits
-# What must fit: a variable, what it stands for, and the groups that set it.
-_LAYOUT = (
-    ("bin_mass_bounds", "grid", "&grid"),
-    ("component_name", "components", "&components and &aerosol"),
-    ("aerosol_lower_radius", "aerosol bins", "&aerosol"),
-    ("height_bounds", "levels", "&column"),
-    ("gas_name", "gases", "&chemistry"),
-)
-_PROFILE = ("surface_pressure", "height", "theta", "vapour", "dry_pressure", "dry_air_density")
-
-
-def _describe(name: str, values: Array | None) -> str:
-    if values is None:
-        return "none"
-    if name == "bin_mass_bounds":
-        return f"{len(values)} bins from {values[0, 0]:.6g} to {values[-1, 1]:.6g} kg"
-    if name == "height_bounds":
-        return f"{len(values)} up to {values[-1, 1]:g} m"
-    if name == "aerosol_lower_radius":
-        return f"{len(values)} around {np.median(values):.6g} m"
-    return ", ".join(values)
-
-
-def _are_alike(one: Array | None, other: Array | None) -> bool:
-    if one is None or other is None or one.shape != other.shape:
-        return one is other
-    return bool(
-        np.allclose(one, other, rtol=_ROUNDING, atol=0.0)
-        if one.dtype.kind == "f"
-        else (one == other).all()
-    )
-
-
-def _settings(text: str) -> dict[tuple[str, str], list[Any]]:
-    """By group and key; the empty key stands for the group itself."""
-    found: dict[tuple[str, str], list[Any]] = {}
-    for name, group in parse(text, "the restart file's namelist").items():
-        found |= {(name, ""): []} | {
-            (name, key): list(one.values.values()) for key, one in group.entries.items()
-        }
-    return found
-
-
-def _are_same(old: list[Any], new: list[Any]) -> bool:
-    return len(old) == len(new) and all(
-        math.isclose(one, other, rel_tol=_ROUNDING)
-        if type(one) is type(other) is float
-        else one == other
-        for one, other in zip(old, new, strict=True)
-    )
-
-
-def _changed_keys(old_text: str, new_text: str) -> list[tuple[str, str]]:
-    old, new = _settings(old_text), _settings(new_text)
-    old = _settings(f"&run tolerance = {USUAL_TOLERANCE} /") | old  # release 0.1.0 had no other
-    return [
-        key
-        for key in old | new
-        if key not in old.keys() & new.keys() or not _are_same(old[key], new[key])
-    ]
-
-
-def _starting_keys(case: Case, changed: list[tuple[str, str]], old_text: str) -> list[str]:
-    """A key that an earlier release lacked has not changed while it has its default."""
-    old, found = _settings(old_text), []
-    for group, key in changed:
-        settings = case.groups.get(group)
-        if settings and key in settings.starting_keys and not getattr(settings, "inflow", False):
-            is_usual = getattr(settings, key) == type(settings).model_fields[key].default
-            is_new = (group, "") in old and (group, key) not in old
-            found += [] if is_usual and is_new else [f"{group}.{key}"]
-    return found
 
 
 class Restart:
@@ -111,18 +37,20 @@ class Restart:
         # NaN marks what a part of the run did not have.
         everything = self.last | self.packed
         self.saved = {name: one for name, one in everything.items() if not np.isnan(one).any()}
-        changed = _changed_keys(attributes["namelist"], case.namelist)
-        if misfits := list(self._misfits(changed)):
-            raise InputError("\n".join(f"{path}: {misfit}" for misfit in misfits))
+        if causes := misfits(case, self.earlier, self._recorder.fixed, self.saved):
+            raise InputError("\n".join(f"{path}: {cause}" for cause in causes))
         if self.time >= case.run.t_end:
             raise InputError(
                 f"{path}: has reached {self.time:g} s already. Set run.t_end, which counts from "
                 "the first start, to a later time."
             )
-        if starting := _starting_keys(case, changed, attributes["namelist"]):
-            warn(f"{path}: gives the state, so the new {', '.join(starting)} cannot change it.")
+        changed = changed_keys(attributes["namelist"], case.namelist)
         self.is_same_run = set(changed) <= {("run", "t_end")}
-        self.hidden = self._hidden_parts()
+        self.warnings: list[str] = attributes.get("warnings", "").splitlines()  # and then its own
+        with recording_warnings(self.warnings):
+            if starting := starting_keys(case, changed, attributes["namelist"]):
+                warn(f"{path}: gives the state, so the new {', '.join(starting)} cannot change it.")
+            self.hidden = self._hidden_parts()
 
     def _hidden_parts(self) -> dict[str, Array]:
         layout, vector = (
@@ -130,40 +58,46 @@ class Restart:
             self.earlier.fixed.get("hidden_state"),
         )
         parts = unpack(vector, layout) if layout and vector is not None else {}
-        if parts and parts["time"].item() == self.time:
+        is_current = bool(parts) and parts["time"].item() == self.time
+        # The rows of the hidden arrays have no names, and each property has such a variable.
+        had = {name for name in self.saved if name.startswith("vanished_")}
+        has = {f"vanished_{name}" for name in self._case.properties}
+        if is_current and (had == has or not had or not has):
             return parts
         if layout:
+            cause = (
+                "its particles have other properties than those of this case"
+                if is_current
+                else "it is cut short or lacks hidden_state"
+            )
             warn(
-                f"{self.earlier.path}: has no cohorts or moving layers for {self.time:g} s, as it "
-                "is cut short or lacks hidden_state. The run goes on with its droplets in the "
-                "fixed bins, where they rain sooner."
+                f"{self.earlier.path}: has no cohorts or moving layers for {self.time:g} s, as "
+                f"{cause}. The run goes on with its droplets in the fixed bins, where they rain "
+                "sooner."
             )
         return {}
 
-    def _misfits(self, changed: list[tuple[str, str]]) -> Iterator[str]:
-        case, old, new = self._case, self.earlier.fixed, self._recorder.fixed
-        if (driver := self.earlier.attributes["driver"]) != case.run.driver:
-            yield f"is of a {driver}, not of a {case.run.driver}. Use the same run.driver."
-            return
-        for name, what, groups in _LAYOUT:
-            if not _are_alike(old.get(name), new.get(name)):
-                yield (
-                    f"differs in its {what}: {_describe(name, old.get(name))}, where the namelist "
-                    f"has {_describe(name, new.get(name))}. Use the same {groups}."
-                )
-        radii = [one["threshold_radius"] for one in (old, new) if "threshold_radius" in one]
-        if radii and not _are_alike(radii[0], radii[-1]):
-            yield "differs in its thresholds of rain. Use the same rates.threshold_radius."
-        if ("ice_number" in self.saved) != (len(case.categories) > 1):
-            yield "differs in its categories. Have &ice in both runs, or no ice in either."
-        if any(group == "column" and key in _PROFILE for group, key in changed):
-            yield "differs in the column's profile, which sets the pressure. Use the same sounding."
-
     def restore(self, state: State) -> None:
-        """A further field that the file lacks has its start value, for the restored particles."""
+        """Nothing stays of the case's own start, which may hold a cloud.
+
+        A further field that the file lacks has its start value, for the restored particles.
+        """
+        fields = fields_of(self._case, extended=True)
+        cohorts = [name for name in PARTICLE_FIELDS[2][:2] if name in state]
+        for name in cohorts:  # The file's bins hold their droplets, unless it has them apart.
+            state[name][...] = 0.0
+        self._read(state, BASIC_FIELDS + tuple(cohorts))
+        further = [name for name in state.further if name not in cohorts]
+        for name in further:
+            start_anew(fields[name], self._case, state)
+        self._read(state, further)
+
+    def _read(self, state: State, field_names: Collection[str]) -> None:
         places = {one.name: (one.field_name, one.view(state)) for one in self._recorder.stored}
         places |= {name: (name, state[name]) for name in self._recorder.packed_fields}
         for name, (field_name, target) in places.items():
+            if field_name not in field_names:
+                continue
             if name in self.saved and np.size(self.saved[name]) == target.size:
                 target[...] = np.reshape(self.saved[name], target.shape)
             elif name in self.saved or field_name in BASIC_FIELDS:
@@ -171,21 +105,16 @@ class Restart:
                     f"{self.earlier.path}: has no {name} that fits this case. Give a whole file "
                     "of `parcelbin run`, and the same sizes."
                 )
-        restored = {field for name, (field, _) in places.items() if name in self.saved}
-        for name in {
-            "properties",
-            "aerosol_properties",
-            FROZEN_PARTS,
-        } & state.further.keys() - restored:
-            start_anew(fields_of(self._case, extended=True)[name], self._case, state)
         for name, target in hidden_arrays(state).items():
-            if name in self.hidden:
+            if name in self.hidden and name.partition("/")[2] in field_names:
                 target[...] = self.hidden[name].reshape(target.shape)
 
     def attributes(self) -> Values:
         """What the new file must tell of its past."""
         old = self.earlier.attributes
         found = {"history": f"{old['history']}\nRestarted at {self.time:g} s"}
+        if (versions := old.get("library_versions", library_versions())) != library_versions():
+            found["history"] += f". Until then it had {', '.join(versions.splitlines())}"
         past = old.get("earlier_namelists", "")
         if not self.is_same_run:
             past += f"! Until {self.time:g} s:\n{old['namelist']}"

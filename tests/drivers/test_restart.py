@@ -7,7 +7,7 @@ import xarray
 
 import parcelbin
 from parcelbin.simulation.schedule import steps
-from tests.support import RAINING_COLUMN, run_despite_warnings, same_bits
+from tests.support import RAINING_COLUMN, approx, ignoring_warnings, run_despite_warnings, same_bits
 
 CASES = {
     "gcm_cell": {"run.dt": 0.7, "run.output_interval": 2.0, "run.t_end": 5.0},
@@ -101,3 +101,61 @@ def test_a_file_without_a_part_of_the_state_is_refused(tmp_path):
     first.drop_vars("air_pressure").to_netcdf(tmp_path / "first.nc")
     with pytest.raises(parcelbin.InputError, match="has no air_pressure"):
         parcelbin.run("hall_box", restart=tmp_path / "first.nc")
+
+
+CLOUDY = {"run.t_end": 30.0, "run.output_interval": 15.0, "aerosol.bins_per_mode": 16}
+LIFTED = {"forcing.shape": "half_sine", "forcing.mass_flux": 0.1, "forcing.duration": 600.0}
+
+
+@pytest.mark.parametrize("more", [{}, LIFTED], ids=["fixed layers", "moving layers"])
+@pytest.mark.parametrize("how", ["had no cohorts", "was cut short", "drops its cohorts"])
+def test_a_column_that_starts_cloudy_gets_its_cloud_once(how, more, tmp_path):
+    """A hundredth of a second changes next to nothing."""
+    settings, bins = CLOUDY | more, {"condensation.droplets": "bins"}
+    first = run_despite_warnings("stratocumulus", settings | (bins if "no" in how else {}))
+    first = first.isel(time=slice(0, 2 if "cut" in how else None))
+    first.to_netcdf(tmp_path / "first.nc")
+    settings |= {"run.t_end": first.time[-1].item() + 0.01} | (bins if "drops" in how else {})
+    with ignoring_warnings():
+        joined = parcelbin.run("stratocumulus", settings, restart=tmp_path / "first.nc")
+    for amount in (joined.liquid_water_path, joined.droplet_number.sum("height")):
+        assert amount[-1].item() == approx(amount[-2].item(), rel=1e-3)
+    assert abs(joined.component_budget_residual).max() < 1e-11
+
+
+@pytest.mark.parametrize(
+    ("group", "old", "new"),
+    [
+        ("radar.frequency", 2.8e9, 94e9),
+        ("radar.frequency", 2.8e9, [2.8e9, 94e9]),
+        ("radar.velocity_step", 0.1, 0.2),
+        ("radar.dielectric_factor", 0.93, 0.75),
+        ("radar.turbulent_width", 0.0, 0.5),
+        ("disdrometer.radius_min", 1e-4, 2e-4),
+        ("rates.threshold_radius", 4e-5, [4e-5, 5e-5]),
+    ],
+)
+def test_a_setting_that_defines_an_output_may_not_change(group, old, new, tmp_path):
+    """Not even after a part of the run that lacked its group."""
+    first, second = tmp_path / "first.nc", tmp_path / "second.nc"
+    parcelbin.run("hall_box", {group: old, "run.t_end": 1}).to_netcdf(first)
+    parcelbin.run("hall_box", {"run.t_end": 2}, restart=first).to_netcdf(second)
+    for path in (first, second):
+        with pytest.raises(parcelbin.InputError, match=f"Use the same {group}"):
+            parcelbin.run("hall_box", {group: new, "run.t_end": 3}, restart=path)
+        assert parcelbin.run("hall_box", {group: old, "run.t_end": 3}, restart=path).time[-1] == 3
+
+
+def test_a_column_keeps_the_asymmetry_of_its_albedo(tmp_path):
+    settings = {"optics.asymmetry": 0.85, "run.t_end": 0.0}
+    parcelbin.run("rain_shaft", settings).to_netcdf(tmp_path / "first.nc")
+    with pytest.raises(parcelbin.InputError, match=r"optics\.asymmetry = 0\.85"):
+        parcelbin.run("rain_shaft", {"optics.asymmetry": 0.75}, restart=tmp_path / "first.nc")
+
+
+def test_a_coordinate_that_no_key_sets_must_fit_too(tmp_path):
+    first = parcelbin.run("activation_parcel", {"run.t_end": 1})
+    first["ccn_supersaturation"] = 2.0 * first.ccn_supersaturation
+    first.to_netcdf(tmp_path / "first.nc")
+    with pytest.raises(parcelbin.InputError, match="another ccn_supersaturation"):
+        parcelbin.run("activation_parcel", restart=tmp_path / "first.nc")
