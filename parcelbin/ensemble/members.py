@@ -7,7 +7,6 @@ import json
 import math
 import os
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,8 +20,9 @@ from parcelbin.config.namelist import read_values
 from parcelbin.core.keys import format_value
 from parcelbin.core.outputs import Described, Values
 from parcelbin.drivers import DRIVERS
-from parcelbin.errors import InputError, ParcelbinWarning, quietly, warn
+from parcelbin.errors import InputError, quietly, warn
 from parcelbin.simulation.loop import Simulation
+from parcelbin.simulation.provenance import library_versions
 from parcelbin.simulation.records import PACKED
 from parcelbin.simulation.schedule import output_times
 from parcelbin.version import VERSION
@@ -36,6 +36,7 @@ class Member(NamedTuple):
     position: tuple[int, ...]
     label: str
     namelist: str
+    warnings: tuple[str, ...] = ()  # of loading its case, whose input files a worker never sees
 
     @property
     def file_name(self) -> str:
@@ -105,8 +106,7 @@ def make_plan(source: Source, vary: Mapping[str, Any], overrides: Mapping[str, A
             f"{key}={labels[at]}" for (key, labels), at in zip(axes.values(), index, strict=True)
         )
         settings = {key: values[at] for (key, values), at in zip(vary.items(), index, strict=True)}
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ParcelbinWarning)
+        with quietly():
             try:
                 case = load_case(source, {**overrides, **settings})
                 check_result_fits_memory(case)
@@ -114,9 +114,9 @@ def make_plan(source: Source, vary: Mapping[str, Any], overrides: Mapping[str, A
                 for line in str(error).splitlines():
                     mistakes.setdefault(line, label)
                 continue
-        for caution in caught:
-            cautions.setdefault(str(caution.message), label)
-        members.append(Member(index, label, case.namelist))
+        for caution in case.warnings:
+            cautions.setdefault(caution, label)
+        members.append(Member(index, label, case.namelist, case.warnings))
         name = case.name
         times |= {round(time, 9) for time in output_times(case.run)}
     if mistakes:
@@ -140,17 +140,28 @@ def run_member(name: str, namelist: str, version: str) -> bytes:
     scalars = *DRIVERS[case.run.driver].scalar_outputs, _CPU_SECONDS
     variables |= {one.name: one.variable(has_height=False) for one in scalars}
     attributes = simulation.attributes()
-    arrays = {f"record/{key}": np.array([one[key] for one in records]) for key in records[0]}
+    arrays: Values = {
+        f"record/{key}": np.array([one[key] for one in records]) for key in records[0]
+    }
     arrays |= {f"fixed/{key}": values for key, values in simulation.fixed.items()}
     arrays |= {
         f"scalar/{one.name}": attributes[one.name] for one in scalars if one.name in attributes
     }
     arrays["variables"] = np.array(json.dumps(variables))
+    arrays |= {"warnings": "\n".join(simulation.warnings), "library_versions": library_versions()}
     content = io.BytesIO()
-    np.savez(content, warnings="\n".join(simulation.warned), **arrays)  # type: ignore[arg-type]
+    np.savez(content, **arrays)
     return content.getvalue()
 
 
 def read_member(path: Path) -> Values:
-    with np.load(path) as archive:
+    with path.open("rb") as file, np.load(file) as archive:
         return {key: archive[key] for key in archive.files}
+
+
+def is_finished(path: Path) -> bool:
+    """Whether a member's file is there and whole. Each of its arrays has a checksum."""
+    try:
+        return "library_versions" in read_member(path)  # which comes last
+    except Exception:  # A damaged archive fails in many ways.
+        return False

@@ -12,6 +12,7 @@ from parcelbin.config.declared import known_groups
 from parcelbin.constants import Array
 from parcelbin.core.outputs import Values, Variable
 from parcelbin.ensemble.members import Member, Plan, read_member
+from parcelbin.errors import one_line
 from parcelbin.io.netcdf import (
     COMPRESSION,
     FORMAT_VERSION,
@@ -20,9 +21,11 @@ from parcelbin.io.netcdf import (
     write_variable,
 )
 from parcelbin.model.outputs import TIME
+from parcelbin.simulation.provenance import library_versions
 from parcelbin.version import VERSION
 
 _CACHE_BYTES = 100_000  # of a variable. Chunks are written once, so a cache would only grow.
+_MOST_WARNINGS = 1000
 
 
 @dataclass
@@ -115,6 +118,21 @@ def _define(dataset: Any, plan: Plan, survey: _Survey) -> dict[str, Any]:
     return found
 
 
+def _warnings(warned: Mapping[Member, list[str]]) -> Values:
+    """The attribute with each warning once, and the first of the members that had it."""
+    having: dict[str, list[Member]] = {}
+    for member, own in warned.items():
+        for line in own:
+            having.setdefault(line, []).append(member)
+    lines = [
+        f"{line} (member {one_line(first.label)}{f' and {len(others)} more' if others else ''})"
+        for line, (first, *others) in having.items()
+    ]
+    if len(lines) > _MOST_WARNINGS:
+        lines[_MOST_WARNINGS:] = [f"member_message has {len(lines) - _MOST_WARNINGS} more."]
+    return {"warnings": "\n".join(lines)} if lines else {}
+
+
 def merge(plan: Plan, folder: Path, failures: Mapping[Member, str], target: Path) -> None:
     survey, times = _Survey(), np.array(plan.times)
     for member, result in _results(plan, folder, failures):
@@ -124,9 +142,11 @@ def merge(plan: Plan, folder: Path, failures: Mapping[Member, str], target: Path
             write_variable(dataset, axis, Variable((axis,), _unit(key)), labels)
         variables = _define(dataset, plan, survey)
         shape = [len(labels) for _, labels in plan.axes.values()]
-        messages = {member: failures.get(member, "") for member in plan.members}
+        warned = {member: list(member.warnings) for member in plan.members}
+        versions = dict.fromkeys(library_versions().splitlines())  # to which workers may add
         for member, result in _results(plan, folder, failures):
-            messages[member] = result.pop("warnings").item()
+            warned[member] += result["warnings"].item().splitlines()
+            versions |= dict.fromkeys(result["library_versions"].item().splitlines())
             own = np.round(result["record/time"], 9)
             slots = np.minimum(np.searchsorted(times, own - 1e-9), len(times) - 1)
             on_axis = np.abs(times[slots] - own) <= 2e-9  # the stop of a parcel is not
@@ -141,13 +161,16 @@ def merge(plan: Plan, folder: Path, failures: Mapping[Member, str], target: Path
                     values = spread
                 if key in variables:
                     variables[key][(*member.position, *map(slice, values.shape))] = values
+        messages = [failures.get(member) or "\n".join(warned[member]) for member in plan.members]
+        for member, cause in failures.items():
+            warned[member].append(f"failed: {one_line(cause)}")
         for name, meaning, column in (
             (
                 "failed",
                 "1 if the member failed",
                 [np.int8(member in failures) for member in plan.members],
             ),
-            ("message", "its error or warnings", list(messages.values())),
+            ("message", "its error or warnings", messages),
             ("namelist", "its whole case", [member.namelist for member in plan.members]),
         ):
             array = np.array(column, dtype=np.int8 if name == "failed" else object).reshape(shape)
@@ -159,6 +182,8 @@ def merge(plan: Plan, folder: Path, failures: Mapping[Member, str], target: Path
                 "title": plan.name,
                 "history": f"Swept by parcelbin {VERSION}",
                 "parcelbin_version": VERSION,
+                "library_versions": "\n".join(versions),
                 "format_version": FORMAT_VERSION,
+                **_warnings(warned),
             }
         )

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from parcelbin.config.loading import Source, case_from_text, either_name
 from parcelbin.ensemble.cluster import connected, outcomes
-from parcelbin.ensemble.members import Member, Plan, make_plan, run_member
+from parcelbin.ensemble.members import Member, Plan, is_finished, make_plan, run_member
 from parcelbin.ensemble.merging import merge
 from parcelbin.errors import InputError, quietly, require_extra, warn
 from parcelbin.io.files import replacing
+from parcelbin.io.netcdf import NETCDF_LOCK
 from parcelbin.io.targets import check_netcdf_target
 from parcelbin.simd.threads import available_threads
 from parcelbin.simulation.loop import Simulation
@@ -44,7 +45,7 @@ def run_plan(
     check_netcdf_target(output)
     folder, failures = members_folder(output), {}
     with replacing(output) as partial:
-        if waiting := [one for one in plan.members if not (folder / one.file_name).is_file()]:
+        if waiting := [one for one in plan.members if not is_finished(folder / one.file_name)]:
             if scheduler is None:
                 _compile_once(plan, waiting[0])
             with connected(scheduler, min(workers or available_threads(), len(waiting))) as client:
@@ -92,4 +93,6 @@ def sweep(
     with tempfile.TemporaryDirectory() as temporary:
         path = Path(output or Path(temporary) / "sweep.nc")
         run_plan(plan, path, scheduler, workers, lambda count: None)
-        return (xarray.open_dataset if output else xarray.load_dataset)(path, decode_times=False)
+        with NETCDF_LOCK:
+            read = xarray.open_dataset if output else xarray.load_dataset
+            return read(path, decode_times=False)

@@ -10,7 +10,7 @@ import xarray
 from distributed import Client
 
 import parcelbin
-from tests.support import PARCELBIN, wait_for
+from tests.support import PARCELBIN, ignoring_warnings, wait_for
 
 UPDRAFTS = np.linspace(0.5, 2.0, 24).round(3).tolist()
 PARCEL = {"aerosol.bins_per_mode": 48, "parcel.stop_height": 70.0}
@@ -32,6 +32,7 @@ def cluster(tmp_path_factory):
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     address, options = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
+    options += ["--dashboard-address", "127.0.0.1:0"]
 
     def start(program, *words):
         words = [sys.executable, "-m", f"distributed.cli.dask_{program}", *words, *options]
@@ -39,7 +40,7 @@ def cluster(tmp_path_factory):
             words, cwd=tmp_path_factory.mktemp(program), stderr=subprocess.DEVNULL
         )
 
-    processes = [start("scheduler", "--port", str(port), "--dashboard-address", "127.0.0.1:0")]
+    processes = [start("scheduler", "--port", str(port))]
     processes += [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
     try:
         with Client(address, timeout=60, set_as_default=False) as client:
@@ -87,12 +88,28 @@ def test_members_of_other_shapes_are_padded_and_a_failure_costs_no_other(cluster
         result = parcelbin.sweep("hall_box", vary, settings, scheduler=cluster[0])
     np.testing.assert_array_equal(result.member_failed, [[0, 1], [0, 1]])
     assert "condensation" in result.member_message[0, 1].item()
+    assert "failed: hall_box: condensation" in result.warnings
     assert result.liquid_water[:, 1].isnull().all()
     coarse = result.isel(grid_bins_per_doubling=0, air_temperature=0).dropna(
         "bin", subset=["bin_mass"]
     )
     alone = parcelbin.run("hall_box", settings | {key: values[0] for key, values in vary.items()})
     np.testing.assert_array_equal(coarse.liquid_mass, alone.liquid_mass)
+
+
+def test_a_sweep_records_the_warnings_of_loading_and_of_running_its_members(cluster):
+    vary = {"grid.radius_max": [1e-4, 5e-3], "liquid.mass_concentration": [1e-3]}
+    settings = {"run.t_end": 2400.0, "emission.number_rate": 0.0, "emission.component": "soot"}
+    settings |= {"emission.geometric_mean_radius": 1e-7, "emission.geometric_sd": 1.5}
+    with ignoring_warnings():
+        result = parcelbin.sweep("hall_box", vary, settings, scheduler=cluster[0])
+        alone = parcelbin.run("hall_box", settings | {"grid.radius_max": 1e-4})
+    assert result.member_message[0, 0].item() == alone.warnings
+    of_loading, *of_running = alone.warnings.splitlines()
+    label = "member grid.radius_max=0.0001, liquid.mass_concentration=0.001"
+    assert f"{of_loading} ({label} and 1 more)" in result.warnings.splitlines()
+    assert f"{of_running[-1]} ({label})" in result.warnings.splitlines()
+    assert result.library_versions == alone.library_versions
 
 
 def test_a_sweep_equals_its_members_though_a_worker_is_ended(cluster, tmp_path):
@@ -112,7 +129,10 @@ def test_an_interrupted_sweep_resumes_without_repeating_members(tmp_path, comman
         wait_for(lambda: finished(tmp_path))
         sweep.send_signal(signal.SIGINT)
         assert b"Repeat the command" in sweep.communicate()[1]
-    n_finished, submitted, submit = len(finished(tmp_path)), [], Client.submit
+    damaged, *others = finished(tmp_path)  # which runs again
+    whole = damaged.read_bytes()
+    damaged.write_bytes(whole[:4000] + b"\xff" * 100 + whole[4100:])
+    n_finished, submitted, submit = len(others), [], Client.submit
     monkeypatch.setattr(
         Client, "submit", lambda *words, **options: submitted.append(1) or submit(*words, **options)
     )
