@@ -20,7 +20,8 @@ _SMALL = 4096  # values, which go into one chunk
 
 def _chunk_of_series(source: Any, n_times: int) -> list[int]:
     """The components of a drop compress better together, and those of the aerosol apart."""
-    sizes = dict(zip(source.dimensions, (n_times, *source.shape[1:]), strict=True))
+    shape = n_times, *source.shape[1:]
+    sizes: dict[str, int] = dict(zip(source.dimensions, shape, strict=True))
     count = math.prod(sizes.values())
     most: dict[str, int] = {}
     if count > _SMALL and "bin" in sizes:

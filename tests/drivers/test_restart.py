@@ -110,7 +110,7 @@ LIFTED = {"forcing.shape": "half_sine", "forcing.mass_flux": 0.1, "forcing.durat
 @pytest.mark.parametrize("more", [{}, LIFTED], ids=["fixed layers", "moving layers"])
 @pytest.mark.parametrize("how", ["had no cohorts", "was cut short", "drops its cohorts"])
 def test_a_column_that_starts_cloudy_gets_its_cloud_once(how, more, tmp_path):
-    """A hundredth of a second changes next to nothing."""
+    """A second cloud doubles both. A short step of an unbroken run changes them by under 0.2 %."""
     settings, bins = CLOUDY | more, {"condensation.droplets": "bins"}
     first = run_despite_warnings("stratocumulus", settings | (bins if "no" in how else {}))
     first = first.isel(time=slice(0, 2 if "cut" in how else None))
@@ -119,7 +119,21 @@ def test_a_column_that_starts_cloudy_gets_its_cloud_once(how, more, tmp_path):
     with ignoring_warnings():
         joined = parcelbin.run("stratocumulus", settings, restart=tmp_path / "first.nc")
     for amount in (joined.liquid_water_path, joined.droplet_number.sum("height")):
-        assert amount[-1].item() == approx(amount[-2].item(), rel=1e-3)
+        assert amount[-1].item() == approx(amount[-2].item(), rel=1e-2)
+    assert abs(joined.component_budget_residual).max() < 1e-11
+
+
+def test_cohorts_go_on_with_a_new_property_and_join_the_bins_with_other_ones(tmp_path):
+    first, second = tmp_path / "first.nc", tmp_path / "second.nc"
+    traced = CLOUDY | {"scavenging": {}, "sedimentation": {}, "run.t_end": 31.0}
+    run_despite_warnings("stratocumulus", CLOUDY).to_netcdf(first)
+    joined = parcelbin.run("stratocumulus", traced, restart=first)
+    joined.assign(vanished_dye=joined.vanished_scavenged_mass).to_netcdf(second)
+    with pytest.warns(parcelbin.ParcelbinWarning, match="other properties"):
+        joined = parcelbin.run("stratocumulus", traced | {"run.t_end": 32.0}, restart=second)
+    assert joined.liquid_water_path[-1].item() == approx(
+        joined.liquid_water_path[-3].item(), rel=1e-2
+    )
     assert abs(joined.component_budget_residual).max() < 1e-11
 
 
