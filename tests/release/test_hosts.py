@@ -1,34 +1,23 @@
-"""Hosts of 0.1.0 get the bits that `Microphysics` gives in Python."""
+"""Hosts of each release get the bits that `Microphysics` gives in Python."""
 
+import itertools
 import re
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
-import cffi
 import numpy as np
 import pytest
 
 import parcelbin
-from parcelbin.coupling.host import Host
+from tests.release.hosting import FORTRAN, NEEDS_FORTRAN, C, interface_folder, python_side, run_host
+from tests.release.support import DESPITE_WARNINGS, FOLDERS
 
-NATIVE = Path(__file__).with_name("native")
-CASE = Path(__file__).with_name("files") / "column.nml"
+pytestmark = DESPITE_WARNINGS
+NATIVE = FOLDERS["0.1.0"] / "native"
+CASE = FOLDERS["0.1.0"] / "files" / "column.nml"
 HEADER = (NATIVE / "parcelbin.h").read_text(encoding="utf-8")
 BLOCK_ARRAYS = re.findall(r"double \*(\w+);", HEADER)
 AIR = "temperature", "pressure", "vapour"
 GUARD = -1  # behind the four counts of repairs, where nothing may write
-
-
-@pytest.fixture(scope="module")
-def library(tmp_path_factory):
-    """The folder of this version's library, with its interfaces."""
-    if not shutil.which("cc"):
-        pytest.skip("the library needs a C compiler")
-    folder = tmp_path_factory.mktemp("library")
-    subprocess.run([sys.executable, "-m", "parcelbin", "library", "-o", folder], check=True)
-    return folder
 
 
 def in_python(cooling):
@@ -44,26 +33,12 @@ def in_python(cooling):
     return arrays | before, repairs
 
 
-def run_host(library, compiler, sources, *words):
-    linking = [f"-L{library}", "-lparcelbin", f"-Wl,-rpath,{library}"]
-    subprocess.run([*compiler, *sources, *linking, "-o", "host"], check=True)
-    done = subprocess.run(["./host", CASE, *words], capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def interface_folder(library, is_rebuilt):
-    """A host may keep its copy of the old interface, or be compiled anew with the library's."""
-    return library if is_rebuilt else NATIVE
-
-
-@pytest.mark.skipif(not shutil.which("gfortran"), reason="the Fortran host needs gfortran")
-@pytest.mark.parametrize("is_rebuilt", [False, True], ids=["old module", "new module"])
-def test_the_fortran_host_runs(library, is_rebuilt, tmp_path, monkeypatch):
+@NEEDS_FORTRAN
+@pytest.mark.parametrize("version", [*FOLDERS, "today"])
+def test_the_fortran_host_runs(library, version, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    compiler = ["gfortran", "-ffpe-trap=invalid,zero,overflow", "-fcheck=all", "-std=f2018"]
-    sources = interface_folder(library, is_rebuilt) / "parcelbin.f90", NATIVE / "example_host.f90"
-    printed = run_host(library, compiler, sources, "2", "1", "3", "20", "F", "result")
+    sources = interface_folder(library, version) / "parcelbin.f90", NATIVE / "example_host.f90"
+    printed = run_host(library, FORTRAN, sources, CASE, "2", "1", "3", "20", "F", "result")
     expected, repairs = in_python(cooling=0.03125)
     assert printed.count(f"repairs: {np.sum(repairs)}\n") == 2
     written = [expected[name] for name in ("number", "mass", "temperature", "vapour")]
@@ -71,12 +46,12 @@ def test_the_fortran_host_runs(library, is_rebuilt, tmp_path, monkeypatch):
     np.testing.assert_array_equal(np.fromfile("result"), np.concatenate(written, axis=None))
 
 
-@pytest.mark.parametrize("is_rebuilt", [False, True], ids=["old header", "new header"])
-def test_the_c_host_runs(library, is_rebuilt, tmp_path, monkeypatch):
+@pytest.mark.parametrize("version", [*FOLDERS, "today"])
+def test_the_c_host_runs(library, version, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(NATIVE / "host.c", ".")
-    shutil.copy(interface_folder(library, is_rebuilt) / "parcelbin.h", ".")
-    printed = run_host(library, ["cc", "-std=c99", "-Wall", "-Werror"], ["host.c"], "result")
+    shutil.copy(interface_folder(library, version) / "parcelbin.h", ".")
+    printed = run_host(library, C, ["host.c"], CASE, "result")
     expected, repairs = in_python(cooling=0.5)
     assert np.loadtxt(printed.splitlines()).tolist() == [[*counts, GUARD] for counts in repairs]
     edges, arrays = np.split(np.fromfile("result"), [17])
@@ -85,18 +60,9 @@ def test_the_c_host_runs(library, is_rebuilt, tmp_path, monkeypatch):
     np.testing.assert_array_equal(arrays, np.concatenate(list(expected.values()), axis=None))
 
 
-def test_a_library_that_the_release_built_finds_its_python_side():
-    """Such a library knows the two structs of its own header, and makes these calls."""
-    ffi = cffi.FFI()
-    ffi.cdef("".join(re.findall(r"typedef struct \{.*?\} \w+;", HEADER, re.DOTALL)))
-    prototype = "int(char *, void *, void *, int *, double, char *, int, int *)"
-    dispatch = ffi.callback(prototype, Host(ffi).dispatch)
-
-    def call(name, first=ffi.NULL, second=ffi.NULL, integers=ffi.NULL, dt=0.0):
-        errmsg, errflg = ffi.new("char[512]"), ffi.new("int *", -1)
-        assert dispatch(name, first, second, integers, dt, errmsg, len(errmsg), errflg) == 1
-        return errflg[0], ffi.string(errmsg).decode()
-
+def test_a_library_that_the_release_built_finds_its_python_side(release):
+    """Such a library knows the structs of its own header, and makes these calls."""
+    ffi, call = python_side(release)
     done, sizes = (0, ""), ffi.new("parcelbin_sizes *")
     assert call(b"init", ffi.new("char[]", bytes(CASE)), sizes, ffi.new("int[]", [0, 1])) == done
     assert (sizes.n_levels, sizes.n_bins, sizes.n_categories) == (3, 16, 3)
@@ -126,26 +92,34 @@ def test_a_library_that_the_release_built_finds_its_python_side():
     assert (errflg, "parcelbin_init" in errmsg) == (1, True)
 
 
-def fortran_arguments(folder, subroutine):
+def fortran_arguments(folder, subroutine, module="parcelbin"):
     """The names in their order, and those that are optional."""
-    code = re.sub(r"!.*", "", (folder / "parcelbin.f90").read_text(encoding="utf-8"))
+    code = re.sub(r"!.*", "", (folder / f"{module}.f90").read_text(encoding="utf-8"))
     pattern = rf"subroutine {subroutine}\((.*?)\)(.*?)end subroutine"
     names, body = re.search(pattern, re.sub(r"&\s*\n", "", code), re.DOTALL).groups()
     optional = " ".join(re.findall(r"\boptional\b.*::(.*)", body))
     return re.findall(r"\w+", names), set(re.findall(r"\w+", optional))
 
 
-@pytest.mark.parametrize("name", ["init", "mass_edges", "initial_state", "run", "finalize"])
-def test_new_fortran_arguments_come_last_and_are_optional(library, name):
-    old, was_optional = fortran_arguments(NATIVE, f"parcelbin_{name}")
-    new, is_optional = fortran_arguments(library, f"parcelbin_{name}")
+@pytest.mark.parametrize(
+    ("release", "module", "name"),
+    [
+        *itertools.product(
+            FOLDERS, ["parcelbin"], ["init", "mass_edges", "initial_state", "run", "finalize"]
+        ),
+        ("0.2.0", "parcelbin_named", "call"),
+    ],
+)
+def test_new_fortran_arguments_come_last_and_are_optional(library, release, module, name):
+    old, was_optional = fortran_arguments(FOLDERS[release] / "native", f"parcelbin_{name}", module)
+    new, is_optional = fortran_arguments(library, f"parcelbin_{name}", module)
     assert new[: len(old)] == old
     assert is_optional >= was_optional | set(new[len(old) :])
 
 
-def ccpp_table(folder, subroutine):
+def ccpp_table(folder, subroutine, module="parcelbin"):
     """Each argument with its properties, in their order."""
-    text = (folder / "parcelbin.meta").read_text(encoding="utf-8")
+    text = (folder / f"{module}.meta").read_text(encoding="utf-8")
     table = text.split(f"name = {subroutine}\n")[1].split("[ccpp-arg-table]")[0]
     return [
         (name, dict(re.findall(r"(\w+) *= *(.*)", properties)))
@@ -160,3 +134,15 @@ def test_the_ccpp_table_keeps_its_standard_names_units_and_dimensions(library, n
     for (argument, promised), (found, properties) in zip(old, new[: len(old)], strict=True):
         assert (found, {key: properties.get(key) for key in promised}) == (argument, promised)
     assert all(properties.get("optional") == "True" for _, properties in new[len(old) :])
+
+
+@pytest.mark.parametrize("name", ["init", "run", "finalize"])
+def test_the_ccpp_scheme_of_a_case_keeps_its_arguments(library, name):
+    """The framework passes them by their standard names, so their order is free."""
+    old, new = (
+        ccpp_table(folder, f"parcelbin_scheme_{name}", "parcelbin_scheme")
+        for folder in (FOLDERS["0.2.0"] / "native", library)
+    )
+    offered = {properties["standard_name"]: properties for _, properties in new}
+    for _, promised in old:
+        assert promised.items() <= offered[promised["standard_name"]].items()

@@ -1,11 +1,14 @@
 import subprocess
 import sys
-from pathlib import Path
+
+from tests.release.support import FOLDERS
+
+VERDICTS = {"0.1.0": "0 of 15 checks failed", "0.2.0": "All 9 checks passed."}
 
 
-def test_a_users_program_passes(tmp_path):
-    """In a process of its own, as it registers a kernel and solvers."""
-    words = [sys.executable, Path(__file__).with_name("program.py")]
+def test_a_users_program_passes(release, tmp_path):
+    """In a process of its own, as it registers a kernel, solvers or a scheme."""
+    words = [sys.executable, FOLDERS[release] / "program.py"]
     done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "0 of 15 checks failed" in done.stdout
+    assert VERDICTS[release] in done.stdout
