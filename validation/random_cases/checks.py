@@ -6,6 +6,8 @@ from fnmatch import fnmatchcase
 import numpy as np
 from xarray import DataArray, Dataset
 
+from parcelbin.constants import TRACE_NUMBER
+
 PACKED = ("restart_values", "last_state", "hidden_state")  # NaN marks their absent parts.
 # Every variable that none of these patterns matches is an amount, a size or a speed.
 SIGNED = (
@@ -33,6 +35,7 @@ BOUNDS = {
     "supersaturation": (-1.0, 0.08),
 }
 _THINNEST_CLOUD = 1e-6  # kg kg-1
+_TRACE_WATER = 1e-14  # kg kg-1
 
 
 def numbers_of(result: Dataset) -> dict[str, DataArray]:
@@ -69,7 +72,7 @@ def plausible(result: Dataset) -> Iterator[str]:
         if name == "supersaturation" and "aerosol_number" not in result:
             highest = np.inf  # No droplets can form in rising air, so nothing holds it down.
         if name == "ph":  # Drops that have shrunk to haze are rightly as acid as a molar solution.
-            values = values.where(result.liquid_water > _THINNEST_CLOUD)
+            values = values.where(result.liquid_water > _THINNEST_CLOUD, values.clip(min=lowest))
         if values.min() < lowest or values.max() > highest:
             yield f"{name} runs from {values.min():.3g} to {values.max():.3g}"
 
@@ -93,7 +96,8 @@ def rates_add_up(result: Dataset) -> Iterator[str]:
         amount = result.get(name)
         if amount is not None and "threshold" in amount.dims and result.sizes["time"] > 1:
             missing = abs(amount.diff("time") - tendency * result.time.diff("time")).max()
-            if missing > 1e-8 * abs(amount).max() + 1e-14:
+            trace = TRACE_NUMBER if name.endswith("_number") else _TRACE_WATER
+            if missing > 1e-8 * abs(amount).max() + trace:
                 yield f"the rates miss {missing:.2g} of {name}, which reaches {amount.max():.2g}"
 
 
