@@ -107,7 +107,10 @@ def run_to_file(
         _compress(output)
     seconds = time.perf_counter() - started
 
-    rows = summary.rows(simulation.motion.scalar_outputs) | {"output": str(output)}
+    rows = summary.rows(simulation.motion.scalar_outputs)
+    if (collisions := case.groups.get("coagulation")) and case.may_hold_drops:
+        rows["coalescence efficiency"] = collisions.coalescence
+    rows["output"] = str(output)
     if figure:
         from parcelbin.results import viewing
 

@@ -26,6 +26,17 @@ def particle_kinds(arrays: State | Mapping[str, Array], column: int = 0) -> list
     return kinds
 
 
+def saved_part(name: str, values: Array, size: int) -> Array:
+    """The view of a field that a file with `size` values of it holds.
+
+    That is all of it, unless the file lacks the optional properties, which come last.
+    """
+    if not name.endswith("properties") or size >= values.size:
+        return values
+    axis = int(name.rpartition("/")[2] == "properties")  # which has the categories first
+    return values[(slice(None),) * axis + (slice(size * values.shape[axis] // values.size),)]
+
+
 def join_kinds(kinds: list[list[Array]]) -> Array:
     """(field, bin of any kind, level), with zeros for the fields that a kind lacks."""
     each = [np.concatenate(rows) for rows in kinds]

@@ -14,6 +14,7 @@ from parcelbin.errors import InputError, recording_warnings, warn
 from parcelbin.io.netcdf import Recording
 from parcelbin.model.fields import PARTICLE_FIELDS, fields_of
 from parcelbin.model.initial import start_anew
+from parcelbin.model.kinds import saved_part
 from parcelbin.simulation.differences import changed_keys, misfits, starting_keys
 from parcelbin.simulation.provenance import library_versions
 from parcelbin.simulation.records import Recorder, hidden_arrays, pack, unpack
@@ -62,7 +63,8 @@ class Restart:
         # The rows of the hidden arrays have no names, and each property has such a variable.
         had = {name for name in self.saved if name.startswith("vanished_")}
         has = {f"vanished_{name}" for name in self._case.properties}
-        if is_current and (had == has or not had or not has):
+        plain = {f"vanished_{name}" for name in self._case.plain_properties}
+        if is_current and (had in (has, plain) or not had or not has):
             return parts
         if layout:
             cause = (
@@ -98,6 +100,8 @@ class Restart:
         for name, (field_name, target) in places.items():
             if field_name not in field_names:
                 continue
+            if name in self.saved and name == field_name:
+                target = saved_part(name, target, np.size(self.saved[name]))
             if name in self.saved and np.size(self.saved[name]) == target.size:
                 target[...] = np.reshape(self.saved[name], target.shape)
             elif name in self.saved or field_name in BASIC_FIELDS:
@@ -107,7 +111,8 @@ class Restart:
                 )
         for name, target in hidden_arrays(state).items():
             if name in self.hidden and name.partition("/")[2] in field_names:
-                target[...] = self.hidden[name].reshape(target.shape)
+                part = saved_part(name, target, self.hidden[name].size)
+                part[...] = self.hidden[name].reshape(part.shape)
 
     def attributes(self) -> Values:
         """What the new file must tell of its past."""

@@ -26,6 +26,7 @@ FEATURES: tuple[Feature, ...] = (
     *(processes.drop_shattering, processes.splintering, processes.ice_breakup),
     *(processes.sedimentation, processes.charging, processes.scavenging, processes.chemistry),
     *(particles.sea_salt, particles.dust, particles.soot, particles.emission),
+    particles.second_window,
     *(particles.drops, particles.ice, particles.graupel, particles.fixed_habits),
     *(parcels.droplet_criterion, columns.fixed_particle_number, columns.subgrid_updraft),
     *(runs.rates, runs.radar, runs.optics, runs.disdrometer),

@@ -66,6 +66,13 @@ def emission(case: Draft, draws: Draws) -> None:
         case.set("emission", layer_top=draws.linear(0.1 * case.top, 0.6 * case.top))
 
 
+def second_window(case: Draft, draws: Draws) -> None:
+    if case.get("emission", "end_time") and draws.chance(0.5):
+        source = case.groups["emission"]
+        source |= {key: [value] * 2 for key, value in source.items() if key != "layer_top"}
+        source["start_time"][1], source["end_time"][1] = 0.8 * case.t_end, 0.9 * case.t_end
+
+
 def _place(case: Draft, draws: Draws, group: str) -> None:
     """Let precipitation fall in through a column's top, or start in its upper half, or fill it."""
     if case.has("sedimentation") and draws.chance(0.45):

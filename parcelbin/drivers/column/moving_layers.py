@@ -14,6 +14,7 @@ from parcelbin.drivers.column.contents import carried_in_air, outside_air, parti
 from parcelbin.drivers.column.remap import Remap
 from parcelbin.drivers.contract import Cloud, copy_air
 from parcelbin.model.fields import COHORT_VARIANCE, fields_of
+from parcelbin.model.kinds import saved_part
 from parcelbin.numerics.cohorts import part_unlike_layers
 from parcelbin.numerics.water import cell_water
 from parcelbin.physics.energy import Water, adiabatic_exponent
@@ -277,7 +278,7 @@ class MovingLayers:
         self._set_edges(np.array(saved["layers/edges"]) if has_layers else self._fixed_edges)
         from_fixed = Remap(self._fixed_edges, self._edges)
         for key, values in arrays.items():
+            values[..., 0] = from_fixed(self._shown[key.removeprefix("layers/")][..., 0])
             if has_layers and key in saved:
-                values[:] = saved[key].reshape(values.shape)
-            else:
-                values[..., 0] = from_fixed(self._shown[key.removeprefix("layers/")][..., 0])
+                part = saved_part(key, values, saved[key].size)
+                part[:] = saved[key].reshape(part.shape)
