@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from parcelbin.config.loading import load_case
 from parcelbin.constants import Array
-from parcelbin.core.groups.run import PLAIN_STEP
 from parcelbin.errors import require_extra, suggestion
+from parcelbin.groups.run import PLAIN_STEP
 from parcelbin.model.fields import fields_of
 from parcelbin.simulation.loop import Simulation
 from parcelbin.simulation.schedule import Step, steps

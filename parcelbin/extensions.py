@@ -13,8 +13,8 @@ from parcelbin.constants import Array
 from parcelbin.errors import InputError, warn
 from parcelbin.physics.kernels import KERNELS
 from parcelbin.physics.pairs import DropPairs
-from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
-from parcelbin.processes.collisions.coagulation.solvers.in_python import Collide, PythonSolver
+from parcelbin.processes.collisions.published.in_python import Collide, PythonSolver
+from parcelbin.processes.collisions.solvers import SOLVERS
 
 _BUILT_IN = {"kernel": frozenset(KERNELS), "solver": frozenset(SOLVERS)}
 

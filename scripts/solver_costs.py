@@ -9,7 +9,7 @@ sys.path.insert(0, str(ROOT))
 from matplotlib.figure import Figure
 
 import parcelbin
-from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.solvers import SOLVERS
 from parcelbin.results import accuracy
 from parcelbin.results.figures import saving
 from parcelbin.results.panels import run_style

@@ -9,7 +9,7 @@ import pytest
 
 import parcelbin
 from parcelbin.physics.kernels import KERNELS
-from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.solvers import SOLVERS
 from tests.support import assert_balanced
 
 PAGE = (Path(__file__).parent.parent / "docs" / "extending.md").read_text(encoding="utf-8")

@@ -11,18 +11,18 @@ from parcelbin.config.validation import value_mistake
 from parcelbin.constants import STANDARD_PRESSURE, WATER_SPHERE, Array, Indices
 from parcelbin.core.categories import ICE, LIQUID, NAMES, pairings
 from parcelbin.core.grid import Grid
-from parcelbin.core.groups import grid as grid_group
 from parcelbin.core.state import State
 from parcelbin.errors import InputError
+from parcelbin.groups import grid as grid_group
 from parcelbin.model.fields import CLOUD_FIELDS, array_shapes, process_fields
 from parcelbin.numerics.air_lattice import AirLattice
+from parcelbin.particles.layout import FieldLayout
 from parcelbin.physics import spectra
-from parcelbin.processes.collisions.coagulation.contract import Update
-from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
 from parcelbin.processes.collisions.laws import CollisionLaws
 from parcelbin.processes.collisions.process import Collisions, Scheme
+from parcelbin.processes.collisions.published.contract import Update
 from parcelbin.processes.collisions.settings import Coagulation
-from parcelbin.simd.tiles import FieldLayout
+from parcelbin.processes.collisions.solvers import SOLVERS
 
 _LOST_SHARE = 1e-7  # of the collected particles in the step, so that its rates are the initial ones
 _NUMBER = 1e6  # m-3; the mean kernels do not depend on it

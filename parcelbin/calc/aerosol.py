@@ -14,9 +14,9 @@ from parcelbin.calc.arguments import (
     stated_unit,
 )
 from parcelbin.constants import Array
-from parcelbin.core.groups.aerosol import FEW_PARTICLES
 from parcelbin.diagnostics import activation
 from parcelbin.errors import InputError, warn
+from parcelbin.groups.aerosol import FEW_PARTICLES
 from parcelbin.physics.koehler import curvature_factor, kelvin_length, water_activity
 
 

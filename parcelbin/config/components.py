@@ -11,16 +11,11 @@ import numpy as np
 from parcelbin.config.spellings import settle_spellings
 from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.core.grid import SPHERULE_RADIUS, AerosolMode
-from parcelbin.core.groups.aerosol import (
-    NARROWEST_MODE,
-    OF_EACH_MODE,
-    USUAL_BINS_PER_MODE,
-    Aerosol,
-    Components,
-)
-from parcelbin.core.groups.particles import MOST_MODES, check_channels
 from parcelbin.core.problems import Problems
 from parcelbin.errors import suggestion
+from parcelbin.groups.aerosol import NARROWEST_MODE, USUAL_BINS_PER_MODE, Aerosol, Components
+from parcelbin.groups.particles import MOST_MODES, check_channels
+from parcelbin.particles.aerosol import OF_EACH_MODE
 from parcelbin.physics.substances import KNOWN_SUBSTANCES, WATER, Substance, usual_name
 
 MOST_COMPONENTS = 500

@@ -4,7 +4,6 @@ from fnmatch import fnmatchcase
 
 from parcelbin import diagnostics
 from parcelbin.core.case import Case
-from parcelbin.core.groups import aerosol, frozen, grid, particles, run
 from parcelbin.core.keys import Settings
 from parcelbin.core.outputs import Constant, Output
 from parcelbin.core.problems import Problems
@@ -14,6 +13,7 @@ from parcelbin.diagnostics.rates.outputs import rate_outputs
 from parcelbin.diagnostics.rates.settings import Rates
 from parcelbin.drivers import DRIVERS
 from parcelbin.errors import suggestion
+from parcelbin.groups import aerosol, frozen, grid, particles, run
 from parcelbin.model.fields import check_distinct
 from parcelbin.model.outputs import model_outputs
 from parcelbin.processes import PROCESSES

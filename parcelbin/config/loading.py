@@ -22,7 +22,7 @@ from parcelbin.core.problems import Group, Problems
 from parcelbin.errors import printable, recording_warnings
 from parcelbin.io.text import read_text
 from parcelbin.model.fields import declared_properties
-from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.solvers import SOLVERS
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 T = TypeVar("T")

@@ -8,10 +8,10 @@ import numpy as np
 
 from parcelbin.config.declared import known_groups
 from parcelbin.config.namelist import positions, read_values
-from parcelbin.core.groups.files import READING_KEYS
 from parcelbin.core.problems import Entry, Group
 from parcelbin.errors import InputError
 from parcelbin.extensions import load_plugins
+from parcelbin.groups.files import READING_KEYS
 from parcelbin.physics.spectra import SPECTRA, spectrum_keys
 
 

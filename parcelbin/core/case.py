@@ -17,7 +17,7 @@ from parcelbin.physics.substances import Substance
 from parcelbin.physics.thermodynamics import dry_air_density, mixing_ratio, saturation_pressure
 
 if TYPE_CHECKING:
-    from parcelbin.core.groups.run import Run
+    from parcelbin.groups.run import Run
 
 
 def namelist_text(groups: Groups, notes: tuple[str, ...]) -> str:

@@ -9,8 +9,8 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
-from parcelbin.core.drops import all_drops
 from parcelbin.core.state import State
+from parcelbin.particles.populations import all_drops
 
 if TYPE_CHECKING:
     from parcelbin.model.audit import Audit

@@ -15,7 +15,7 @@ from parcelbin.errors import suggestion
 from parcelbin.model.fields import RATE_TALLIES, Extensions, array_shapes, fields_of
 from parcelbin.model.initial import as_state, start_anew
 from parcelbin.model.microphysics import Microphysics
-from parcelbin.numerics.tallies import AMOUNTS
+from parcelbin.particles.amounts import AMOUNTS
 
 OPERATIONS = ("configure", "describe", "initial_state", "step", "to_bulk", "from_bulk", "advect")
 CONSTANTS = ("vaporisation_heat", "fusion_heat", "heat_capacity")

@@ -5,7 +5,7 @@ import numpy as np
 from parcelbin.core.case import Case
 from parcelbin.core.outputs import Series, Snapshot
 from parcelbin.diagnostics.reflectivity import reflectivity
-from parcelbin.numerics.drop_moments import Moments, drop_moments
+from parcelbin.particles.drop_moments import Moments, drop_moments
 
 
 def has_own_criterion(case: Case) -> bool:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, Array
-from parcelbin.core.bodies import makeup_in
 from parcelbin.core.state import State
-from parcelbin.numerics.drop_moments import SIXTH_POWER, Moments
 from parcelbin.numerics.sums import added
+from parcelbin.particles.drop_moments import SIXTH_POWER, Moments
+from parcelbin.particles.state_geometry import makeup_in
 from parcelbin.simd.functions import ratio
 
 ICE_ECHO = 0.176 / 0.93 / 0.917**2  # of dry ice, over that of a drop of its mass

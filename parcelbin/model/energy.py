@@ -4,7 +4,7 @@ import numpy as np
 
 from parcelbin.constants import HEAT_CAPACITY, Array
 from parcelbin.core.state import State, by_cell, once
-from parcelbin.numerics.water import sum_water, water_arrays
+from parcelbin.particles.water import sum_water, water_arrays
 from parcelbin.physics.energy import Water, enthalpy
 from parcelbin.simd.compiler import entry_point
 

@@ -17,7 +17,7 @@ from parcelbin.core.process import (
     Role,
 )
 from parcelbin.core.state import BASIC_FIELDS, FROZEN_PARTS, State
-from parcelbin.numerics import tallies
+from parcelbin.particles import amounts as tallies
 from parcelbin.processes import PROCESSES, running_processes
 
 

@@ -17,13 +17,13 @@ from parcelbin.model.audit import Audit
 from parcelbin.model.checks import RangeCheck, StateError, check_layout
 from parcelbin.model.cloudy_start import form_cloud
 from parcelbin.model.fields import Extensions, fields_of
-from parcelbin.model.gate import Gate
 from parcelbin.model.hosts import advection, bulk_fields, conventions
 from parcelbin.model.hosts.bulk_fields import Named
 from parcelbin.model.hosts.conventions import Constants
+from parcelbin.model.preflight import Gate
 from parcelbin.model.repair import Repairs
-from parcelbin.model.turns import Turns
-from parcelbin.numerics import tallies
+from parcelbin.model.splitting import Turns
+from parcelbin.particles import amounts as tallies
 from parcelbin.simd.compiler import check_compiler
 from parcelbin.simd.threads import available_threads
 

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, Array
-from parcelbin.core.bodies import bodies_in
 from parcelbin.core.case import Case
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID, PARTS
 from parcelbin.core.outputs import Constant, Output, Series, Snapshot, Stored
@@ -14,6 +13,7 @@ from parcelbin.core.state import BASIC_FIELDS, FROZEN_PARTS
 from parcelbin.model.audit import audits_energy
 from parcelbin.model.budgets import ledger_of
 from parcelbin.model.fields import properties_of, rates_of
+from parcelbin.particles.state_geometry import bodies_in
 from parcelbin.physics.rimed_ice import Body
 from parcelbin.processes import running_processes
 

@@ -8,7 +8,7 @@ import numpy as np
 from parcelbin.constants import SPHERE, Array, Indices
 from parcelbin.core.case import Case
 from parcelbin.core.process import Execution, Field, Property
-from parcelbin.core.state import State, aerosol_bins, cohort_bins, once, particle_bins
+from parcelbin.core.state import State, once
 from parcelbin.model.checks import RangeCheck, property_arrays
 from parcelbin.model.fields import PARTICLE_FIELDS
 from parcelbin.model.repair_kernel import (
@@ -19,7 +19,8 @@ from parcelbin.model.repair_kernel import (
     repair_cells,
     survey,
 )
-from parcelbin.numerics.water import cell_water
+from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
+from parcelbin.particles.water import cell_water
 from parcelbin.simd.threads import share_tiles
 
 _ROUNDING = 1e-9

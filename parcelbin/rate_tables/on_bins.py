@@ -13,8 +13,8 @@ from parcelbin.core.state import State
 from parcelbin.diagnostics.rates.attribution import named_rates
 from parcelbin.model.fields import array_shapes, fields_of
 from parcelbin.model.initial import as_state
-from parcelbin.numerics import tallies
 from parcelbin.numerics.bin_moments import Points, points_between
+from parcelbin.particles import amounts as tallies
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.physics.growth import continuum_resistance, resistance
 from parcelbin.processes.collisions.assembly import collision_laws, solving

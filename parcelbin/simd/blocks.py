@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from parcelbin.constants import Indices
-from parcelbin.simd.compiler import allocator, inline, routine, unsigned
+from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import emit_choice
 from parcelbin.simd.lanes import (
     VECTOR,
@@ -18,12 +18,10 @@ from parcelbin.simd.lanes import (
     LaneArray,
     Lanes,
     define,
-    lane_zeros,
     lanes_type,
     shuffle,
 )
-from parcelbin.simd.memory import load_from, scalars, store_at, transpose
-from parcelbin.simd.tiles import Bins, field_arrays, field_layout, is_unbroken
+from parcelbin.simd.memory import scalars
 
 
 def lane_sum(lanes: Lanes) -> Lanes:
@@ -76,15 +74,6 @@ def count_blocks(n_bins: int) -> int:
     return (n_bins + WIDTH - 1) >> 3
 
 
-@allocator
-def amounts_by_cell(bins: Bins) -> LaneArray:
-    """(cell of a tile, category, block, field)"""
-    n_categories, n_bins, n_cells = bins.number.shape
-    return lane_zeros(
-        (min(n_cells, WIDTH), n_categories, count_blocks(n_bins), field_layout(bins).n_fields)
-    )
-
-
 @inline
 def count_cells(cells: Indices) -> int:
     """Of a tile, without its padding."""
@@ -98,45 +87,6 @@ def count_cells(cells: Indices) -> int:
 def place_of(k: int, n_fields: int) -> int:
     """Of a bin's first field among the scalars of `amounts[block, field]`. The next is 8 on."""
     return (k >> 3) * n_fields * WIDTH + (k & 7)
-
-
-@routine
-def exchange(bins: Bins, cells: Indices, amounts: LaneArray, is_loading: bool) -> None:
-    """Load `amounts[cell, category, block, field]` from the state, or store them there.
-
-    The categories of `bins` are the last ones.
-    """
-    (n_categories, n_bins, n_cells), count = bins.number.shape, count_cells(cells)
-    _, n_own, n_blocks, n_fields = amounts.shape
-    per_category, own = n_blocks * n_fields * WIDTH, scalars(amounts)
-    per_cell, n_whole = n_own * per_category, n_bins >> 3 if is_unbroken(cells) else 0
-    n_single = n_bins >> 3 if n_cells == 1 else 0  # whose bins are adjacent in the state too
-    for category in range(n_categories):
-        start = (n_own - n_categories + category) * per_category
-        for array in field_arrays(bins, category):
-            for row in range(array.shape[0]):
-                values = array[unsigned(row)]
-                for block in range(n_whole):
-                    there = block * WIDTH * n_cells + cells[0], n_cells
-                    here = start + block * n_fields * WIDTH, per_cell
-                    if is_loading:
-                        transpose(values, there, amounts, here)
-                    else:
-                        transpose(amounts, here, values, there)
-                for block in range(n_single):
-                    there_alone, here_alone = block * WIDTH, start + block * n_fields * WIDTH
-                    if is_loading:
-                        store_at(amounts, here_alone, load_from(values, there_alone))
-                    else:
-                        store_at(values, there_alone, load_from(amounts, here_alone))
-                for lane in range(count):
-                    state, cell, first = scalars(values), cells[lane], start + lane * per_cell
-                    for k in range((n_whole + n_single) * WIDTH, n_bins):
-                        if is_loading:
-                            own[first + place_of(k, n_fields)] = state[k * n_cells + cell]
-                        else:
-                            state[k * n_cells + cell] = own[first + place_of(k, n_fields)]
-                start += WIDTH
 
 
 @routine

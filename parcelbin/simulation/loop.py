@@ -22,7 +22,7 @@ from parcelbin.model.budgets import Budget
 from parcelbin.model.checks import StateError
 from parcelbin.model.fields import RATE_TALLIES, rates_of
 from parcelbin.model.microphysics import Microphysics, start_audit
-from parcelbin.numerics.drop_moments import drop_moments
+from parcelbin.particles.drop_moments import drop_moments
 from parcelbin.simd.ahead import compiling_side_by_side
 from parcelbin.simulation.provenance import library_versions, warnings_attribute
 from parcelbin.simulation.records import OF_LAST_TIME, PACKED, Recorder, with_drops_in_bins

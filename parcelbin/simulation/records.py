@@ -21,7 +21,7 @@ from parcelbin.model.fields import (
     fields_of,
     process_fields,
 )
-from parcelbin.numerics.cohorts import dissolve_cohorts
+from parcelbin.particles.cohorts import dissolve_cohorts
 
 # With only some of the state among the chosen variables, the second takes the place of the first.
 PACKED = {

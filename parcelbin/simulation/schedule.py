@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from parcelbin.core.case import Case
-from parcelbin.core.groups.run import Run
+from parcelbin.groups.run import Run
 
 
 class Step(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 from parcelbin.config.loading import vary_case
 from parcelbin.core.case import Case
 from parcelbin.errors import InputError, quietly
-from parcelbin.model.coupling import longest_turn
+from parcelbin.model.splitting_steps import longest_turn
 
 
 def numerical_variants(case: Case) -> dict[str, Case]:

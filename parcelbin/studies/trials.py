@@ -10,7 +10,7 @@ from parcelbin.config.loading import vary_case
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.errors import InputError
-from parcelbin.model.coupling import longest_turn
+from parcelbin.model.splitting_steps import longest_turn
 from parcelbin.results.accuracy import mass_spectra, worst_errors
 from parcelbin.results.outcome import outcome
 from parcelbin.studies.reference import (

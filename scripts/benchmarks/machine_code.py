@@ -15,7 +15,7 @@ with tempfile.TemporaryDirectory() as folder:
     os.environ["PARCELBIN_CACHE_DIR"] = folder  # as cached code cannot be inspected
     import parcelbin
     from parcelbin.processes.collisions.breakup.kernel import break_up
-    from parcelbin.processes.collisions.coagulation.solvers.log_parabola.cells import coagulate
+    from parcelbin.processes.collisions.log_parabola.cells import coagulate
     from parcelbin.processes.condensation.kernel import condense
 
     for name in "breakup_box", "activation_parcel":

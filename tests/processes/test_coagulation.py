@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import parcelbin
-from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.solvers import SOLVERS
 from tests.support import CONSERVATIVE, approx, assert_balanced, run_despite_warnings
 from validation.hall_box import hall_errors, moments
 

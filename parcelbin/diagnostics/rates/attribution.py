@@ -7,7 +7,7 @@ collision in the way that departs least from the collision integrals, so the par
 import numpy as np
 
 from parcelbin.constants import Array
-from parcelbin.numerics import tallies
+from parcelbin.particles import amounts as tallies
 from parcelbin.simd.functions import ratio
 
 Rates = dict[str, Array]

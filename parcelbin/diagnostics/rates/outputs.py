@@ -10,7 +10,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.outputs import Constant, Output, Series, Snapshot
 from parcelbin.diagnostics.rates.attribution import Rates, named_rates
 from parcelbin.diagnostics.rates.terms import kinds_of, terms_of
-from parcelbin.numerics import tallies
+from parcelbin.particles import amounts as tallies
 
 
 def _amounts_and_rates(now: Snapshot) -> Rates:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from parcelbin.core.keys import Numbers, Settings, key
 from parcelbin.core.problems import Problems
-from parcelbin.numerics.tallies import N_ROWS
+from parcelbin.particles.amounts import N_ROWS
 
 if TYPE_CHECKING:
     from parcelbin.core.case import Case

@@ -15,8 +15,8 @@ from parcelbin.drivers.column.forcing import MassFlux
 from parcelbin.drivers.column.moving_layers import MovingLayers
 from parcelbin.drivers.column.sources import Sources
 from parcelbin.drivers.contract import Cloud, Motion
-from parcelbin.model.coupling import count_turns, division_of, longest_turn, parts_of_turn
 from parcelbin.model.fields import PARTICLE_FIELDS
+from parcelbin.model.splitting_steps import count_turns, division_of, longest_turn, parts_of_turn
 from parcelbin.simd.functions import ratio
 
 _LONGEST_WITH_SOURCES = 60.0  # s

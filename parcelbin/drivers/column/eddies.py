@@ -11,7 +11,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.state import State
 from parcelbin.drivers.column.contents import carried_in_air, particle_names
 from parcelbin.model.fields import COHORT_VARIANCE
-from parcelbin.numerics.cohorts import UNLIKE, WIDEST_COHORT, dissolve_cohorts, part_unlike_layers
+from parcelbin.particles.cohorts import UNLIKE, WIDEST_COHORT, dissolve_cohorts, part_unlike_layers
 from parcelbin.physics.thermodynamics import exner
 from parcelbin.simd.functions import ratio
 

@@ -10,7 +10,7 @@ from parcelbin.drivers.contract import Cloud, copy_air
 from parcelbin.model.fields import COHORT_VARIANCE
 from parcelbin.model.kinds import join_kinds, part_kinds, particle_kinds
 from parcelbin.numerics.advection import advect_air, advect_particles
-from parcelbin.numerics.water import cell_water
+from parcelbin.particles.water import cell_water
 from parcelbin.physics.energy import adiabatic_exponent
 from parcelbin.physics.thermodynamics import exner, supersaturation
 

@@ -15,8 +15,8 @@ from parcelbin.drivers.column.remap import Remap
 from parcelbin.drivers.contract import Cloud, copy_air
 from parcelbin.model.fields import COHORT_VARIANCE, fields_of
 from parcelbin.model.kinds import saved_part
-from parcelbin.numerics.cohorts import part_unlike_layers
-from parcelbin.numerics.water import cell_water
+from parcelbin.particles.cohorts import part_unlike_layers
+from parcelbin.particles.water import cell_water
 from parcelbin.physics.energy import Water, adiabatic_exponent
 from parcelbin.physics.thermodynamics import (
     exner,

@@ -5,9 +5,9 @@ from typing import Self
 
 from parcelbin.constants import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
 from parcelbin.core.case import Case
-from parcelbin.core.groups.profile import ProfileKeys
 from parcelbin.core.keys import Condition, Groups, Numbers, key, with_group
 from parcelbin.core.problems import Problems
+from parcelbin.groups.profile import ProfileKeys
 from parcelbin.model.cloudy_start import USUAL_UPDRAFT, cloudy_levels
 from parcelbin.physics.thermodynamics import supersaturation
 

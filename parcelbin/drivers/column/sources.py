@@ -8,7 +8,7 @@ from parcelbin.core.state import State
 from parcelbin.core.time_height import TimeHeight
 from parcelbin.drivers.column.forcing_keys import PROFILE_KEYS, SURFACE_KEYS
 from parcelbin.errors import InputError
-from parcelbin.numerics.water import cell_water
+from parcelbin.particles.water import cell_water
 from parcelbin.physics.energy import heat_capacity
 from parcelbin.physics.thermodynamics import exner, latent_heat
 

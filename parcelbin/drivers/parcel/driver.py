@@ -15,7 +15,7 @@ from parcelbin.drivers.parcel import settings as groups
 from parcelbin.drivers.parcel.fallout import LONGEST_FALL, fall_out
 from parcelbin.errors import warn
 from parcelbin.model.fields import PARTICLE_FIELDS, process_fields
-from parcelbin.numerics.water import cell_water
+from parcelbin.particles.water import cell_water
 from parcelbin.physics.energy import Water, adiabatic_exponent, heat_capacity
 from parcelbin.physics.thermodynamics import dry_air_density, supersaturation, virtual_factor
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from parcelbin.constants import WATER_SPHERE, Array
-from parcelbin.core.bodies import bodies_in
 from parcelbin.core.categories import ICE, LIQUID
 from parcelbin.core.state import FROZEN_PARTS
 from parcelbin.drivers.contract import Cloud
+from parcelbin.particles.state_geometry import bodies_in
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.simd.functions import ratio
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from parcelbin.constants import GRAVITY, HEAT_CAPACITY, HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
 from parcelbin.core.case import Case
-from parcelbin.core.groups.files import reading_key
-from parcelbin.core.groups.profile import ProfileKeys
 from parcelbin.core.keys import Condition, Groups, Numbers, Settings, chosen, key, with_group
 from parcelbin.core.problems import Problems
+from parcelbin.groups.files import reading_key
+from parcelbin.groups.profile import ProfileKeys
 
 _GREAT_CONTRAST = 10.0  # K, more than a thermal has against the air around it
 _NO_TABLE = Condition("without trajectory", lambda _, own: not own.trajectory)

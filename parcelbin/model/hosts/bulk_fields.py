@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array
-from parcelbin.core.bodies import bodies_in
 from parcelbin.core.case import Case
 from parcelbin.core.categories import NAMES
-from parcelbin.core.drops import all_drops
 from parcelbin.core.process import MASS_UNDERSHOOT, NUMBER_UNDERSHOOT
 from parcelbin.core.state import FROZEN_PARTS, State
 from parcelbin.diagnostics.activation import bisect
@@ -19,9 +17,11 @@ from parcelbin.diagnostics.reflectivity import reflectivity
 from parcelbin.model.fields import PARTICLE_FIELDS, fields_of
 from parcelbin.model.hosts.conventions import LOWEST_PRESSURE
 from parcelbin.model.initial import start_anew
-from parcelbin.numerics import tallies
-from parcelbin.numerics.drop_moments import drop_moments
 from parcelbin.numerics.sums import added
+from parcelbin.particles import amounts as tallies
+from parcelbin.particles.drop_moments import drop_moments
+from parcelbin.particles.populations import all_drops
+from parcelbin.particles.state_geometry import bodies_in
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.physics.spectra import usual_cloud_shape
 from parcelbin.simd.functions import ratio

@@ -10,7 +10,7 @@ from parcelbin.constants import Array
 from parcelbin.core.process import Field
 from parcelbin.core.state import BASIC_FIELDS, Air, State
 from parcelbin.model.fields import PARTICLE_FIELDS
-from parcelbin.numerics.water import cell_water
+from parcelbin.particles.water import cell_water
 
 LOWEST_PRESSURE = 100.0  # Pa
 _MOST_CONDENSATE = 1e-8  # kg kg-1, in a cell that counts as clear

@@ -3,8 +3,7 @@
 import math
 
 from parcelbin.constants import Array, Indices
-from parcelbin.physics.electrification import charge_factor, rebound_charge
-from parcelbin.processes.collisions.ice.traits import (
+from parcelbin.particles.geometry import (
     DIMENSION,
     MASS,
     NUMBER,
@@ -12,10 +11,12 @@ from parcelbin.processes.collisions.ice.traits import (
     SPEED,
     pair_kernel,
 )
+from parcelbin.particles.layout import Bins, load_amounts, tile_amounts
+from parcelbin.physics.electrification import charge_factor, rebound_charge
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, broadcast, clip, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import Bins, load, load_amounts, next_tile, store, tile_amounts
+from parcelbin.simd.tiles import load, next_tile, store
 
 _LARGEST_DROPLET = 50e-6  # m
 
@@ -49,10 +50,7 @@ def separate(
     traits = tile_amounts(described)
     n_bins, ice, graupel = traits.shape[1], traits[len(traits) - 2], traits[len(traits) - 1]
     of_ice = lane_zeros((n_bins,))
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         load_amounts(described, cells, traits)
         temperature, density = load(air[0], cells), load(air[1], cells)

@@ -7,10 +7,11 @@ from parcelbin.core.case import Case
 from parcelbin.core.categories import GRAUPEL, ICE
 from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State, by_cell
+from parcelbin.particles.state_geometry import described
 from parcelbin.processes.charging.kernel import separate
 from parcelbin.processes.charging.settings import CHARGE
 from parcelbin.processes.collisions.assembly import collision_laws
-from parcelbin.processes.collisions.ice.stepper import described, falling_of
+from parcelbin.processes.collisions.ice.stepper import falling_of
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import form_tiles
 

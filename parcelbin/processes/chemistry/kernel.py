@@ -10,7 +10,16 @@ import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_DENSITY, WATER_SPHERE, Array, Indices
 from parcelbin.core.categories import LIQUID
-from parcelbin.core.state import Air, State, aerosol_bins, by_cell, cohort_bins, particle_bins
+from parcelbin.core.state import Air, State, by_cell
+from parcelbin.particles.layout import (
+    Bins,
+    FieldLayout,
+    field_layout,
+    load_category,
+    store_category,
+    total_mass,
+)
+from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
 from parcelbin.physics import aqueous
 from parcelbin.physics.aqueous import (
     CO2,
@@ -30,18 +39,7 @@ from parcelbin.simd.compiler import entry_point, inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, maximum, minimum, ratio, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
-from parcelbin.simd.tiles import (
-    Bins,
-    FieldLayout,
-    all_tiles,
-    field_layout,
-    load,
-    load_category,
-    next_tile,
-    store,
-    store_category,
-    total_mass,
-)
+from parcelbin.simd.tiles import all_tiles, load, next_tile, store
 
 N_GASES, N_DISSOLVED = len(aqueous.GASES), len(aqueous.DISSOLVED)
 _LONGEST_STEP = 2.0  # s
@@ -265,10 +263,7 @@ def _react(
         lane_zeros((N_GASES,)),
     )
     n_steps = int(np.ceil(dt / _LONGEST_STEP))
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         load_category(state.particles, LIQUID, cells, work.drops)
         load_category(state.cohorts, 0, cells, work.drops[on_grid:])

@@ -11,6 +11,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.process import Execution, Stepper
 from parcelbin.errors import InputError
 from parcelbin.numerics.air_lattice import AirLattice
+from parcelbin.particles.layout import FieldLayout
 from parcelbin.physics import fragments
 from parcelbin.physics.coalescence import COALESCENCE
 from parcelbin.physics.frozen_pairs import collection_by_falling
@@ -19,13 +20,12 @@ from parcelbin.physics.ice import STICKING
 from parcelbin.physics.kernels import FALLING, KERNELS, kernel_keys
 from parcelbin.physics.pairs import DropPairs, PairFunction
 from parcelbin.processes.collisions.aerosol.stepper import WithAerosol
-from parcelbin.processes.collisions.coagulation.solvers.bin_pairs import centre_pairs
 from parcelbin.processes.collisions.ice.riming import N_MARKS
 from parcelbin.processes.collisions.ice.stepper import IceCollisions
 from parcelbin.processes.collisions.laws import CollisionLaws
 from parcelbin.processes.collisions.process import Collisions, Scheme
+from parcelbin.processes.collisions.published.solvers.bin_pairs import centre_pairs
 from parcelbin.processes.collisions.settings import Breakup, Coagulation
-from parcelbin.simd.tiles import FieldLayout
 
 
 def _kernel(settings: Coagulation, names: Sequence[str], frozen: bool) -> PairFunction:

@@ -13,12 +13,13 @@ from parcelbin.core.outputs import Constant, Series, Snapshot
 from parcelbin.core.state import State, by_cell
 from parcelbin.numerics.air_lattice import AirLattice
 from parcelbin.numerics.sums import sum_over_pairs
+from parcelbin.particles.geometry import RADIUS, READINESS
+from parcelbin.particles.state_geometry import described, icy_tiles
 from parcelbin.physics.impaction import Mover, swept_volume
 from parcelbin.processes.collisions.assembly import air_lattice, collision_laws
-from parcelbin.processes.collisions.coagulation.solvers.bin_pairs import centre_pairs
-from parcelbin.processes.collisions.ice.stepper import described, falling_of, icy_tiles
-from parcelbin.processes.collisions.ice.traits import RADIUS, READINESS
+from parcelbin.processes.collisions.ice.stepper import falling_of
 from parcelbin.processes.collisions.laws import CollisionLaws
+from parcelbin.processes.collisions.published.solvers.bin_pairs import centre_pairs
 
 
 def category_pairs(n_categories: int) -> list[tuple[int, int]]:

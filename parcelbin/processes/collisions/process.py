@@ -12,22 +12,25 @@ from parcelbin.clock import setting_up
 from parcelbin.constants import TRACE_NUMBER, USUAL_TOLERANCE, Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.grid import Grid
-from parcelbin.core.state import Air, State, by_cell, cohort_bins, particle_bins, without_bins
+from parcelbin.core.state import Air, State, by_cell
 from parcelbin.numerics.air_lattice import AirLattice, Placement
-from parcelbin.numerics.tallies import Thresholds, tallies_of, thresholds_on
+from parcelbin.particles import projection
+from parcelbin.particles.amounts import Thresholds, tallies_of, thresholds_on
+from parcelbin.particles.layout import Bins, FieldLayout
+from parcelbin.particles.populations import cohort_bins, particle_bins, without_bins
 from parcelbin.processes.collisions.breakup.kernel import Breaking, Times, break_up
 from parcelbin.processes.collisions.breakup.tables import empty_tables, spontaneous_shares, with_row
-from parcelbin.processes.collisions.census import Counting, fitted_kernel
-from parcelbin.processes.collisions.coagulation import tiles as on_tiles
-from parcelbin.processes.collisions.coagulation.contract import N_TABLES, Solver, Update
-from parcelbin.processes.collisions.coagulation.fixed_steps import TIME_SCHEMES
-from parcelbin.processes.collisions.coagulation.method import Cells, Method
-from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
-from parcelbin.processes.collisions.cohorts import pairs, projection
+from parcelbin.processes.collisions.cohorts import pairs
+from parcelbin.processes.collisions.integrals import Counting, fitted_kernel
 from parcelbin.processes.collisions.laws import CollisionLaws
+from parcelbin.processes.collisions.method import Cells, Method
+from parcelbin.processes.collisions.published import tiles as on_tiles
+from parcelbin.processes.collisions.published.contract import N_TABLES, Solver, Update
+from parcelbin.processes.collisions.published.fixed_steps import TIME_SCHEMES
+from parcelbin.processes.collisions.solvers import SOLVERS
 from parcelbin.simd.compiler import entry_point
 from parcelbin.simd.threads import share_tiles
-from parcelbin.simd.tiles import Bins, FieldLayout, form_tiles
+from parcelbin.simd.tiles import form_tiles
 
 
 class Scheme(NamedTuple):

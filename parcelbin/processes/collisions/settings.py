@@ -8,10 +8,10 @@ import numpy as np
 
 from parcelbin.core.case import Case, may_hold_drops
 from parcelbin.core.categories import LIQUID
-from parcelbin.core.groups.aerosol import has_aerosol
 from parcelbin.core.keys import WITH_ICE, Condition, Groups, Settings, chosen, key, used_by
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
+from parcelbin.particles.aerosol import has_aerosol
 from parcelbin.physics.analytic import SOLVABLE
 from parcelbin.physics.coalescence import COALESCENCE
 from parcelbin.physics.fragments import FRAGMENTS, SMALLEST_DISRUPTIVE_RADIUS
@@ -19,9 +19,9 @@ from parcelbin.physics.ice import STICKING
 from parcelbin.physics.kernels import FALLING, KERNELS, kernel_keys
 from parcelbin.physics.kernels.turbulence import usual_rms_velocity
 from parcelbin.processes.collisions import references
-from parcelbin.processes.collisions.coagulation.contract import Update
-from parcelbin.processes.collisions.coagulation.fixed_steps import TIME_SCHEMES
-from parcelbin.processes.collisions.coagulation.solvers import SOLVERS
+from parcelbin.processes.collisions.published.contract import Update
+from parcelbin.processes.collisions.published.fixed_steps import TIME_SCHEMES
+from parcelbin.processes.collisions.solvers import SOLVERS
 
 _of_kernel = partial(used_by, "kernel", kernel_keys, KERNELS)
 _of_solver = partial(used_by, "solver", lambda name: SOLVERS[name].keys, SOLVERS)

@@ -5,7 +5,7 @@ particles above the critical volume leave, which lowers the mean, so a bin activ
 """
 
 from parcelbin.constants import SPHERE, WATER_DENSITY, Array
-from parcelbin.numerics.cohorts import bin_of, mean_mass
+from parcelbin.particles.layout import bin_of, mean_mass
 from parcelbin.physics.koehler import critical_point
 from parcelbin.processes.condensation.cohorts import join_cohort
 from parcelbin.processes.condensation.particles import (

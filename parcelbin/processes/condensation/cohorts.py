@@ -1,7 +1,8 @@
 """Cohorts: droplets that have not collided keep their dry-size bin, and grow without a remap."""
 
 from parcelbin.constants import TRACE_NUMBER
-from parcelbin.numerics.cohorts import UNLIKE, bin_of, mean_mass, squared_radius
+from parcelbin.particles.cohorts import UNLIKE, squared_radius
+from parcelbin.particles.layout import bin_of, mean_mass
 from parcelbin.physics.koehler import wet_radius
 from parcelbin.processes.condensation.drops import grow_mean
 from parcelbin.processes.condensation.particles import (

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from parcelbin.constants import TRACE_NUMBER, VAPOUR_GAS_CONSTANT, WATER_DENSITY, WATER_SPHERE
 from parcelbin.core.categories import LIQUID_PART, RIME, RIME_VOLUME
 from parcelbin.core.state import Air
-from parcelbin.numerics.frozen import bin_makeup, held_liquid, lane_body
+from parcelbin.particles.frozen import bin_makeup, held_liquid, lane_body
+from parcelbin.particles.layout import FieldLayout
 from parcelbin.physics import thermodynamics
 from parcelbin.physics.growth import resistance
 from parcelbin.physics.habits import Habit
@@ -28,7 +29,6 @@ from parcelbin.processes.condensation.particles import (
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, cbrt, clip, maximum, minimum, ratio, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes
-from parcelbin.simd.tiles import FieldLayout
 
 _WET = 1e-6  # the share of liquid above which a particle's surface is at 0 C
 

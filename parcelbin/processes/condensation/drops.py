@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from parcelbin.constants import WATER_SPHERE, Array
 from parcelbin.numerics.linear_density import Spread, below, fit_spread
+from parcelbin.particles.layout import FieldLayout
 from parcelbin.physics.growth import grown_radius
 from parcelbin.physics.koehler import water_activity
 from parcelbin.processes.condensation.crystals import growth_factor, share_out_parts
@@ -35,7 +36,7 @@ from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, Mask
 from parcelbin.simd.memory import load_from
-from parcelbin.simd.tiles import FieldLayout, look_up
+from parcelbin.simd.tiles import look_up
 
 # A small drop is haze again when it shrinks below its critical radius. One with much solute is so
 # in dry air: when the solute lowers its vapour pressure by half the air's deficit and by at least

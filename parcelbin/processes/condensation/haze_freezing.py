@@ -7,7 +7,7 @@ their growth. So their number is only right if the sub-steps follow both.
 import math
 
 from parcelbin.constants import WATER_DENSITY
-from parcelbin.numerics.cohorts import bin_of
+from parcelbin.particles.layout import bin_of
 from parcelbin.physics.koehler import curvature_factor, water_activity
 from parcelbin.physics.nucleation import chance, homogeneous_rate
 from parcelbin.processes.condensation.crystals import Frost

@@ -5,14 +5,21 @@ from typing import NamedTuple
 from parcelbin.constants import MOLAR_MASS_RATIO, VAPOUR_GAS_CONSTANT, Array, Indices
 from parcelbin.core.categories import ICE, LIQUID
 from parcelbin.core.state import Air
-from parcelbin.numerics.frozen import frozen_water
-from parcelbin.numerics.tallies import EXCHANGED, Thresholds
+from parcelbin.particles.amounts import EXCHANGED, Thresholds
+from parcelbin.particles.frozen import frozen_water
+from parcelbin.particles.layout import Bins, FieldLayout, amounts_by_cell, exchange, field_layout
 from parcelbin.physics import thermodynamics
 from parcelbin.physics.energy import Water, heat_capacity, latent_warming, temperature_after
 from parcelbin.physics.fall_speed import drag_terms
 from parcelbin.physics.growth import resistance
 from parcelbin.physics.habits import Habits
 from parcelbin.physics.koehler import kelvin_length
+from parcelbin.processes.condensation.accumulators import (
+    N_SUMS,
+    note_frozen_haze,
+    note_gain,
+    note_liquid,
+)
 from parcelbin.processes.condensation.activation import activate
 from parcelbin.processes.condensation.cohorts import grow_cohorts
 from parcelbin.processes.condensation.crystals import find_crystal_growth_terms, frost_in
@@ -27,13 +34,12 @@ from parcelbin.processes.condensation.particles import (
     total_water,
 )
 from parcelbin.processes.condensation.supersaturation import solve_supersaturation
-from parcelbin.processes.condensation.tally import N_SUMS, note_frozen_haze, note_gain, note_liquid
-from parcelbin.simd.blocks import amounts_by_cell, count_cells, exchange, lane_sum
+from parcelbin.simd.blocks import count_cells, lane_sum
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import broadcast, maximum
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_array, lane_zeros
 from parcelbin.simd.memory import scalars
-from parcelbin.simd.tiles import Bins, FieldLayout, field_layout, next_tile
+from parcelbin.simd.tiles import next_tile
 
 
 class GrowthOptions(NamedTuple):
@@ -253,10 +259,7 @@ def condense(
     )
     grown, piece = lane_zeros((n_blocks, n_fields)), lane_zeros((n_fields,))
     vanished = lane_zeros((len(state.vanished),))
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         for kind in range(3):
             exchange(kinds[kind], cells, amounts[kind], True)

@@ -8,8 +8,9 @@ import numpy as np
 
 from parcelbin.constants import SPHERE, WATER_DENSITY, WATER_SPHERE, Array
 from parcelbin.core.grid import AerosolMode, Grid
-from parcelbin.core.state import Air, State, aerosol_bins, by_cell, cohort_bins, once, particle_bins
-from parcelbin.numerics.tallies import tallies_of, thresholds_on
+from parcelbin.core.state import Air, State, by_cell, once
+from parcelbin.particles.amounts import tallies_of, thresholds_on
+from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
 from parcelbin.physics.aqueous import DISSOLVED
 from parcelbin.physics.habits import habits_for
 from parcelbin.physics.substances import Substance

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from parcelbin.core.case import Case
-from parcelbin.core.groups.aerosol import OF_EACH_MODE, fractal_keys
 from parcelbin.core.keys import Condition, Numbers, Settings, key
 from parcelbin.core.problems import Problems
+from parcelbin.particles.aerosol import OF_EACH_MODE, fractal_keys
 
 _WITH_LEVELS = Condition(
     "in a column or a host", lambda case, _: case["run"].driver in ("column", "host")

@@ -10,11 +10,7 @@ from typing import NamedTuple
 from parcelbin.constants import MELTING_POINT, TRACE_NUMBER, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.state import Air
-from parcelbin.numerics.wet_ice import load_air
-from parcelbin.physics.drop_temperature import HeatBalance, heat_balance
-from parcelbin.physics.nucleation import abifm_rate, chance, niemand_sites
-from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
-from parcelbin.processes.freezing.frozen_drops import (
+from parcelbin.particles.frozen_drops import (
     DropRules,
     Particles,
     drop_activity,
@@ -22,10 +18,15 @@ from parcelbin.processes.freezing.frozen_drops import (
     new_particles,
     own_temperature,
 )
+from parcelbin.particles.layout import Bins, load_amounts, store_amounts, tile_amounts
+from parcelbin.particles.wet_ice import load_air
+from parcelbin.physics.drop_temperature import HeatBalance, heat_balance
+from parcelbin.physics.nucleation import abifm_rate, chance, niemand_sites
+from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray
-from parcelbin.simd.tiles import Bins, load_amounts, next_tile, store_amounts, tile_amounts
+from parcelbin.simd.tiles import next_tile
 
 _GRAINS, _SURFACE, _TRIED = range(3)
 
@@ -86,10 +87,7 @@ def freeze_on_dust(
 ) -> None:
     """The `others` are the cohorts, and any haze that can freeze."""
     particles, further = new_particles(bins), (tile_amounts(others[0]), tile_amounts(others[1]))
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         temperature, pressure, vapour = load_air(state, cells)
         air = heat_balance(temperature, pressure, vapour)

@@ -6,9 +6,9 @@ import numpy as np
 
 from parcelbin.constants import SPHERE, Array
 from parcelbin.core.case import Case
-from parcelbin.core.groups.aerosol import has_aerosol
 from parcelbin.core.keys import Groups
 from parcelbin.core.process import NUMBER_UNDERSHOOT, Property
+from parcelbin.particles.aerosol import has_aerosol
 from parcelbin.physics.substances import KNOWN_SUBSTANCES, usual_name
 from parcelbin.simd.functions import ratio
 

@@ -5,13 +5,8 @@ from typing import NamedTuple
 from parcelbin.constants import FUSION_HEAT, HEAT_CAPACITY, WATER_DENSITY, Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.state import Air
-from parcelbin.numerics.frozen import frozen_water
-from parcelbin.numerics.wet_ice import load_air
-from parcelbin.physics.drop_temperature import HeatBalance, heat_balance
-from parcelbin.physics.energy import Water, temperature_after
-from parcelbin.physics.nucleation import chance, homogeneous_rate, immersion_rate
-from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
-from parcelbin.processes.freezing.frozen_drops import (
+from parcelbin.particles.frozen import frozen_water
+from parcelbin.particles.frozen_drops import (
     DropRules,
     Particles,
     drop_activity,
@@ -19,19 +14,16 @@ from parcelbin.processes.freezing.frozen_drops import (
     new_particles,
     own_temperature,
 )
+from parcelbin.particles.layout import Bins, load_amounts, store_amounts, tile_amounts
+from parcelbin.particles.wet_ice import load_air
+from parcelbin.physics.drop_temperature import HeatBalance, heat_balance
+from parcelbin.physics.energy import Water, temperature_after
+from parcelbin.physics.nucleation import chance, homogeneous_rate, immersion_rate
+from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
 from parcelbin.simd.compiler import entry_point, inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import (
-    Bins,
-    even_step,
-    load,
-    load_amounts,
-    next_tile,
-    store,
-    store_amounts,
-    tile_amounts,
-)
+from parcelbin.simd.tiles import even_step, load, next_tile, store
 
 WARMEST_HOMOGENEOUS = 244.0  # K, above which the rate of Koop et al. is zero
 _LARGEST_WARMING = 0.05  # K in a sub-step, either way
@@ -119,10 +111,7 @@ def freeze_drops(
 ) -> None:
     particles, cohorts = new_particles(bins), tile_amounts(apart)
     rates = lane_zeros((particles.amounts.shape[1],)), lane_zeros((cohorts.shape[1],))
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         load_amounts(bins, cells, particles.amounts)
         load_amounts(apart, cells, cohorts)

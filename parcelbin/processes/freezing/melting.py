@@ -16,7 +16,7 @@ from parcelbin.constants import (
 )
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
 from parcelbin.core.state import Air
-from parcelbin.numerics.frozen import (
+from parcelbin.particles.frozen import (
     bin_body,
     freeze_to_rime,
     frozen_water,
@@ -26,7 +26,16 @@ from parcelbin.numerics.frozen import (
     move_bin,
     shed,
 )
-from parcelbin.numerics.wet_ice import Surroundings, freezable, load_air, surroundings
+from parcelbin.particles.layout import (
+    Bins,
+    FieldLayout,
+    field_layout,
+    load_amounts,
+    store_amounts,
+    tile_amounts,
+    total_mass,
+)
+from parcelbin.particles.wet_ice import Surroundings, freezable, load_air, surroundings
 from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.physics.habits import Habits
 from parcelbin.physics.nucleation import chance
@@ -35,19 +44,7 @@ from parcelbin.processes.freezing.kernel import steps_per_second
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, broadcast, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import (
-    Bins,
-    FieldLayout,
-    even_step,
-    field_layout,
-    load,
-    load_amounts,
-    next_tile,
-    store,
-    store_amounts,
-    tile_amounts,
-    total_mass,
-)
+from parcelbin.simd.tiles import even_step, load, next_tile, store
 
 _LONGEST_STEP = 5.0  # s, as a particle's shape changes while it melts
 
@@ -174,10 +171,7 @@ def melt_ice(
 ) -> None:
     amounts, layout = tile_amounts(bins), field_layout(bins)
     rates, work = lane_zeros(amounts.shape[:2]), lane_zeros((layout.n_fields,))
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         load_amounts(bins, cells, amounts)
         air, water = load_air(state, cells), load(all_water, cells)

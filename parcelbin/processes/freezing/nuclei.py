@@ -3,21 +3,14 @@
 from parcelbin.constants import TRACE_NUMBER, Array, Indices
 from parcelbin.core.categories import ICE, LIQUID
 from parcelbin.core.state import Air
-from parcelbin.numerics.wet_ice import load_air
+from parcelbin.particles.frozen_drops import DropRules, freeze_share, new_particles
+from parcelbin.particles.layout import Bins, load_amounts, store_amounts, tile_amounts
+from parcelbin.particles.wet_ice import load_air
 from parcelbin.physics.nucleation import DEMOTT_RANGE, MEYERS_RANGE, demott_nuclei, meyers_nuclei
 from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice, supersaturation
-from parcelbin.processes.freezing.frozen_drops import DropRules, freeze_share, new_particles
 from parcelbin.simd.compiler import entry_point
 from parcelbin.simd.functions import maximum, minimum, ratio, where
-from parcelbin.simd.tiles import (
-    Bins,
-    load,
-    load_amounts,
-    next_tile,
-    store,
-    store_amounts,
-    tile_amounts,
-)
+from parcelbin.simd.tiles import load, next_tile, store
 
 _STANDARD_DENSITY = 1.293  # kg m-3, of air at 0 C and sea level
 
@@ -35,10 +28,7 @@ def nucleate_from_vapour(
 ) -> None:
     """Meyers et al. (1992). In colder air than their range, they would crowd out frozen haze."""
     number, water = bins.number[ICE, crystal_bin], bins.mass[ICE, 0, crystal_bin]
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         (temperature, pressure, vapour), used = load_air(state, cells), load(used_nuclei, cells)
         humidity = 1.0 + supersaturation(temperature, pressure, vapour)
@@ -66,10 +56,7 @@ def nucleate_in_droplets(
     """DeMott et al. (2010), for so many particles above 0.5 um of diameter in a kg of air."""
     particles, cohorts = new_particles(bins), tile_amounts(apart)
     kinds = particles.amounts[LIQUID, : rules.first_graupel_bin], cohorts[0]
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         load_amounts(bins, cells, particles.amounts)
         load_amounts(apart, cells, cohorts)

@@ -8,11 +8,11 @@ import numpy as np
 from parcelbin.constants import FAR_ABOVE_FREEZING, MELTING_POINT, NOTABLE_WATER
 from parcelbin.core.case import Case, predicts_habit
 from parcelbin.core.categories import ICE
-from parcelbin.core.groups.frozen import GRAUPEL_RADIUS
 from parcelbin.core.keys import Condition, Groups, Settings, chosen, key, with_group
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
 from parcelbin.errors import suggestion
+from parcelbin.particles.freezing_rules import GRAUPEL_RADIUS
 from parcelbin.physics.kernels import FALLING, KERNELS
 from parcelbin.physics.nucleation import ABIFM_FITS, MEYERS_RANGE
 from parcelbin.processes.freezing import ranges

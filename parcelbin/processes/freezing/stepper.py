@@ -5,26 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from parcelbin.constants import MELTING_POINT, WATER_DENSITY, Array
+from parcelbin.constants import MELTING_POINT, Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE, LIQUID_PART
-from parcelbin.core.groups.frozen import first_graupel_bin, new_crystal
 from parcelbin.core.process import Execution
-from parcelbin.core.state import (
-    Air,
-    State,
-    aerosol_bins,
-    by_cell,
-    cohort_bins,
-    particle_bins,
-    without_bins,
-)
-from parcelbin.numerics.water import cell_water, release_heat
+from parcelbin.core.state import Air, State, by_cell
+from parcelbin.particles.freezing_rules import drop_rules, new_crystal
+from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins, without_bins
+from parcelbin.particles.water import cell_water, release_heat
 from parcelbin.physics.drop_temperature import heat_balance, wet_bulb_temperature
 from parcelbin.physics.habits import habits_for
 from parcelbin.physics.nucleation import ABIFM_FITS
 from parcelbin.processes.freezing import dust, grains, kernel, melting, nuclei
-from parcelbin.processes.freezing.frozen_drops import DropRules
 from parcelbin.processes.freezing.settings import Freezing
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import form_tiles
@@ -46,13 +38,6 @@ def _dust_rules(case: Case, settings: Freezing) -> dust.DustRules:
     belongs[first : first + sum(one.when(case.groups) for one in grains.PROPERTIES)] = 1
     fit = ABIFM_FITS[settings.mineral]
     return dust.DustRules(first, belongs, settings.nucleation == "niemand", fit)
-
-
-def drop_rules(case: Case) -> DropRules:
-    shatters = "freezing" in case.groups and case.groups["freezing"].drop_shattering
-    affinity = np.array([WATER_DENSITY * one.kappa / one.density for one in case.components])
-    evaporate = "condensation" in case.groups
-    return DropRules(first_graupel_bin(case), shatters, evaporate, affinity, case.grid.mass_edges)
 
 
 class FreezingAndMelting:

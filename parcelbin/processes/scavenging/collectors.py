@@ -17,9 +17,10 @@ from parcelbin.constants import (
 )
 from parcelbin.core.categories import ICE, LIQUID
 from parcelbin.core.state import Air
-from parcelbin.numerics.aerosol_traits import set_diffuser
-from parcelbin.numerics.cohorts import mean_mass
-from parcelbin.numerics.frozen import bin_body
+from parcelbin.particles.aerosol_geometry import set_diffuser
+from parcelbin.particles.frozen import bin_body
+from parcelbin.particles.frozen_drops import DropRules, drop_activity, own_temperature
+from parcelbin.particles.layout import FieldLayout, mean_mass, total_mass
 from parcelbin.physics import capture, thermodynamics
 from parcelbin.physics.drop_temperature import HeatBalance, heat_balance
 from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
@@ -28,12 +29,10 @@ from parcelbin.physics.habits import Habits
 from parcelbin.physics.ice import MELTING_VAPOUR_DENSITY, ice_ventilation
 from parcelbin.physics.koehler import curvature_factor, kelvin_length
 from parcelbin.physics.particle_motion import Gas, convection_factor, gas_of, mobility
-from parcelbin.processes.freezing.frozen_drops import DropRules, drop_activity, own_temperature
 from parcelbin.processes.scavenging.contact import contact_sites
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, cbrt, maximum, ratio, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes
-from parcelbin.simd.tiles import FieldLayout, total_mass
 
 # After the four traits of a `Diffuser`. The drifts are kernels, but for a factor of the particle.
 COUNT, SPEED, _BOUNDARY_LAYER, CRITICAL_STOKES, CONVECTION = range(4, 9)

@@ -2,12 +2,13 @@
 
 from parcelbin.constants import Array, Indices
 from parcelbin.core.categories import LIQUID
+from parcelbin.particles.frozen_drops import DropRules, freeze_share, new_particles
+from parcelbin.particles.layout import Bins, load_amounts, store_amounts, tile_amounts
 from parcelbin.physics.nucleation import chance, niemand_sites
-from parcelbin.processes.freezing.frozen_drops import DropRules, freeze_share, new_particles
 from parcelbin.simd.compiler import entry_point, formula
 from parcelbin.simd.functions import ratio
 from parcelbin.simd.lanes import Real
-from parcelbin.simd.tiles import Bins, load, load_amounts, next_tile, store_amounts, tile_amounts
+from parcelbin.simd.tiles import load, next_tile
 
 # K. A grain freezes a drop this much sooner at its surface than inside: Shaw et al. (2005).
 _HEAD_START = 4.5
@@ -36,10 +37,7 @@ def freeze_on_contact(
     """`contacts[bin or cohort, cell]` counts the active grains."""
     particles, cohorts = new_particles(bins), tile_amounts(apart)
     drops = particles.amounts[LIQUID]
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         load_amounts(bins, cells, particles.amounts)
         load_amounts(apart, cells, cohorts)

@@ -13,9 +13,19 @@ import parcelbin.processes.scavenging.collectors as large
 from parcelbin.constants import SPHERE, Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.state import Air
-from parcelbin.numerics import aerosol_traits as small
-from parcelbin.numerics.aerosol_traits import Solids, describe_aerosol, diffuser_in
-from parcelbin.numerics.wet_ice import load_air
+from parcelbin.particles import aerosol_geometry as small
+from parcelbin.particles.aerosol_geometry import Solids, describe_aerosol, diffuser_in
+from parcelbin.particles.layout import (
+    Bins,
+    FieldLayout,
+    field_layout,
+    load_amounts,
+    load_category,
+    store_amounts,
+    store_category,
+    tile_amounts,
+)
+from parcelbin.particles.wet_ice import load_air
 from parcelbin.physics import capture
 from parcelbin.physics.nucleation import chance
 from parcelbin.physics.particle_motion import fuchs_kernel
@@ -24,19 +34,7 @@ from parcelbin.processes.scavenging.collectors import CollectorRules, Surroundin
 from parcelbin.simd.compiler import entry_point, inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import (
-    Bins,
-    FieldLayout,
-    field_layout,
-    load,
-    load_amounts,
-    load_category,
-    next_tile,
-    store,
-    store_amounts,
-    store_category,
-    tile_amounts,
-)
+from parcelbin.simd.tiles import load, next_tile, store
 
 
 class AerosolRules(NamedTuple):
@@ -192,10 +190,7 @@ def scavenge(
         lane_zeros((n_groups, layout.first_part)),
         lane_zeros((layout.first_part,)),
     )
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells, n_active = tiles[tile], 0
         for category in range(n_categories):
             load_category(state.particles, category, cells, work.members[category * n_bins :])

@@ -10,14 +10,15 @@ from parcelbin.core.case import Case
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.process import Execution
-from parcelbin.core.state import Air, State, aerosol_bins, by_cell, cohort_bins, particle_bins
-from parcelbin.numerics.water import cell_water, release_heat
+from parcelbin.core.state import Air, State, by_cell
+from parcelbin.particles.aerosol import by_bin, counting, number_tally, solids_of
+from parcelbin.particles.freezing_rules import drop_rules
+from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
+from parcelbin.particles.water import cell_water, release_heat
 from parcelbin.physics.capture import CHARGE_PER_AREA
 from parcelbin.physics.habits import habits_for
 from parcelbin.physics.substances import usual_name
-from parcelbin.processes.aerosol import by_bin, counting, number_tally, solids_of
 from parcelbin.processes.freezing.grains import ON_DUST, dust_components
-from parcelbin.processes.freezing.stepper import drop_rules
 from parcelbin.processes.scavenging import contact, kernel
 from parcelbin.processes.scavenging.collectors import CollectorRules
 from parcelbin.processes.scavenging.settings import traced_components

@@ -1,10 +1,9 @@
 """The fall of drops, ice, graupel and aerosol."""
 
 from parcelbin.core.case import Case, has_inflow
-from parcelbin.core.groups.aerosol import has_aerosol
 from parcelbin.core.keys import Groups
 from parcelbin.core.process import Execution, Field, Process, Role
-from parcelbin.processes.aerosol import solids_of
+from parcelbin.particles.aerosol import has_aerosol, solids_of
 from parcelbin.processes.sedimentation import kernel, settings
 from parcelbin.processes.sedimentation.inflow import Inflow
 

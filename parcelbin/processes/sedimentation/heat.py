@@ -2,7 +2,7 @@
 
 from parcelbin.constants import Array, Indices
 from parcelbin.core.state import State, by_cell
-from parcelbin.numerics.water import cell_water
+from parcelbin.particles.water import cell_water
 from parcelbin.physics.energy import Water, enthalpy, temperature_at, water_enthalpy
 from parcelbin.simd.compiler import entry_point
 from parcelbin.simd.functions import broadcast

@@ -10,13 +10,15 @@ import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.core.categories import LIQUID, LIQUID_PART, PARTS
-from parcelbin.core.state import Air, State, aerosol_bins, cohort_bins, particle_bins
-from parcelbin.numerics.aerosol_traits import Solids, mean_particle
-from parcelbin.numerics.cohorts import part_unlike_layers
+from parcelbin.core.state import Air, State
 from parcelbin.numerics.flux import leaving_excess
-from parcelbin.numerics.frozen import bin_makeup, lane_body
 from parcelbin.numerics.sums import added
-from parcelbin.numerics.water import cell_water
+from parcelbin.particles.aerosol_geometry import Solids, mean_particle
+from parcelbin.particles.cohorts import part_unlike_layers
+from parcelbin.particles.frozen import bin_makeup, lane_body
+from parcelbin.particles.layout import Bins, FieldLayout, field_arrays, field_layout, total_mass
+from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
+from parcelbin.particles.water import cell_water
 from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
 from parcelbin.physics.habits import HABITS, Habit
 from parcelbin.physics.particle_motion import Gas, gas_of, settling_speed
@@ -25,18 +27,7 @@ from parcelbin.simd.compiler import entry_point, inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
-from parcelbin.simd.tiles import (
-    Bins,
-    FieldLayout,
-    even_step,
-    field_arrays,
-    field_layout,
-    form_tiles,
-    load,
-    next_tile,
-    store,
-    total_mass,
-)
+from parcelbin.simd.tiles import even_step, form_tiles, load, next_tile, store
 
 # The mean mass, the air [kg m-2 s-1] that it falls through, and one more than its share of liquid.
 _SIZE, _DESCENT, _WETNESS = range(3)
@@ -360,10 +351,7 @@ def _fall(
     )
     places = np.empty((3, WIDTH), dtype=np.intp)
     stokes_diameter = 0.0
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         _locate_rows(tiles[tile], n_levels, n_columns, places)
         is_occupied = _load_rows(bins.number[category], air, places[0], 0, work.amounts)
         if inflow.speed.size:

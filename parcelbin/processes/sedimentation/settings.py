@@ -1,9 +1,9 @@
 """&sedimentation."""
 
 from parcelbin.core.case import Case
-from parcelbin.core.groups.aerosol import has_aerosol
 from parcelbin.core.keys import Condition, Settings, key
 from parcelbin.core.problems import Problems
+from parcelbin.particles.aerosol import has_aerosol
 
 _LONGEST_ACCURATE_STEP = 20.0  # s
 

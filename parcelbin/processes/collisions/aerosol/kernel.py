@@ -9,7 +9,14 @@ from typing import NamedTuple
 
 from parcelbin.constants import Array, Indices
 from parcelbin.core.state import Air
-from parcelbin.numerics.aerosol_traits import DRY_VOLUME, N_TRAITS, NUMBER, Solids, describe_aerosol
+from parcelbin.particles.aerosol_geometry import (
+    DRY_VOLUME,
+    N_TRAITS,
+    NUMBER,
+    Solids,
+    describe_aerosol,
+)
+from parcelbin.particles.layout import Bins, load_amounts, store_amounts, tile_amounts
 from parcelbin.physics.fall_speed import DragTerms, drag_terms
 from parcelbin.physics.nucleation import chance
 from parcelbin.physics.particle_motion import Gas, gas_of
@@ -17,15 +24,7 @@ from parcelbin.processes.collisions.aerosol.pair_kernel import Flow, Terms, flow
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_array, lane_zeros
-from parcelbin.simd.tiles import (
-    Bins,
-    even_step,
-    load,
-    load_amounts,
-    next_tile,
-    store_amounts,
-    tile_amounts,
-)
+from parcelbin.simd.tiles import even_step, load, next_tile
 
 # Of the share by which a bin changes in a sub-step.
 _LARGEST_LOSS, _LARGEST_IN_ONE_STAGE, _MOST_LOST = 0.2, 0.003, 0.9
@@ -171,10 +170,7 @@ def coagulate(
         lane_zeros((n_bins, n_fields)),
         lane_zeros((n_bins,)),
     )
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells, remaining = tiles[tile], broadcast(dt)
         load_amounts(aerosol, cells, whole)
         temperature, pressure = load(state.temperature, cells), load(state.pressure, cells)

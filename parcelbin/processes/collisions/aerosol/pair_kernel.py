@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from parcelbin.constants import GRAVITY, Array
-from parcelbin.numerics.aerosol_traits import MASS, RADIUS, SCHMIDT_ROOT, SPEED, diffuser_in
+from parcelbin.particles.aerosol_geometry import MASS, RADIUS, SCHMIDT_ROOT, SPEED, diffuser_in
 from parcelbin.physics import particle_motion as motion
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import broadcast, clip, floor, log, maximum, minimum, where

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.numerics.air_lattice import Blend
+from parcelbin.particles.layout import FieldLayout, total_mass
 from parcelbin.processes.collisions.breakup.tables import BreakupTables
 from parcelbin.simd.compiler import allocator, inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, maximum, minimum, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import FieldLayout, total_mass
 
 _TOLERANCE = 1e-4  # of Eq. 39. Mass is kept and amounts stay positive whatever it is.
 _MOST_PASSES = 100

@@ -10,24 +10,15 @@ import numpy as np
 from parcelbin.constants import USUAL_TOLERANCE, Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.numerics.air_lattice import MOST_NODES_PER_TILE, Blend, Placement, fill_blend
-from parcelbin.numerics.tallies import BROKEN, N_LIQUID, Thresholds, add_drops, add_to_tallies
+from parcelbin.particles.amounts import BROKEN, N_LIQUID, Thresholds, add_drops, add_to_tallies
+from parcelbin.particles.layout import Bins, field_layout, load_category, store_category, total_mass
 from parcelbin.processes.collisions.breakup import collisional
 from parcelbin.processes.collisions.breakup.spontaneous import break_spontaneously
 from parcelbin.processes.collisions.breakup.tables import BreakupTables
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import broadcast, maximum, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import (
-    Bins,
-    even_step,
-    field_layout,
-    load,
-    load_category,
-    next_tile,
-    store,
-    store_category,
-    total_mass,
-)
+from parcelbin.simd.tiles import even_step, load, next_tile, store
 
 # At the usual tolerance, breakup moves at most this share of the raindrops in a step,
 _TURNOVER_PER_STEP = 0.03
@@ -98,10 +89,7 @@ def break_up(
     )
     nodes = Blend(np.empty(MOST_NODES_PER_TILE, dtype=np.intp), lane_zeros((MOST_NODES_PER_TILE,)))
     amounts = lane_zeros((2, tallies.shape[1], N_LIQUID))
-    while True:
-        index = next_tile(counter)
-        if index >= tiles.shape[0]:
-            return
+    while (index := next_tile(counter)) < len(tiles):
         cells = tiles[index]
         load_category(bins, LIQUID, cells, drops)
         count = fill_blend(placement, cells, density, nodes)

@@ -1,11 +1,11 @@
 """Spontaneous breakup of large drops, after Srivastava (1971)."""
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array
+from parcelbin.particles.layout import FieldLayout, total_mass
 from parcelbin.physics.fragments import spontaneous_rate
 from parcelbin.simd.compiler import routine
 from parcelbin.simd.functions import any_lane, cbrt, exp, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes
-from parcelbin.simd.tiles import FieldLayout, total_mass
 
 
 @routine

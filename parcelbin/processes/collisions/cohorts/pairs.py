@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
-from parcelbin.numerics import tallies
 from parcelbin.numerics.air_lattice import Placement
-from parcelbin.numerics.cohorts import WIDEST_COHORT, cohort_mass
+from parcelbin.particles import amounts as tallies
+from parcelbin.particles.cohorts import WIDEST_COHORT, cohort_mass
+from parcelbin.particles.layout import Bins
 from parcelbin.simd.compiler import entry_point, inline, routine
-from parcelbin.simd.tiles import Bins, next_tile
+from parcelbin.simd.tiles import next_tile
 
 # The kernel's table runs over ln r of the larger drop, and the root of ln (large/small radius).
 _SMALLEST_RADIUS, _SIZE_SPACING, _N_SIZES = 0.1e-6, 0.025, 370
@@ -250,10 +251,7 @@ def collide_cohorts(
         np.empty((most, _FIELDS + n_components + drops.properties.shape[1])),
         np.empty((most, most)),
     )
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         for lane in range(tiles.shape[1]):
             cell = tiles[tile, lane]
             if lane > 0 and cell == tiles[tile, lane - 1]:  # the padding

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import Array, Indices
+from parcelbin.particles.geometry import MASS, N_TRAITS, kept_share, mover
 from parcelbin.physics.impaction import swept_volume
-from parcelbin.processes.collisions.ice.traits import MASS, N_TRAITS, kept_share, mover
 from parcelbin.simd.compiler import allocator, routine, unsigned
 from parcelbin.simd.functions import ratio
 from parcelbin.simd.lanes import LaneArray, lane_array, lane_zeros

@@ -16,7 +16,8 @@ from parcelbin.constants import (
 )
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID_PART, PARTS, RIME, RIME_VOLUME
 from parcelbin.core.state import Air
-from parcelbin.numerics.frozen import (
+from parcelbin.particles.amounts import SPLINTERED, add_to_tallies
+from parcelbin.particles.frozen import (
     bin_body,
     bin_makeup,
     freeze_to_rime,
@@ -26,12 +27,7 @@ from parcelbin.numerics.frozen import (
     shed,
     throw_off,
 )
-from parcelbin.numerics.tallies import SPLINTERED, add_to_tallies
-from parcelbin.numerics.wet_ice import Surroundings, freezable, load_air, surroundings
-from parcelbin.physics.nucleation import NEW_CRYSTAL_MASS
-from parcelbin.physics.rimed_ice import DENSEST_RIME, rime_density
-from parcelbin.physics.secondary_ice import splinters_per_rime
-from parcelbin.processes.collisions.ice.traits import (
+from parcelbin.particles.geometry import (
     MASS,
     NUMBER,
     RADIUS,
@@ -40,19 +36,22 @@ from parcelbin.processes.collisions.ice.traits import (
     Falling,
     pair_kernel,
 )
-from parcelbin.simd.compiler import entry_point, routine
-from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
-from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import (
+from parcelbin.particles.layout import (
     Bins,
     FieldLayout,
     field_layout,
-    load,
     load_amounts,
-    next_tile,
     store_amounts,
     tile_amounts,
 )
+from parcelbin.particles.wet_ice import Surroundings, freezable, load_air, surroundings
+from parcelbin.physics.nucleation import NEW_CRYSTAL_MASS
+from parcelbin.physics.rimed_ice import DENSEST_RIME, rime_density
+from parcelbin.physics.secondary_ice import splinters_per_rime
+from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
+from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
+from parcelbin.simd.tiles import load, next_tile
 
 # Of the liquid: all that has just been collected, and that of it which was droplets.
 COLLECTED, DROPLETS, N_MARKS = len(PARTS), len(PARTS) + 1, len(PARTS) + 2
@@ -190,10 +189,7 @@ def freeze_collected(
     amounts, traits, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
     work, rime = lane_zeros((layout.n_fields,)), lane_zeros(amounts.shape[:2])
     sums, edges = lane_zeros((tallies.shape[1], 4)), falling.mass_edges
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         load_amounts(bins, cells, amounts)
         load_amounts(described, cells, traits)
@@ -244,10 +240,7 @@ def splinter_graupel(
     amounts, traits, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
     work, rime = lane_zeros((layout.n_fields,)), lane_zeros(amounts.shape[:2])
     sums = lane_zeros((tallies.shape[1], 2))
-    while True:
-        tile = next_tile(counter)
-        if tile >= tiles.shape[0]:
-            return
+    while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         load_amounts(bins, cells, amounts)
         load_amounts(described, cells, traits)

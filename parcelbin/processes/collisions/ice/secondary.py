@@ -4,17 +4,9 @@ from typing import NamedTuple
 
 from parcelbin.constants import MELTING_POINT, Array, Indices
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
-from parcelbin.numerics.frozen import place, throw_off
-from parcelbin.numerics.shattering import shatter
-from parcelbin.numerics.tallies import SPLINTERED, add_to_tallies
-from parcelbin.physics.nucleation import chance
-from parcelbin.physics.secondary_ice import (
-    SMALL_FRAGMENT_MASS,
-    collision_fragments,
-    splash_fragments,
-)
-from parcelbin.processes.collisions.ice.riming import note_ice
-from parcelbin.processes.collisions.ice.traits import (
+from parcelbin.particles.amounts import SPLINTERED, add_to_tallies
+from parcelbin.particles.frozen import place, throw_off
+from parcelbin.particles.geometry import (
     DIMENSION,
     MASS,
     NUMBER,
@@ -25,19 +17,26 @@ from parcelbin.processes.collisions.ice.traits import (
     meeting_rate,
     pair_kernel,
 )
-from parcelbin.simd.compiler import entry_point, inline, routine
-from parcelbin.simd.functions import any_lane, broadcast, minimum, ratio, where
-from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import (
+from parcelbin.particles.layout import (
     Bins,
     FieldLayout,
     field_layout,
-    load,
     load_amounts,
-    next_tile,
     store_amounts,
     tile_amounts,
 )
+from parcelbin.particles.shattering import shatter
+from parcelbin.physics.nucleation import chance
+from parcelbin.physics.secondary_ice import (
+    SMALL_FRAGMENT_MASS,
+    collision_fragments,
+    splash_fragments,
+)
+from parcelbin.processes.collisions.ice.riming import note_ice
+from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.simd.functions import any_lane, broadcast, minimum, ratio, where
+from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
+from parcelbin.simd.tiles import load, next_tile
 
 _SMALLEST_SHATTERING = 50e-6  # m, of diameter
 
@@ -131,10 +130,7 @@ def make_fragments(
     amounts, every, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
     work, sums = lane_zeros((2, layout.n_fields)), lane_zeros((tallies.shape[1], 2))
     traits = every[every.shape[0] - amounts.shape[0] :]
-    while True:
-        index = next_tile(counter)
-        if index >= tiles.shape[0]:
-            return
+    while (index := next_tile(counter)) < len(tiles):
         cells = tiles[index]
         load_amounts(bins, cells, amounts)
         load_amounts(described, cells, every)

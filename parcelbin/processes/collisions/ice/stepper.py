@@ -5,18 +5,22 @@ from collections.abc import Callable
 
 import numpy as np
 
-from parcelbin.constants import TRACE_NUMBER, Array, Indices
+from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE, LIQUID, LIQUID_PART, PARTS
-from parcelbin.core.groups.frozen import first_graupel_bin
-from parcelbin.core.state import FROZEN_PARTS, Air, State, by_cell, cohort_bins, particle_bins
-from parcelbin.numerics.tallies import tallies_of
-from parcelbin.numerics.water import cell_water, release_heat
-from parcelbin.processes.collisions.ice import riming, secondary, traits
+from parcelbin.core.state import FROZEN_PARTS, Air, State, by_cell
+from parcelbin.particles import geometry as traits
+from parcelbin.particles.amounts import tallies_of
+from parcelbin.particles.freezing_rules import first_graupel_bin
+from parcelbin.particles.layout import Bins
+from parcelbin.particles.populations import cohort_bins, particle_bins
+from parcelbin.particles.state_geometry import described, icy_tiles
+from parcelbin.particles.water import cell_water, release_heat
+from parcelbin.processes.collisions.ice import riming, secondary
 from parcelbin.processes.collisions.laws import CollisionLaws
 from parcelbin.processes.collisions.process import Collisions, Shapes
 from parcelbin.simd.threads import share_tiles
-from parcelbin.simd.tiles import Bins, form_tiles
+from parcelbin.simd.tiles import form_tiles
 
 _LONGEST_STEP = 10.0  # s, for which the shapes are held
 
@@ -32,21 +36,6 @@ def falling_of(case: Case, laws: CollisionLaws) -> traits.Falling:
         "rates" in case.groups,
         "freezing" in case.groups and case.groups["freezing"].splintering,
     )
-
-
-def icy_tiles(state: State) -> Indices:
-    return form_tiles(np.flatnonzero(by_cell(state.number[ICE:]).max(axis=(0, 1)) > TRACE_NUMBER))
-
-
-def described(state: State, tiles: Indices, falling: traits.Falling, threads: int) -> Bins:
-    """The traits of the bins in these cells, and zeros elsewhere."""
-    bins, density = particle_bins(state), by_cell(state.dry_air_density)
-    number = np.zeros((len(bins.number) + state.has_cohorts, *bins.number.shape[1:]))
-    values = np.zeros((len(number), traits.N_TRAITS, *number.shape[1:]))
-    result = Bins(number, values, values[:, :0], values[:, :0])
-    arguments = bins, cohort_bins(state), Air(*map(by_cell, state.air)), density, falling, result
-    share_tiles(traits.describe, len(tiles), threads, tiles, *arguments)
-    return result
 
 
 def _new_marks(bins: Bins) -> Array:

@@ -1,0 +1,124 @@
+"""How often the processes meet within a step, and what the air does meanwhile."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from parcelbin.constants import Indices
+from parcelbin.core.case import Case, has_inflow
+from parcelbin.core.state import BASIC_FIELDS, Air, State
+from parcelbin.numerics.sums import added
+from parcelbin.particles.water import cell_water
+from parcelbin.processes import running_processes
+
+# All limits are for the usual tolerance.
+# s. In the first, new crystals hardly begin to grow. In the second, rain falls about one layer.
+_LONGEST_TURN, _LONGEST_FALL = 10.0, 5.0
+# s, in a warm column: with drizzle, and with a notable share of the water in drops above 2 m s-1.
+# The rain is then within 1 % of that of far shorter turns.
+_LONGEST_IN_DRIZZLE, _LONGEST_IN_RAIN, _NOTABLE_SHARE, _FAST_RADIUS = 30.0, 15.0, 0.05, 250e-6
+# m s. How far falling blurs a layer depends on the turn, and the more so the thicker the layer is.
+_TURN_TIMES_THICKNESS = 1000.0
+# kg m-3 s, of the condensate. Rain collects cloud at about 6 m3 kg-1 s-1 (Long 1974), and may take
+# an eighth of it in a turn; in a warm column, where the processes' order matters less, a third.
+_MOST_EXPOSURE, _MOST_WARM_EXPOSURE = 0.02, 0.06
+_WARM_RAIN = {"condensation", "collisions", "sedimentation", "scavenging"}
+_MOST_PARTS = 16
+
+
+def _is_warm_rain(case: Case) -> bool:
+    names = {process.name for process in running_processes(case.groups)}
+    is_warm = len(case.categories) == 1 and "sedimentation" in names and names <= _WARM_RAIN
+    return is_warm and not has_inflow(case.groups)  # whose top layers would show the turns
+
+
+def longest_turn(case: Case, with_driver: bool = False) -> float:
+    """For how long one process may run alone [s]. `with_driver`, the air's motion is one more."""
+    processes = running_processes(case.groups)
+    if len(processes) + with_driver < 2 or case.run.couples_once(case.groups):
+        return math.inf
+    usual = _LONGEST_FALL if any(one.crosses_levels for one in processes) else _LONGEST_TURN
+    column = case.groups.get("column") if case.run.driver == "column" else None
+    if _is_warm_rain(case) and column and column.layers == "moving":
+        thickest = np.diff(case.layer_edges).max()
+        usual = min(max(_TURN_TIMES_THICKNESS / thickest, usual), _LONGEST_IN_DRIZZLE)
+    return float(usual / case.run.refinement)
+
+
+class Division(NamedTuple):
+    """When a turn is taken in parts."""
+
+    exposure: float
+    first_fast_bin: int
+    longest_in_rain: float
+
+
+def division_of(case: Case) -> Division | None:
+    is_warm, refinement = _is_warm_rain(case), case.run.refinement
+    if longest_turn(case) == math.inf or not (is_warm or "coagulation" in case.groups):
+        return None
+    exposure = _MOST_WARM_EXPOSURE if is_warm else _MOST_EXPOSURE
+    first = int(np.searchsorted(case.grid.radius_centres, _FAST_RADIUS))
+    return Division(exposure / refinement, first, _LONGEST_IN_RAIN / refinement)
+
+
+def parts_of_turn(state: State, dt: float, division: Division) -> Indices:
+    """How often each column's processes must meet within a turn, as its thickest cloud rains."""
+    total, vapour, _ = cell_water(state)
+    condensate = (total - vapour).reshape(state.vapour.shape) * state.dry_air_density
+    most = condensate.max(axis=0)
+    parts = np.ceil(most * (dt / division.exposure))
+    if dt > division.longest_in_rain * (1.0 + 1e-9):
+        fast = added(state.mass[0, 0, division.first_fast_bin :])
+        has_rain = (fast * state.dry_air_density).max(axis=0) > _NOTABLE_SHARE * most
+        parts = np.maximum(parts, has_rain * count_turns(dt, division.longest_in_rain))
+    return np.minimum(np.maximum(parts, 1.0), _MOST_PARTS).astype(np.intp)
+
+
+@contextmanager
+def some_columns(state: State, chosen: Indices) -> Iterator[State]:
+    """A state of these columns alone, whose changes reach the whole in the end."""
+    if chosen.size == state.vapour.shape[1]:
+        yield state
+        return
+    part = State(*(state[name].take(chosen, axis=-1) for name in BASIC_FIELDS))
+    part.further = {name: values.take(chosen, axis=-1) for name, values in state.further.items()}
+    yield part
+    for name in (*BASIC_FIELDS, *state.further):
+        state[name][..., chosen] = part[name]
+
+
+def count_turns(dt: float, longest: float) -> int:
+    return max(1, math.ceil(dt / longest * (1.0 - 1e-9)))
+
+
+def _gradually(state: State, before: Air, n_turns: int) -> Iterator[Air]:
+    """Undo the air's change since `before`, and redo a part of it for each turn."""
+    end_pressure = state.pressure.copy()
+    pending = Air(*(now - then for now, then in zip(state.air, before, strict=True)))
+    for now, then in zip(state.air, before, strict=True):
+        now[:] = then
+    for remaining in range(n_turns, 0, -1):
+        earlier = Air(*(values.copy() for values in state.air))
+        for values, change in zip(state.air, pending, strict=True):
+            part = np.maximum(change / remaining, -values)  # the vapour may have to wait for drops
+            values += part
+            change -= part
+        if remaining == 1:
+            state.pressure[:] = end_pressure
+        yield earlier
+
+
+def in_turns(state: State, before: Air | None, n_turns: int) -> Iterator[Air | None]:
+    """Yields the air from before each turn, if it changes. Leaves the flux at its mean."""
+    if n_turns == 1:
+        yield before
+        return
+    flux = np.zeros_like(state.precipitation_flux)
+    for earlier in _gradually(state, before, n_turns) if before else [None] * n_turns:
+        yield earlier
+        flux += state.precipitation_flux
+    state.precipitation_flux[:] = flux / n_turns

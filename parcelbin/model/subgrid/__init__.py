@@ -1,0 +1,1 @@
+"""The updraft and the partial cloud that a host does not resolve."""

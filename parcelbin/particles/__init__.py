@@ -1,0 +1,1 @@
+"""What every process knows of the particles: where they are stored, their size and their speed."""

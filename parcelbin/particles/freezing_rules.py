@@ -1,0 +1,33 @@
+"""Where the frozen drops and the new crystals of a case go."""
+
+import numpy as np
+
+from parcelbin.constants import (
+    WATER_DENSITY,
+)
+from parcelbin.core.case import Case
+from parcelbin.particles.frozen_drops import DropRules
+from parcelbin.physics.nucleation import NEW_CRYSTAL_MASS
+
+
+def drop_rules(case: Case) -> DropRules:
+    shatters = "freezing" in case.groups and case.groups["freezing"].drop_shattering
+    affinity = np.array([WATER_DENSITY * one.kappa / one.density for one in case.components])
+    evaporate = "condensation" in case.groups
+    return DropRules(first_graupel_bin(case), shatters, evaporate, affinity, case.grid.mass_edges)
+
+
+GRAUPEL_RADIUS = 100e-6  # m
+
+
+def first_graupel_bin(case: Case) -> int:
+    """Smaller drops freeze to ice."""
+    radius = case.groups["freezing"].graupel_radius if "freezing" in case.groups else GRAUPEL_RADIUS
+    return int(np.searchsorted(case.grid.radius_centres, radius))
+
+
+def new_crystal(case: Case) -> tuple[int, float]:
+    """Its bin and its mass, within the grid."""
+    centres = case.grid.mass_centres
+    mass = float(np.clip(NEW_CRYSTAL_MASS, centres[0], centres[-1]))
+    return int(np.searchsorted(case.grid.mass_edges, mass)) - 1, mass

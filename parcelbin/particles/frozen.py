@@ -1,0 +1,179 @@
+"""The frozen bins of a tile, with their parts: rime mass, rime volume and liquid."""
+
+from parcelbin.constants import TRACE_NUMBER, Array
+from parcelbin.core.categories import GRAUPEL, ICE, LIQUID, LIQUID_PART, RIME, RIME_VOLUME
+from parcelbin.numerics.linear_density import below, fit_spread
+from parcelbin.particles.layout import FieldLayout, add_to_bins, bin_of, mean_mass, total_mass
+from parcelbin.physics.fall_speed import DragTerms
+from parcelbin.physics.habits import Habit
+from parcelbin.physics.rimed_ice import (
+    SHED_DROP_MASS,
+    Body,
+    Makeup,
+    body_of,
+    makeup_of,
+    most_liquid,
+)
+from parcelbin.simd.compiler import inline, routine
+from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
+from parcelbin.simd.lanes import LaneArray, Lanes, Mask
+
+
+@inline
+def has_parts(layout: FieldLayout) -> bool:
+    return layout.first_part < layout.n_fields
+
+
+@inline
+def held_liquid(fields: LaneArray, layout: FieldLayout) -> Lanes:
+    if has_parts(layout):
+        return clip(fields[layout.first_part + LIQUID_PART], 0.0, fields[1])
+    return broadcast(0.0)
+
+
+@inline
+def frozen_water(amounts: LaneArray, layout: FieldLayout) -> Lanes:
+    """The ice in all categories of `amounts[category, bin, field]`."""
+    water = broadcast(0.0)
+    for category in range(1, amounts.shape[0]):
+        for k in range(amounts.shape[1]):
+            water += amounts[category, k, 1] - held_liquid(amounts[category, k], layout)
+    return water
+
+
+@routine
+def bin_makeup(fields: LaneArray, layout: FieldLayout) -> Makeup:
+    if not has_parts(layout):
+        return Makeup(broadcast(0.0), broadcast(0.0), broadcast(0.0))
+    parts = fields[layout.first_part :]
+    return makeup_of(fields[1], parts[RIME], parts[RIME_VOLUME], parts[LIQUID_PART])
+
+
+@routine
+def lane_body(mass: Lanes, makeup: Makeup, habit: Habit, density: Lanes, air: DragTerms) -> Body:
+    return body_of(maximum(mass, 1e-30), makeup, habit, density, air)
+
+
+@inline
+def bin_body(
+    fields: LaneArray, layout: FieldLayout, habit: Habit, density: Lanes, air: DragTerms
+) -> Body:
+    """Of the bin's mean particle."""
+    mass = mean_mass(fields, layout.first_property)
+    return lane_body(mass, bin_makeup(fields, layout), habit, density, air)
+
+
+@routine
+def melt(fields: LaneArray, layout: FieldLayout, melted: Lanes) -> None:
+    """The rime goes in proportion to the ice."""
+    parts, liquid = fields[layout.first_part :], held_liquid(fields, layout)
+    kept = 1.0 - minimum(ratio(melted, fields[1] - liquid), 1.0)
+    parts[RIME], parts[RIME_VOLUME] = kept * parts[RIME], kept * parts[RIME_VOLUME]
+    parts[LIQUID_PART] = where(kept > 0.0, minimum(liquid + melted, fields[1]), fields[1])
+
+
+@inline
+def freeze_to_rime(fields: LaneArray, layout: FieldLayout, frozen: Lanes, volume: Lanes) -> None:
+    """`volume` is that of one kg of the new rime."""
+    parts = fields[layout.first_part :]
+    parts[LIQUID_PART] = maximum(held_liquid(fields, layout) - frozen, 0.0)
+    parts[RIME] += frozen
+    parts[RIME_VOLUME] += frozen * volume
+
+
+@routine
+def move_bin(source: LaneArray, target: LaneArray, n_fields: int, moving: Mask) -> None:
+    """The target gets the first `n_fields`, and the source is left empty."""
+    for field in range(source.size):
+        if field < n_fields:
+            target[field] += where(moving, source[field], 0.0)
+        source[field] = where(moving, 0.0, source[field])
+
+
+@routine
+def place(
+    piece: LaneArray, bins: LaneArray, wanted: Mask, edges: Array, layout: FieldLayout
+) -> None:
+    """Add `piece[field]` to the bin of its mean mass."""
+    index = bin_of(mean_mass(piece, layout.first_property), edges)
+    add_to_bins(piece, where(wanted, 1.0, 0.0), index, bins)
+
+
+@routine
+def take_pieces(
+    fields: LaneArray, share: Lanes, mass: Lanes, layout: FieldLayout, edges: Array, out: LaneArray
+) -> None:
+    """Take a share of each particle, as pieces of this mass or of the nearest on the grid."""
+    taken = broadcast(0.0)
+    for field in range(1, fields.size):
+        out[field] = share * fields[field]
+        fields[field] -= out[field]
+        if field < layout.first_property:
+            taken += out[field]
+    out[0] = taken / clip(mass, 1.001 * edges[0], 0.999 * edges[-1])
+
+
+@routine
+def settle(
+    bins: LaneArray, k: int, kept: Lanes, layout: FieldLayout, edges: Array, work: LaneArray
+) -> None:
+    """The particles of bin k have kept this share of their mass. Those now too light move down."""
+    fields = bins[k]
+    mean = mean_mass(fields, layout.first_property)
+    share, mass = below(fit_spread(kept * edges[k], mean, kept * edges[k + 1]), edges[k])
+    sinking = (kept < 1.0) & (share > 0.0) & (fields[0] > TRACE_NUMBER)
+    if k == 0 or not any_lane(sinking):
+        return
+    mass_share = where(share > 1.0 - 1e-9, 1.0, minimum(ratio(mass, mean), share))
+    share = where(share > 1.0 - 1e-9, 1.0, share)
+    for field in range(fields.size):
+        work[field] = where(sinking, fields[field] * (mass_share if field else share), 0.0)
+        fields[field] -= work[field]
+    index = minimum(bin_of(mean_mass(work, layout.first_property), edges), k - 1.0)
+    add_to_bins(work, where(sinking, 1.0, 0.0), index, bins)
+
+
+@routine
+def throw_off(
+    amounts: LaneArray,
+    category: int,
+    k: int,
+    number: Lanes,
+    mass: Lanes,
+    layout: FieldLayout,
+    edges: Array,
+    work: LaneArray,
+) -> None:
+    """So many new crystals of this mass leave a bin, with at most half of what it holds."""
+    mass = clip(mass, 1.001 * edges[0], 0.999 * edges[-1])
+    share = minimum(ratio(number * mass, total_mass(amounts[category], k, layout)), 0.5)
+    if any_lane(share > 0.0):
+        take_pieces(amounts[category, k], share, mass, layout, edges, work)
+        for field in range(layout.first_part, layout.n_fields):
+            work[field] = 0.0
+        place(work, amounts[ICE], share > 0.0, edges, layout)
+        settle(amounts[category], k, 1.0 - share, layout, edges, work)
+
+
+@routine
+def shed(
+    amounts: LaneArray, layout: FieldLayout, edges: Array, work: LaneArray, wanted: Mask
+) -> tuple[Lanes, Lanes]:
+    """The liquid that the particles cannot hold leaves as drops. Returns their number and water."""
+    number, water = broadcast(0.0), broadcast(0.0)
+    for category in (ICE, GRAUPEL):
+        for k in range(amounts.shape[1]):
+            fields = amounts[category, k]
+            liquid = held_liquid(fields, layout)
+            excess = liquid - fields[0] * most_liquid(ratio(fields[1] - liquid, fields[0]))
+            sheds = wanted & (excess > 0.0) & (fields[0] > TRACE_NUMBER)
+            if not any_lane(sheds):
+                continue
+            share = where(sheds, ratio(excess, fields[1]), 0.0)
+            of_matter, parts = fields[: layout.first_part], fields[layout.first_part :]
+            take_pieces(of_matter, share, broadcast(SHED_DROP_MASS), layout, edges, work)
+            parts[LIQUID_PART] = where(sheds, liquid - excess, parts[LIQUID_PART])
+            number, water = number + work[0], water + work[1]
+            place(work[: layout.first_part], amounts[LIQUID], sheds, edges, layout)
+            settle(amounts[category], k, 1.0 - share, layout, edges, work)
+    return number, water

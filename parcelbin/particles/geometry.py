@@ -1,0 +1,208 @@
+"""The size and speed of every bin's particles, from which their kernel follows in each cell.
+
+They travel as `Bins` with the traits in place of the components. The categories are those of the
+solver's tile: any projected cohorts, the liquid, the ice and the graupel.
+"""
+
+import math
+from typing import NamedTuple
+
+from parcelbin.constants import MELTING_POINT, TRACE_NUMBER, WATER_SPHERE, Array, Indices
+from parcelbin.core.categories import GRAUPEL, ICE
+from parcelbin.core.state import Air
+from parcelbin.numerics.linear_density import below, fit_spread
+from parcelbin.particles.frozen import bin_makeup, has_parts, lane_body
+from parcelbin.particles.layout import (
+    Bins,
+    FieldLayout,
+    field_layout,
+    load_amounts,
+    mean_mass,
+    store_amounts,
+    tile_amounts,
+)
+from parcelbin.particles.projection import project
+from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
+from parcelbin.physics.habits import Habits
+from parcelbin.physics.impaction import Mover, readiness, swept_volume
+from parcelbin.physics.rimed_ice import DENSEST_RIME, Makeup
+from parcelbin.physics.secondary_ice import LIGHTEST_SPLINTERING
+from parcelbin.physics.thermodynamics import density_if_dry
+from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, ratio, where, with_lane
+from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
+from parcelbin.simd.tiles import load, next_tile
+
+# After the number, those of a `Mover`.
+NUMBER, MASS, RADIUS, SPEED, SPREAD, READINESS, DIMENSION, RIME_SHARE, WETNESS = range(9)
+SPLINTERING = 9  # of drops: the share of their water in those whose rime can splinter
+RIMING = 10  # of drops: the rate [s-1] at which ice collects one
+N_TRAITS = RIMING
+
+
+class Falling(NamedTuple):
+    habits: Habits
+    fixed_speeds: bool
+    weights: tuple[float, float]  # of `swept_volume`
+    rebound: Array  # (large bin, small bin): the share of two drops' collisions that do not unite
+    mass_edges: Array
+    is_tallied: bool
+    splinters: bool
+
+
+@inline
+def mover(traits: LaneArray) -> Mover:
+    return Mover(traits[RADIUS], traits[SPEED], traits[SPREAD], traits[READINESS])
+
+
+@routine
+def pair_kernel(one: LaneArray, other: LaneArray, weights: tuple[float, float]) -> Lanes:
+    """[m3 s-1]"""
+    return swept_volume(mover(one), mover(other), weights)
+
+
+@inline
+def kept_share(collector: LaneArray, rebound: float) -> Lanes:
+    """Of the drops that hit it. The wetter it is, the more they bounce off as from a drop."""
+    return 1.0 - collector[WETNESS] * rebound
+
+
+@routine
+def meeting_rate(one: LaneArray, others: LaneArray, weights: tuple[float, float]) -> Lanes:
+    """Of one particle with those of `others[bin, trait]`, per unit of the air's density."""
+    rate = broadcast(0.0)
+    for k in range(others.shape[0]):
+        if any_lane(others[k, NUMBER] > 0.0):
+            rate += others[k, NUMBER] * pair_kernel(one, others[k], weights)
+    return rate
+
+
+@inline
+def _take_mass(fields: LaneArray, layout: FieldLayout, edges: Array, row: LaneArray) -> None:
+    """An empty bin may fill within the step, and so gets its central mass."""
+    occupied = fields[0] > TRACE_NUMBER
+    mean = clip(mean_mass(fields, layout.first_property), 1e-3 * edges[0], 1e3 * edges[1])
+    row[NUMBER] = where(occupied, fields[0], 0.0)
+    row[MASS] = where(occupied, mean, math.sqrt(edges[0] * edges[1]))
+
+
+@routine
+def _set_motion(row: LaneArray, radius: Lanes, speed: Lanes, faster: Lanes, air: DragTerms) -> None:
+    """Half a bin on, the particles fall `faster`. Two speeds of an even range w differ by w/3."""
+    row[RADIUS], row[SPEED], row[SPREAD] = radius, speed, (faster - speed) * (faster - speed) / 4.5
+    row[READINESS] = readiness(radius, speed, air.kinematic_viscosity)
+
+
+@routine
+def _describe_drops(
+    drops: LaneArray, layout: FieldLayout, edges: Array, air: DragTerms, traits: LaneArray
+) -> None:
+    half_bin = (edges[1] / edges[0]) ** (1.0 / 6.0)
+    for k in range(drops.shape[0]):
+        _take_mass(drops[k], layout, edges[k:], traits[k])
+        radius = cbrt(traits[k, MASS] * (1.0 / WATER_SPHERE))
+        speed, faster = fall_speed(radius, air), fall_speed(half_bin * radius, air)
+        _set_motion(traits[k], radius, speed, faster, air)
+        traits[k, DIMENSION] = 2.0 * radius
+        mass = traits[k, MASS]
+        spread = fit_spread(broadcast(edges[k]), mass, broadcast(edges[k + 1]))
+        too_light = below(spread, LIGHTEST_SPLINTERING)[1] / mass
+        is_light = spread.lowest + spread.width <= LIGHTEST_SPLINTERING
+        traits[k, SPLINTERING] = where(is_light, 0.0, clip(1.0 - too_light, 0.0, 1.0))
+
+
+@routine
+def _find_splintering_cohorts(
+    cohorts: LaneArray, layout: FieldLayout, places: LaneArray, masses: LaneArray, traits: LaneArray
+) -> None:
+    """Cohorts are of one size each, so the share in a bin is that of the cohorts that it holds."""
+    for k in range(traits.shape[0]):
+        traits[k, SPLINTERING] = 0.0
+    for k in range(cohorts.shape[0]):
+        mass = mean_mass(cohorts[k], layout.first_property)
+        for lane in range(WIDTH):
+            if places[k][lane] >= 0.0 and mass[lane] > LIGHTEST_SPLINTERING:
+                at = int(places[k][lane])
+                share = traits[at, SPLINTERING]
+                more = ratio(cohorts[k, 0] * mass, masses[at])
+                traits[at, SPLINTERING] = with_lane(share, lane, share[lane] + more[lane])
+
+
+@routine
+def _describe_frozen(
+    bins: LaneArray,
+    category: int,
+    layout: FieldLayout,
+    falling: Falling,
+    density: Lanes,
+    air: DragTerms,
+    traits: LaneArray,
+) -> None:
+    """An empty bin is made up as the last one below it, which will fill it."""
+    edges, habit = falling.mass_edges, falling.habits[category - ICE]
+    rime, half_bin = broadcast(1.0 if category == GRAUPEL else 0.0), math.sqrt(edges[1] / edges[0])
+    makeup = Makeup(rime, rime / DENSEST_RIME, broadcast(0.0))
+    for k in range(bins.shape[0]):
+        row = traits[k]
+        _take_mass(bins[k], layout, edges[k:], row)
+        if has_parts(layout):
+            own, occupied = bin_makeup(bins[k], layout), row[NUMBER] > 0.0
+            makeup = Makeup(
+                where(occupied, own.rime, makeup.rime),
+                where(occupied, own.rime_volume, makeup.rime_volume),
+                where(occupied, own.liquid, makeup.liquid),
+            )
+        body = lane_body(row[MASS], makeup, habit, density, air)
+        faster = lane_body(half_bin * row[MASS], makeup, habit, density, air).speed
+        _set_motion(row, body.area_radius, body.speed, faster, air)
+        row[DIMENSION], row[RIME_SHARE], row[WETNESS] = body.dimension, makeup.rime, makeup.liquid
+
+
+@routine
+def _find_riming(traits: LaneArray, density: Lanes, temperature: Lanes, falling: Falling) -> None:
+    n_liquids = traits.shape[0] - 2
+    for category in range(n_liquids):
+        for k in range(traits.shape[1]):
+            drop, rate = traits[category, k], broadcast(0.0)
+            for frozen in range(n_liquids, traits.shape[0]):
+                lighter = meeting_rate(drop, traits[frozen, :k], falling.weights)
+                rate += where(temperature > MELTING_POINT, 0.0, lighter)
+                for j in range(k, traits.shape[1]):
+                    kept = kept_share(traits[frozen, j], falling.rebound[j, k])
+                    rate += kept * meeting_rate(drop, traits[frozen, j : j + 1], falling.weights)
+            drop[RIMING] = rate * density
+
+
+@entry_point
+def describe(
+    counter: Indices,
+    tiles: Indices,
+    bins: Bins,
+    apart: Bins,
+    state: Air,
+    dry_air_density: Array,
+    falling: Falling,
+    result: Bins,
+) -> None:
+    amounts, cohorts, traits = tile_amounts(bins), tile_amounts(apart), tile_amounts(result)
+    layout, edges, n_bins = field_layout(bins), falling.mass_edges, amounts.shape[1]
+    projected, places = lane_zeros(amounts.shape[1:]), lane_zeros((cohorts.shape[1],))
+    masses, first = lane_zeros((n_bins,)), traits.shape[0] - amounts.shape[0]
+    while (tile := next_tile(counter)) < len(tiles):
+        cells = tiles[tile]
+        temperature, pressure = load(state.temperature, cells), load(state.pressure, cells)
+        air = drag_terms(temperature, pressure, falling.fixed_speeds)
+        load_amounts(bins, cells, amounts)
+        if first:
+            load_amounts(apart, cells, cohorts)
+            project(cohorts[0], layout, edges, projected, places, masses)
+        for at in range(first + 1):
+            _describe_drops(projected if at < first else amounts[0], layout, edges, air, traits[at])
+        if first and falling.splinters:
+            _find_splintering_cohorts(cohorts[0], layout, places, masses, traits[0])
+        density = density_if_dry(temperature, pressure)
+        for at in (ICE, GRAUPEL):
+            _describe_frozen(amounts[at], at, layout, falling, density, air, traits[first + at])
+        if falling.is_tallied:
+            _find_riming(traits, load(dry_air_density, cells), temperature, falling)
+        store_amounts(result, cells, traits)

@@ -1,0 +1,140 @@
+"""The kernel in one cell. A pair's values are worked out when the sums first reach it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from parcelbin.constants import Array, Indices
+from parcelbin.numerics.air_lattice import Placement
+from parcelbin.particles import geometry as names
+from parcelbin.physics.impaction import Mover, swept_volume
+from parcelbin.processes.collisions.log_parabola.densities import MARGIN
+from parcelbin.processes.collisions.log_parabola.tables import (
+    POINTS_PER_PAIR,
+    Tables,
+)
+from parcelbin.processes.collisions.method import Cells, Method
+from parcelbin.simd.blocks import bins_from
+from parcelbin.simd.compiler import allocator, inline, routine, unsigned
+from parcelbin.simd.functions import clip, multiply_add, ratio, where
+from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
+from parcelbin.simd.memory import load_from, scalars, singles_at
+from parcelbin.simd.singles import WIDE, SinglesArray, narrow, singles_array
+from parcelbin.simd.tiles import look_up
+
+NEAR_POINTS, FAR_POINTS, REMOTE_POINTS = POINTS_PER_PAIR
+
+
+class Kernels(NamedTuple):
+    """A slot is a tabulated law, or after those a pairing whose shapes give its kernel."""
+
+    values: SinglesArray  # (slot, point), times the density of the air
+    known: Indices  # (slot, row of large bins, first or end distance)
+    rows: Indices  # (corner), of the lattice
+    weights: Array  # (corner, and last the density)
+    staying: Array  # (law)
+    traits: LaneArray  # (category, trait, bin after the margin)
+
+
+@allocator
+def new_kernels(method: Method, tables: Tables, n_categories: int, n_wide: int) -> Kernels:
+    n_predicted = len(method.pairings) - method.n_tabulated
+    n_slots = method.kernel.shape[0] + n_predicted
+    return Kernels(
+        singles_array((n_slots, tables.row_starts[-1]), False),
+        np.empty((n_slots, len(tables.row_starts), 2), dtype=np.intp),
+        np.empty(3, dtype=np.intp),
+        np.empty(4),
+        np.empty(n_categories * n_categories),
+        lane_zeros((n_categories * (n_predicted > 0), 1 + names.N_TRAITS, 2 * n_wide)),
+    )
+
+
+@routine
+def start_cell(state: Cells, placement: Placement, cell: int, kernels: Kernels) -> None:
+    for slot in range(kernels.known.shape[0]):
+        for row in range(kernels.known.shape[1]):
+            kernels.known[slot, row, 0] = kernels.known[slot, row, 1] = 0
+    for corner in range(3):
+        weight = placement.weights[cell, corner]
+        kernels.rows[corner] = placement.rows[placement.nodes[cell, corner]] if weight > 0.0 else 0
+        kernels.weights[corner] = weight * state.density[cell]
+    kernels.weights[3] = state.density[cell]
+    for law in range(len(state.staying)):
+        kernels.staying[law] = state.staying[law, cell]
+    for category in range(kernels.traits.shape[0]):
+        for trait in range(names.N_TRAITS):
+            target = scalars(kernels.traits[category, 1 + trait])
+            for k in range(state.traits.mass.shape[2]):
+                target[MARGIN + k] = state.traits.mass[category, trait, k, cell]
+
+
+@inline
+def first_point(distance: int, tables: Tables) -> int:
+    """Of the pairs at this distance, within their row."""
+    near, far = min(distance, tables.far_distance), min(distance, tables.remote_distance)
+    return NEAR_POINTS * near + FAR_POINTS * (far - near) + REMOTE_POINTS * (distance - far)
+
+
+@inline
+def _mover(traits: LaneArray, place: int) -> Mover:
+    return Mover(
+        load_from(traits[names.RADIUS], place),
+        load_from(traits[names.SPEED], place),
+        load_from(traits[names.SPREAD], place),
+        load_from(traits[names.READINESS], place),
+    )
+
+
+@routine
+def _factors(traits: LaneArray, pairing: Indices, j: int, distance: int, method: Method) -> Lanes:
+    """For eight large bins from j on, as `ice.factors` has them."""
+    small, large, at = traits[pairing[0]], traits[pairing[1]], MARGIN + j
+    kernel = swept_volume(_mover(small, at - distance), _mover(large, at), method.sweeping)
+    wetness = load_from(large[names.WETNESS], at)
+    if pairing[0] < traits.shape[0] - 2:
+        n_bins = len(method.rebound)
+        places = clip(bins_from(float(j)) * (n_bins + 1) - distance, 0.0, n_bins * n_bins - 1.0)
+        kernel *= 1.0 - wetness * look_up(scalars(method.rebound), places)
+    mass = load_from(small[names.MASS], at - distance)
+    return where(mass > 0.0, ratio(kernel, mass + load_from(large[names.MASS], at)), 0.0)
+
+
+@inline
+def _blend(
+    tables: Array, kernels: Kernels, share: float, start: int, end: int, out: SinglesArray
+) -> None:
+    """The tables hold singles."""
+    first, second, third = tables[kernels.rows[0]], tables[kernels.rows[1]], tables[kernels.rows[2]]
+    a, b = np.float32(share * kernels.weights[0]), np.float32(share * kernels.weights[1])
+    c = np.float32(share * kernels.weights[2])
+    for point in range(start, end):
+        value = multiply_add(singles_at(second, point), b, singles_at(first, point) * a)
+        out[unsigned(point)] = multiply_add(singles_at(third, point), c, value)
+
+
+@routine
+def need_kernel(
+    pairing: int, row: int, first: int, end: int, method: Method, tables: Tables, kernels: Kernels
+) -> int:
+    """Fill in these distances for a row of large bins. Returns the pairing's slot."""
+    law, is_tabulated = method.pairings[pairing, 3], pairing < method.n_tabulated
+    slot = law if is_tabulated else method.kernel.shape[0] + pairing - method.n_tabulated
+    known, values, origin = kernels.known[slot, row], kernels.values[slot], tables.row_starts[row]
+    if known[0] == known[1]:
+        known[0] = known[1] = first
+    for start, stop in ((first, known[0]), (known[1], end)):
+        if is_tabulated:
+            points = origin + first_point(start, tables), origin + first_point(stop, tables)
+            _blend(method.kernel[law], kernels, kernels.staying[law], *points, values)
+            continue
+        share, kinds = kernels.staying[law] * kernels.weights[3], method.pairings[pairing]
+        for distance in range(start, stop):
+            factor = narrow(
+                share * _factors(kernels.traits, kinds, WIDE * row, distance, method),
+                share * _factors(kernels.traits, kinds, WIDE * row + WIDTH, distance, method),
+            )
+            for point in range(first_point(distance, tables), first_point(distance + 1, tables)):
+                values[origin + point] = factor * singles_at(method.sum_kernel, origin + point)
+    known[0], known[1] = min(first, known[0]), max(end, known[1])
+    return slot

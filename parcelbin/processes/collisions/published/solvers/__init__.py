@@ -1,0 +1,1 @@
+"""The solvers from the literature, one paper's method to a file."""
