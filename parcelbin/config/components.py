@@ -15,8 +15,8 @@ from parcelbin.core.problems import Problems
 from parcelbin.errors import suggestion
 from parcelbin.groups.aerosol import NARROWEST_MODE, USUAL_BINS_PER_MODE, Aerosol, Components
 from parcelbin.groups.particles import MOST_MODES, check_channels
-from parcelbin.particles.aerosol import OF_EACH_MODE
 from parcelbin.physics.substances import KNOWN_SUBSTANCES, WATER, Substance, usual_name
+from parcelbin.processes.aerosol import OF_EACH_MODE
 
 MOST_COMPONENTS = 500
 _TRACE_SHARE = 0.01  # of a mode, up to which its kappa hardly matters

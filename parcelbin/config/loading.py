@@ -19,6 +19,7 @@ from parcelbin.config.validation import validate
 from parcelbin.core.case import Case
 from parcelbin.core.categories import NAMES
 from parcelbin.core.problems import Group, Problems
+from parcelbin.diagnostics.rates.attribution import accumulators_of
 from parcelbin.errors import printable, recording_warnings
 from parcelbin.io.text import read_text
 from parcelbin.model.fields import declared_properties
@@ -162,7 +163,18 @@ def _checked_case(name: str, given: dict[str, Group], problems: Problems) -> Cas
     properties = tuple(one.name for one in declared)
     plain = tuple(one.name for one in declared if not one.is_optional)
     files = tuple(inputs.paths), tuple(inputs.notes)
-    case = Case(name, groups, grid, components, modes, properties, plain, *profiles, *files)
+    case = Case(
+        name,
+        groups,
+        grid,
+        components,
+        modes,
+        properties,
+        plain,
+        *profiles,
+        *files,
+        accumulators_of(groups),
+    )
     check_limits(case, problems)
     for settings in groups.values():
         settings.check(case, problems)

@@ -8,7 +8,8 @@ import numpy as np
 
 from parcelbin.constants import WATER_SPHERE, Array
 from parcelbin.core.atmosphere import Profile
-from parcelbin.core.categories import NAMES, PARTS
+from parcelbin.core.categories import NAMES
+from parcelbin.core.frozen_properties import PARTS
 from parcelbin.core.grid import AerosolMode, Grid
 from parcelbin.core.keys import Groups, format_value
 from parcelbin.core.state import Air
@@ -45,8 +46,8 @@ def has_inflow(groups: Groups) -> bool:
 def may_hold_drops(groups: Groups) -> bool:
     """Or ice, from the start or later. A host brings its own."""
     starts_empty = all(groups[name].is_empty for name in NAMES if name in groups)
-    makes_any = {"condensation", "freezing"} & groups.keys()
-    return bool(makes_any) or not starts_empty or groups["run"].driver == "host"
+    makes_any = any(settings.makes_particles for settings in groups.values())
+    return makes_any or not starts_empty or groups["run"].driver == "host"
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,10 @@ class Case:
     environment: Profile | None  # of a parcel
     input_files: tuple[str, ...]
     notes: tuple[str, ...]  # what those files held
+    accumulators: tuple[str, ...] = ()  # the rows of the sums behind its process rates
+    # The model steps a state without these extensions by a copy of the case that lacks them.
+    lacks_cohorts: bool = False
+    lacks_frozen_properties: bool = False
     warnings: tuple[str, ...] = field(default=(), compare=False)  # those of loading it
 
     @cached_property
@@ -101,6 +106,7 @@ class Case:
             "bin": self.grid.n_bins,
             "aerosol_bin": sum(mode.n_bins for mode in self.modes),
             "mode": len(self.modes),
+            "tally": len(self.accumulators),
             "property": len(self.properties),
             "frozen_category": len(self.categories) - 1,
             "frozen_part": len(PARTS),
@@ -117,27 +123,28 @@ class Case:
     def may_hold_drops(self) -> bool:
         return may_hold_drops(self.groups)
 
-    @property
+    @cached_property
     def has_cohorts(self) -> bool:
-        condensation = self.groups.get("condensation")
-        return bool(self.modes and condensation and condensation.droplets == "cohorts")
+        is_needed = any(settings.needs_cohorts for settings in self.groups.values())
+        return bool(self.modes) and is_needed and not self.lacks_cohorts
 
     @property
     def habits(self) -> Habits:
         """Of ice and graupel. Without them, any two stand in."""
         if "ice" not in self.groups:
             return HABITS["cloud_ice"], HABITS["graupel"]
-        return self.groups["ice"].shape(), self.groups["graupel"].shape()
+        ice, graupel = (self.groups[name].shape(self.has_parts) for name in NAMES[1:])
+        return ice, graupel
 
     @property
     def has_predicted_habit(self) -> bool:
-        return predicts_habit(self.groups)
+        return predicts_habit(self.groups) and self.has_parts
 
-    @property
+    @cached_property
     def has_parts(self) -> bool:
         """Whether its frozen bins know their rime and their liquid."""
-        melts = "ice" in self.groups and "melting" in self.groups and self.groups["melting"].gradual
-        return self.has_predicted_habit or melts
+        is_needed = any(settings.needs_frozen_properties for settings in self.groups.values())
+        return "ice" in self.groups and is_needed and not self.lacks_frozen_properties
 
     @property
     def has_moving_layers(self) -> bool:

@@ -1,4 +1,4 @@
-"""The categories, the parts of a frozen bin, and which category a collision yields."""
+"""The categories, and which category a collision yields."""
 
 import numpy as np
 
@@ -6,13 +6,9 @@ from parcelbin.constants import Indices
 
 NAMES = ("liquid", "ice", "graupel")
 LIQUID, ICE, GRAUPEL = range(3)
-# The parts belong to the bin's water. Each has a name, a unit and a description.
-PARTS = (
-    ("rime_mass", "kg kg-1", "rime"),
-    ("rime_volume", "m3 kg-1", "volume of the rime"),
-    ("liquid_mass", "kg kg-1", "liquid water"),
-)
-RIME, RIME_VOLUME, LIQUID_PART = range(3)
+# Rates and bulk fields part the liquid at a threshold.
+KINDS = ("cloud", "rain", *NAMES[1:])
+AMOUNTS = tuple(f"{kind}_{of}" for kind in KINDS for of in ("number", "water"))
 
 
 def pairings(n_categories: int, keeps_snow: bool = False) -> Indices:

@@ -84,6 +84,17 @@ class Settings(pydantic.BaseModel):
     starting_keys: ClassVar[tuple[str, ...]] = ()  # a restart takes the state in place of these
     components: ClassVar[tuple[Substance, ...]] = ()  # that it adds to all particles
     papers: ClassVar[tuple[str, ...]] = ()
+    makes_particles: ClassVar[bool] = False  # drops or ice, in a case that starts without any
+
+    @property
+    def needs_cohorts(self) -> bool:
+        """Whether an extended state keeps the activated droplets apart for this group."""
+        return False
+
+    @property
+    def needs_frozen_properties(self) -> bool:
+        """Whether the frozen bins of an extended state know their rime and liquid for it."""
+        return False
 
     def completed(self, groups: Groups, problems: Problems) -> Self:
         """With the defaults that depend on other keys. Reports keys that do not fit each other."""

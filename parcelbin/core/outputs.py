@@ -3,18 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.state import State
-from parcelbin.particles.populations import all_drops
-
-if TYPE_CHECKING:
-    from parcelbin.model.audit import Audit
-    from parcelbin.model.budgets import Budget
 
 Values = dict[str, Any]
 
@@ -40,10 +35,10 @@ class Snapshot:
     state: State  # on the case's heights, with all drops in the bins
     apart: State  # the same, with any cohorts still apart
     supersaturation: Array  # (level)
-    budget: "Budget"
-    audit: "Audit"
+    budget: Any  # of the model
+    energy_residual: float
     motion: Any  # of the driver
-    rates: Mapping[str, Array]  # means since the last output time
+    sums: Array  # (accumulator, threshold, level): per second, since the last output time
     kept: dict[Any, Any]  # what outputs keep from one time to the next
     _found: dict[Any, Any] = field(default_factory=dict)
 
@@ -58,12 +53,6 @@ class Snapshot:
     @cached_property
     def mass(self) -> Array:
         return np.asarray(self.component_mass.sum(axis=2))
-
-    @cached_property
-    def drops(self) -> tuple[Array, Array]:
-        """The number and the components' mass in the liquid's bins, and then in the cohorts."""
-        number, mass = all_drops(self.apart)
-        return _levels_first(number), _levels_first(mass)
 
     def once(self, function: Callable[["Snapshot"], Any]) -> Any:
         """The result of a function that several outputs share."""

@@ -1,5 +1,6 @@
 """The terms in which a process declares itself: all that the rest of the model knows of it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from enum import Enum
@@ -11,12 +12,14 @@ from parcelbin.constants import LARGEST, Array
 from parcelbin.core.case import Case
 from parcelbin.core.keys import Groups, Settings
 from parcelbin.core.outputs import Output
+from parcelbin.core.rates import Rates
 from parcelbin.core.state import Air, State
 
 CELL = ("level", "column")
 SIGNED = (-LARGEST, LARGEST)
 # A host's advection leaves amounts a little below zero, which are repaired.
 NUMBER_UNDERSHOOT, MASS_UNDERSHOOT = 1e8, 1e-4
+_WHOLE_CHANGE = Rates()
 
 
 class Role(Enum):
@@ -79,26 +82,19 @@ class Property:
         return np.asarray(self.start * mass.sum(axis=-3))
 
 
-@dataclass(frozen=True)
-class Rate:
-    """A transfer of a quantity. The process adds what it moves to the field of this name.
+class Scope(Enum):
+    """What a process must see at once."""
 
-    An end is a category, "aerosol" or a field. Without one, the quantity is made or lost.
-    """
+    CELL = "cell"  # so it can act on the cloudy and the clear part of a cell apart
+    COLUMN = "column"
 
-    name: str
-    unit: str  # of the amount
-    description: str
-    _: KW_ONLY
-    source: str | None
-    target: str | None
-    quantity: str = "water"
 
-    @property
-    def tally(self) -> Field:
-        role = Role.MADE if not self.source else None if self.target else Role.LOST
-        described = self.name, CELL, self.unit, f"{self.description}, here so far"
-        return Field(*described, limits=SIGNED, role=role, quantities=(self.quantity,))
+class Heat(Enum):
+    """Why a process changes the temperature."""
+
+    LATENT = "latent"  # by changes of phase alone, so each cell keeps its water and its enthalpy
+    CARRIED = "carried"  # by matter that comes or goes, which has no heat by a host's constants
+    SOURCE = "source"  # from outside, which the field `added_heat` sums
 
 
 class Stepper(Protocol):
@@ -121,10 +117,15 @@ class Process:
     prepare: Callable[[Case, Execution], Stepper]
     fields: tuple[Field, ...] = ()
     properties: tuple[Property, ...] = ()
-    rates: tuple[Rate, ...] = ()
-    outputs: tuple[Output, ...] = ()  # besides those of its further fields, properties and rates
+    rates: Rates | None = _WHOLE_CHANGE  # none, if it changes neither drops nor ice
+    outputs: tuple[Output, ...] = ()  # besides those of its further fields and properties
     changes_phase: bool = False
-    crosses_levels: bool = False
+    scope: Scope = Scope.CELL
+    heat: Heat = Heat.LATENT
+    # For how long it may run alone [s], at the usual tolerance. The splitting takes the least.
+    longest_step: Callable[[Case], float] = lambda case: math.inf
+    # The most that the condensate times that step may be [kg m-3 s], beyond which it is sub-cycled.
+    largest_condensate_time: Callable[[Case], float] = lambda case: math.inf
     when: Callable[[Groups], bool] = lambda groups: True
 
     def runs_with(self, groups: Groups) -> bool:

@@ -12,7 +12,8 @@ from typing import NamedTuple
 from parcelbin.core.case import Case
 from parcelbin.core.process import Field
 from parcelbin.coupling.named import CONSTANTS
-from parcelbin.model.fields import PARTICLE_FIELDS, fields_of
+from parcelbin.model.fields import fields_of
+from parcelbin.particles.populations import PARTICLE_FIELDS
 
 SCHEME = "parcelbin_scheme"
 _COLUMNS, _CELLS = (

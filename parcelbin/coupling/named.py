@@ -8,14 +8,14 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
-from parcelbin.core.categories import NAMES
+from parcelbin.core.categories import AMOUNTS, NAMES
+from parcelbin.core.rates import kinds_of
 from parcelbin.core.state import FROZEN_PARTS, Air, State
-from parcelbin.diagnostics.rates.terms import kinds_of, terms_of
+from parcelbin.diagnostics.rates.attribution import terms_of
 from parcelbin.errors import suggestion
-from parcelbin.model.fields import RATE_TALLIES, Extensions, array_shapes, fields_of
+from parcelbin.model.fields import RATE_TALLIES, array_shapes, fields_of
 from parcelbin.model.initial import as_state, start_anew
 from parcelbin.model.microphysics import Microphysics
-from parcelbin.particles.amounts import AMOUNTS
 
 OPERATIONS = ("configure", "describe", "initial_state", "step", "to_bulk", "from_bulk", "advect")
 CONSTANTS = ("vaporisation_heat", "fusion_heat", "heat_capacity")
@@ -112,11 +112,12 @@ def _state(
     """With the host's views of it. It has cohorts, and parts of its ice, if they have."""
     sizes = case.sizes | {"level": cells[0], "column": cells[1]}
     every = array_shapes(fields_of(case, extended=True).values(), sizes)
-    cohorts, parts = (
-        name in every and arguments.view(name, every[name]) is not None
+    passed = [
+        name
         for name in ("cohort_number", FROZEN_PARTS)
-    )
-    shapes = array_shapes(fields_of(case, Extensions(cohorts, parts)).values(), sizes)
+        if name in every and arguments.view(name, every[name]) is not None
+    ]
+    shapes = array_shapes(fields_of(case, optional=passed).values(), sizes)
     views, arrays = arguments.views(shapes), {}
     spare = (*optional_arrays(case), *_SPARE.get(arguments.operation, ()))
     for name, shape in shapes.items():

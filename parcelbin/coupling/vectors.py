@@ -20,6 +20,7 @@ from parcelbin.io.netcdf import open_netcdf, write_variable
 from parcelbin.io.targets import check_netcdf_target
 from parcelbin.model.fields import fields_of
 from parcelbin.model.microphysics import Microphysics
+from parcelbin.model.splitting import prepared
 from parcelbin.processes import running_processes
 from parcelbin.processes.collisions import PROCESS as COLLISIONS
 from parcelbin.processes.collisions import assembly
@@ -89,7 +90,7 @@ def _stages(
     """Before and after, by process and sample."""
     stages: dict[str, list[tuple[State, State]]] = {}
     processes = {
-        one.name: one.prepare(case, Execution(threads)) for one in running_processes(case.groups)
+        one.name: prepared(one, case, Execution(threads)) for one in running_processes(case.groups)
     }
     halves, model = _halves(case, threads), Microphysics(case, threads=threads)
     for sample in samples:

@@ -7,8 +7,8 @@ from parcelbin.core.keys import Condition, Groups, Numbers, Settings, key, with_
 from parcelbin.core.problems import Problems
 from parcelbin.groups.files import READING_KEYS, reading_key
 from parcelbin.groups.particles import CHANNEL_KEYS, FILE_TEXT
-from parcelbin.particles.aerosol import OF_EACH_MODE, fractal_keys
 from parcelbin.physics.substances import KNOWN_SUBSTANCES
+from parcelbin.processes.aerosol import OF_EACH_MODE, fractal_keys
 
 USUAL_BINS_PER_MODE = 48
 NARROWEST_MODE = 1.001  # as its bins need a width

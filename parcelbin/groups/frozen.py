@@ -14,6 +14,7 @@ from parcelbin.constants import (
 )
 from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE, LIQUID, NAMES
+from parcelbin.core.frozen_properties import PARTS, RIME, RIME_VOLUME, WITH_NUMBER
 from parcelbin.core.keys import Condition, Groups, key
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
@@ -98,17 +99,25 @@ class Ice(Particles):
             update={"habit": self.fixed_habit} if self.habit == "predicted" else {}
         )
 
-    def shape(self) -> Habit:
+    @property
+    def needs_frozen_properties(self) -> bool:
+        return self.chosen_habit == "predicted"
+
+    def shape(self, has_rime: bool) -> Habit:
+        """The habit. In bins that do not know their rime, a fixed one replaces a predicted one."""
         habit = HABITS.get(self.chosen_habit, HABITS[self.fixed_habit])
         return habit._replace(
             from_drag=habit.from_drag or self.fall_speed == "khvorostyanov_curry",
             is_ventilated=self.ventilation is not False,
-            is_predicted=self.chosen_habit == "predicted",
+            is_predicted=self.chosen_habit == "predicted" and has_rime,
         )
 
-    def starting_parts(self) -> Array:
-        """For each kg of water."""
-        return np.array([self.rime_fraction, self.rime_fraction / self.rime_density, 0.0])
+    def starting_parts(self, number: Array, water: Array) -> Array:
+        """The frozen properties of so many starting particles with so much water, as rows."""
+        each = [one.start for one in PARTS]
+        each[RIME], each[RIME_VOLUME] = self.rime_fraction, self.rime_fraction / self.rime_density
+        amounts = (number if one.goes_with == WITH_NUMBER else water for one in PARTS)
+        return np.array([start * amount for start, amount in zip(each, amounts, strict=True)])
 
     def check(self, case: Case, problems: Problems) -> None:
         super().check(case, problems)

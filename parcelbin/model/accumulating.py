@@ -1,56 +1,50 @@
-"""Books the change that each process makes in the amounts of cloud, rain, ice and graupel."""
+"""Adds each process's change of the cloud, rain, ice and graupel to its accumulators."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple, cast
 
-import numpy as np
-from numpy.typing import NDArray
-
-from parcelbin.constants import MELTING_POINT
+from parcelbin.core.case import Case
 from parcelbin.core.process import Stepper
-from parcelbin.core.state import Air, State, by_cell
-from parcelbin.particles import amounts as tallies
-
-# By process. Chemistry changes the drops' mass, and so can take them across a threshold.
-_ROWS = {
-    "condensation": tallies.GROWN,
-    "chemistry": tallies.GROWN,
-    "freezing_and_melting": tallies.FROZEN,
-    "scavenging": tallies.SCAVENGED,
-    "collisions": tallies.COLLIDED,
-    "sedimentation": tallies.FALLEN,
-}
+from parcelbin.core.rates import rows_of_change
+from parcelbin.core.state import Air, State
+from parcelbin.diagnostics.rates.attribution import declared_rates
+from parcelbin.particles.amounts import measure_amounts, tallies_of, thresholds_on
+from parcelbin.processes import running_processes
 
 
-class _Book:
-    """For one pass through the processes, each of which starts from the amounts of the last."""
-
-    def __init__(self, state: State, thresholds: tallies.Thresholds) -> None:
-        self._state, self._thresholds = state, thresholds
-        self._held = tallies.measure_amounts(state, thresholds)
-
-    def enter(self, row: int | None, is_warm: NDArray[np.bool_]) -> None:
-        had, self._held = self._held, tallies.measure_amounts(self._state, self._thresholds)
-        change, sums = self._held - had, tallies.tallies_of(self._state)
-        if row == tallies.FROZEN:
-            sums[tallies.MELTED : tallies.MELTED + len(change)] += change * is_warm
-            change *= ~is_warm
-        if row is not None:
-            sums[row : row + len(change)] += change
+class _Step(NamedTuple):
+    step: Callable[[State, float, Air], None]
 
 
-class _Booked:
-    def __init__(self, stepper: Stepper, row: int | None, book: _Book) -> None:
-        self._stepper, self._row, self._book = stepper, row, book
+class Accumulation:
+    def __init__(self, case: Case) -> None:
+        self._thresholds = thresholds_on(case.grid.mass_edges, case.threshold_masses)
+        # By process: how it divides its change, and the first row of each part.
+        self._places = {
+            name: (rates.divide, [case.accumulators.index(rows_of_change(one)[0]) for one in names])
+            for name, rates, names in declared_rates(running_processes(case.groups))
+        }
 
-    def step(self, state: State, dt: float, air_before: Air) -> None:
-        is_warm = by_cell(state.temperature) > MELTING_POINT
-        self._stepper.step(state, dt, air_before)
-        self._book.enter(self._row, is_warm)
+    def with_accumulators(
+        self, steppers: Mapping[str, Stepper], state: State
+    ) -> dict[str, Stepper]:
+        """The steppers for one pass over this state. Each starts from the amounts of the last."""
+        held = measure_amounts(state, self._thresholds)
 
+        def step(name: str, state: State, dt: float, air_before: Air) -> None:
+            nonlocal held
+            divide, rows = self._places[name]
+            is_second = divide(state) if divide else None
+            steppers[name].step(state, dt, air_before)
+            had, held = held, measure_amounts(state, self._thresholds)
+            change, sums = held - had, tallies_of(state)
+            if is_second is not None:
+                sums[rows[1] : rows[1] + len(change)] += change * is_second
+                change *= ~is_second
+            sums[rows[0] : rows[0] + len(change)] += change
 
-def booked(
-    steppers: Mapping[str, Stepper], state: State, thresholds: tallies.Thresholds
-) -> Mapping[str, Stepper]:
-    """The steppers for one pass over this state."""
-    book = _Book(state, thresholds)
-    return {name: _Booked(one, _ROWS.get(name), book) for name, one in steppers.items()}
+        return {
+            name: cast(Stepper, _Step(partial(step, name))) if name in self._places else stepper
+            for name, stepper in steppers.items()
+        }

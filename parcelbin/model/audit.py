@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 
 from parcelbin.core.case import Case
-from parcelbin.core.process import Stepper
+from parcelbin.core.process import Heat, Stepper
 from parcelbin.core.state import BASIC_FIELDS, Air, State
 from parcelbin.model.checks import RangeCheck
 from parcelbin.model.energy import column_energy
@@ -20,7 +20,7 @@ def audits_energy(case: Case) -> bool:
 class Audit:
     def __init__(self, case: Case) -> None:
         processes, audits = running_processes(case.groups), audits_energy(case)
-        self._keeps_energy = {one.name: audits and not one.crosses_levels for one in processes}
+        self._keeps_energy = {one.name: audits and one.heat is Heat.LATENT for one in processes}
         fields = fields_of(case, extended=True)
         further = fields.keys() - set(BASIC_FIELDS)
         watched = [

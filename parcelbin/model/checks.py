@@ -7,6 +7,10 @@ import numpy as np
 
 from parcelbin.constants import LARGEST, Array
 from parcelbin.core.state import State, once
+from parcelbin.particles.populations import (
+    aerosol_of,
+    cohorts_of,
+)
 from parcelbin.simd.compiler import entry_point
 
 if TYPE_CHECKING:
@@ -70,9 +74,8 @@ def check_layout(
 
 def property_arrays(state: State, index: int) -> tuple[Array, Array, Array]:
     """Views of one property: in the categories, the aerosol and the cohorts."""
-    aerosol = state["aerosol_properties"][index]
-    cohorts = state["cohort_properties"][index] if state.has_cohorts else aerosol[:0]
-    return state["properties"][:, index], aerosol, cohorts
+    aerosol, cohorts = aerosol_of(state).properties, cohorts_of(state).properties
+    return state["properties"][:, index], aerosol[index], cohorts[index]
 
 
 class RangeCheck:

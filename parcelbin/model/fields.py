@@ -1,10 +1,18 @@
 """The arrays of a case's state: those of every cloud, and those that its processes declare."""
 
-from collections.abc import Iterable, Mapping
+import operator
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
-from parcelbin.constants import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
+import numpy as np
+
+from parcelbin.constants import HIGHEST_TEMPERATURE, LARGEST, LOWEST_TEMPERATURE
 from parcelbin.core.case import Case, has_inflow
+from parcelbin.core.frozen_properties import (
+    GOES_WITH,
+    WITH_NUMBER,
+)
 from parcelbin.core.keys import Groups
 from parcelbin.core.process import (
     CELL,
@@ -12,12 +20,13 @@ from parcelbin.core.process import (
     NUMBER_UNDERSHOOT,
     SIGNED,
     Field,
+    Heat,
     Property,
-    Rate,
     Role,
 )
 from parcelbin.core.state import BASIC_FIELDS, FROZEN_PARTS, State
 from parcelbin.particles import amounts as tallies
+from parcelbin.particles.populations import COHORTS
 from parcelbin.processes import PROCESSES, running_processes
 
 
@@ -83,17 +92,14 @@ _PARTS = Field(
     ("frozen_category", "frozen_part", "bin", *CELL),
     "",
     "rime [kg kg-1], its volume [m3 kg-1] and liquid [kg kg-1] in the frozen bins",
-    limits=(0.0, 1.0),
+    limits=(0.0, LARGEST if WITH_NUMBER in GOES_WITH else 1.0),
     undershoot=MASS_UNDERSHOOT,
 )
 RATE_TALLIES = Field(
     tallies.FIELD, ("tally", "threshold", *CELL), "", "sums for the process rates", limits=SIGNED
 )
-# The number, the mass and the properties of each kind of particles.
-PARTICLE_FIELDS = (
-    ("aerosol_number", "aerosol_mass", "aerosol_properties"),
-    ("number", "mass", "properties", FROZEN_PARTS),
-    ("cohort_number", "cohort_mass", "cohort_properties"),
+ADDED_HEAT = Field(
+    "added_heat", CELL, "J kg-1", "heat that sources have added here so far", limits=SIGNED
 )
 
 
@@ -107,10 +113,6 @@ def properties_of(case: Case) -> list[Property]:
     return declared_properties(case.groups)[: len(case.properties)]
 
 
-def rates_of(groups: Groups) -> list[Rate]:
-    return [rate for process in running_processes(groups) for rate in process.rates]
-
-
 def process_fields(groups: Groups) -> list[Field]:
     """Every `State` has the basic fields, whether their process runs or not."""
     return [
@@ -118,36 +120,59 @@ def process_fields(groups: Groups) -> list[Field]:
         for process in PROCESSES
         for field in process.fields
         if field.name in BASIC_FIELDS or field in process.fields_with(groups)
-    ] + [rate.tally for rate in rates_of(groups)]
+    ]
 
 
 class Extensions(NamedTuple):
     """What a state has beyond a plain one."""
 
-    cohorts: bool
-    parts: bool
-    further: frozenset[str] = frozenset()  # with the names of its optional fields
+    cohorts: bool = False
+    parts: bool = False
+    optional_properties: bool = False
 
     @classmethod
-    def of(cls, state: State) -> "Extensions":
-        return cls(state.has_cohorts, state.has_parts, frozenset(state.further))
+    def of_case(cls, case: Case) -> "Extensions":
+        """All that the case offers."""
+        return cls(case.has_cohorts, case.has_parts, case.properties != case.plain_properties)
+
+    @classmethod
+    def of(cls, state: State, case: Case) -> "Extensions":
+        n_properties = np.shape(state.further.get("properties", ()))[1:2]
+        held = state.has_cohorts, state.has_parts, n_properties == (len(case.properties),)
+        return cls(*map(operator.and_, held, cls.of_case(case)))
+
+    def narrowed(self, case: Case) -> Case:
+        """A copy of the case that has these extensions alone."""
+        case = case if self.optional_properties else case.without_optional_properties()
+        return replace(case, lacks_cohorts=not self.cohorts, lacks_frozen_properties=not self.parts)
 
 
-def fields_of(case: Case, extended: bool | Extensions = False) -> dict[str, Field]:
-    wanted = extended if isinstance(extended, Extensions) else Extensions(extended, extended)
-    found = [*CLOUD_FIELDS, *process_fields(case.groups), *PROPERTY_FIELDS * bool(case.properties)]
-    found = [
-        one
-        for one in found
-        if not one.is_optional or extended is True or one.name in wanted.further
-    ]
-    has_source = "emission" in case.groups or has_inflow(case.groups)
-    found += [EMITTED_PROPERTIES] * bool(case.properties and has_source)
-    found += [RATE_TALLIES] * ("rates" in case.groups)
-    found += [_PARTS] * (wanted.parts and case.has_parts)
-    if wanted.cohorts and case.has_cohorts:
+def has_heat_source(groups: Groups) -> bool:
+    return any(process.heat is Heat.SOURCE for process in running_processes(groups))
+
+
+def fields_of(
+    case: Case, extended: bool = False, optional: Container[str] = ()
+) -> dict[str, Field]:
+    """The fields of a plain state or an extended one, with any `optional` ones by their names."""
+    found = [*CLOUD_FIELDS, *process_fields(case.groups)]
+    if case.properties:
+        found += PROPERTY_FIELDS
+        if "emission" in case.groups or has_inflow(case.groups):
+            found.append(EMITTED_PROPERTIES)
+    if case.accumulators:
+        found.append(RATE_TALLIES)
+    if has_heat_source(case.groups):
+        found.append(ADDED_HEAT)
+    if case.has_parts and (extended or FROZEN_PARTS in optional):
+        found.append(_PARTS)
+    if case.has_cohorts and (extended or COHORTS[0] in optional):
         found += _COHORT_FIELDS
-        found += [_COHORT_PROPERTIES] * bool(case.properties) + [COHORT_VARIANCE] * case.has_eddies
+        if case.properties:
+            found.append(_COHORT_PROPERTIES)
+        if case.has_eddies:
+            found.append(COHORT_VARIANCE)
+    found = [one for one in found if extended or not one.is_optional or one.name in optional]
     check_distinct("fields and properties", [*(field.name for field in found), *case.properties])
     return {field.name: field for field in found}
 

@@ -9,7 +9,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE
 from parcelbin.core.process import Field
 from parcelbin.core.state import BASIC_FIELDS, FROZEN_PARTS, Air, State, by_cell
-from parcelbin.model.fields import Extensions, array_shapes, fields_of, properties_of
+from parcelbin.model.fields import array_shapes, fields_of, properties_of
 from parcelbin.physics.koehler import equilibrium_water, kelvin_length
 from parcelbin.physics.thermodynamics import supersaturation
 from parcelbin.processes.collisions.published.contract import Update
@@ -68,8 +68,8 @@ def start_value(field: Field, case: Case, given: Mapping[str, Array]) -> Array |
         rows = [one.start_for(case, number, mass) for one in properties_of(case)]
         return np.stack(rows, axis=-3)
     if field.name == FROZEN_PARTS:
-        shares = np.array([case.groups[name].starting_parts() for name in case.categories[ICE:]])
-        return np.asarray(shares[..., None, None] * given["mass"][ICE:, :1])
+        frozen = zip(case.categories[ICE:], given["number"][ICE:], given["mass"][ICE:], strict=True)
+        return np.array([case.groups[name].starting_parts(n, mass[0]) for name, n, mass in frozen])
     if callable(field.start):
         return field.start(case, Air(*(given[name] for name in Air._fields)))
     return field.start
@@ -115,7 +115,7 @@ def side_by_side(
 ) -> State:
     """Identical columns, with so many `copies` of each level."""
     arrays = {}
-    for name, field in fields_of(case, Extensions.of(column)).items():
+    for name, field in fields_of(case, optional=column.further).items():
         values = column[name][..., ::-1, :] if top_down and "level" in field.axes else column[name]
         values = values.repeat(copies, axis=-2) if "level" in field.axes else values
         arrays[name] = np.ascontiguousarray(values.repeat(n_columns, axis=-1))

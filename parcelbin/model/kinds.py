@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from parcelbin.constants import Array
-from parcelbin.core.state import FROZEN_PARTS, State
-from parcelbin.model.fields import PARTICLE_FIELDS
+from parcelbin.core.state import State
+from parcelbin.particles.populations import (
+    populations,
+)
 
 
 def particle_kinds(arrays: State | Mapping[str, Array], column: int = 0) -> list[list[Array]]:
@@ -14,16 +16,11 @@ def particle_kinds(arrays: State | Mapping[str, Array], column: int = 0) -> list
 
     Each has the number, the components' mass, any properties, and if frozen any parts.
     """
-    kinds: list[list[Array]] = []
-    for names in PARTICLE_FIELDS:
-        if names[0] in arrays:
-            number, *others = (arrays[name][..., column] for name in names[:3] if name in arrays)
-            rows = [np.expand_dims(number, -3), *others]
-            kinds += [rows] if number.ndim == 2 else map(list, zip(*rows, strict=True))
-        if FROZEN_PARTS in names and FROZEN_PARTS in arrays:
-            for kind, parts in zip(kinds[-2:], arrays[FROZEN_PARTS][..., column], strict=True):
-                kind.append(parts)
-    return kinds
+    return [
+        [rows[..., column] for rows in (one.number[None], *one[1:4]) if len(rows)]
+        for one in populations(arrays)
+        if len(one.number)
+    ]
 
 
 def saved_part(name: str, values: Array, size: int) -> Array:

@@ -8,15 +8,15 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
+from parcelbin.core.categories import AMOUNTS
 from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State, once
-from parcelbin.diagnostics.rates.attribution import named_rates
-from parcelbin.diagnostics.rates.terms import terms_of
+from parcelbin.diagnostics.rates.attribution import named_rates, terms_of
 from parcelbin.model import initial
 from parcelbin.model.audit import Audit
 from parcelbin.model.checks import RangeCheck, StateError, check_layout
 from parcelbin.model.cloudy_start import form_cloud
-from parcelbin.model.fields import Extensions, fields_of
+from parcelbin.model.fields import CLOUD_FIELDS, Extensions, fields_of
 from parcelbin.model.hosts import advection, bulk_fields, conventions
 from parcelbin.model.hosts.bulk_fields import Named
 from parcelbin.model.hosts.conventions import Constants
@@ -29,13 +29,13 @@ from parcelbin.simd.threads import available_threads
 
 
 class _Setup:
-    """What steps the states of a case that have the same properties."""
+    """What steps one kind of state, by a case that has just the extensions of that kind."""
 
     def __init__(self, case: Case, execution: Execution, constants: Constants | None) -> None:
         self.case, self.turns = case, Turns(case, execution, constants)
         self.fields = fields_of(case, extended=True)
-        gates = functools.cache(lambda extended: Gate(case, extended, execution))
-        self.gate = once(lambda state: gates(Extensions.of(state)))
+        gates = functools.cache(lambda further: Gate(case, further, execution))
+        self.gate = once(lambda state: gates(frozenset(state.further)))
 
 
 class Microphysics:
@@ -65,20 +65,20 @@ class Microphysics:
         execution = Execution(threads or available_threads(), top_down)
         self._case, self._top_down, self._is_moist = case, top_down, moist_air
         self._options = execution, Constants(*constants) if constants else None
-        self._whole = _Setup(case, *self._options)
-        self._check_air = RangeCheck(
-            [self._whole.fields[name] for name in Air._fields], owner="air_before"
-        )
+        if constants:
+            Constants(*constants).check()
+            if not case.has_latent_heating:
+                raise ValueError("a host's constants have no effect with column.fixed_theta.")
+        self._setups: dict[Extensions, _Setup] = {}
+        self._whole = Extensions.of_case(case)
+        self._setup = once(lambda state: self._setup_for(Extensions.of(state, case)))
+        air = [field for field in CLOUD_FIELDS if field.name in Air._fields]
+        self._check_air = RangeCheck(air, owner="air_before")
 
-    @functools.cached_property
-    def _plain(self) -> _Setup:
-        if self._case.properties == self._case.plain_properties:
-            return self._whole
-        return _Setup(self._case.without_optional_properties(), *self._options)
-
-    def _setup(self, state: State) -> _Setup:
-        held = np.shape(state.further.get("properties", ()))[1:2]
-        return self._whole if held == (len(self._case.properties),) else self._plain
+    def _setup_for(self, kind: Extensions) -> _Setup:
+        if kind not in self._setups:
+            self._setups[kind] = _Setup(kind.narrowed(self._case), *self._options)
+        return self._setups[kind]
 
     def initial_state(
         self,
@@ -103,7 +103,7 @@ class Microphysics:
                 f"the block has {n_levels} levels, and the namelist {own}. Set column.n_levels "
                 "to match."
             )
-        setup = self._whole if extended else self._plain
+        setup = self._setup_for(self._whole if extended else Extensions())
         column = initial.initial_column(setup.case, extended)
         if extended and "condensation" in setup.turns.steppers:
             form_cloud(setup.case, column, setup.turns.steppers["condensation"])
@@ -187,8 +187,8 @@ class Microphysics:
         `liquid_precipitation` [kg m-2 s-1]. All but the last are (level, column).
         """
         with self._own(state, changes=False) as (own, factor):
-            found = bulk_fields.to_bulk(self._case, own)
-        for name in tallies.AMOUNTS:
+            found = bulk_fields.to_bulk(self._setup(own).case, own)
+        for name in AMOUNTS:
             found[name] /= factor
         return found
 
@@ -213,8 +213,8 @@ class Microphysics:
                 self._case.grid.mass_edges, self._case.threshold_masses
             )
             sums, held = own[tallies.FIELD], tallies.measure_amounts(own, thresholds)
-            amounts = dict(zip(tallies.AMOUNTS, held.reshape(-1, *sums.shape[1:]), strict=True))
-            rates = named_rates(sums / (seconds * factor), amounts)
+            amounts = dict(zip(AMOUNTS, held.reshape(-1, *sums.shape[1:]), strict=True))
+            rates = named_rates(self._case, sums / (seconds * factor), amounts)
             sums[...] = 0.0
         return Named(
             {term.name: rates[term.name] for term in terms_of(self._case) if term.name in rates}
@@ -269,5 +269,5 @@ def _by_cell(
 
 def start_audit(model: Microphysics, case: Case) -> Audit:
     """Have the model's further steps watched, by a new audit."""
-    model._whole.turns.audit = Audit(case)
-    return model._whole.turns.audit
+    audit = model._setup_for(model._whole).turns.audit = Audit(case)
+    return audit

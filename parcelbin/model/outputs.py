@@ -7,12 +7,13 @@ import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.core.case import Case
-from parcelbin.core.categories import GRAUPEL, ICE, LIQUID, PARTS
+from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
+from parcelbin.core.frozen_properties import PARTS
 from parcelbin.core.outputs import Constant, Output, Series, Snapshot, Stored
 from parcelbin.core.state import BASIC_FIELDS, FROZEN_PARTS
 from parcelbin.model.audit import audits_energy
 from parcelbin.model.budgets import ledger_of
-from parcelbin.model.fields import properties_of, rates_of
+from parcelbin.model.fields import ADDED_HEAT, has_heat_source, properties_of
 from parcelbin.particles.state_geometry import bodies_in
 from parcelbin.physics.rimed_ice import Body
 from parcelbin.processes import running_processes
@@ -30,10 +31,6 @@ def _residuals(now: Snapshot) -> Array:
 
 def _residual(row: int, now: Snapshot) -> float:
     return float(now.once(_residuals)[row])
-
-
-def _rate(name: str, now: Snapshot) -> Array:
-    return now.rates[name][:, 0]
 
 
 # CF demands a date, which a run does not have. UDUNITS reads SINCE in any case, while xarray
@@ -115,7 +112,7 @@ _ALWAYS: tuple[Output, ...] = (
         "time",
         "1",
         "energy made by changes of phase, over the air's sensible heat",
-        lambda now: now.audit.energy_residual,
+        lambda now: now.energy_residual,
         when=audits_energy,
     ),
 )
@@ -190,7 +187,7 @@ def _of_category(case: Case, at: int) -> Iterator[Output]:
     )
     if at == LIQUID or not case.has_parts:
         return
-    for row, (part, unit, text) in enumerate(PARTS):
+    for row, (part, unit, text, *_) in enumerate(PARTS):
         text = f"{text} in the bin's {particles}"
         yield Stored(f"{name}_{part}", "cell bin", unit, text, FROZEN_PARTS, (at - ICE, row))
     for label, trait, unit, text in _TRAITS:
@@ -246,13 +243,9 @@ def _declared(case: Case) -> Iterator[Output]:
                 axes = " ".join(["cell" if "level" in field.axes else "time", *own])
                 yield Stored(field.name, axes, field.unit, field.description, field.name)
         yield from process.outputs
-    for rate in rates_of(case.groups):
-        yield Series(
-            f"{rate.name}_rate",
-            "cell",
-            f"{rate.unit} s-1",
-            f"{rate.description}, as a mean since the last output time",
-            partial(_rate, rate.name),
+    if has_heat_source(case.groups):
+        yield Stored(
+            ADDED_HEAT.name, "cell", ADDED_HEAT.unit, ADDED_HEAT.description, ADDED_HEAT.name
         )
     changing = [one.name for one in properties_of(case) if not one.is_conserved]
     for row, name in list(enumerate(ledger_of(case).quantities))[len(case.components) :]:

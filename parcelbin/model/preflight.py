@@ -3,27 +3,29 @@
 import numpy as np
 
 from parcelbin.core.case import Case
-from parcelbin.core.process import Execution
+from parcelbin.core.process import Execution, Scope
 from parcelbin.core.state import BASIC_FIELDS, State
 from parcelbin.errors import warn
 from parcelbin.model import initial
 from parcelbin.model.checks import RangeCheck, check_layout
-from parcelbin.model.fields import Extensions, array_shapes, fields_of, properties_of
+from parcelbin.model.fields import array_shapes, fields_of, properties_of
 from parcelbin.model.repair import Repairer, has_bins
 from parcelbin.processes import running_processes
 
 
 class Gate:
-    """For the states of a case that have the same extensions."""
+    """For the states of a case that have the same further fields."""
 
-    def __init__(self, case: Case, extended: Extensions, execution: Execution) -> None:
+    def __init__(self, case: Case, further: frozenset[str], execution: Execution) -> None:
         self._case, self._top_down, self._fields = (
             case,
             execution.top_down,
-            fields_of(case, extended),
+            fields_of(case, optional=further),
         )
         fields, properties = list(self._fields.values()), properties_of(case)
-        self._crosses_levels = any(one.crosses_levels for one in running_processes(case.groups))
+        self._crosses_levels = any(
+            one.scope is Scope.COLUMN for one in running_processes(case.groups)
+        )
         self.repair = Repairer(case, fields, properties, execution).repair
         small = [field for field in fields if "level" in field.axes and not has_bins(field)]
         self._check_ranges = RangeCheck(small, properties)

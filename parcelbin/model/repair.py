@@ -10,7 +10,6 @@ from parcelbin.core.case import Case
 from parcelbin.core.process import Execution, Field, Property
 from parcelbin.core.state import State, once
 from parcelbin.model.checks import RangeCheck, property_arrays
-from parcelbin.model.fields import PARTICLE_FIELDS
 from parcelbin.model.repair_kernel import (
     BLOCK,
     FARTHEST_MOVE,
@@ -19,7 +18,12 @@ from parcelbin.model.repair_kernel import (
     repair_cells,
     survey,
 )
-from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
+from parcelbin.particles.populations import (
+    PARTICLE_FIELDS,
+    aerosol_bins,
+    cohort_bins,
+    particle_bins,
+)
 from parcelbin.particles.water import cell_water
 from parcelbin.simd.threads import share_tiles
 

@@ -1,23 +1,25 @@
 """Runs the processes of a step in their turns, on a state that has passed its checks."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from parcelbin.constants import Array, Indices
 from parcelbin.core.case import Case
-from parcelbin.core.process import Execution, Stepper
-from parcelbin.core.state import Air, State
+from parcelbin.core.process import Execution, Heat, Process, Scope, Stepper
+from parcelbin.core.state import Air, State, by_cell
 from parcelbin.model import splitting_steps as coupling
-from parcelbin.model.accumulating import booked
+from parcelbin.model.accumulating import Accumulation
 from parcelbin.model.audit import Audit
-from parcelbin.model.fields import fields_of, properties_of
+from parcelbin.model.fields import ADDED_HEAT, fields_of, properties_of
 from parcelbin.model.hosts.conventions import Constants, heating_as_in_host
 from parcelbin.model.subgrid import updraft
 from parcelbin.model.subgrid.partial_cloud import SMALLEST_FRACTION, PartialCloud
-from parcelbin.particles.amounts import thresholds_on
+from parcelbin.particles.water import cell_water
+from parcelbin.physics.energy import enthalpy
 from parcelbin.physics.thermodynamics import supersaturation
 from parcelbin.processes import running_processes
 
@@ -30,20 +32,36 @@ class _Subgrid(NamedTuple):
         return _Subgrid(*(one if one is None else one.take(chosen, axis=-1) for one in self))
 
 
+class _HeatSource:
+    """A stepper whose change of each cell's enthalpy is summed."""
+
+    def __init__(self, stepper: Stepper) -> None:
+        self._stepper = stepper
+
+    def step(self, state: State, dt: float, air_before: Air) -> None:
+        had = enthalpy(by_cell(state.temperature), cell_water(state))
+        self._stepper.step(state, dt, air_before)
+        gain = enthalpy(by_cell(state.temperature), cell_water(state)) - had
+        by_cell(state[ADDED_HEAT.name])[...] += gain
+
+
+def prepared(process: Process, case: Case, execution: Execution) -> Stepper:
+    """The stepper of a process."""
+    stepper = process.prepare(case, execution._replace(properties=tuple(properties_of(case))))
+    return _HeatSource(stepper) if process.heat is Heat.SOURCE else stepper
+
+
 class Turns:
     def __init__(self, case: Case, execution: Execution, constants: Constants | None) -> None:
-        if constants:
-            constants.check()
-            if not case.has_latent_heating:
-                raise ValueError("a host's constants have no effect with column.fixed_theta.")
         processes = running_processes(case.groups)
-        execution = execution._replace(properties=tuple(properties_of(case)))
-        self.steppers = {process.name: process.prepare(case, execution) for process in processes}
+        self.steppers = {process.name: prepared(process, case, execution) for process in processes}
         self.audit: Audit | None = None
-        self._falling = [process.name for process in processes if process.crosses_levels]
+        # Neighbours that a host's conventions treat alike run together.
+        alike = groupby(processes, lambda process: (process.scope, process.heat))
+        self._sequences = [(*kind, [one.name for one in members]) for kind, members in alike]
         self._case, self._top_down, self._constants = case, execution.top_down, constants
         self._longest, self._division = coupling.longest_turn(case), coupling.division_of(case)
-        self._thresholds = thresholds_on(case.grid.mass_edges, case.threshold_masses)
+        self._accumulation = Accumulation(case) if case.accumulators else None
         self._fields = fields_of(case, extended=True)
 
     @cached_property
@@ -108,29 +126,21 @@ class Turns:
                 )
             }
         if subgrid.cloud_fraction is None and self._constants is None:
-            self._run(steppers, state, dt, before)
+            self._run(steppers, state, before, dt)
             return
-        local = {name: one for name, one in steppers.items() if name not in self._falling}
-        with heating_as_in_host(state, self._constants):
-            if subgrid.cloud_fraction is None:
-                self._run(local, state, dt, before)
-            else:
-                self._partial_cloud.run(
-                    state,
-                    before,
-                    subgrid.cloud_fraction,
-                    dt,
-                    self._fields,
-                    lambda part, earlier: self._run(local, part, dt, earlier),
-                )
-        temperature = state.temperature.copy()
-        self._run({name: steppers[name] for name in self._falling}, state, dt, before)
-        if self._constants:  # with which falling water has no heat of its own
-            state.temperature[:] = temperature
+        for scope, heat, names in self._sequences:
+            run = partial(self._run, {name: steppers[name] for name in names}, dt=dt)
+            is_divided = scope is Scope.CELL and heat is Heat.LATENT
+            with heating_as_in_host(state, self._constants, heat):
+                if is_divided and subgrid.cloud_fraction is not None:
+                    fraction = subgrid.cloud_fraction
+                    self._partial_cloud.run(state, before, fraction, dt, self._fields, run)
+                else:
+                    run(state, before)
 
-    def _run(self, steppers: Mapping[str, Stepper], state: State, dt: float, before: Air) -> None:
-        if self._thresholds.masses.size and steppers:
-            steppers = booked(steppers, state, self._thresholds)
+    def _run(self, steppers: Mapping[str, Stepper], state: State, before: Air, dt: float) -> None:
+        if self._accumulation:
+            steppers = self._accumulation.with_accumulators(steppers, state)
         if self.audit:
             self.audit.run(steppers, state, dt, before)
         else:

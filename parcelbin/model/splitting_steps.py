@@ -8,44 +8,27 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import Indices
-from parcelbin.core.case import Case, has_inflow
+from parcelbin.core.case import Case
 from parcelbin.core.state import BASIC_FIELDS, Air, State
 from parcelbin.numerics.sums import added
 from parcelbin.particles.water import cell_water
 from parcelbin.processes import running_processes
 
-# All limits are for the usual tolerance.
-# s. In the first, new crystals hardly begin to grow. In the second, rain falls about one layer.
-_LONGEST_TURN, _LONGEST_FALL = 10.0, 5.0
-# s, in a warm column: with drizzle, and with a notable share of the water in drops above 2 m s-1.
-# The rain is then within 1 % of that of far shorter turns.
-_LONGEST_IN_DRIZZLE, _LONGEST_IN_RAIN, _NOTABLE_SHARE, _FAST_RADIUS = 30.0, 15.0, 0.05, 250e-6
-# m s. How far falling blurs a layer depends on the turn, and the more so the thicker the layer is.
-_TURN_TIMES_THICKNESS = 1000.0
-# kg m-3 s, of the condensate. Rain collects cloud at about 6 m3 kg-1 s-1 (Long 1974), and may take
-# an eighth of it in a turn; in a warm column, where the processes' order matters less, a third.
-_MOST_EXPOSURE, _MOST_WARM_EXPOSURE = 0.02, 0.06
-_WARM_RAIN = {"condensation", "collisions", "sedimentation", "scavenging"}
-_MOST_PARTS = 16
-
-
-def _is_warm_rain(case: Case) -> bool:
-    names = {process.name for process in running_processes(case.groups)}
-    is_warm = len(case.categories) == 1 and "sedimentation" in names and names <= _WARM_RAIN
-    return is_warm and not has_inflow(case.groups)  # whose top layers would show the turns
+# s, at the usual tolerance, with a notable share of the water in drops above 2 m s-1.
+_LONGEST_IN_RAIN, _NOTABLE_SHARE, _FAST_RADIUS = 15.0, 0.05, 250e-6
+_MOST_SUBCYCLES = 16
 
 
 def longest_turn(case: Case, with_driver: bool = False) -> float:
-    """For how long one process may run alone [s]. `with_driver`, the air's motion is one more."""
-    processes = running_processes(case.groups)
-    if len(processes) + with_driver < 2 or case.run.couples_once(case.groups):
+    """For how long one process may run alone [s]. `with_driver`, the air's motion is one more.
+
+    A process that sets no limit does not count, and one alone needs no splitting.
+    """
+    limits = [process.longest_step(case) for process in running_processes(case.groups)]
+    limits = [limit for limit in limits if limit < math.inf]
+    if len(limits) + with_driver < 2 or case.run.couples_once(case.groups):
         return math.inf
-    usual = _LONGEST_FALL if any(one.crosses_levels for one in processes) else _LONGEST_TURN
-    column = case.groups.get("column") if case.run.driver == "column" else None
-    if _is_warm_rain(case) and column and column.layers == "moving":
-        thickest = np.diff(case.layer_edges).max()
-        usual = min(max(_TURN_TIMES_THICKNESS / thickest, usual), _LONGEST_IN_DRIZZLE)
-    return float(usual / case.run.refinement)
+    return min(limits) / case.run.refinement
 
 
 class Division(NamedTuple):
@@ -57,10 +40,10 @@ class Division(NamedTuple):
 
 
 def division_of(case: Case) -> Division | None:
-    is_warm, refinement = _is_warm_rain(case), case.run.refinement
-    if longest_turn(case) == math.inf or not (is_warm or "coagulation" in case.groups):
+    limits = (process.largest_condensate_time(case) for process in running_processes(case.groups))
+    exposure, refinement = min(limits, default=math.inf), case.run.refinement
+    if math.inf in (longest_turn(case), exposure):
         return None
-    exposure = _MOST_WARM_EXPOSURE if is_warm else _MOST_EXPOSURE
     first = int(np.searchsorted(case.grid.radius_centres, _FAST_RADIUS))
     return Division(exposure / refinement, first, _LONGEST_IN_RAIN / refinement)
 
@@ -75,7 +58,7 @@ def parts_of_turn(state: State, dt: float, division: Division) -> Indices:
         fast = added(state.mass[0, 0, division.first_fast_bin :])
         has_rain = (fast * state.dry_air_density).max(axis=0) > _NOTABLE_SHARE * most
         parts = np.maximum(parts, has_rain * count_turns(dt, division.longest_in_rain))
-    return np.minimum(np.maximum(parts, 1.0), _MOST_PARTS).astype(np.intp)
+    return np.minimum(np.maximum(parts, 1.0), _MOST_SUBCYCLES).astype(np.intp)
 
 
 @contextmanager

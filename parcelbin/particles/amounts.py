@@ -1,4 +1,4 @@
-"""The running sums behind the process rates, and the amounts of cloud and rain that they explain.
+"""The amounts of cloud, rain, ice and graupel, and the accumulators of their process rates.
 
 A drop is rain from a threshold mass on. A cohort lies wholly on one side of it, and a bin of the
 grid is split by its exponential density.
@@ -9,9 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import Array, Indices
+from parcelbin.core.categories import AMOUNTS
 from parcelbin.core.state import State, by_cell, once
 from parcelbin.numerics.exponential_density import fit_slope, part_between
 from parcelbin.particles.layout import FieldLayout, total_mass
+from parcelbin.particles.populations import (
+    cohorts_of,
+)
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import broadcast, minimum
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes
@@ -19,24 +23,8 @@ from parcelbin.simd.tiles import load, store
 
 FIELD = "rate_tallies"  # of the state: (row, threshold, level, column)
 
-# A block of rows has these amounts, or the first four of them.
-AMOUNTS = tuple(
-    f"{kind}_{of}" for kind in ("cloud", "rain", "ice", "graupel") for of in ("number", "water")
-)
 CLOUD_NUMBER, CLOUD_WATER, RAIN_NUMBER, RAIN_WATER = range(4)
 N_LIQUID, N_AMOUNTS = 4, len(AMOUNTS)
-
-# The first rows of the blocks. These are the whole change by a process,
-GROWN, FROZEN, MELTED, SCAVENGED, COLLIDED, FALLEN = range(0, 6 * N_AMOUNTS, N_AMOUNTS)
-# and these are parts of it. In the first, each kind has its water gained, and then that lost.
-EXCHANGED = FALLEN + N_AMOUNTS
-ACTIVATED = EXCHANGED + N_AMOUNTS  # number and water
-HAZE_FROZEN, SPLINTERED, SHED, BROKEN = range(ACTIVATED + 2, ACTIVATED + 10, 2)  # likewise
-# What the collision integrals expect: the liquid's amounts rimed, and the six warm rates.
-EXPECTED = BROKEN + N_LIQUID
-NEW_RAINDROPS, CONVERTED, ACCRETED_DROPS, ACCRETED, CLOUD_MERGERS, RAIN_MERGERS = range(4, 10)
-N_EXPECTED = 10
-N_ROWS = EXPECTED + N_EXPECTED
 
 
 class Thresholds(NamedTuple):
@@ -53,7 +41,7 @@ def thresholds_on(mass_edges: Array, masses: Array | tuple[float, ...] = ()) -> 
 @once
 def tallies_of(state: State) -> Array:
     """(row, threshold, cell)"""
-    return by_cell(state.further[FIELD]) if FIELD in state.further else np.empty((N_ROWS, 0, 0))
+    return by_cell(state.further[FIELD]) if FIELD in state.further else np.empty((0, 0, 0))
 
 
 @routine
@@ -150,14 +138,11 @@ def _measure(
 
 def measure_amounts(state: State, thresholds: Thresholds) -> Array:
     """(amount, threshold, cell), per kg of dry air."""
-    if state.has_cohorts:
-        cohorts = state["cohort_number"], state["cohort_mass"]
-    else:
-        cohorts = state.aerosol_number[:0], state.aerosol_mass[:, :0]
+    cohorts = cohorts_of(state)
     return _measure(
         by_cell(state.number),
         by_cell(state.mass),
-        by_cell(cohorts[0]),
-        by_cell(cohorts[1]),
+        by_cell(cohorts.number),
+        by_cell(cohorts.mass),
         *thresholds,
     )

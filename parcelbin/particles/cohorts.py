@@ -108,5 +108,5 @@ def _part_layers(
 
 def part_unlike_layers(state: State, edges: Array, levels: Indices) -> None:
     """Before adjacent `levels` mix: of two cohorts with unlike histories, the lesser dissolves."""
-    if state.has_cohorts:
+    if cohort_bins(state).number.size:
         _part_layers(cohort_bins(state), particle_bins(state), edges, state.layer_thickness, levels)

@@ -1,7 +1,16 @@
 """The frozen bins of a tile, with their parts: rime mass, rime volume and liquid."""
 
 from parcelbin.constants import TRACE_NUMBER, Array
-from parcelbin.core.categories import GRAUPEL, ICE, LIQUID, LIQUID_PART, RIME, RIME_VOLUME
+from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
+from parcelbin.core.frozen_properties import (
+    GOES_WITH,
+    LIQUID_PART,
+    RIME,
+    RIME_VOLUME,
+    WITH_ICE,
+    WITH_LIQUID,
+    WITH_NUMBER,
+)
 from parcelbin.numerics.linear_density import below, fit_spread
 from parcelbin.particles.layout import FieldLayout, add_to_bins, bin_of, mean_mass, total_mass
 from parcelbin.physics.fall_speed import DragTerms
@@ -22,6 +31,30 @@ from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 @inline
 def has_parts(layout: FieldLayout) -> bool:
     return layout.first_part < layout.n_fields
+
+
+@inline
+def goes_with_number(field: int, first_part: int) -> bool:
+    """Whether a field is a frozen property that stays with its particles whatever their mass."""
+    row = field - first_part
+    return 0 <= row < len(GOES_WITH) and GOES_WITH[row] == WITH_NUMBER
+
+
+@inline
+def scale_with_ice(parts: LaneArray, factor: Lanes) -> None:
+    """Multiply the frozen properties that go with the ice."""
+    for row in range(len(GOES_WITH)):
+        if GOES_WITH[row] == WITH_ICE:
+            parts[row] = factor * parts[row]
+
+
+@inline
+def set_liquid(parts: LaneArray, liquid: Lanes, had: Lanes) -> None:
+    """Set the liquid, which was `had`. What goes with it leaves as it does, and gains nothing."""
+    for row in range(len(GOES_WITH)):
+        if GOES_WITH[row] == WITH_LIQUID and row != LIQUID_PART:
+            parts[row] *= minimum(ratio(liquid, had), 1.0)
+    parts[LIQUID_PART] = liquid
 
 
 @inline
@@ -68,7 +101,7 @@ def melt(fields: LaneArray, layout: FieldLayout, melted: Lanes) -> None:
     """The rime goes in proportion to the ice."""
     parts, liquid = fields[layout.first_part :], held_liquid(fields, layout)
     kept = 1.0 - minimum(ratio(melted, fields[1] - liquid), 1.0)
-    parts[RIME], parts[RIME_VOLUME] = kept * parts[RIME], kept * parts[RIME_VOLUME]
+    scale_with_ice(parts, kept)
     parts[LIQUID_PART] = where(kept > 0.0, minimum(liquid + melted, fields[1]), fields[1])
 
 
@@ -76,7 +109,8 @@ def melt(fields: LaneArray, layout: FieldLayout, melted: Lanes) -> None:
 def freeze_to_rime(fields: LaneArray, layout: FieldLayout, frozen: Lanes, volume: Lanes) -> None:
     """`volume` is that of one kg of the new rime."""
     parts = fields[layout.first_part :]
-    parts[LIQUID_PART] = maximum(held_liquid(fields, layout) - frozen, 0.0)
+    liquid = held_liquid(fields, layout)
+    set_liquid(parts, maximum(liquid - frozen, 0.0), liquid)
     parts[RIME] += frozen
     parts[RIME_VOLUME] += frozen * volume
 
@@ -106,7 +140,8 @@ def take_pieces(
     """Take a share of each particle, as pieces of this mass or of the nearest on the grid."""
     taken = broadcast(0.0)
     for field in range(1, fields.size):
-        out[field] = share * fields[field]
+        stays = goes_with_number(field, layout.first_part)
+        out[field] = broadcast(0.0) if stays else share * fields[field]
         fields[field] -= out[field]
         if field < layout.first_property:
             taken += out[field]
@@ -127,7 +162,8 @@ def settle(
     mass_share = where(share > 1.0 - 1e-9, 1.0, minimum(ratio(mass, mean), share))
     share = where(share > 1.0 - 1e-9, 1.0, share)
     for field in range(fields.size):
-        work[field] = where(sinking, fields[field] * (mass_share if field else share), 0.0)
+        by_number = field == 0 or goes_with_number(field, layout.first_part)
+        work[field] = where(sinking, fields[field] * (share if by_number else mass_share), 0.0)
         fields[field] -= work[field]
     index = minimum(bin_of(mean_mass(work, layout.first_property), edges), k - 1.0)
     add_to_bins(work, where(sinking, 1.0, 0.0), index, bins)
@@ -172,7 +208,7 @@ def shed(
             share = where(sheds, ratio(excess, fields[1]), 0.0)
             of_matter, parts = fields[: layout.first_part], fields[layout.first_part :]
             take_pieces(of_matter, share, broadcast(SHED_DROP_MASS), layout, edges, work)
-            parts[LIQUID_PART] = where(sheds, liquid - excess, parts[LIQUID_PART])
+            set_liquid(parts, where(sheds, liquid - excess, parts[LIQUID_PART]), liquid)
             number, water = number + work[0], water + work[1]
             place(work[: layout.first_part], amounts[LIQUID], sheds, edges, layout)
             settle(amounts[category], k, 1.0 - share, layout, edges, work)

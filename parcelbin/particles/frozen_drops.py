@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from parcelbin.constants import WATER_SPHERE, Array
-from parcelbin.core.categories import GRAUPEL, ICE, RIME, RIME_VOLUME
+from parcelbin.core.categories import GRAUPEL, ICE
+from parcelbin.core.frozen_properties import RIME, RIME_VOLUME
 from parcelbin.particles.frozen import has_parts, place
 from parcelbin.particles.layout import (
     Bins,

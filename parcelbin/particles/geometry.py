@@ -7,6 +7,8 @@ solver's tile: any projected cohorts, the liquid, the ice and the graupel.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from parcelbin.constants import MELTING_POINT, TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.core.categories import GRAUPEL, ICE
 from parcelbin.core.state import Air
@@ -44,10 +46,17 @@ class Falling(NamedTuple):
     habits: Habits
     fixed_speeds: bool
     weights: tuple[float, float]  # of `swept_volume`
-    rebound: Array  # (large bin, small bin): the share of two drops' collisions that do not unite
     mass_edges: Array
-    is_tallied: bool
-    splinters: bool
+    # (large bin, small bin): the share of two drops' collisions that do not unite.
+    rebound: Array = np.empty((0, 0))
+    is_tallied: bool = False  # then `RIMING` is filled too, which needs `rebound`
+    splinters: bool = False  # then `SPLINTERING` takes the cohorts at their own sizes
+
+
+@inline
+def count_liquids(traits: LaneArray) -> int:
+    """The categories that come before the ice and the graupel."""
+    return len(traits) - (GRAUPEL + 1 - ICE)
 
 
 @inline
@@ -160,7 +169,7 @@ def _describe_frozen(
 
 @routine
 def _find_riming(traits: LaneArray, density: Lanes, temperature: Lanes, falling: Falling) -> None:
-    n_liquids = traits.shape[0] - 2
+    n_liquids = count_liquids(traits)
     for category in range(n_liquids):
         for k in range(traits.shape[1]):
             drop, rate = traits[category, k], broadcast(0.0)

@@ -1,4 +1,4 @@
-"""How the particles of a state are laid out in a tile of cells, and in one cell's blocks of bins."""
+"""How a state's particles are laid out in a tile of cells, and in one cell's blocks of bins."""
 
 import math
 from typing import NamedTuple

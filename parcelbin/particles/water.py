@@ -3,9 +3,12 @@
 import numpy as np
 
 from parcelbin.constants import Array
-from parcelbin.core.categories import LIQUID_PART
+from parcelbin.core.frozen_properties import LIQUID_PART
 from parcelbin.core.state import State, by_cell, once
-from parcelbin.particles.populations import particle_bins
+from parcelbin.particles.populations import (
+    cohorts_of,
+    particle_bins,
+)
 from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.simd.compiler import entry_point, routine, unsigned
 from parcelbin.simd.lanes import WIDTH
@@ -17,7 +20,7 @@ from parcelbin.simd.tiles import load, store
 def water_arrays(state: State) -> tuple[Array, ...]:
     """The arguments of `sum_water`."""
     haze, bins = by_cell(state.aerosol_mass[0]), particle_bins(state)
-    cohorts = by_cell(state["cohort_mass"][0]) if state.has_cohorts else haze[:0]
+    cohorts = by_cell(cohorts_of(state).mass[0])
     return bins.mass, bins.parts, haze, cohorts, by_cell(state.vapour)
 
 

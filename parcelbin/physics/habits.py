@@ -37,12 +37,6 @@ HABITS = {
 Habits = tuple[Habit, Habit]  # of ice and of graupel
 
 
-def habits_for(habits: Habits, has_parts: bool) -> Habits:
-    """A state without rime has a fixed habit in place of a predicted one."""
-    ice, graupel = (one._replace(is_predicted=one.is_predicted and has_parts) for one in habits)
-    return ice, graupel
-
-
 class Shape(NamedTuple):
     """In m. The laws are for large particles, so none is smaller than a sphere of solid ice."""
 

@@ -8,7 +8,9 @@ from scipy.special import gammainc, gammaincc, gammaln
 
 from parcelbin.bulk.schemes.state import BulkState
 from parcelbin.constants import WATER_DENSITY, WATER_SPHERE, Array
+from parcelbin.core import categories
 from parcelbin.core.case import Case
+from parcelbin.core.rates import rows_of_change
 from parcelbin.core.state import State
 from parcelbin.diagnostics.rates.attribution import named_rates
 from parcelbin.model.fields import array_shapes, fields_of
@@ -129,8 +131,11 @@ class OnBins:
         self._collisions.collide(state, dt, thresholds)
         has = tallies.measure_amounts(state, thresholds) * bulk.air_density
         sums = tallies.tallies_of(state) * bulk.air_density
-        sums[tallies.COLLIDED : tallies.COLLIDED + len(has)] = has - had
-        rates = named_rates(sums[:, 0] / dt, dict(zip(tallies.AMOUNTS, had[:, 0], strict=True)))
+        first = self._case.accumulators.index(rows_of_change("collisions")[0])
+        sums[first : first + len(has)] = has - had
+        rates = named_rates(
+            self._case, sums[:, 0] / dt, dict(zip(categories.AMOUNTS, had[:, 0], strict=True))
+        )
 
         found = dict(zip(AMOUNTS, had[:, 0], strict=False))
         found |= {heading: rates[name] for heading, name in RUN_RATES.items()}

@@ -20,7 +20,7 @@ from parcelbin.errors import InputError, NumericalError, recording_warnings, war
 from parcelbin.io.netcdf import FORMAT_VERSION, as_dataset
 from parcelbin.model.budgets import Budget
 from parcelbin.model.checks import StateError
-from parcelbin.model.fields import RATE_TALLIES, rates_of
+from parcelbin.model.fields import RATE_TALLIES
 from parcelbin.model.microphysics import Microphysics, start_audit
 from parcelbin.particles.drop_moments import drop_moments
 from parcelbin.simd.ahead import compiling_side_by_side
@@ -59,7 +59,6 @@ class Simulation:
             if restart:
                 self._restore(restart)
         self._tallied_at = self.time
-        self._tallies = {rate.name: self.state[rate.name].copy() for rate in rates_of(case.groups)}
 
     def _compile(self, model: Microphysics) -> None:
         """A step of a spare state loads or compiles the machine code."""
@@ -108,17 +107,22 @@ class Simulation:
 
     def record(self) -> Values:
         """All output variables at the present time."""
-        case, span, rates = self.case, self.time - self._tallied_at, {}
+        case, span, sums = self.case, self.time - self._tallied_at, np.empty((0, 0, 0))
         supersaturation = self.motion.show()
         shown = with_drops_in_bins(case, self.state), self.state, supersaturation
-        for name, earlier in self._tallies.items():
-            rates[name], earlier[:] = (self.state[name] - earlier) / (span or 1.0), self.state[name]
         if RATE_TALLIES.name in self.state:  # which start anew, and so keep their digits
-            rates[RATE_TALLIES.name] = self.state[RATE_TALLIES.name] / (span or 1.0)
+            sums = self.state[RATE_TALLIES.name][..., 0] / (span or 1.0)
             self.state[RATE_TALLIES.name][...] = 0.0
         self._tallied_at = self.time
         now = Snapshot(
-            case, self.time, *shown, self._budget, self.audit, self.motion, rates, self._kept
+            case,
+            self.time,
+            *shown,
+            self._budget,
+            self.audit.energy_residual,
+            self.motion,
+            sums,
+            self._kept,
         )
         with recording_warnings(self.warnings):
             self._warn_of_signs(now)

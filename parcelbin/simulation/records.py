@@ -14,14 +14,12 @@ from parcelbin.core.case import Case
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.outputs import Constant, Snapshot, Stored, Values, Variable
 from parcelbin.core.state import State
-from parcelbin.model.fields import (
-    COHORT_VARIANCE,
-    EMITTED_PROPERTIES,
-    PARTICLE_FIELDS,
-    fields_of,
-    process_fields,
-)
+from parcelbin.model.fields import COHORT_VARIANCE, EMITTED_PROPERTIES, fields_of, process_fields
 from parcelbin.particles.cohorts import dissolve_cohorts
+from parcelbin.particles.populations import (
+    COHORTS,
+    ON_GRID,
+)
 
 # With only some of the state among the chosen variables, the second takes the place of the first.
 PACKED = {
@@ -71,8 +69,7 @@ def hidden_arrays(state: State) -> Values:
     """Those that the output does not show as they are."""
     if not state.has_cohorts:
         return {}
-    _, drops, cohorts = PARTICLE_FIELDS
-    names = (*drops[:3], *cohorts, COHORT_VARIANCE.name)
+    names = (*ON_GRID[:3], *COHORTS, COHORT_VARIANCE.name)
     return {f"apart/{name}": state[name] for name in names if name in state}
 
 
@@ -120,7 +117,7 @@ class Recorder:
         parts = (
             {name: now.state[name] for name in self.packed_fields}
             | {"entered": budget["entered"], **now.motion.memory(), **budget}
-            | {"energy_residual": now.audit.energy_residual}
+            | {"energy_residual": now.energy_residual}
             | {name: values[name] for name in self._left_out}
         )
         values[self.packed_name] = pack(parts)

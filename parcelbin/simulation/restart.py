@@ -12,9 +12,12 @@ from parcelbin.core.outputs import Values
 from parcelbin.core.state import BASIC_FIELDS, State
 from parcelbin.errors import InputError, recording_warnings, warn
 from parcelbin.io.netcdf import Recording
-from parcelbin.model.fields import PARTICLE_FIELDS, fields_of
+from parcelbin.model.fields import fields_of
 from parcelbin.model.initial import start_anew
 from parcelbin.model.kinds import saved_part
+from parcelbin.particles.populations import (
+    COHORTS,
+)
 from parcelbin.simulation.differences import changed_keys, misfits, starting_keys
 from parcelbin.simulation.provenance import library_versions
 from parcelbin.simulation.records import Recorder, hidden_arrays, pack, unpack
@@ -85,7 +88,7 @@ class Restart:
         A further field that the file lacks has its start value, for the restored particles.
         """
         fields = fields_of(self._case, extended=True)
-        cohorts = [name for name in PARTICLE_FIELDS[2][:2] if name in state]
+        cohorts = [name for name in COHORTS[:2] if name in state]
         for name in cohorts:  # The file's bins hold their droplets, unless it has them apart.
             state[name][...] = 0.0
         self._read(state, BASIC_FIELDS + tuple(cohorts))

@@ -9,10 +9,13 @@ import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.core.case import Case
-from parcelbin.core.categories import ICE, LIQUID, PARTS
+from parcelbin.core.categories import LIQUID
+from parcelbin.core.frozen_properties import (
+    OF_GEOMETRY,
+    PARTS,
+)
 from parcelbin.numerics.exponential_density import fit_slope, part_between
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
-from parcelbin.physics.habits import habits_for
 from parcelbin.physics.rimed_ice import Body, Makeup, body_of, makeup_of
 from parcelbin.physics.thermodynamics import density_if_dry
 
@@ -97,7 +100,7 @@ class Scene:
         name, zeros = self.case.categories[category], np.zeros(cell.size)
         if f"{name}_rime_mass" not in self.values:
             return Makeup(zeros, zeros, zeros + (category == LIQUID))
-        parts = (self.values[f"{name}_{part}"][cell, k] for part, _, _ in PARTS)
+        parts = (self.values[f"{name}_{part}"][cell, k] for part, *_ in PARTS[OF_GEOMETRY])
         return makeup_of(self.values[f"{name}_mass"][cell, k], *parts)
 
     def _bodies(
@@ -107,7 +110,9 @@ class Scene:
         if category == LIQUID:
             radius = np.cbrt(mass / WATER_SPHERE)
             return Body(2.0 * radius, radius, radius, fall_speed(radius, air), np.ones_like(mass))
-        habit = habits_for(self.case.habits, "ice_rime_mass" in self.values)[category - ICE]
+        habit = self.case.groups[self.case.categories[category]].shape(
+            "ice_rime_mass" in self.values
+        )
         body = body_of(mass, makeup, habit, density_if_dry(temperature, pressure), air)
         # Of the fixed habits, those with a sphere's capacitance are spheres.
         is_crystal = not habit.is_predicted and habit.capacitance < 0.5
@@ -116,7 +121,7 @@ class Scene:
 
 def needed_variables(case: Case, has_parts: bool) -> list[str]:
     """Those on the axis `bin`."""
-    parts = [part for part, _, _ in PARTS] * has_parts
+    parts = [part for part, *_ in PARTS[OF_GEOMETRY]] * has_parts
     return [
         f"{name}_{kind}"
         for name in case.categories

@@ -7,18 +7,19 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
+from parcelbin.core.categories import AMOUNTS
 from parcelbin.core.outputs import Constant, Output, Series, Snapshot
-from parcelbin.diagnostics.rates.attribution import Rates, named_rates
-from parcelbin.diagnostics.rates.terms import kinds_of, terms_of
+from parcelbin.core.rates import kinds_of
+from parcelbin.diagnostics.rates.attribution import named_rates, terms_of
 from parcelbin.particles import amounts as tallies
 
 
-def _amounts_and_rates(now: Snapshot) -> Rates:
+def _amounts_and_rates(now: Snapshot) -> dict[str, Array]:
     """Each is (threshold, level)."""
     case = now.case
     thresholds = tallies.thresholds_on(case.grid.mass_edges, case.threshold_masses)
-    held = dict(zip(tallies.AMOUNTS, tallies.measure_amounts(now.apart, thresholds), strict=True))
-    rates = named_rates(now.rates[tallies.FIELD][..., 0], held)
+    held = dict(zip(AMOUNTS, tallies.measure_amounts(now.apart, thresholds), strict=True))
+    rates = named_rates(case, now.sums, held)
     then, had = now.kept.get(_amounts_and_rates, (now.time, held))
     now.kept[_amounts_and_rates] = now.time, held
     rest = {name: (held[name] - had[name]) / (now.time - then or 1.0) for name in held}
@@ -58,7 +59,7 @@ def rate_outputs(case: Case) -> Iterator[Output]:
         yield Series(
             term.name,
             "cell threshold",
-            "kg-1 s-1" if term.counts_particles else "kg kg-1 s-1",
+            term.unit,
             term.description,
             partial(_value, term.name),
             attributes={"budget_factors": effects} if effects else {},

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from parcelbin.core.keys import Numbers, Settings, key
 from parcelbin.core.problems import Problems
-from parcelbin.particles.amounts import N_ROWS
 
 if TYPE_CHECKING:
     from parcelbin.core.case import Case
@@ -29,4 +28,4 @@ class Rates(Settings):
             )
 
     def sizes(self) -> dict[str, int]:
-        return {"tally": N_ROWS, "threshold": len(self.threshold_radius)}
+        return {"threshold": len(self.threshold_radius)}

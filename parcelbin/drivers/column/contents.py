@@ -5,8 +5,12 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.state import Air, State
-from parcelbin.model.fields import PARTICLE_FIELDS, array_shapes, fields_of
+from parcelbin.model.fields import array_shapes, fields_of
 from parcelbin.model.initial import initial_aerosol, start_value
+from parcelbin.particles.populations import (
+    ON_GRID,
+    PARTICLE_FIELDS,
+)
 
 
 def carried_in_air(case: Case) -> list[str]:
@@ -30,6 +34,6 @@ def outside_air(case: Case, state: State) -> tuple[Air, dict[str, Array]]:
         carried[name] = np.zeros((*state[name].shape[:-2], 2, 1))
         if name in given:
             carried[name][..., 0] = given[name]
-        elif name not in PARTICLE_FIELDS[1]:
+        elif name not in ON_GRID:
             carried[name][..., 0] = start_value(fields[name], case, given)
     return air, carried

@@ -15,8 +15,11 @@ from parcelbin.drivers.column.forcing import MassFlux
 from parcelbin.drivers.column.moving_layers import MovingLayers
 from parcelbin.drivers.column.sources import Sources
 from parcelbin.drivers.contract import Cloud, Motion
-from parcelbin.model.fields import PARTICLE_FIELDS
 from parcelbin.model.splitting_steps import count_turns, division_of, longest_turn, parts_of_turn
+from parcelbin.particles.populations import (
+    AEROSOL,
+    cohorts_of,
+)
 from parcelbin.simd.functions import ratio
 
 _LONGEST_WITH_SOURCES = 60.0  # s
@@ -42,9 +45,7 @@ class Column(Motion):
         crossing = self._flux.longest_step(self._budget.air_mass) if self._flux else math.inf
         self._longest_move = min(crossing, self._longest_turn)
         inflow = outside_air(case, state)[1]
-        self._dry_aerosol = {
-            name: inflow[name][..., :1, :] for name in PARTICLE_FIELDS[0] if name in inflow
-        }
+        self._dry_aerosol = {name: inflow[name][..., :1, :] for name in AEROSOL if name in inflow}
         self._dry_aerosol["aerosol_mass"][0] = 0.0
 
     def advance(self, time: float, dt: float) -> None:
@@ -99,8 +100,7 @@ class Column(Motion):
             self._dry_aerosol["aerosol_number"].sum(),
         )
         missing = wanted - aerosol - state.number.sum(axis=(0, 1))
-        if state.has_cohorts:
-            missing -= state["cohort_number"].sum(axis=0)
+        missing -= cohorts_of(state).number.sum(axis=0)
         added = ratio(np.maximum(missing, 0.0), wanted)
         removed = np.clip(ratio(-missing, aerosol), 0.0, 1.0)
         changes = {

@@ -14,7 +14,11 @@ from parcelbin.drivers.contract import Cloud, Motion, copy_air
 from parcelbin.drivers.parcel import settings as groups
 from parcelbin.drivers.parcel.fallout import LONGEST_FALL, fall_out
 from parcelbin.errors import warn
-from parcelbin.model.fields import PARTICLE_FIELDS, process_fields
+from parcelbin.model.fields import process_fields
+from parcelbin.particles.populations import (
+    PARTICLE_FIELDS,
+    cohorts_of,
+)
 from parcelbin.particles.water import cell_water
 from parcelbin.physics.energy import Water, adiabatic_exponent, heat_capacity
 from parcelbin.physics.thermodynamics import dry_air_density, supersaturation, virtual_factor
@@ -132,7 +136,7 @@ class Parcel(Motion):
         virtual = (state.temperature * virtual_factor(state.vapour)).item() / (
             around.temperature * virtual_factor(around.vapour)
         )
-        load = state.mass.sum() + (state["cohort_mass"].sum() if state.has_cohorts else 0.0)
+        load = state.mass.sum() + cohorts_of(state).mass.sum()
         force = GRAVITY * (virtual - 1.0 - load) - self._mixing_rate() * self.speed * abs(
             self.speed
         )

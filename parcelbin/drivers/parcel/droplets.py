@@ -4,6 +4,9 @@ import numpy as np
 
 from parcelbin.constants import SPHERE, Array
 from parcelbin.core.outputs import Snapshot
+from parcelbin.particles.populations import (
+    populations,
+)
 from parcelbin.physics.koehler import critical_point, kelvin_length, wet_radius
 from parcelbin.simd.functions import ratio
 
@@ -30,8 +33,7 @@ def _counted(now: Snapshot, number: Array, mass: Array, is_activated: bool) -> A
 def count_droplets(now: Snapshot) -> tuple[Array, Array, Array]:
     """All droplets; and of each aerosol mode, the particles that are droplets, and their share."""
     state = now.apart
-    kinds = [(state.aerosol_number, state.aerosol_mass, False)]
-    kinds += [(state["cohort_number"], state["cohort_mass"], True)] if state.has_cohorts else []
+    kinds = (one for one in populations(state) if len(one.number) and not one.is_on_grid)
     total = _counted(now, state.number[0, :, 0, 0], state.mass[0, ..., 0, 0], True).sum()
     everyone = now.motion.by_mode(now.motion.start.aerosol_number)
     emitted, *collected = (
@@ -40,8 +42,8 @@ def count_droplets(now: Snapshot) -> tuple[Array, Array, Array]:
     )
     everyone = everyone + emitted
     activated = everyone - sum(collected)
-    for number, mass, is_activated in kinds:
-        counted = _counted(now, number[:, 0, 0], mass[..., 0, 0], is_activated)
+    for number, mass, _, _, category, _ in kinds:
+        counted = _counted(now, number[:, 0, 0], mass[..., 0, 0], category is not None)
         total, activated = (
             total + counted.sum(),
             activated - now.motion.by_mode(number[:, 0, 0] - counted),

@@ -8,19 +8,19 @@ import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array
 from parcelbin.core.case import Case
-from parcelbin.core.categories import NAMES
+from parcelbin.core.categories import AMOUNTS, NAMES
 from parcelbin.core.process import MASS_UNDERSHOOT, NUMBER_UNDERSHOOT
 from parcelbin.core.state import FROZEN_PARTS, State
 from parcelbin.diagnostics.activation import bisect
 from parcelbin.diagnostics.rates.terms import kinds_of
 from parcelbin.diagnostics.reflectivity import reflectivity
-from parcelbin.model.fields import PARTICLE_FIELDS, fields_of
+from parcelbin.model.fields import fields_of
 from parcelbin.model.hosts.conventions import LOWEST_PRESSURE
 from parcelbin.model.initial import start_anew
 from parcelbin.numerics.sums import added
 from parcelbin.particles import amounts as tallies
 from parcelbin.particles.drop_moments import drop_moments
-from parcelbin.particles.populations import all_drops
+from parcelbin.particles.populations import PARTICLE_FIELDS, all_drops
 from parcelbin.particles.state_geometry import bodies_in
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.physics.spectra import usual_cloud_shape
@@ -63,7 +63,7 @@ def to_bulk(case: Case, state: State) -> Named:
     held = tallies.measure_amounts(
         state, tallies.thresholds_on(case.grid.mass_edges, (threshold_of(case),))
     )
-    found = Named(zip(tallies.AMOUNTS, held.reshape(-1, *cells), strict=True))
+    found = Named(zip(AMOUNTS, held.reshape(-1, *cells), strict=True))
     number, mass = (np.maximum(values, 0.0) for values in all_drops(state))
     drops = drop_moments(state, case.grid.mass_edges)
     found["effective_radius"] = drops.effective_radius

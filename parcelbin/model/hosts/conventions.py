@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import Array
-from parcelbin.core.process import Field
+from parcelbin.core.process import Field, Heat
 from parcelbin.core.state import BASIC_FIELDS, Air, State
-from parcelbin.model.fields import PARTICLE_FIELDS
+from parcelbin.particles.populations import PARTICLE_FIELDS
 from parcelbin.particles.water import cell_water
 
 LOWEST_PRESSURE = 100.0  # Pa
@@ -129,13 +129,18 @@ def passing_over_thin_air(
 
 
 @contextmanager
-def heating_as_in_host(state: State, constants: Constants | None) -> Iterator[None]:
-    """Around processes that keep each cell's water."""
-    if constants is None:
+def heating_as_in_host(state: State, constants: Constants | None, heat: Heat) -> Iterator[None]:
+    """Around processes with one kind of `heat`, whose warming the host's constants then give."""
+    if constants is None or heat is Heat.SOURCE:
         yield
+        return
+    if heat is Heat.CARRIED:
+        temperature = state.temperature.copy()
+        yield
+        state.temperature[:] = temperature
         return
     temperature, vapour, ice = state.temperature.copy(), state.vapour.copy(), cell_water(state).ice
     yield
     frozen = (cell_water(state).ice - ice).reshape(vapour.shape)
-    heat = constants.vaporisation_heat * (vapour - state.vapour) + constants.fusion_heat * frozen
-    state.temperature[:] = temperature + heat / constants.heat_capacity
+    latent = constants.vaporisation_heat * (vapour - state.vapour) + constants.fusion_heat * frozen
+    state.temperature[:] = temperature + latent / constants.heat_capacity

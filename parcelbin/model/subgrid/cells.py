@@ -11,6 +11,9 @@ from parcelbin.core.process import Field
 from parcelbin.core.state import State
 from parcelbin.model.initial import as_state, initial_aerosol
 from parcelbin.numerics.sums import added
+from parcelbin.particles.populations import (
+    cohorts_of,
+)
 from parcelbin.simd.functions import ratio
 
 
@@ -40,9 +43,9 @@ class CloudBorne:
     def __call__(self, state: State) -> tuple[Array, Array]:
         """Their number and their dry mass, shaped as the aerosol's."""
         number, mass = np.zeros_like(state.aerosol_number), np.zeros_like(state.aerosol_mass)
-        if state.has_cohorts:
-            number += state["cohort_number"]
-            mass[1:] += state["cohort_mass"][1:]
+        cohorts = cohorts_of(state)
+        number[: len(cohorts.number)] += cohorts.number
+        mass[1:, : len(cohorts.number)] += cohorts.mass[1:]
         known, drops = state.aerosol_number + number, added(state.number[0])
         missing = np.maximum(self._shape * (added(known) + drops) - known, 0.0)
         missing *= ratio(drops, added(missing))

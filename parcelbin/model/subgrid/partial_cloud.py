@@ -12,10 +12,14 @@ from parcelbin.constants import HEAT_CAPACITY, VAPOUR_GAS_CONSTANT, WATER_DENSIT
 from parcelbin.core.case import Case
 from parcelbin.core.process import Field
 from parcelbin.core.state import Air, State
-from parcelbin.model.fields import PARTICLE_FIELDS
 from parcelbin.model.subgrid.cells import CloudBorne
 from parcelbin.numerics.sums import added
-from parcelbin.particles.populations import all_drops
+from parcelbin.particles.populations import (
+    AEROSOL,
+    COHORTS,
+    ON_GRID,
+    all_drops,
+)
 from parcelbin.particles.water import cell_water
 from parcelbin.physics import koehler, thermodynamics
 from parcelbin.physics.energy import Water, temperature_after
@@ -26,7 +30,6 @@ PRECIPITATION_RADIUS = 40e-6  # m, melted
 SMALLEST_FRACTION = 1e-4
 _LONGEST_LAG = 15.0  # s, of the droplets behind the air; about that at the peak above a cloud base
 _TRACE = 1e-12  # kg kg-1
-_, _ON_GRID, _COHORTS = PARTICLE_FIELDS
 _NOT_AMOUNTS = (
     "temperature",
     "pressure",
@@ -106,14 +109,14 @@ class PartialCloud:
         raining = np.maximum.accumulate(cloudy[self._from_top], axis=0)[self._from_top]
         raining = np.where(raining > 0.0, raining, 1.0)
         cloud, clear, has_cloud = state.copy(), state.copy(), cloudy > 0.0
-        for name in (name for name in (*_ON_GRID, *_COHORTS) if name in state):
-            is_small = has_cloud & (self._is_small if name in _ON_GRID else True)
+        for name in (name for name in (*ON_GRID, *COHORTS) if name in state):
+            is_small = has_cloud & (self._is_small if name in ON_GRID else True)
             cloud[name][...] *= np.where(is_small, ratio(1.0, cloudy), 1.0 / raining) * has_cloud
             clear[name][...] *= np.where(is_small, 0.0, 1.0 / raining)
         if self._borne:  # the cloud has as many particles as the clear air, but some are droplets
             taken = ratio(self._borne(state)[0] * ratio(1.0 - cloudy, cloudy), state.aerosol_number)
             kept = np.maximum(1.0 - taken, 0.0)
-            for name in (name for name in PARTICLE_FIELDS[0] if name in state):
+            for name in (name for name in AEROSOL if name in state):
                 cloud[name][...] *= kept
                 clear[name][...] *= ratio(1.0 - cloudy * kept, 1.0 - cloudy)
         moistening = state.vapour - before.vapour

@@ -15,11 +15,14 @@ from parcelbin.constants import GRAVITY, HEAT_CAPACITY, TRACE_NUMBER, WATER_DENS
 from parcelbin.core.case import Case
 from parcelbin.core.process import Field, Stepper
 from parcelbin.core.state import Air, State, by_cell
-from parcelbin.model.fields import PARTICLE_FIELDS
 from parcelbin.model.subgrid.cells import CloudBorne, gathered
 from parcelbin.numerics.sums import added
 from parcelbin.particles import amounts as tallies
 from parcelbin.particles.cohorts import dissolve_cohorts
+from parcelbin.particles.populations import (
+    AEROSOL,
+    COHORTS,
+)
 from parcelbin.particles.water import cell_water
 from parcelbin.physics.energy import Water, latent_warming
 from parcelbin.physics.thermodynamics import (
@@ -33,7 +36,6 @@ from parcelbin.simd.functions import ratio
 LONGEST_TURN = 10.0  # s. Left alone for longer, tiny new droplets would feed on each other.
 _HUMIDITY = 0.99  # at which the parcel starts, some 20 m below its cloud
 _RISE, _N_RISES = 25.0, 5  # m; the speeds of one class rise by this to twice this at a time
-_HAZE, _, _COHORTS = PARTICLE_FIELDS
 
 
 def _with_empty_cohorts(state: State) -> State:
@@ -41,7 +43,7 @@ def _with_empty_cohorts(state: State) -> State:
     shared = State(*vars(state).values())
     empty = {
         new: np.zeros_like(state[old])
-        for old, new in zip(_HAZE, _COHORTS, strict=True)
+        for old, new in zip(AEROSOL, COHORTS, strict=True)
         if old in state
     }
     shared.further = state.further | empty
@@ -117,7 +119,7 @@ def _activate(state: State, case: Case, left: Array) -> None:
     )
     share, born = ratio(new, state.aerosol_number) * is_active, _with_empty_cohorts(state)
     for haze, cohort in (
-        (one, other) for one, other in zip(_HAZE, _COHORTS, strict=True) if one in state
+        (one, other) for one, other in zip(AEROSOL, COHORTS, strict=True) if one in state
     ):
         born[cohort][...] = share * state[haze]
         state[haze][...] -= born[cohort]
@@ -130,11 +132,10 @@ def _activate(state: State, case: Case, left: Array) -> None:
         )
     if case.threshold_masses.size:
         amounts = (added(born["cohort_number"]), added(born["cohort_mass"][0]))
-        tallies.tallies_of(state)[tallies.ACTIVATED : tallies.ACTIVATED + 2] += by_cell(
-            np.array(amounts)
-        )[:, None]
+        row = case.accumulators.index("activated_number")  # which the water follows
+        tallies.tallies_of(state)[row : row + 2] += by_cell(np.array(amounts))[:, None]
     if state.has_cohorts:
-        for name in (name for name in _COHORTS if name in state):
+        for name in (name for name in COHORTS if name in state):
             state[name][...] += born[name]
     else:
         dissolve_cohorts(born, case.grid.mass_edges)
@@ -142,7 +143,7 @@ def _activate(state: State, case: Case, left: Array) -> None:
 
 @contextmanager
 def _hiding_aerosol(state: State, chosen: Array) -> Iterator[None]:
-    hidden = {name: state[name] * chosen for name in _HAZE if name in state}
+    hidden = {name: state[name] * chosen for name in AEROSOL if name in state}
     for name, values in hidden.items():
         state[name][...] -= values
     yield

@@ -1,7 +1,8 @@
 """Charge that rebounding ice separates, and in a column the flashes that remove it."""
 
 from parcelbin.core.outputs import Series
-from parcelbin.core.process import SIGNED, Field, Process, Property, Role
+from parcelbin.core.process import SIGNED, Field, Heat, Process, Property, Role, Scope
+from parcelbin.processes import step_limits
 from parcelbin.processes.charging import lightning
 from parcelbin.processes.charging.settings import CHARGE, Charging
 from parcelbin.processes.charging.stepper import Separation
@@ -20,6 +21,8 @@ PROCESS = Process(
             lambda now: lightning.charge_density(now.case, now.state)[:, 0],
         ),
     ),
+    rates=None,
+    longest_step=step_limits.longest_usual,
 )
 LIGHTNING = Process(
     name="lightning",
@@ -46,6 +49,9 @@ LIGHTNING = Process(
             lambda now: lightning.field_in_layers(now.case, now.state)[:, 0],
         ),
     ),
-    crosses_levels=True,
+    rates=None,
+    scope=Scope.COLUMN,
+    heat=Heat.CARRIED,
+    longest_step=lambda case: step_limits.LONGEST_FALL,
     when=lambda groups: groups["run"].driver in ("column", "host"),
 )

@@ -9,6 +9,7 @@ from parcelbin.particles.geometry import (
     NUMBER,
     RADIUS,
     SPEED,
+    count_liquids,
     pair_kernel,
 )
 from parcelbin.particles.layout import Bins, load_amounts, tile_amounts
@@ -25,7 +26,7 @@ _LARGEST_DROPLET = 50e-6  # m
 def _accretion(traits: LaneArray, graupel: LaneArray, weights: tuple[float, float]) -> Lanes:
     """Of cloud water on each m2 of its cross-section [g s-1], over the density of the air."""
     rate = broadcast(0.0)
-    for category in range(traits.shape[0] - 2):
+    for category in range(count_liquids(traits)):
         for k in range(traits.shape[1]):
             drop = traits[category, k]
             is_droplet = (drop[NUMBER] > 0.0) & (drop[RADIUS] < _LARGEST_DROPLET)
@@ -48,7 +49,8 @@ def separate(
 ) -> None:
     """Fill `gains[ice or graupel, bin, cell]`. `exposure` is dt times the share that rebounds."""
     traits = tile_amounts(described)
-    n_bins, ice, graupel = traits.shape[1], traits[len(traits) - 2], traits[len(traits) - 1]
+    n_bins, frozen = traits.shape[1], traits[count_liquids(traits) :]
+    ice, graupel = frozen[0], frozen[1]
     of_ice = lane_zeros((n_bins,))
     while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]

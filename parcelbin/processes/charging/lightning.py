@@ -7,6 +7,9 @@ from parcelbin.core.case import Case
 from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State
 from parcelbin.numerics.sums import added
+from parcelbin.particles.populations import (
+    populations,
+)
 from parcelbin.physics.capture import VACUUM_PERMITTIVITY
 from parcelbin.physics.electrification import breakdown_field
 from parcelbin.processes.charging.settings import CHARGE
@@ -15,10 +18,8 @@ from parcelbin.processes.charging.settings import CHARGE
 def _charges(case: Case, state: State) -> list[Array]:
     """Views, each (bin, level, column)."""
     row = case.properties.index(CHARGE)
-    apart = [
-        state[name][row] for name in ("aerosol_properties", "cohort_properties") if name in state
-    ]
-    return [*state["properties"][:, row], *apart]
+    aerosol, *others, cohorts = (one.properties[row] for one in populations(state))
+    return [*others, aerosol, cohorts]
 
 
 def charge_density(case: Case, state: State) -> Array:

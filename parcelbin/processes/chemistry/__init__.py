@@ -7,7 +7,9 @@ from parcelbin.core.case import Case
 from parcelbin.core.process import CELL, MASS_UNDERSHOOT, SIGNED, Field, Process, Role
 from parcelbin.core.state import Air
 from parcelbin.physics.aqueous import AIR_MOLAR_MASS, DISSOLVED, GASES, MOLAR_MASSES
+from parcelbin.processes import step_limits
 from parcelbin.processes.chemistry import kernel, outputs, settings
+from parcelbin.processes.chemistry.rates import RATES
 
 
 def _starting_gases(case: Case, air: Air) -> Array:
@@ -46,4 +48,7 @@ PROCESS = Process(
         ),
     ),
     outputs=outputs.OUTPUTS,
+    rates=RATES,
+    longest_step=step_limits.longest_usual,
+    largest_condensate_time=step_limits.condensate_time_usual,
 )

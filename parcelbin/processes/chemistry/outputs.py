@@ -6,6 +6,7 @@ import numpy as np
 
 from parcelbin.constants import CLEAR_AIR, TRACE_NUMBER, Array
 from parcelbin.core.outputs import Constant, Series, Snapshot
+from parcelbin.particles.populations import all_drops
 from parcelbin.physics import aqueous
 from parcelbin.physics.aqueous import HNO3, NH3, SO2, SULFATE
 from parcelbin.processes.chemistry.kernel import N_GASES, Solutes
@@ -31,7 +32,8 @@ def _bin_ph(now: Snapshot) -> Array:
 
 
 def _mean_ph(now: Snapshot) -> Array:
-    acidity, water = _acidity(now, *now.drops)
+    drops = (np.moveaxis(one[..., 0], -1, 0).copy() for one in all_drops(now.apart))
+    acidity, water = _acidity(now, *drops)
     mean = ratio((acidity * water).sum(axis=0), water.sum(axis=0))
     return np.asarray(-np.log10(np.where(water.sum(axis=0) > CLEAR_AIR, mean, 1e-7)))
 

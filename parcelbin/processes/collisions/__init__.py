@@ -1,9 +1,11 @@
 """Coagulation and breakup."""
 
 from parcelbin.core.process import Process
+from parcelbin.processes import step_limits
 from parcelbin.processes.collisions.aerosol.stepper import TALLY
 from parcelbin.processes.collisions.assembly import prepare
 from parcelbin.processes.collisions.outputs import OUTPUTS
+from parcelbin.processes.collisions.rates import RATES
 from parcelbin.processes.collisions.settings import Breakup, Coagulation
 
 PROCESS = Process(
@@ -12,4 +14,7 @@ PROCESS = Process(
     prepare=prepare,
     fields=(TALLY,),
     outputs=OUTPUTS,
+    rates=RATES,
+    longest_step=step_limits.longest_in_warm_rain,
+    largest_condensate_time=step_limits.condensate_time_in_warm_rain,
 )

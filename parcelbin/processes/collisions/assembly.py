@@ -15,7 +15,6 @@ from parcelbin.particles.layout import FieldLayout
 from parcelbin.physics import fragments
 from parcelbin.physics.coalescence import COALESCENCE
 from parcelbin.physics.frozen_pairs import collection_by_falling
-from parcelbin.physics.habits import habits_for
 from parcelbin.physics.ice import STICKING
 from parcelbin.physics.kernels import FALLING, KERNELS, kernel_keys
 from parcelbin.physics.pairs import DropPairs, PairFunction
@@ -25,6 +24,7 @@ from parcelbin.processes.collisions.ice.stepper import IceCollisions
 from parcelbin.processes.collisions.laws import CollisionLaws
 from parcelbin.processes.collisions.process import Collisions, Scheme
 from parcelbin.processes.collisions.published.solvers.bin_pairs import centre_pairs
+from parcelbin.processes.collisions.rates import RATES
 from parcelbin.processes.collisions.settings import Breakup, Coagulation
 
 
@@ -66,19 +66,20 @@ def _rebound_shares(case: Case, settings: Any) -> Array:
     return np.asarray(1.0 - COALESCENCE[settings.coalescence](pairs)).reshape(case.grid.n_bins, -1)
 
 
-def collision_laws(case: Case, has_parts: bool = False) -> CollisionLaws:
+def collision_laws(case: Case) -> CollisionLaws:
+    has_parts = case.has_parts
     settings: Any = case.groups.get("coagulation") or Coagulation().completed(case.groups)
     breakup = case.groups.get("breakup")
     falling = [name for name in settings.kernel if KERNELS[name] in FALLING]
     tabulated = [name for name in settings.kernel if not (has_parts and name in falling)]
-    keeps_snow, n_geometric = has_parts and case.has_predicted_habit, falling.count("geometric")
+    keeps_snow = case.has_predicted_habit
     graupel_sticking = 0.0 if keeps_snow else 0.1
     return CollisionLaws(
         kernel=_kernel(settings, settings.kernel, frozen=False),
         coalescence=COALESCENCE[settings.coalescence],
         frozen_kernel=_kernel(settings, tabulated, frozen=True),
         has_frozen_tables=bool(tabulated),
-        sweeping=(float(n_geometric), float(len(falling) - n_geometric)),
+        sweeping=settings.sweeping,
         has_parts=has_parts,
         rebound=_rebound_shares(case, settings) if has_parts else np.zeros((case.grid.n_bins,) * 2),
         keeps_snow=keeps_snow,
@@ -87,7 +88,7 @@ def collision_laws(case: Case, has_parts: bool = False) -> CollisionLaws:
         if settings.graupel_sticking is None
         else settings.graupel_sticking,
         sheds="melting" in case.groups,
-        habits=habits_for(case.habits, has_parts)[: len(case.categories) - 1],
+        habits=case.habits[: len(case.categories) - 1],
         fixed_speeds=case.groups["liquid"].has_fixed_speeds,
         fragments=_fragments(case, breakup) if breakup else None,
         constant_breakup_kernel=breakup.constant_kernel if breakup else None,
@@ -107,17 +108,23 @@ def solving(case: Case, threads: int, laws: CollisionLaws) -> Collisions:
     layout = FieldLayout(first_property, first_part, first_part + N_MARKS * laws.has_parts)
     lattice = air_lattice(case)
     return Collisions(
-        case.grid, layout, laws, scheme, lattice, threads, case.threshold_masses, case.run.tolerance
+        case.grid,
+        layout,
+        laws,
+        scheme,
+        lattice,
+        threads,
+        case.threshold_masses,
+        RATES.rows_in(case),
+        case.run.tolerance,
     )
 
 
 def prepare(case: Case, execution: Execution, laws: CollisionLaws | None = None) -> Stepper:
-    def build(has_parts: bool) -> Collisions:
-        return solving(case, execution.threads, laws or collision_laws(case, has_parts))
-
+    solver = solving(case, execution.threads, laws or collision_laws(case))
     settings = case.groups.get("coagulation")
     has_ice = settings and len(case.categories) > 1
-    of_drops: Stepper = IceCollisions(case, execution.threads, build) if has_ice else build(False)
+    of_drops: Stepper = IceCollisions(case, execution.threads, solver) if has_ice else solver
     if settings and settings.aerosol and case.modes:
         return WithAerosol(case, execution.threads, of_drops)
     return of_drops

@@ -14,21 +14,18 @@ import numpy as np
 from parcelbin.constants import TRACE_NUMBER, Array, Indices
 from parcelbin.numerics.air_lattice import Blend
 from parcelbin.numerics.exponential_density import fit_slope, part_between
-from parcelbin.particles.amounts import (
+from parcelbin.particles.amounts import CLOUD_NUMBER, RAIN_NUMBER, Thresholds, rain_shares
+from parcelbin.particles.geometry import RIMING
+from parcelbin.particles.layout import FieldLayout, total_mass
+from parcelbin.processes.collisions.accumulators import (
     ACCRETED,
     ACCRETED_DROPS,
     CLOUD_MERGERS,
-    CLOUD_NUMBER,
     CONVERTED,
     N_EXPECTED,
     NEW_RAINDROPS,
     RAIN_MERGERS,
-    RAIN_NUMBER,
-    Thresholds,
-    rain_shares,
 )
-from parcelbin.particles.geometry import RIMING
-from parcelbin.particles.layout import FieldLayout, total_mass
 from parcelbin.processes.collisions.method import Method
 from parcelbin.processes.collisions.published.contract import Update
 from parcelbin.simd.compiler import allocator, inline, routine, unsigned

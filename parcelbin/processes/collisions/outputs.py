@@ -91,7 +91,7 @@ def _swept_rebound(case: Case, laws: CollisionLaws, state: State) -> Array:
 
 def _rebound_rate(now: Snapshot) -> Array:
     if Rebound not in now.kept:  # its tables serve the whole run
-        laws = collision_laws(now.case, now.state.has_parts)
+        laws = collision_laws(now.case)
         now.kept[Rebound] = Rebound(now.case.grid, laws, air_lattice(now.case))
     rates, laws = now.kept[Rebound].rates(now.state), now.kept[Rebound].laws
     return np.asarray(

@@ -110,11 +110,12 @@ class Collisions:
         lattice: AirLattice,
         threads: int,
         threshold_masses: Array | tuple[()] = (),
+        accumulators: slice = slice(0),
         tolerance: float = USUAL_TOLERANCE,
     ) -> None:
         self._grid, self.laws, self._lattice, self._threads = grid, laws, lattice, threads
         self._solver = solver = scheme.solver if scheme else None
-        self._lock = threading.Lock()
+        self._lock, self.accumulators = threading.Lock(), accumulators
         self._categories = [(small, large) for small, large, _ in laws.pairings.tolist()]
         if scheme:
             self._method = _method(grid, layout, scheme, laws, tolerance)
@@ -165,7 +166,7 @@ class Collisions:
         staying = np.ones((len(self._categories), temperature.size))
         for row in range(1, len(staying)):
             staying[row] = self.laws.staying_share(self._categories[row], temperature)
-        density, tallies = by_cell(state.dry_air_density), tallies_of(state)
+        density, tallies = by_cell(state.dry_air_density), tallies_of(state)[self.accumulators]
         thresholds, tiles = thresholds or self._counting.thresholds, form_tiles(cloudy)
         if cohorts.number.size:
             variance = by_cell(state.further.get("cohort_variance", state.aerosol_number[:0]))

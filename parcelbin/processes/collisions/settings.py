@@ -11,13 +11,13 @@ from parcelbin.core.categories import LIQUID
 from parcelbin.core.keys import WITH_ICE, Condition, Groups, Settings, chosen, key, used_by
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
-from parcelbin.particles.aerosol import has_aerosol
 from parcelbin.physics.analytic import SOLVABLE
 from parcelbin.physics.coalescence import COALESCENCE
 from parcelbin.physics.fragments import FRAGMENTS, SMALLEST_DISRUPTIVE_RADIUS
 from parcelbin.physics.ice import STICKING
 from parcelbin.physics.kernels import FALLING, KERNELS, kernel_keys
 from parcelbin.physics.kernels.turbulence import usual_rms_velocity
+from parcelbin.processes.aerosol import has_aerosol
 from parcelbin.processes.collisions import references
 from parcelbin.processes.collisions.published.contract import Update
 from parcelbin.processes.collisions.published.fixed_steps import TIME_SCHEMES
@@ -200,6 +200,13 @@ class Coagulation(Settings):
         when=WITH_ICE,
         default_text="0, or 0.1 with fixed habits; 1 with sticking = 'unity'",
     )
+
+    @property
+    def sweeping(self) -> tuple[float, float]:
+        """How often the kernel of a frozen particle has the volume that it sweeps: with an
+        efficiency of one, and with that of Beard and Grover (1974)."""
+        falling = [name for name in self.kernel if KERNELS[name] in FALLING]
+        return float(falling.count("geometric")), float(len(falling) - falling.count("geometric"))
 
     def completed(self, groups: Groups, problems: Problems | None = None) -> Self:
         sticking = self.sticking or ("unity" if set(self.kernel) <= set(SOLVABLE) else "lin")

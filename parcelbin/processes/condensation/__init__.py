@@ -3,8 +3,10 @@
 from parcelbin.core.case import Case
 from parcelbin.core.process import CELL, SIGNED, Execution, Field, Process
 from parcelbin.physics import thermodynamics
+from parcelbin.processes import step_limits
 from parcelbin.processes.condensation import kernel, settings, stepper
 from parcelbin.processes.condensation.inclusions import INCLUSIONS
+from parcelbin.processes.condensation.rates import RATES
 
 
 def _prepare(case: Case, execution: Execution) -> stepper.Condensation:
@@ -22,7 +24,12 @@ def _prepare(case: Case, execution: Execution) -> stepper.Condensation:
         bool(freezing and freezing.haze == "kinetic"),
         case.habits,
     )
-    settings = options, ice if len(case.categories) > 1 else None, case.threshold_masses
+    settings = (
+        options,
+        ice if len(case.categories) > 1 else None,
+        case.threshold_masses,
+        RATES.rows_in(case),
+    )
     counted = case.properties.index(INCLUSIONS.name) if INCLUSIONS.name in case.properties else None
     return stepper.Condensation(
         case.grid, case.components, case.modes, *settings, counted, execution.threads
@@ -45,4 +52,6 @@ PROCESS = Process(
     ),
     properties=(INCLUSIONS,),
     changes_phase=True,
+    rates=RATES,
+    longest_step=step_limits.longest_in_warm_rain,
 )

@@ -1,13 +1,19 @@
 """The water that cloud, rain, ice and graupel exchange with the vapour in a sub-step."""
 
-from parcelbin.particles.amounts import ACTIVATED, EXCHANGED, HAZE_FROZEN, Thresholds, rain_shares
+from parcelbin.core.categories import KINDS
+from parcelbin.particles.amounts import Thresholds, rain_shares
 from parcelbin.processes.condensation.particles import COUNT, DRY_MASS, GAIN, WATER_MASS
 from parcelbin.simd.blocks import bins_from, count_blocks, lane_sum
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, maximum, where
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes
 
-N_SUMS = HAZE_FROZEN + 2 - EXCHANGED  # the rows from EXCHANGED on
+SUMS = (
+    *(f"{kind}_{way}_vapour" for kind in KINDS for way in ("from", "to")),
+    *("activated_number", "activated_water", "frozen_haze_number", "frozen_haze_water"),
+)
+ACTIVATED, HAZE_FROZEN = SUMS.index("activated_number"), SUMS.index("frozen_haze_number")
+N_SUMS = len(SUMS)
 
 
 @inline
@@ -20,8 +26,8 @@ def note_gain(gain: Lanes, kind: int, sums: LaneArray) -> None:
 @inline
 def note_frozen_haze(number: Lanes, water: Lanes, sums: LaneArray) -> None:
     for at in range(sums.shape[0]):
-        sums[at, HAZE_FROZEN - EXCHANGED] += number
-        sums[at, HAZE_FROZEN - EXCHANGED + 1] += water
+        sums[at, HAZE_FROZEN] += number
+        sums[at, HAZE_FROZEN + 1] += water
 
 
 @routine
@@ -62,5 +68,5 @@ def note_liquid(
         note_gain(gain - activated[1] - of_rain, 0, sums[at])
         note_gain(of_rain, 1, sums[at])
         for field in range(2):
-            sums[at, ACTIVATED - EXCHANGED + field] += activated[field]
+            sums[at, ACTIVATED + field] += activated[field]
     activated[0] = activated[1] = 0.0

@@ -4,9 +4,19 @@ import math
 from typing import NamedTuple
 
 from parcelbin.constants import TRACE_NUMBER, VAPOUR_GAS_CONSTANT, WATER_DENSITY, WATER_SPHERE
-from parcelbin.core.categories import LIQUID_PART, RIME, RIME_VOLUME
+from parcelbin.core.frozen_properties import (
+    GOES_WITH,
+    LIQUID_PART,
+    WITH_LIQUID,
+)
 from parcelbin.core.state import Air
-from parcelbin.particles.frozen import bin_makeup, held_liquid, lane_body
+from parcelbin.particles.frozen import (
+    bin_makeup,
+    held_liquid,
+    lane_body,
+    scale_with_ice,
+    set_liquid,
+)
 from parcelbin.particles.layout import FieldLayout
 from parcelbin.physics import thermodynamics
 from parcelbin.physics.growth import resistance
@@ -129,5 +139,8 @@ def share_out_parts(fields: LaneArray, count: Lanes, mean: Lanes, layout: FieldL
     wet = clip(liquid + where(liquid > _WET * had, water - had, 0.0), 0.0, water)
     kept = ratio(minimum(ratio(water - wet, had - liquid), 1.0), water)
     kept = where(count > 0.0, kept, 1.0)
-    parts[RIME], parts[RIME_VOLUME] = kept * parts[RIME], kept * parts[RIME_VOLUME]
-    parts[LIQUID_PART] = where(count > 0.0, ratio(wet, water), parts[LIQUID_PART])
+    scale_with_ice(parts, kept)
+    set_liquid(parts, where(count > 0.0, wet, parts[LIQUID_PART]), liquid)
+    for row in range(len(GOES_WITH)):
+        if GOES_WITH[row] == WITH_LIQUID:
+            parts[row] = where(count > 0.0, ratio(parts[row], water), parts[row])

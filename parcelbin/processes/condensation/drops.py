@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from parcelbin.constants import WATER_SPHERE, Array
 from parcelbin.numerics.linear_density import Spread, below, fit_spread
+from parcelbin.particles.frozen import goes_with_number
 from parcelbin.particles.layout import FieldLayout
 from parcelbin.physics.growth import grown_radius
 from parcelbin.physics.koehler import water_activity
@@ -159,7 +160,8 @@ def _return_to_bins(
         water = clip(reached_water - placed_water, share * lower, share * limit)
         piece[0], piece[WATER] = share * count, maximum(water, 0.0) * count
         for field in range(WATER + 1, drops.size):
-            piece[field] = (share if field < first_part else piece[WATER]) * drops[field]
+            by_number = field < first_part or goes_with_number(field, first_part)
+            piece[field] = (share if by_number else piece[WATER]) * drops[field]
         scatter(piece, where(share > 0.0, 1.0, 0.0), target, landing.grown)
         placed, placed_water = where(target < last, maximum(reached, placed), 1.0), reached_water
         target, lower = minimum(target + 1.0, last), limit

@@ -11,7 +11,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.categories import NAMES
 from parcelbin.core.keys import Groups
 from parcelbin.core.process import NUMBER_UNDERSHOOT, Property
-from parcelbin.particles.aerosol import has_aerosol
+from parcelbin.processes.aerosol import has_aerosol
 
 
 def _has_pure_particles(groups: Groups) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from parcelbin.constants import MOLAR_MASS_RATIO, VAPOUR_GAS_CONSTANT, Array, Indices
 from parcelbin.core.categories import ICE, LIQUID
 from parcelbin.core.state import Air
-from parcelbin.particles.amounts import EXCHANGED, Thresholds
+from parcelbin.particles.amounts import Thresholds
 from parcelbin.particles.frozen import frozen_water
 from parcelbin.particles.layout import Bins, FieldLayout, amounts_by_cell, exchange, field_layout
 from parcelbin.physics import thermodynamics
@@ -223,7 +223,7 @@ def _hand_over(state: Cells, cell: int, vanished: LaneArray, sums: LaneArray) ->
         vanished[row] = 0.0
     for at in range(sums.shape[0]):
         for row in range(sums.shape[1]):
-            state.tallies[EXCHANGED + row, at, cell] += sums[at, row][0]
+            state.tallies[row, at, cell] += sums[at, row][0]
             sums[at, row] = 0.0
 
 

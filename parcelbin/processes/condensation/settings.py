@@ -20,6 +20,7 @@ class Condensation(Settings):
         "Chen and Lamb (1994)",
         "Murphy and Koop (2005)",
     )
+    makes_particles = True
     droplets: str = key(
         "cohorts",
         "Activated droplets keep their dry-size bin until they collide, or go to the fixed bins at "
@@ -31,6 +32,10 @@ class Condensation(Settings):
     deposition_coefficient: float = key(
         0.5, "The condensation coefficient of ice", "", (1e-3, 1.0), when=WITH_ICE
     )
+
+    @property
+    def needs_cohorts(self) -> bool:
+        return self.droplets == "cohorts"
 
     def as_in_a_host(self) -> Self:
         return self.model_copy(update={"droplets": "bins"})

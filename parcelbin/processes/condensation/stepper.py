@@ -12,7 +12,6 @@ from parcelbin.core.state import Air, State, by_cell, once
 from parcelbin.particles.amounts import tallies_of, thresholds_on
 from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
 from parcelbin.physics.aqueous import DISSOLVED
-from parcelbin.physics.habits import habits_for
 from parcelbin.physics.substances import Substance
 from parcelbin.processes.condensation.kernel import Cells, GrowthOptions, IceOptions, condense
 from parcelbin.processes.condensation.particles import Layout
@@ -21,20 +20,6 @@ from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import all_tiles
 
 ENTRY_RADIUS = 0.1e-6  # m; with aerosol, the first bin reaches down to this at least
-
-
-@once
-def _cells(state: State) -> Cells:
-    particles, vanished = particle_bins(state), state.further.get("vanished_properties")
-    return Cells(
-        particles,
-        aerosol_bins(state),
-        cohort_bins(state),
-        Air(*map(by_cell, state.air)),
-        by_cell(state.peak_supersaturation),
-        particles.number[0, :0] if vanished is None else by_cell(vanished),
-        tallies_of(state),
-    )
 
 
 class Condensation:
@@ -46,6 +31,7 @@ class Condensation:
         options: GrowthOptions,
         ice: IceOptions | None,
         threshold_masses: Array,
+        accumulators: slice,
         inclusions: int | None,
         threads: int,
     ) -> None:
@@ -53,10 +39,8 @@ class Condensation:
         thresholds = thresholds_on(grid.mass_edges, threshold_masses)
         self._thresholds = thresholds if threshold_masses.size else None
         self._threads, self._options, self._inclusions = threads, options, inclusions
-        self._ice = [
-            ice and ice._replace(habits=habits_for(ice.habits, has_parts))
-            for has_parts in (False, True)
-        ]
+        self._ice, self._accumulators = ice, accumulators
+        self._cells = once(self._cells_of)
         edges = grid.mass_edges.copy()
         if modes:  # a grid that starts with large drops would make droplets skip their early growth
             edges[0] = min(edges[0], WATER_SPHERE * ENTRY_RADIUS**3)
@@ -89,9 +73,28 @@ class Condensation:
             len(components) - len(DISSOLVED) * (DISSOLVED[0] in components),
         )
 
+    def _cells_of(self, state: State) -> Cells:
+        particles, vanished = particle_bins(state), state.further.get("vanished_properties")
+        return Cells(
+            particles,
+            aerosol_bins(state),
+            cohort_bins(state),
+            Air(*map(by_cell, state.air)),
+            by_cell(state.peak_supersaturation),
+            particles.number[0, :0] if vanished is None else by_cell(vanished),
+            tallies_of(state)[self._accumulators],
+        )
+
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        tiles, ice = all_tiles(state.temperature.size), self._ice[state.has_parts]
-        arguments = _cells(state), air_before, self._layout, self._options, ice, self._thresholds
+        tiles, ice = all_tiles(state.temperature.size), self._ice
+        arguments = (
+            self._cells(state),
+            air_before,
+            self._layout,
+            self._options,
+            ice,
+            self._thresholds,
+        )
         share_tiles(condense, len(tiles), self._threads, tiles, *arguments, dt)
         if self._inclusions is not None:  # a residue is one particle, of however many it is made
             count = state["aerosol_properties"][self._inclusions]

@@ -1,6 +1,7 @@
 """A source of aerosol."""
 
-from parcelbin.core.process import CELL, Field, Process, Role
+from parcelbin.core.process import CELL, Field, Heat, Process, Role, Scope
+from parcelbin.processes import step_limits
 from parcelbin.processes.emission.settings import Emission
 from parcelbin.processes.emission.stepper import TALLY, Source
 
@@ -19,5 +20,9 @@ PROCESS = Process(
         ),
         TALLY,
     ),
-    crosses_levels=True,  # as it needs the heights
+    rates=None,
+    scope=Scope.COLUMN,  # as it needs the heights
+    heat=Heat.CARRIED,
+    longest_step=step_limits.longest_usual,
+    largest_condensate_time=step_limits.condensate_time_usual,
 )

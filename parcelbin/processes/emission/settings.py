@@ -7,7 +7,7 @@ import numpy as np
 from parcelbin.core.case import Case
 from parcelbin.core.keys import Condition, Numbers, Settings, key
 from parcelbin.core.problems import Problems
-from parcelbin.particles.aerosol import OF_EACH_MODE, fractal_keys
+from parcelbin.processes.aerosol import OF_EACH_MODE, fractal_keys
 
 _WITH_LEVELS = Condition(
     "in a column or a host", lambda case, _: case["run"].driver in ("column", "host")

@@ -9,7 +9,7 @@ from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.core.case import Case
 from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State
-from parcelbin.particles.aerosol import counting, number_tally
+from parcelbin.processes.aerosol import counting, number_tally
 
 TALLY = number_tally("emitted_number", "particles added to the mode", lambda _: True)
 

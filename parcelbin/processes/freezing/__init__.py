@@ -1,7 +1,9 @@
 """Freezing, ice nucleation and melting. Haze freezes within the sub-steps of condensation."""
 
 from parcelbin.core.process import CELL, NUMBER_UNDERSHOOT, Field, Process
+from parcelbin.processes import step_limits
 from parcelbin.processes.freezing.grains import PROPERTIES
+from parcelbin.processes.freezing.rates import RATES
 from parcelbin.processes.freezing.settings import Freezing, Melting
 from parcelbin.processes.freezing.stepper import FreezingAndMelting
 
@@ -21,4 +23,6 @@ PROCESS = Process(
     ),
     properties=PROPERTIES,
     changes_phase=True,
+    rates=RATES,
+    longest_step=step_limits.longest_usual,
 )

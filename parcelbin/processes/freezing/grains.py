@@ -8,8 +8,8 @@ from parcelbin.constants import SPHERE, Array
 from parcelbin.core.case import Case
 from parcelbin.core.keys import Groups
 from parcelbin.core.process import NUMBER_UNDERSHOOT, Property
-from parcelbin.particles.aerosol import has_aerosol
 from parcelbin.physics.substances import KNOWN_SUBSTANCES, usual_name
+from parcelbin.processes.aerosol import has_aerosol
 from parcelbin.simd.functions import ratio
 
 ON_DUST = ("niemand", "abifm")

@@ -12,17 +12,18 @@ from parcelbin.core.keys import Condition, Groups, Settings, chosen, key, with_g
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
 from parcelbin.errors import suggestion
-from parcelbin.particles.freezing_rules import GRAUPEL_RADIUS
 from parcelbin.physics.kernels import FALLING, KERNELS
 from parcelbin.physics.nucleation import ABIFM_FITS, MEYERS_RANGE
 from parcelbin.processes.freezing import ranges
 from parcelbin.processes.freezing.grains import ON_DUST, dust_components
+from parcelbin.processes.freezing_rules import GRAUPEL_RADIUS
 
 
 class Freezing(Settings):
     """Lets drops and haze freeze, and ice nucleate."""
 
     implies = ("ice", "graupel")
+    makes_particles = True
     immersion: bool | None = key(
         None,
         "Drops freeze at the rate of Bigg (1953), which stands in for nuclei",
@@ -88,6 +89,15 @@ class Freezing(Settings):
         "Drops shatter as they freeze, and splash on heavier ice: Phillips et al. (2018)",
         papers={True: ("Phillips et al. (2018)",)},
     )
+
+    @property
+    def acts_on_dust(self) -> bool:
+        """Whether drops freeze on the dust within them."""
+        return self.nucleation in ON_DUST
+
+    def dust_components(self, case: Case) -> list[int]:
+        """The places of the components that are dust."""
+        return dust_components(case)
 
     def completed(self, groups: Groups, problems: Problems) -> Self:
         is_cirrus = "air" in groups and groups["air"].temperature < MEYERS_RANGE[0]
@@ -160,6 +170,10 @@ class Melting(Settings):
         when=Condition("with fixed habits", lambda case, _: not predicts_habit(case)),
         papers={True: ("Rasmussen and Heymsfield (1987)", "Frick et al. (2013)")},
     )
+
+    @property
+    def needs_frozen_properties(self) -> bool:
+        return self.gradual
 
     def as_in_a_host(self) -> Self:
         return self.model_copy(update={"gradual": False})

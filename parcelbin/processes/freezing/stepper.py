@@ -7,17 +7,17 @@ import numpy as np
 
 from parcelbin.constants import MELTING_POINT, Array
 from parcelbin.core.case import Case
-from parcelbin.core.categories import ICE, LIQUID_PART
+from parcelbin.core.categories import ICE
+from parcelbin.core.frozen_properties import LIQUID_PART
 from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State, by_cell
-from parcelbin.particles.freezing_rules import drop_rules, new_crystal
 from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins, without_bins
 from parcelbin.particles.water import cell_water, release_heat
 from parcelbin.physics.drop_temperature import heat_balance, wet_bulb_temperature
-from parcelbin.physics.habits import habits_for
 from parcelbin.physics.nucleation import ABIFM_FITS
 from parcelbin.processes.freezing import dust, grains, kernel, melting, nuclei
 from parcelbin.processes.freezing.settings import Freezing
+from parcelbin.processes.freezing_rules import drop_rules, new_crystal
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import form_tiles
 
@@ -49,17 +49,14 @@ class FreezingAndMelting:
         self._drops = drop_rules(case)
         self._coarse, self._crystal = _coarse_particles(case), new_crystal(case)
         self._dust = _dust_rules(case, settings) if self._scheme in grains.ON_DUST else None
-        self._melting = [
-            melting.MeltingRules(
-                "melting" in case.groups,
-                has_parts and "coagulation" not in case.groups,
-                case.has_latent_heating,
-                habits_for(case.habits, has_parts),
-                case.groups["liquid"].has_fixed_speeds,
-                edges,
-            )
-            for has_parts in (False, True)
-        ]
+        self._melting = melting.MeltingRules(
+            "melting" in case.groups,
+            case.has_parts and "coagulation" not in case.groups,
+            case.has_latent_heating,
+            case.habits,
+            case.groups["liquid"].has_fixed_speeds,
+            edges,
+        )
 
     def _run(self, function: Callable[..., None], cells: Any, *arguments: object) -> None:
         tiles = form_tiles(np.flatnonzero(cells))
@@ -102,7 +99,7 @@ class FreezingAndMelting:
             cold = self._coldest(air) < warmest
             arguments = bins, cohort_bins(state), air, had.total, self._laws, self._drops, heating
             self._run(kernel.freeze_drops, cold, *arguments, dt)
-        rules = self._melting[state.has_parts]
+        rules = self._melting
         if rules.melts:
             is_due = (air.temperature > MELTING_POINT) & bins.number[ICE:].any(axis=(0, 1))
             if rules.refreezes:

@@ -1,9 +1,14 @@
 """The capture of aerosol by droplets, rain and ice."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from parcelbin.core.case import Case
 from parcelbin.core.outputs import Series, Snapshot
 from parcelbin.core.process import MASS_UNDERSHOOT, Process, Property
+from parcelbin.core.rates import Rates, Term, kinds_of, water_and_number
+from parcelbin.processes import step_limits
 from parcelbin.processes.scavenging.settings import Scavenging, traced_components
 from parcelbin.processes.scavenging.stepper import COLLECTED, TALLY, Scavenger, coefficients
 
@@ -17,6 +22,12 @@ def _rained_out(now: Snapshot) -> float:
     if "settled_mass" in now.state:
         landed = landed - now.state["settled_mass"][:, 0]
     return float(np.maximum(landed[traced_components(now.case)].sum() - _washed_out(now), 0.0))
+
+
+def _terms(case: Case) -> Iterator[Term]:
+    for kind in kinds_of(case):
+        text = f"net gain of {kind} by collected haze and by freezing on contact"
+        yield from water_and_number(f"{kind}_scavenging", text, **{kind: 1})
 
 
 PROCESS = Process(
@@ -59,4 +70,6 @@ PROCESS = Process(
             when=lambda case: COLLECTED in case.properties,
         ),
     ),
+    rates=Rates(terms=_terms, is_always_held=True),
+    longest_step=step_limits.longest_in_warm_rain,
 )

@@ -7,7 +7,7 @@ from parcelbin.core.keys import Condition, Numbers, Settings, key, with_group
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
 from parcelbin.errors import suggestion
-from parcelbin.particles.aerosol import has_aerosol
+from parcelbin.processes.aerosol import has_aerosol
 
 _NOTABLE_RAIN = 0.5  # kg m-2
 _COARSE_RADIUS, _INSOLUBLE = 0.5e-6, 0.05  # m, and kappa

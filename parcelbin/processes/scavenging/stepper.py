@@ -11,14 +11,12 @@ from parcelbin.core.categories import LIQUID
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State, by_cell
-from parcelbin.particles.aerosol import by_bin, counting, number_tally, solids_of
-from parcelbin.particles.freezing_rules import drop_rules
 from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
 from parcelbin.particles.water import cell_water, release_heat
 from parcelbin.physics.capture import CHARGE_PER_AREA
-from parcelbin.physics.habits import habits_for
 from parcelbin.physics.substances import usual_name
-from parcelbin.processes.freezing.grains import ON_DUST, dust_components
+from parcelbin.processes.aerosol import by_bin, counting, number_tally, solids_of
+from parcelbin.processes.freezing_rules import drop_rules
 from parcelbin.processes.scavenging import contact, kernel
 from parcelbin.processes.scavenging.collectors import CollectorRules
 from parcelbin.processes.scavenging.settings import traced_components
@@ -37,14 +35,13 @@ def _field(case: Case, name: str) -> int:
     return 1 + len(case.components) + case.properties.index(name) if name in case.properties else 0
 
 
-def _groups(case: Case, has_cohorts: bool) -> Indices:
+def _groups(case: Case) -> Indices:
     n_bins = case.grid.n_bins
     rows: list[tuple[int, ...]] = []
     size = max(math.floor(_DOUBLINGS_PER_GROUP * case.grid.bins_per_doubling + 1e-6), 1)
     runs = [(category, n_bins, size) for category in range(len(case.categories))]
-    runs += [
-        (LIQUID, one.n_bins, -(-one.n_bins // _GROUPS_PER_MODE)) for one in case.modes
-    ] * has_cohorts
+    if case.has_cohorts:
+        runs += [(LIQUID, one.n_bins, -(-one.n_bins // _GROUPS_PER_MODE)) for one in case.modes]
     start = 0
     for category, count, size in runs:
         cuts = [*range(start, start + count, size), start + count]
@@ -55,19 +52,19 @@ def _groups(case: Case, has_cohorts: bool) -> Indices:
 def _freezing_dust(case: Case) -> list[int]:
     """The components that freeze a drop on contact."""
     freezes = "freezing" in case.groups and case.groups["scavenging"].contact_freezing
-    return dust_components(case) if freezes else []
+    return case.groups["freezing"].dust_components(case) if freezes else []
 
 
-def _collector_rules(case: Case, has_cohorts: bool, has_parts: bool) -> CollectorRules:
+def _collector_rules(case: Case) -> CollectorRules:
     settings, growth = case.groups["scavenging"], case.groups.get("condensation")
     freezes = bool(_freezing_dust(case))
     return CollectorRules(
-        _groups(case, has_cohorts),
-        habits_for(case.habits, has_parts),
+        _groups(case),
+        case.habits,
         case.groups["liquid"].has_fixed_speeds,
         drop_rules(case),
         freezes,
-        freezes and case.groups["freezing"].nucleation in ON_DUST,
+        freezes and case.groups["freezing"].acts_on_dust,
         (growth.mass_accommodation, growth.thermal_accommodation) if growth else (1.0, 1.0),
         settings.phoresis,
         CHARGE_PER_AREA * settings.charge_factor,
@@ -98,11 +95,7 @@ class Scavenger:
     def __init__(self, case: Case, execution: Execution) -> None:
         self._case, self._threads = case, execution.threads
         self._of_aerosol, self._drops = _aerosol_rules(case), drop_rules(case)
-        self._of_collectors = {
-            (cohorts, parts): _collector_rules(case, cohorts, parts)
-            for cohorts in (False, True)
-            for parts in (False, True)
-        }
+        self._of_collectors = _collector_rules(case)
 
     def collect(self, state: State, dt: float, coefficients: Array) -> Array:
         """Returns the active grains of dust that have met each liquid bin and cohort."""
@@ -113,7 +106,7 @@ class Scavenger:
         contacts = np.zeros((bins.number.shape[1] + cohorts.number.shape[1], n_cells))
         density, rules = (
             by_cell(state.dry_air_density),
-            self._of_collectors[state.has_cohorts, state.has_parts],
+            self._of_collectors,
         )
         cells = kernel.Cells(
             bins, cohorts, aerosol_bins(state), air, density, contacts, coefficients

@@ -2,10 +2,12 @@
 
 from parcelbin.core.case import Case, has_inflow
 from parcelbin.core.keys import Groups
-from parcelbin.core.process import Execution, Field, Process, Role
-from parcelbin.particles.aerosol import has_aerosol, solids_of
+from parcelbin.core.process import Execution, Field, Heat, Process, Role, Scope
+from parcelbin.processes import step_limits
+from parcelbin.processes.aerosol import has_aerosol, solids_of
 from parcelbin.processes.sedimentation import kernel, settings
 from parcelbin.processes.sedimentation.inflow import Inflow
+from parcelbin.processes.sedimentation.rates import RATES
 
 
 def _settles(groups: Groups) -> bool:
@@ -67,5 +69,9 @@ PROCESS = Process(
             is_optional=True,
         ),
     ),
-    crosses_levels=True,
+    rates=RATES,
+    scope=Scope.COLUMN,
+    heat=Heat.CARRIED,
+    longest_step=step_limits.longest_fall,
+    largest_condensate_time=step_limits.condensate_time_in_warm_rain,
 )

@@ -7,11 +7,13 @@ import numpy as np
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import LIQUID
+from parcelbin.core.frozen_properties import (
+    OF_GEOMETRY,
+)
 from parcelbin.core.process import Execution
 from parcelbin.core.state import State
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
-from parcelbin.physics.habits import habits_for
-from parcelbin.physics.rimed_ice import body_of, makeup_of
+from parcelbin.physics.rimed_ice import Makeup, body_of, makeup_of
 from parcelbin.physics.thermodynamics import density_if_dry
 from parcelbin.simd.functions import ratio
 
@@ -36,15 +38,15 @@ class Inflow:
             np.array([number, *mass, *properties]),
             ratio(total, number)[:, None],
         )
-        self._shares = np.array(settings.starting_parts() if category != LIQUID else ())
+        self._all_fields, self._makeup = self._amounts, Makeup(*np.zeros(3))
+        if category != LIQUID and case.has_parts:
+            self._all_fields = np.vstack([self._amounts, settings.starting_parts(number, mass[0])])
+            one = np.float64(1.0)
+            self._makeup = makeup_of(one, *settings.starting_parts(one, one)[OF_GEOMETRY])
 
     def arrivals(self, state: State, dt: float) -> Arrivals:
         """At the speeds of the top layer's air. It books what they bring within `dt`."""
-        case, amounts, air = (
-            self._case,
-            self._amounts,
-            (state.temperature[self._top], state.pressure[self._top]),
-        )
+        case, air = self._case, (state.temperature[self._top], state.pressure[self._top])
         drag, mass = (
             drag_terms(*air, case.groups["liquid"].has_fixed_speeds),
             np.maximum(self._mass, 1e-24),
@@ -52,14 +54,8 @@ class Inflow:
         if self._category == LIQUID:
             speed = fall_speed(np.cbrt(mass / WATER_SPHERE), drag)
         else:
-            habit = habits_for(case.habits, state.has_parts)[self._category - 1]
-            makeup = makeup_of(np.float64(1.0), *(self._shares * state.has_parts))
-            speed = body_of(mass, makeup, habit, density_if_dry(*air), drag).speed
-            amounts = (
-                np.vstack([amounts, np.outer(self._shares, amounts[1])])
-                if state.has_parts
-                else amounts
-            )
+            habit = case.habits[self._category - 1]
+            speed = body_of(mass, self._makeup, habit, density_if_dry(*air), drag).speed
         speed = np.ascontiguousarray(
             np.broadcast_to(speed * (self._mass > 0.0), (mass.size, air[0].size))
         )
@@ -71,4 +67,4 @@ class Inflow:
         if case.properties:
             air_mass = (state.dry_air_density * state.layer_thickness)[self._top]
             state["emitted_properties"][:, self._top] += brought[n_components:] / air_mass
-        return Arrivals(amounts, speed)
+        return Arrivals(self._all_fields, speed)

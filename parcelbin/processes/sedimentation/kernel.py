@@ -9,7 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
-from parcelbin.core.categories import LIQUID, LIQUID_PART, PARTS
+from parcelbin.core.categories import LIQUID
+from parcelbin.core.frozen_properties import (
+    GOES_WITH,
+    LIQUID_PART,
+    PARTS,
+    WITH_LIQUID,
+    WITH_NUMBER,
+)
 from parcelbin.core.state import Air, State
 from parcelbin.numerics.flux import leaving_excess
 from parcelbin.numerics.sums import added
@@ -106,8 +113,7 @@ class Sedimentation:
         entered = np.zeros_like(landed[:, 0])
         for category, speeds in enumerate(self._speeds):
             has_rime = state.has_parts and speeds.frozen
-            habit = speeds.habit._replace(is_predicted=speeds.habit.is_predicted and has_rime)
-            speeds = speeds._replace(habit=habit, graded=state.has_cohorts or has_rime)
+            speeds = speeds._replace(graded=state.has_cohorts or has_rime)
             own = bins if speeds.frozen else bins._replace(parts=bins.mass[:, :0])
             inflow = _NO_INFLOW
             if category in self._inflows:
@@ -278,8 +284,10 @@ def _shift(work: _Workspace, step: Lanes, speeds: _Speeds) -> None:
             had, part = amounts[position, field], field - work.layout.first_part
             if part < 0:
                 leaving = had * (solute_share if field > 1 else mass_share if field else share)
+            elif GOES_WITH[part] == WITH_NUMBER:
+                leaving = had * share
             else:
-                leaving = had * (liquid_share if part == LIQUID_PART else ice_share)
+                leaving = had * (liquid_share if GOES_WITH[part] == WITH_LIQUID else ice_share)
             amounts[position, field] = (had - leaving) + flux[field] * per_air
             flux[field] = leaving * air_mass
         behind = here

@@ -3,7 +3,7 @@
 from parcelbin.core.case import Case
 from parcelbin.core.keys import Condition, Settings, key
 from parcelbin.core.problems import Problems
-from parcelbin.particles.aerosol import has_aerosol
+from parcelbin.processes.aerosol import has_aerosol
 
 _LONGEST_ACCURATE_STEP = 20.0  # s
 

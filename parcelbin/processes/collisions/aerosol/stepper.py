@@ -6,9 +6,9 @@ from parcelbin.constants import SPHERE
 from parcelbin.core.case import Case
 from parcelbin.core.process import Stepper
 from parcelbin.core.state import Air, State, by_cell
-from parcelbin.particles.aerosol import counting, number_tally, solids_of
 from parcelbin.particles.populations import aerosol_bins
 from parcelbin.physics.kernels.brownian import attraction_table
+from parcelbin.processes.aerosol import counting, number_tally, solids_of
 from parcelbin.processes.collisions.aerosol.kernel import Ladder, coagulate
 from parcelbin.processes.collisions.aerosol.pair_kernel import Terms
 from parcelbin.processes.collisions.settings import Coagulation

@@ -10,8 +10,9 @@ import numpy as np
 from parcelbin.constants import USUAL_TOLERANCE, Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.numerics.air_lattice import MOST_NODES_PER_TILE, Blend, Placement, fill_blend
-from parcelbin.particles.amounts import BROKEN, N_LIQUID, Thresholds, add_drops, add_to_tallies
+from parcelbin.particles.amounts import N_LIQUID, Thresholds, add_drops, add_to_tallies
 from parcelbin.particles.layout import Bins, field_layout, load_category, store_category, total_mass
+from parcelbin.processes.collisions.accumulators import BROKEN
 from parcelbin.processes.collisions.breakup import collisional
 from parcelbin.processes.collisions.breakup.spontaneous import break_spontaneously
 from parcelbin.processes.collisions.breakup.tables import BreakupTables

@@ -11,9 +11,9 @@ import numpy as np
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.numerics.air_lattice import Placement
-from parcelbin.particles import amounts as tallies
 from parcelbin.particles.cohorts import WIDEST_COHORT, cohort_mass
 from parcelbin.particles.layout import Bins
+from parcelbin.processes.collisions import accumulators as tallies
 from parcelbin.simd.compiler import entry_point, inline, routine
 from parcelbin.simd.tiles import next_tile
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import Array, Indices
-from parcelbin.particles.geometry import MASS, N_TRAITS, kept_share, mover
+from parcelbin.particles.geometry import MASS, N_TRAITS, count_liquids, kept_share, mover
 from parcelbin.physics.impaction import swept_volume
 from parcelbin.simd.compiler import allocator, routine, unsigned
 from parcelbin.simd.functions import ratio
@@ -55,7 +55,7 @@ def find_factors(
 ) -> None:
     """For the first and the end of the `small` and the `large` bins of a pairing."""
     smaller, larger = factors.traits[categories[0]], factors.traits[categories[1]]
-    is_riming = categories[0] < factors.traits.shape[0] - 2
+    is_riming = categories[0] < count_liquids(factors.traits)
     for j in range(large[0], large[1]):
         known, values, collector = factors.known[row, j], factors.values[row, j], mover(larger[j])
         first, end = small[0], min(small[1], j + 1)

@@ -14,9 +14,10 @@ from parcelbin.constants import (
     Array,
     Indices,
 )
-from parcelbin.core.categories import GRAUPEL, ICE, LIQUID_PART, PARTS, RIME, RIME_VOLUME
+from parcelbin.core.categories import GRAUPEL, ICE
+from parcelbin.core.frozen_properties import LIQUID_PART, PARTS, RIME, RIME_VOLUME
 from parcelbin.core.state import Air
-from parcelbin.particles.amounts import SPLINTERED, add_to_tallies
+from parcelbin.particles.amounts import add_to_tallies
 from parcelbin.particles.frozen import (
     bin_body,
     bin_makeup,
@@ -34,6 +35,7 @@ from parcelbin.particles.geometry import (
     SPEED,
     SPLINTERING,
     Falling,
+    count_liquids,
     pair_kernel,
 )
 from parcelbin.particles.layout import (
@@ -48,6 +50,7 @@ from parcelbin.particles.wet_ice import Surroundings, freezable, load_air, surro
 from parcelbin.physics.nucleation import NEW_CRYSTAL_MASS
 from parcelbin.physics.rimed_ice import DENSEST_RIME, rime_density
 from parcelbin.physics.secondary_ice import splinters_per_rime
+from parcelbin.processes.collisions.accumulators import SPLINTERED
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
@@ -71,7 +74,7 @@ class RimingRules(NamedTuple):
 def _mean_droplet(traits: LaneArray, end: int) -> tuple[Lanes, Lanes]:
     """Its radius and speed, by mass."""
     water = radius = speed = broadcast(0.0)
-    for category in range(traits.shape[0] - 2):
+    for category in range(count_liquids(traits)):
         for k in range(min(end, traits.shape[1])):
             drop = traits[category, k]
             held = drop[NUMBER] * drop[MASS]
@@ -147,7 +150,7 @@ def _swept_water(
     """The water that one particle collects: in all drops, in the droplets below the bin `end`, and
     in those of them whose rime can splinter. Only the ratios of the three have a meaning."""
     drops = droplets = large = broadcast(0.0)
-    for category in range(traits.shape[0] - 2):
+    for category in range(count_liquids(traits)):
         for k in range(traits.shape[1]):
             drop = traits[category, k]
             if any_lane(drop[NUMBER] > 0.0):
@@ -245,7 +248,7 @@ def splinter_graupel(
         load_amounts(bins, cells, amounts)
         load_amounts(described, cells, traits)
         graupel = collected = splintering = broadcast(0.0)
-        for category in range(traits.shape[0] - 2, traits.shape[0]):
+        for category in range(count_liquids(traits), traits.shape[0]):
             for k in range(traits.shape[1]):
                 collector = traits[category, k]
                 if any_lane(collector[NUMBER] > 0.0):

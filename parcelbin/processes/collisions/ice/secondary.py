@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from parcelbin.constants import MELTING_POINT, Array, Indices
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
-from parcelbin.particles.amounts import SPLINTERED, add_to_tallies
+from parcelbin.particles.amounts import add_to_tallies
 from parcelbin.particles.frozen import place, throw_off
 from parcelbin.particles.geometry import (
     DIMENSION,
@@ -32,6 +32,7 @@ from parcelbin.physics.secondary_ice import (
     collision_fragments,
     splash_fragments,
 )
+from parcelbin.processes.collisions.accumulators import SPLINTERED
 from parcelbin.processes.collisions.ice.riming import note_ice
 from parcelbin.simd.compiler import entry_point, inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, minimum, ratio, where

@@ -7,11 +7,11 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
-from parcelbin.core.categories import ICE, LIQUID, LIQUID_PART, PARTS
+from parcelbin.core.categories import ICE, LIQUID
+from parcelbin.core.frozen_properties import LIQUID_PART, PARTS
 from parcelbin.core.state import FROZEN_PARTS, Air, State, by_cell
 from parcelbin.particles import geometry as traits
 from parcelbin.particles.amounts import tallies_of
-from parcelbin.particles.freezing_rules import first_graupel_bin
 from parcelbin.particles.layout import Bins
 from parcelbin.particles.populations import cohort_bins, particle_bins
 from parcelbin.particles.state_geometry import described, icy_tiles
@@ -19,6 +19,7 @@ from parcelbin.particles.water import cell_water, release_heat
 from parcelbin.processes.collisions.ice import riming, secondary
 from parcelbin.processes.collisions.laws import CollisionLaws
 from parcelbin.processes.collisions.process import Collisions, Shapes
+from parcelbin.processes.freezing_rules import first_graupel_bin
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import form_tiles
 
@@ -31,8 +32,8 @@ def falling_of(case: Case, laws: CollisionLaws) -> traits.Falling:
         (ice, graupel),
         laws.fixed_speeds,
         laws.sweeping,
-        laws.rebound,
         case.grid.mass_edges,
+        laws.rebound,
         "rates" in case.groups,
         "freezing" in case.groups and case.groups["freezing"].splintering,
     )
@@ -54,11 +55,9 @@ def _mark_drops(bins: Bins, n_droplet_bins: int | None) -> Bins:
 
 
 class IceCollisions:
-    """`build` makes the solver's process, for a state with or without parts."""
-
-    def __init__(self, case: Case, threads: int, build: Callable[[bool], Collisions]) -> None:
+    def __init__(self, case: Case, threads: int, solver: Collisions) -> None:
         self._case, self._threads = case, threads
-        self._solvers = {has_parts: build(has_parts) for has_parts in {False, case.has_parts}}
+        self._solver, self._falling = solver, falling_of(case, solver.laws)
         freezing = case.groups.get("freezing")
         self._rules = riming.RimingRules(
             first_graupel_bin(case),
@@ -77,8 +76,8 @@ class IceCollisions:
             self._step(state, dt / count)
 
     def _step(self, state: State, dt: float) -> None:
-        solver, had, rules = self._solvers[state.has_parts], cell_water(state), self._rules
-        falling, tallies = falling_of(self._case, solver.laws), tallies_of(state)
+        solver, had, rules = self._solver, cell_water(state), self._rules
+        falling, tallies = self._falling, tallies_of(state)[solver.accumulators]
         air, bins = Air(*map(by_cell, state.air)), particle_bins(state)
         needs_traits = state.has_parts or any(self._fragments) or falling.splinters
         tiles = icy_tiles(state) if needs_traits else form_tiles(np.arange(0))

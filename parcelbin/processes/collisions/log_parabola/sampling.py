@@ -6,8 +6,9 @@ import numpy as np
 
 from parcelbin.constants import Array, Indices
 from parcelbin.numerics.air_lattice import Blend, Placement
-from parcelbin.particles.amounts import EXPECTED, add_to_tallies
+from parcelbin.particles.amounts import add_to_tallies
 from parcelbin.particles.geometry import N_TRAITS
+from parcelbin.processes.collisions.accumulators import EXPECTED
 from parcelbin.processes.collisions.integrals import Census, Counting, new_census, take_census
 from parcelbin.processes.collisions.method import Cells, Method
 from parcelbin.processes.collisions.published.loading import LoadedTile, load_tile, new_tile

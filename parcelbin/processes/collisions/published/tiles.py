@@ -2,9 +2,10 @@
 
 from parcelbin.constants import Indices
 from parcelbin.numerics.air_lattice import Blend, Placement
-from parcelbin.particles.amounts import EXPECTED, add_to_tallies
+from parcelbin.particles.amounts import add_to_tallies
 from parcelbin.particles.layout import store_amounts
 from parcelbin.particles.projection import share_losses
+from parcelbin.processes.collisions.accumulators import EXPECTED
 from parcelbin.processes.collisions.ice.factors import forget
 from parcelbin.processes.collisions.integrals import Counting, new_census
 from parcelbin.processes.collisions.method import Cells, Method
