@@ -144,3 +144,11 @@ def test_the_script_prints_the_namelist_of_a_case_that_fails(seconds, status):
     )
     assert done.returncode == status, done.stdout + done.stderr
     assert (as_namelist(random_case(SEEDS[0])) in done.stdout) == bool(status)
+
+
+@pytest.mark.slow
+def test_a_subgrid_updraft_keeps_the_energy_of_a_cloud_with_ice():
+    case = random_case(270)
+    assert "subgrid_updraft" in case["column"]
+    # The heat capacity of the haze is left out while the updraft decides the droplets.
+    assert abs(pairs.run(case).energy_budget_residual).max() < 5e-9

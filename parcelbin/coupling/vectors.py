@@ -18,7 +18,7 @@ from parcelbin.errors import InputError
 from parcelbin.io.files import replacing
 from parcelbin.io.netcdf import open_netcdf, write_variable
 from parcelbin.io.targets import check_netcdf_target
-from parcelbin.model.fields import fields_of
+from parcelbin.model.fields import fields_of, properties_of
 from parcelbin.model.microphysics import Microphysics
 from parcelbin.processes import running_processes
 from parcelbin.processes.collisions import PROCESS as COLLISIONS
@@ -88,9 +88,8 @@ def _stages(
 ) -> dict[str, list[tuple[State, State]]]:
     """Before and after, by process and sample."""
     stages: dict[str, list[tuple[State, State]]] = {}
-    processes = {
-        one.name: one.prepare(case, Execution(threads)) for one in running_processes(case.groups)
-    }
+    execution = Execution(threads, properties=tuple(properties_of(case)))
+    processes = {one.name: one.prepare(case, execution) for one in running_processes(case.groups)}
     halves, model = _halves(case, threads), Microphysics(case, threads=threads)
     for sample in samples:
 

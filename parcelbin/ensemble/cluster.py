@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from typing import Any, TypeVar
@@ -70,6 +71,15 @@ def _watching(workers: "subprocess.Popen[bytes]", client: Any) -> Iterator[None]
         watcher.join()
 
 
+def _wait_for_a_worker(client: Any) -> None:
+    """Dask's own wait would go on after the client has closed."""
+    end = time.monotonic() + _PATIENCE
+    while not client.nthreads():
+        if time.monotonic() > end:
+            raise TimeoutError(f"no local worker has started within {_PATIENCE} s.")
+        time.sleep(_WATCH_INTERVAL)
+
+
 @contextmanager
 def _local_client(n_workers: int) -> Iterator[Any]:
     from distributed import Client, LocalCluster
@@ -88,7 +98,7 @@ def _local_client(n_workers: int) -> Iterator[Any]:
         stack.callback(_end, workers)
         client = stack.enter_context(Client(cluster, set_as_default=False))
         with _watching(workers, client):
-            client.wait_for_workers(1, timeout=_PATIENCE)
+            _wait_for_a_worker(client)
             yield client
 
 

@@ -17,7 +17,7 @@ from parcelbin.model.initial import start_anew
 from parcelbin.model.kinds import saved_part
 from parcelbin.simulation.differences import changed_keys, misfits, starting_keys
 from parcelbin.simulation.provenance import library_versions
-from parcelbin.simulation.records import Recorder, hidden_arrays, pack, unpack
+from parcelbin.simulation.records import Recorder, hidden_arrays, unpack
 
 
 class Restart:
@@ -137,7 +137,11 @@ class Restart:
                 record[name] = first[name]
             elif vector is not None and name == "restart_values":
                 old = unpack(vector, self._layout or "")
-                record[name] = pack({key: old.get(key, one) for key, one in absent.items()})
+                # A part may have gained rows at its end, those of optional properties.
+                parts = ((old.get(key, one)[: one.size], one) for key, one in absent.items())
+                record[name] = np.concatenate(
+                    [np.append(had, one[had.size :]) for had, one in parts]
+                )
             yield record | (
                 {"hidden_state": first["hidden_state"]} if "hidden_state" in first else {}
             )

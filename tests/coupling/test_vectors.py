@@ -177,3 +177,9 @@ def test_every_format_still_verifies(command, write, version):
     old = xarray.load_dataset(path)
     assert command("vectors", write(old.namelist), "-o", "new.nc", "--samples", 1).exit_code == 0
     assert set(old.variables) <= set(xarray.load_dataset("new.nc").variables)
+
+
+@pytest.mark.filterwarnings("ignore::parcelbin.ParcelbinWarning")
+def test_rain_that_falls_in_brings_its_properties(vectors):
+    rain = {"liquid.inflow": True, "run.t_end": 10, "column.n_levels": 4}
+    assert "after_properties" in vectors("washout_shaft", rain)

@@ -222,7 +222,7 @@ def test_melting_snow_has_a_bright_band_and_a_stored_result_shows_the_same(tmp_p
 
 @pytest.mark.parametrize("name", ["box", "parcel", "column"])
 def test_a_result_of_the_first_release(name, write):
-    packed = Path(__file__).parent.parent / "release" / "files" / f"{name}.nc.gz"
+    packed = Path(__file__).parent.parent / "release" / "v0_1_0" / "files" / f"{name}.nc.gz"
     result = parcelbin.open(write(gzip.decompress(packed.read_bytes()), "old.nc"))
     with ignoring_warnings():
         echo = result.parcelbin.radar(0.5e9).radar_reflectivity.squeeze("frequency")

@@ -34,7 +34,7 @@ def test_the_water_of_a_column_at_rest_is_in_its_output_variables():
     """Independent of the model's own budget."""
     settings = {
         "condensation.mass_accommodation": 1,
-        "coagulation.kernel": "hall",
+        "coagulation.coalescence": "unity",
         "run.t_end": 600,
     }
     result = parcelbin.run("rain_shaft", settings)

@@ -54,7 +54,7 @@ def test_without_room_to_compress_the_result_stays_whole(command, monkeypatch):
     ("chosen", "expected"),
     [
         ("Liquid_Water_Path", {"liquid_water_path"}),
-        ("liquid_*, -*_mass", {"liquid_number", "liquid_water", "liquid_water_path"}),
+        ("liquid_*, -*_mass, -*inclusion*", {"liquid_number", "liquid_water", "liquid_water_path"}),
     ],
 )
 def test_the_chosen_variables_are_written(chosen, expected):

@@ -21,7 +21,7 @@ from parcelbin.numerics import tallies
 from parcelbin.numerics.cohorts import dissolve_cohorts
 from parcelbin.numerics.sums import added
 from parcelbin.numerics.water import cell_water
-from parcelbin.physics.energy import Water, latent_warming
+from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.physics.thermodynamics import (
     density_if_dry,
     mixing_ratio,
@@ -125,9 +125,8 @@ def _activate(state: State, case: Case, left: Array) -> None:
     born["cohort_mass"][0] += condensed
     state.vapour -= (total := added(condensed))
     if case.has_latent_heating:
-        state.temperature += latent_warming(
-            state.temperature, total, water._replace(vapour=state.vapour)
-        )
+        had, has = water._replace(vapour=state.vapour + total), water._replace(vapour=state.vapour)
+        state.temperature[:] = temperature_after(state.temperature, had, has)
     if case.threshold_masses.size:
         amounts = (added(born["cohort_number"]), added(born["cohort_mass"][0]))
         tallies.tallies_of(state)[tallies.ACTIVATED : tallies.ACTIVATED + 2] += by_cell(
