@@ -24,7 +24,7 @@ from parcelbin.particles.populations import (
     COHORTS,
 )
 from parcelbin.particles.water import cell_water
-from parcelbin.physics.energy import Water, latent_warming
+from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.physics.thermodynamics import (
     density_if_dry,
     mixing_ratio,
@@ -127,9 +127,8 @@ def _activate(state: State, case: Case, left: Array) -> None:
     born["cohort_mass"][0] += condensed
     state.vapour -= (total := added(condensed))
     if case.has_latent_heating:
-        state.temperature += latent_warming(
-            state.temperature, total, water._replace(vapour=state.vapour)
-        )
+        had, has = water._replace(vapour=state.vapour + total), water._replace(vapour=state.vapour)
+        state.temperature[:] = temperature_after(state.temperature, had, has)
     if case.threshold_masses.size:
         amounts = (added(born["cohort_number"]), added(born["cohort_mass"][0]))
         row = case.accumulators.index("activated_number")  # which the water follows
