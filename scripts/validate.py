@@ -124,7 +124,7 @@ def ice():
         show(particle, [*found, *filter(None, expected)])
 
 
-PARTS = (
+FROZEN_PROPERTIES = (
     rain,
     numerics,
     steps,
@@ -137,7 +137,7 @@ PARTS = (
     coagulation,
     sedimentation,
 )
-for part in PARTS:
+for part in FROZEN_PROPERTIES:
     if part.__name__ in (sys.argv[1:] or [part.__name__]):
         print(f"{part.__name__}. {part.__doc__}")
         part()

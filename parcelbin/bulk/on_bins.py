@@ -37,7 +37,7 @@ class _Laws:
     collector: Species
     collected: Species
     fragments = None
-    spontaneous = has_parts = False
+    spontaneous = has_frozen_properties = False
     has_frozen_tables = True
     sweeping, rebound = (0.0, 0.0), np.zeros((0, 0))
 

@@ -23,7 +23,12 @@ def _state_bytes(case: Case) -> float:
         * sizes["level"]
         * (
             n_bins
-            * (1 + sizes["component"] + sizes["property"] + sizes["frozen_part"] * case.has_parts)
+            * (
+                1
+                + sizes["component"]
+                + sizes["property"]
+                + sizes["frozen_part"] * case.has_frozen_properties
+            )
             + 20
         )
     )

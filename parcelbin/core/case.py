@@ -9,7 +9,7 @@ import numpy as np
 from parcelbin.constants import WATER_SPHERE, Array
 from parcelbin.core.atmosphere import Profile
 from parcelbin.core.categories import NAMES
-from parcelbin.core.frozen_properties import PARTS
+from parcelbin.core.frozen_properties import FROZEN_PROPERTIES
 from parcelbin.core.grid import AerosolMode, Grid
 from parcelbin.core.keys import Groups, format_value
 from parcelbin.core.state import Air
@@ -109,7 +109,7 @@ class Case:
             "tally": len(self.accumulators),
             "property": len(self.properties),
             "frozen_category": len(self.categories) - 1,
-            "frozen_part": len(PARTS),
+            "frozen_part": len(FROZEN_PROPERTIES),
             "level": self.layer_centres.size,
         }
 
@@ -133,15 +133,15 @@ class Case:
         """Of ice and graupel. Without them, any two stand in."""
         if "ice" not in self.groups:
             return HABITS["cloud_ice"], HABITS["graupel"]
-        ice, graupel = (self.groups[name].shape(self.has_parts) for name in NAMES[1:])
+        ice, graupel = (self.groups[name].shape(self.has_frozen_properties) for name in NAMES[1:])
         return ice, graupel
 
     @property
     def has_predicted_habit(self) -> bool:
-        return predicts_habit(self.groups) and self.has_parts
+        return predicts_habit(self.groups) and self.has_frozen_properties
 
     @cached_property
-    def has_parts(self) -> bool:
+    def has_frozen_properties(self) -> bool:
         """Whether its frozen bins know their rime and their liquid."""
         is_needed = any(settings.needs_frozen_properties for settings in self.groups.values())
         return "ice" in self.groups and is_needed and not self.lacks_frozen_properties

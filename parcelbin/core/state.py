@@ -65,7 +65,7 @@ class State(_Extensible):
         return "cohort_number" in self.further
 
     @property
-    def has_parts(self) -> bool:
+    def has_frozen_properties(self) -> bool:
         """Whether its frozen bins know their rime and their liquid."""
         return FROZEN_PARTS in self.further
 

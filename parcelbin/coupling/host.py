@@ -16,7 +16,7 @@ from parcelbin.core.state import Air, State
 from parcelbin.coupling import named
 from parcelbin.errors import warn
 from parcelbin.model.checks import RangeCheck, StateError
-from parcelbin.model.fields import CLOUD_FIELDS, RATE_TALLIES, array_shapes, process_fields
+from parcelbin.model.fields import ACCUMULATORS, CLOUD_FIELDS, array_shapes, process_fields
 from parcelbin.model.microphysics import Microphysics
 
 _MOST_MADE = 0.01  # of the particles, by the repairs of all steps
@@ -166,8 +166,8 @@ class Host:
                 raise ValueError(f"this case needs the array {name}. Pass it.")
         state = State(**arrays)
         if "rates" in case.groups:  # which only parcelbin_call can give back
-            state.further[RATE_TALLIES.name] = np.zeros(
-                array_shapes([RATE_TALLIES], sizes)[RATE_TALLIES.name]
+            state.further[ACCUMULATORS.name] = np.zeros(
+                array_shapes([ACCUMULATORS], sizes)[ACCUMULATORS.name]
             )
         return state
 

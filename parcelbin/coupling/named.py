@@ -13,7 +13,7 @@ from parcelbin.core.rates import kinds_of
 from parcelbin.core.state import FROZEN_PARTS, Air, State
 from parcelbin.diagnostics.rates.attribution import terms_of
 from parcelbin.errors import suggestion
-from parcelbin.model.fields import RATE_TALLIES, array_shapes, fields_of
+from parcelbin.model.fields import ACCUMULATORS, array_shapes, fields_of
 from parcelbin.model.initial import as_state, start_anew
 from parcelbin.model.microphysics import Microphysics
 
@@ -103,7 +103,7 @@ def optional_arrays(case: Case) -> tuple[str, ...]:
         "meyers",
         "demott",
     )
-    return (*DIAGNOSTICS, RATE_TALLIES.name, *(() if nucleates else ("used_nuclei",)))
+    return (*DIAGNOSTICS, ACCUMULATORS.name, *(() if nucleates else ("used_nuclei",)))
 
 
 def _state(
@@ -155,9 +155,9 @@ def _step(arguments: Arguments, case: Case, model: Microphysics, state: State, d
         arguments.views({"repairs": (4,), "number_made": cells}),
     )
     arguments.refuse_the_rest()
-    if rates and (dt <= 0.0 or state[RATE_TALLIES.name].any()):
+    if rates and (dt <= 0.0 or state[ACCUMULATORS.name].any()):
         raise ValueError(
-            f"rates are those of this step. Give a dt above 0, and no {RATE_TALLIES.name}."
+            f"rates are those of this step. Give a dt above 0, and no {ACCUMULATORS.name}."
         )
     repairs = model.step(state, dt, air_before=air, **subgrid)
     found: dict[str, Any] = {"repairs": repairs, "number_made": repairs.number_made}
@@ -186,7 +186,7 @@ def perform(
             state,
             model.initial_state(cells[1], extended=state.has_cohorts, n_levels=cells[0]),
         )
-        if wanted.has_parts and not state.has_parts:
+        if wanted.has_frozen_properties and not state.has_frozen_properties:
             state.further[FROZEN_PARTS] = wanted[FROZEN_PARTS]
             start_anew(fields_of(case, extended=True)[FROZEN_PARTS], case, state)
     elif operation == "to_bulk":

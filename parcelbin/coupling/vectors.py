@@ -18,7 +18,7 @@ from parcelbin.errors import InputError
 from parcelbin.io.files import replacing
 from parcelbin.io.netcdf import open_netcdf, write_variable
 from parcelbin.io.targets import check_netcdf_target
-from parcelbin.model.fields import fields_of, properties_of
+from parcelbin.model.fields import fields_of
 from parcelbin.model.microphysics import Microphysics
 from parcelbin.model.splitting import prepared
 from parcelbin.processes import running_processes

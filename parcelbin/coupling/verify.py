@@ -66,11 +66,7 @@ class Judge:
             raise InputError(f"{vectors}: holds no test vectors. {remedy}")
         if attributes["vector_format_version"] > VECTOR_FORMAT_VERSION:
             raise InputError(f"{vectors}: has the format of a later parcelbin. Upgrade to read it.")
-        declared = (
-            field
-            for one in PROCESSES
-            for field in (*one.fields, *(rate.tally for rate in one.rates))
-        )
+        declared = (field for one in PROCESSES for field in one.fields)
         known_fields = *CLOUD_FIELDS, *PROPERTY_FIELDS, *declared
         fields = [field for field in known_fields if f"after_{field.name}" in self._vectors]
         self._unsigned = [field.name for field in fields if field.limits[0] >= 0.0]

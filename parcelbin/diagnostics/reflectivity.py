@@ -6,7 +6,7 @@ from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.core.state import State
 from parcelbin.numerics.sums import added
 from parcelbin.particles.drop_moments import SIXTH_POWER, Moments
-from parcelbin.particles.state_geometry import makeup_in
+from parcelbin.particles.state_geometry import rime_fractions_in
 from parcelbin.simd.functions import ratio
 
 ICE_ECHO = 0.176 / 0.93 / 0.917**2  # of dry ice, over that of a drop of its mass
@@ -21,7 +21,7 @@ def reflectivity(state: State, drops: Moments) -> Array:
     sixth = drops.sixth_moment
     for category in range(1, len(state.number)):
         number, mass = state.number[category], np.maximum(state.mass[category], 0.0)
-        wetness = makeup_in(state, category).liquid if state.has_parts else 0.0
+        wetness = rime_fractions_in(state, category).liquid if state.has_frozen_properties else 0.0
         echo = (ICE_ECHO + (1.0 - ICE_ECHO) * wetness) * SIXTH_POWER
         echo = echo * ratio(added(mass) ** 2, np.maximum(number, TRACE_NUMBER))
         # A trace of hail would stay, and show.

@@ -14,12 +14,12 @@ from parcelbin.constants import (
 )
 from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE, LIQUID, NAMES
-from parcelbin.core.frozen_properties import PARTS, RIME, RIME_VOLUME, WITH_NUMBER
+from parcelbin.core.frozen_properties import FROZEN_PROPERTIES, RIME, RIME_VOLUME, WITH_NUMBER
 from parcelbin.core.keys import Condition, Groups, key
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
 from parcelbin.groups.particles import Particles
-from parcelbin.particles.state_geometry import bodies_in, makeup_in
+from parcelbin.particles.state_geometry import frozen_geometry_in, rime_fractions_in
 from parcelbin.physics.habits import HABITS, Habit
 from parcelbin.physics.rimed_ice import DENSEST_RIME, LIGHTEST_RIME
 from parcelbin.simd.functions import ratio
@@ -112,11 +112,11 @@ class Ice(Particles):
             is_predicted=self.chosen_habit == "predicted" and has_rime,
         )
 
-    def starting_parts(self, number: Array, water: Array) -> Array:
+    def starting_frozen_properties(self, number: Array, water: Array) -> Array:
         """The frozen properties of so many starting particles with so much water, as rows."""
-        each = [one.start for one in PARTS]
+        each = [one.start for one in FROZEN_PROPERTIES]
         each[RIME], each[RIME_VOLUME] = self.rime_fraction, self.rime_fraction / self.rime_density
-        amounts = (number if one.goes_with == WITH_NUMBER else water for one in PARTS)
+        amounts = (number if one.goes_with == WITH_NUMBER else water for one in FROZEN_PROPERTIES)
         return np.array([start * amount for start, amount in zip(each, amounts, strict=True)])
 
     def check(self, case: Case, problems: Problems) -> None:
@@ -137,7 +137,7 @@ class Ice(Particles):
         name = self.group_name()
         mass = now.mass[:, NAMES.index(name)]
         if mass.sum() > NOTABLE_WATER:
-            size = bodies_in(now.case, now.state, NAMES.index(name)).dimension[..., 0].T
+            size = frozen_geometry_in(now.case, now.state, NAMES.index(name)).dimension[..., 0].T
             if mass[size > _LARGEST_MEASURED].sum() > 0.05 * mass.sum():
                 yield (
                     f"over 5 % of the {name} is in particles above {_LARGEST_MEASURED:g} m, beyond "
@@ -158,7 +158,7 @@ def _fixed_snow(now: Snapshot) -> Iterator[str]:
     ice, drops = now.mass[:, ICE], now.number[:, LIQUID].sum(axis=1)
     remedy = "Set ice.habit = 'predicted'."
     if now.case.has_predicted_habit:
-        rime = makeup_in(now.state, ICE).rime[..., 0].T
+        rime = rime_fractions_in(now.state, ICE).rime[..., 0].T
         if (rime * ice).sum() > max(0.1 * ice.sum(), NOTABLE_WATER):
             yield (
                 "over a tenth of the ice is rime, which its fixed habit ignores until half of it "

@@ -9,7 +9,7 @@ from parcelbin.core.process import Stepper
 from parcelbin.core.rates import rows_of_change
 from parcelbin.core.state import Air, State
 from parcelbin.diagnostics.rates.attribution import declared_rates
-from parcelbin.particles.amounts import measure_amounts, tallies_of, thresholds_on
+from parcelbin.particles.amounts import accumulators_in, measure_amounts, thresholds_on
 from parcelbin.processes import running_processes
 
 
@@ -38,7 +38,7 @@ class Accumulation:
             is_second = divide(state) if divide else None
             steppers[name].step(state, dt, air_before)
             had, held = held, measure_amounts(state, self._thresholds)
-            change, sums = held - had, tallies_of(state)
+            change, sums = held - had, accumulators_in(state)
             if is_second is not None:
                 sums[rows[1] : rows[1] + len(change)] += change * is_second
                 change *= ~is_second

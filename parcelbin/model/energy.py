@@ -12,7 +12,7 @@ from parcelbin.simd.compiler import entry_point
 @entry_point
 def _sum_cells(
     mass: Array,
-    parts: Array,
+    frozen_properties: Array,
     haze: Array,
     cohorts: Array,
     vapour: Array,
@@ -21,7 +21,7 @@ def _sum_cells(
     thickness: Array,
     water: Array,
 ) -> tuple[float, float]:
-    sum_water(mass, parts, haze, cohorts, vapour, water)
+    sum_water(mass, frozen_properties, haze, cohorts, vapour, water)
     total = sensible = 0.0
     for cell in range(temperature.size):
         air_mass = density[cell] * thickness[cell]

@@ -25,7 +25,7 @@ from parcelbin.core.process import (
     Role,
 )
 from parcelbin.core.state import BASIC_FIELDS, FROZEN_PARTS, State
-from parcelbin.particles import amounts as tallies
+from parcelbin.particles.amounts import ACCUMULATOR_FIELD
 from parcelbin.particles.populations import COHORTS
 from parcelbin.processes import PROCESSES, running_processes
 
@@ -87,7 +87,7 @@ COHORT_VARIANCE = Field(
     "variance of their squared radius, which eddies have made",
     is_carried=True,
 )
-_PARTS = Field(
+_FROZEN_PROPERTIES = Field(
     FROZEN_PARTS,
     ("frozen_category", "frozen_part", "bin", *CELL),
     "",
@@ -95,8 +95,12 @@ _PARTS = Field(
     limits=(0.0, LARGEST if WITH_NUMBER in GOES_WITH else 1.0),
     undershoot=MASS_UNDERSHOOT,
 )
-RATE_TALLIES = Field(
-    tallies.FIELD, ("tally", "threshold", *CELL), "", "sums for the process rates", limits=SIGNED
+ACCUMULATORS = Field(
+    ACCUMULATOR_FIELD,
+    ("tally", "threshold", *CELL),
+    "",
+    "sums for the process rates",
+    limits=SIGNED,
 )
 ADDED_HEAT = Field(
     "added_heat", CELL, "J kg-1", "heat that sources have added here so far", limits=SIGNED
@@ -127,24 +131,32 @@ class Extensions(NamedTuple):
     """What a state has beyond a plain one."""
 
     cohorts: bool = False
-    parts: bool = False
+    frozen_properties: bool = False
     optional_properties: bool = False
 
     @classmethod
     def of_case(cls, case: Case) -> "Extensions":
         """All that the case offers."""
-        return cls(case.has_cohorts, case.has_parts, case.properties != case.plain_properties)
+        return cls(
+            case.has_cohorts, case.has_frozen_properties, case.properties != case.plain_properties
+        )
 
     @classmethod
     def of(cls, state: State, case: Case) -> "Extensions":
         n_properties = np.shape(state.further.get("properties", ()))[1:2]
-        held = state.has_cohorts, state.has_parts, n_properties == (len(case.properties),)
+        held = (
+            state.has_cohorts,
+            state.has_frozen_properties,
+            n_properties == (len(case.properties),),
+        )
         return cls(*map(operator.and_, held, cls.of_case(case)))
 
     def narrowed(self, case: Case) -> Case:
         """A copy of the case that has these extensions alone."""
         case = case if self.optional_properties else case.without_optional_properties()
-        return replace(case, lacks_cohorts=not self.cohorts, lacks_frozen_properties=not self.parts)
+        return replace(
+            case, lacks_cohorts=not self.cohorts, lacks_frozen_properties=not self.frozen_properties
+        )
 
 
 def has_heat_source(groups: Groups) -> bool:
@@ -161,11 +173,11 @@ def fields_of(
         if "emission" in case.groups or has_inflow(case.groups):
             found.append(EMITTED_PROPERTIES)
     if case.accumulators:
-        found.append(RATE_TALLIES)
+        found.append(ACCUMULATORS)
     if has_heat_source(case.groups):
         found.append(ADDED_HEAT)
-    if case.has_parts and (extended or FROZEN_PARTS in optional):
-        found.append(_PARTS)
+    if case.has_frozen_properties and (extended or FROZEN_PARTS in optional):
+        found.append(_FROZEN_PROPERTIES)
     if case.has_cohorts and (extended or COHORTS[0] in optional):
         found += _COHORT_FIELDS
         if case.properties:

@@ -32,10 +32,10 @@ def initial_aerosol(case: Case, air: Air) -> tuple[Array, Array]:
         shares = mode.spectrum(mode.radius_edges)
         share, volume_share = shares[0][:, None], shares[1][:, None] / WATER_DENSITY
         volume = np.where(share > 0.0, volume_share / np.maximum(share, 1e-200), 1e-24)
-        affinity = mode.kappa * WATER_DENSITY * volume
+        kappa_mass = mode.kappa * WATER_DENSITY * volume
         number[bins] = share * (mode.number_concentration / surface_density)
         mass[:, bins] = np.multiply.outer(mode.mass_fractions, number[bins] * volume * mode.density)
-        water = equilibrium_water(volume, affinity, humidity, kelvin_length(air.temperature))
+        water = equilibrium_water(volume, kappa_mass, humidity, kelvin_length(air.temperature))
         mass[0, bins] = number[bins] * water
     return number, mass
 
@@ -69,7 +69,9 @@ def start_value(field: Field, case: Case, given: Mapping[str, Array]) -> Array |
         return np.stack(rows, axis=-3)
     if field.name == FROZEN_PARTS:
         frozen = zip(case.categories[ICE:], given["number"][ICE:], given["mass"][ICE:], strict=True)
-        return np.array([case.groups[name].starting_parts(n, mass[0]) for name, n, mass in frozen])
+        return np.array(
+            [case.groups[name].starting_frozen_properties(n, mass[0]) for name, n, mass in frozen]
+        )
     if callable(field.start):
         return field.start(case, Air(*(given[name] for name in Air._fields)))
     return field.start

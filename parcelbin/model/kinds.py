@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from parcelbin.constants import Array
-from parcelbin.core.state import State
+from parcelbin.core.state import FROZEN_PARTS, State
 from parcelbin.particles.populations import (
     populations,
 )
@@ -26,11 +26,12 @@ def particle_kinds(arrays: State | Mapping[str, Array], column: int = 0) -> list
 def saved_part(name: str, values: Array, size: int) -> Array:
     """The view of a field that a file with `size` values of it holds.
 
-    That is all of it, unless the file lacks the optional properties, which come last.
+    That is all of it, unless the file lacks the last properties, which are optional or newer.
     """
-    if not name.endswith("properties") or size >= values.size:
+    name = name.rpartition("/")[2]
+    if not name.endswith(("properties", FROZEN_PARTS)) or size >= values.size:
         return values
-    axis = int(name.rpartition("/")[2] == "properties")  # which has the categories first
+    axis = int(name in ("properties", FROZEN_PARTS))  # which have the categories first
     return values[(slice(None),) * axis + (slice(size * values.shape[axis] // values.size),)]
 
 
@@ -45,7 +46,7 @@ def join_kinds(kinds: list[list[Array]]) -> Array:
     return np.concatenate(each, axis=1)
 
 
-def part_kinds(amounts: Array, kinds: list[list[Array]]) -> None:
+def split_kinds(amounts: Array, kinds: list[list[Array]]) -> None:
     """The reverse of `join_kinds`."""
     for rows in kinds:
         fields, amounts = np.split(amounts, [rows[0].shape[1]], axis=1)

@@ -20,10 +20,10 @@ from parcelbin.model.fields import CLOUD_FIELDS, Extensions, fields_of
 from parcelbin.model.hosts import advection, bulk_fields, conventions
 from parcelbin.model.hosts.bulk_fields import Named
 from parcelbin.model.hosts.conventions import Constants
-from parcelbin.model.preflight import Gate
+from parcelbin.model.preflight import Preflight
 from parcelbin.model.repair import Repairs
-from parcelbin.model.splitting import Turns
-from parcelbin.particles import amounts as tallies
+from parcelbin.model.splitting import Splitting
+from parcelbin.particles.amounts import ACCUMULATOR_FIELD, measure_amounts, thresholds_on
 from parcelbin.simd.compiler import check_compiler
 from parcelbin.simd.threads import available_threads
 
@@ -32,10 +32,10 @@ class _Setup:
     """What steps one kind of state, by a case that has just the extensions of that kind."""
 
     def __init__(self, case: Case, execution: Execution, constants: Constants | None) -> None:
-        self.case, self.turns = case, Turns(case, execution, constants)
+        self.case, self.splitting = case, Splitting(case, execution, constants)
         self.fields = fields_of(case, extended=True)
-        gates = functools.cache(lambda further: Gate(case, further, execution))
-        self.gate = once(lambda state: gates(frozenset(state.further)))
+        preflights = functools.cache(lambda further: Preflight(case, further, execution))
+        self.preflight = once(lambda state: preflights(frozenset(state.further)))
 
 
 class Microphysics:
@@ -105,8 +105,8 @@ class Microphysics:
             )
         setup = self._setup_for(self._whole if extended else Extensions())
         column = initial.initial_column(setup.case, extended)
-        if extended and "condensation" in setup.turns.steppers:
-            form_cloud(setup.case, column, setup.turns.steppers["condensation"])
+        if extended and "condensation" in setup.splitting.steppers:
+            form_cloud(setup.case, column, setup.splitting.steppers["condensation"])
         if self._is_moist:
             conventions.to_moist_air(column, setup.fields)
         state = initial.side_by_side(
@@ -133,7 +133,7 @@ class Microphysics:
         self, state: State, changes: bool = True
     ) -> AbstractContextManager[tuple[State, Array | float]]:
         setup = self._setup(state)
-        check = setup.gate(state).check_layout
+        check = setup.preflight(state).check_layout
         return conventions.in_own_terms(state, setup.fields, self._is_moist, check, changes)
 
     def step(
@@ -162,7 +162,7 @@ class Microphysics:
         setup = self._setup(state)
         if state.views is not None and updraft is None and cloud_fraction is None:
             # A run's own state has the model's layout and units.
-            setup.gate(state).check_values(state)
+            setup.preflight(state).check_values(state)
             return _step_checked(setup, state, dt, air_before and Air(*air_before), None, None)
         with self._own(state) as (own, factor):
             cells, before = own.temperature.shape, None
@@ -175,7 +175,7 @@ class Microphysics:
             speed = _by_cell("updraft", updraft, cells, (-100.0, 100.0))
             fraction = _by_cell("cloud_fraction", cloud_fraction, cells, (-1e-6, 1.0 + 1e-6))
             with conventions.passing_over_thin_air(own, before, setup.fields) as before:
-                setup.gate(own).check_values(own)
+                setup.preflight(own).check_values(own)
                 if before:
                     self._check_air.check(before)
                 return _step_checked(setup, own, dt, before, speed, fraction)
@@ -209,10 +209,8 @@ class Microphysics:
         if "rates" not in self._case.groups or not seconds > 0.0:
             raise ValueError("rates need &rates in the case, and a time above 0.")
         with self._own(state) as (own, factor):
-            thresholds = tallies.thresholds_on(
-                self._case.grid.mass_edges, self._case.threshold_masses
-            )
-            sums, held = own[tallies.FIELD], tallies.measure_amounts(own, thresholds)
+            thresholds = thresholds_on(self._case.grid.mass_edges, self._case.threshold_masses)
+            sums, held = own[ACCUMULATOR_FIELD], measure_amounts(own, thresholds)
             amounts = dict(zip(AMOUNTS, held.reshape(-1, *sums.shape[1:]), strict=True))
             rates = named_rates(self._case, sums / (seconds * factor), amounts)
             sums[...] = 0.0
@@ -244,11 +242,11 @@ def _step_checked(
     speed: Array | None,
     fraction: Array | None,
 ) -> Repairs:
-    setup.turns.check(speed)
-    repairs = setup.gate(state).repair(state)
+    setup.splitting.check(speed)
+    repairs = setup.preflight(state).repair(state)
     if before and repairs.negative:
         before = before._replace(vapour=np.maximum(before.vapour, 0.0))
-    setup.turns.step(state, dt, before, speed, fraction)
+    setup.splitting.step(state, dt, before, speed, fraction)
     return repairs
 
 
@@ -269,5 +267,5 @@ def _by_cell(
 
 def start_audit(model: Microphysics, case: Case) -> Audit:
     """Have the model's further steps watched, by a new audit."""
-    audit = model._setup_for(model._whole).turns.audit = Audit(case)
+    audit = model._setup_for(model._whole).splitting.audit = Audit(case)
     return audit

@@ -8,14 +8,14 @@ import numpy as np
 from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
-from parcelbin.core.frozen_properties import PARTS
+from parcelbin.core.frozen_properties import FROZEN_PROPERTIES
 from parcelbin.core.outputs import Constant, Output, Series, Snapshot, Stored
 from parcelbin.core.state import BASIC_FIELDS, FROZEN_PARTS
 from parcelbin.model.audit import audits_energy
 from parcelbin.model.budgets import ledger_of
 from parcelbin.model.fields import ADDED_HEAT, has_heat_source, properties_of
-from parcelbin.particles.state_geometry import bodies_in
-from parcelbin.physics.rimed_ice import Body
+from parcelbin.particles.state_geometry import frozen_geometry_in
+from parcelbin.physics.rimed_ice import FrozenGeometry
 from parcelbin.processes import running_processes
 
 PARTICLES = {"liquid": "drops", "ice": "ice crystals", "graupel": "graupel particles"}
@@ -152,18 +152,18 @@ _WITH_AEROSOL: tuple[Output, ...] = (
 )
 
 
-_TRAITS = (
+_MEASURES = (
     ("dimension", "dimension", "m", "largest dimension"),
     ("fall_speed", "speed", "m s-1", "fall speed"),
 )
 
 
-def _bodies(now: Snapshot) -> list[Body]:
-    return [bodies_in(now.case, now.state, category) for category in (ICE, GRAUPEL)]
+def _frozen_geometries(now: Snapshot) -> list[FrozenGeometry]:
+    return [frozen_geometry_in(now.case, now.state, category) for category in (ICE, GRAUPEL)]
 
 
-def _trait(category: int, name: str, now: Snapshot) -> Array:
-    values = getattr(now.once(_bodies)[category - ICE], name)[..., 0].T
+def _measure(category: int, name: str, now: Snapshot) -> Array:
+    values = getattr(now.once(_frozen_geometries)[category - ICE], name)[..., 0].T
     return np.where(now.number[:, category] > TRACE_NUMBER, values, 0.0)
 
 
@@ -185,14 +185,14 @@ def _of_category(case: Case, at: int) -> Iterator[Output]:
         f"water in the {particles}",
         lambda now: now.component_mass[:, at, 0].sum(axis=1),
     )
-    if at == LIQUID or not case.has_parts:
+    if at == LIQUID or not case.has_frozen_properties:
         return
-    for row, (part, unit, text, *_) in enumerate(PARTS):
+    for row, (part, unit, text, *_) in enumerate(FROZEN_PROPERTIES):
         text = f"{text} in the bin's {particles}"
         yield Stored(f"{name}_{part}", "cell bin", unit, text, FROZEN_PARTS, (at - ICE, row))
-    for label, trait, unit, text in _TRAITS:
+    for label, measure, unit, text in _MEASURES:
         text = f"{text} of the bin's mean particle, 0 without any"
-        yield Series(f"{name}_{label}", "cell bin", unit, text, partial(_trait, at, trait))
+        yield Series(f"{name}_{label}", "cell bin", unit, text, partial(_measure, at, measure))
 
 
 def _of_properties(case: Case) -> Iterator[Output]:

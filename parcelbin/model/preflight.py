@@ -13,7 +13,7 @@ from parcelbin.model.repair import Repairer, has_bins
 from parcelbin.processes import running_processes
 
 
-class Gate:
+class Preflight:
     """For the states of a case that have the same further fields."""
 
     def __init__(self, case: Case, further: frozenset[str], execution: Execution) -> None:

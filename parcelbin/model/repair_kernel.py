@@ -22,7 +22,7 @@ class WeightedBins(NamedTuple):
     number: Array  # (category, bin, level, column)
     mass: Array  # (category, component, bin, level, column)
     properties: Array  # (category, property, bin, level, column)
-    parts: Array  # likewise, of the frozen categories
+    frozen_properties: Array  # likewise, of the frozen categories
     weights: Array  # (component)
     table: Array
 
@@ -202,8 +202,10 @@ def _place_means(
             target += 1
         moved, number[k] = number[k], 0.0
         number[target] += moved
-        parts = bins.parts[category - 1, :, :, level, column] if category else mass[:0]
-        for rows in (mass, bins.properties[category, :, :, level, column], parts):
+        frozen_properties = (
+            bins.frozen_properties[category - 1, :, :, level, column] if category else mass[:0]
+        )
+        for rows in (mass, bins.properties[category, :, :, level, column], frozen_properties):
             for row in range(rows.shape[0]):
                 moved, rows[row, k] = rows[row, k], 0.0
                 rows[row, target] += moved

@@ -11,7 +11,7 @@ from parcelbin.constants import Array, Indices
 from parcelbin.core.case import Case
 from parcelbin.core.process import Execution, Heat, Process, Scope, Stepper
 from parcelbin.core.state import Air, State, by_cell
-from parcelbin.model import splitting_steps as coupling
+from parcelbin.model import splitting_steps
 from parcelbin.model.accumulating import Accumulation
 from parcelbin.model.audit import Audit
 from parcelbin.model.fields import ADDED_HEAT, fields_of, properties_of
@@ -51,7 +51,7 @@ def prepared(process: Process, case: Case, execution: Execution) -> Stepper:
     return _HeatSource(stepper) if process.heat is Heat.SOURCE else stepper
 
 
-class Turns:
+class Splitting:
     def __init__(self, case: Case, execution: Execution, constants: Constants | None) -> None:
         processes = running_processes(case.groups)
         self.steppers = {process.name: prepared(process, case, execution) for process in processes}
@@ -60,7 +60,10 @@ class Turns:
         alike = groupby(processes, lambda process: (process.scope, process.heat))
         self._sequences = [(*kind, [one.name for one in members]) for kind, members in alike]
         self._case, self._top_down, self._constants = case, execution.top_down, constants
-        self._longest, self._division = coupling.longest_turn(case), coupling.division_of(case)
+        self._longest, self._subcycling = (
+            splitting_steps.longest_splitting_step(case),
+            splitting_steps.subcycling_of(case),
+        )
         self._accumulation = Accumulation(case) if case.accumulators else None
         self._fields = fields_of(case, extended=True)
 
@@ -97,26 +100,32 @@ class Turns:
         if (speed is not None or fraction is not None) and not self._case.run.couples_once(
             self._case.groups
         ):
-            longest = min(longest, updraft.LONGEST_TURN)
+            longest = min(longest, updraft.LONGEST_STEP)
         if self.audit and self.audit.on_start:
             self.audit.on_start(state, float(dt), before or state.air)
-        n_turns, subgrid = coupling.count_turns(dt, longest), _Subgrid(ascent, fraction)
-        for earlier in coupling.in_turns(state, before, n_turns):
-            self._take_turn(state, dt / n_turns, earlier, subgrid)
+        n_steps, subgrid = splitting_steps.count_steps(dt, longest), _Subgrid(ascent, fraction)
+        for earlier in splitting_steps.in_splitting_steps(state, before, n_steps):
+            self._take_step(state, dt / n_steps, earlier, subgrid)
 
-    def _take_turn(self, state: State, dt: float, before: Air | None, subgrid: _Subgrid) -> None:
-        parts = coupling.parts_of_turn(state, dt, self._division) if self._division else None
-        if parts is None or parts.max() == 1:
-            self._meet(state, dt, before or state.air, subgrid)
+    def _take_step(self, state: State, dt: float, before: Air | None, subgrid: _Subgrid) -> None:
+        n_subcycles = (
+            splitting_steps.count_subcycles(state, dt, self._subcycling)
+            if self._subcycling
+            else None
+        )
+        if n_subcycles is None or n_subcycles.max() == 1:
+            self._run_processes(state, dt, before or state.air, subgrid)
             return
-        for count in np.unique(parts).tolist():
-            chosen = np.flatnonzero(parts == count)
+        for count in np.unique(n_subcycles).tolist():
+            chosen = np.flatnonzero(n_subcycles == count)
             start = Air(*(values.take(chosen, axis=-1) for values in before)) if before else None
-            with coupling.some_columns(state, chosen) as some:
-                for earlier in coupling.in_turns(some, start, count):
-                    self._meet(some, dt / count, earlier or some.air, subgrid.of_columns(chosen))
+            with splitting_steps.some_columns(state, chosen) as some:
+                for earlier in splitting_steps.in_splitting_steps(some, start, count):
+                    self._run_processes(
+                        some, dt / count, earlier or some.air, subgrid.of_columns(chosen)
+                    )
 
-    def _meet(self, state: State, dt: float, before: Air, subgrid: _Subgrid) -> None:
+    def _run_processes(self, state: State, dt: float, before: Air, subgrid: _Subgrid) -> None:
         """Each process runs once."""
         steppers = self.steppers
         if subgrid.ascent is not None:

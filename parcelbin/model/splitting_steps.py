@@ -19,7 +19,7 @@ _LONGEST_IN_RAIN, _NOTABLE_SHARE, _FAST_RADIUS = 15.0, 0.05, 250e-6
 _MOST_SUBCYCLES = 16
 
 
-def longest_turn(case: Case, with_driver: bool = False) -> float:
+def longest_splitting_step(case: Case, with_driver: bool = False) -> float:
     """For how long one process may run alone [s]. `with_driver`, the air's motion is one more.
 
     A process that sets no limit does not count, and one alone needs no splitting.
@@ -31,34 +31,36 @@ def longest_turn(case: Case, with_driver: bool = False) -> float:
     return min(limits) / case.run.refinement
 
 
-class Division(NamedTuple):
+class Subcycling(NamedTuple):
     """When a turn is taken in parts."""
 
-    exposure: float
+    condensate_time: float
     first_fast_bin: int
     longest_in_rain: float
 
 
-def division_of(case: Case) -> Division | None:
+def subcycling_of(case: Case) -> Subcycling | None:
     limits = (process.largest_condensate_time(case) for process in running_processes(case.groups))
-    exposure, refinement = min(limits, default=math.inf), case.run.refinement
-    if math.inf in (longest_turn(case), exposure):
+    condensate_time, refinement = min(limits, default=math.inf), case.run.refinement
+    if math.inf in (longest_splitting_step(case), condensate_time):
         return None
     first = int(np.searchsorted(case.grid.radius_centres, _FAST_RADIUS))
-    return Division(exposure / refinement, first, _LONGEST_IN_RAIN / refinement)
+    return Subcycling(condensate_time / refinement, first, _LONGEST_IN_RAIN / refinement)
 
 
-def parts_of_turn(state: State, dt: float, division: Division) -> Indices:
+def count_subcycles(state: State, dt: float, subcycling: Subcycling) -> Indices:
     """How often each column's processes must meet within a turn, as its thickest cloud rains."""
     total, vapour, _ = cell_water(state)
     condensate = (total - vapour).reshape(state.vapour.shape) * state.dry_air_density
     most = condensate.max(axis=0)
-    parts = np.ceil(most * (dt / division.exposure))
-    if dt > division.longest_in_rain * (1.0 + 1e-9):
-        fast = added(state.mass[0, 0, division.first_fast_bin :])
+    n_subcycles = np.ceil(most * (dt / subcycling.condensate_time))
+    if dt > subcycling.longest_in_rain * (1.0 + 1e-9):
+        fast = added(state.mass[0, 0, subcycling.first_fast_bin :])
         has_rain = (fast * state.dry_air_density).max(axis=0) > _NOTABLE_SHARE * most
-        parts = np.maximum(parts, has_rain * count_turns(dt, division.longest_in_rain))
-    return np.minimum(np.maximum(parts, 1.0), _MOST_SUBCYCLES).astype(np.intp)
+        n_subcycles = np.maximum(
+            n_subcycles, has_rain * count_steps(dt, subcycling.longest_in_rain)
+        )
+    return np.minimum(np.maximum(n_subcycles, 1.0), _MOST_SUBCYCLES).astype(np.intp)
 
 
 @contextmanager
@@ -74,17 +76,17 @@ def some_columns(state: State, chosen: Indices) -> Iterator[State]:
         state[name][..., chosen] = part[name]
 
 
-def count_turns(dt: float, longest: float) -> int:
+def count_steps(dt: float, longest: float) -> int:
     return max(1, math.ceil(dt / longest * (1.0 - 1e-9)))
 
 
-def _gradually(state: State, before: Air, n_turns: int) -> Iterator[Air]:
+def _gradually(state: State, before: Air, n_steps: int) -> Iterator[Air]:
     """Undo the air's change since `before`, and redo a part of it for each turn."""
     end_pressure = state.pressure.copy()
     pending = Air(*(now - then for now, then in zip(state.air, before, strict=True)))
     for now, then in zip(state.air, before, strict=True):
         now[:] = then
-    for remaining in range(n_turns, 0, -1):
+    for remaining in range(n_steps, 0, -1):
         earlier = Air(*(values.copy() for values in state.air))
         for values, change in zip(state.air, pending, strict=True):
             part = np.maximum(change / remaining, -values)  # the vapour may have to wait for drops
@@ -95,13 +97,13 @@ def _gradually(state: State, before: Air, n_turns: int) -> Iterator[Air]:
         yield earlier
 
 
-def in_turns(state: State, before: Air | None, n_turns: int) -> Iterator[Air | None]:
+def in_splitting_steps(state: State, before: Air | None, n_steps: int) -> Iterator[Air | None]:
     """Yields the air from before each turn, if it changes. Leaves the flux at its mean."""
-    if n_turns == 1:
+    if n_steps == 1:
         yield before
         return
     flux = np.zeros_like(state.precipitation_flux)
-    for earlier in _gradually(state, before, n_turns) if before else [None] * n_turns:
+    for earlier in _gradually(state, before, n_steps) if before else [None] * n_steps:
         yield earlier
         flux += state.precipitation_flux
-    state.precipitation_flux[:] = flux / n_turns
+    state.precipitation_flux[:] = flux / n_steps

@@ -12,7 +12,7 @@ from parcelbin.simd.lanes import LaneArray, Lanes
 
 # The first four are those of a `Diffuser`.
 RADIUS, DIFFUSIVITY, _SQUARED_SPEED, _SQUARED_SHELL = range(4)
-NUMBER, MASS, DRY_VOLUME, MOBILITY, SPEED, SCHMIDT_ROOT, N_TRAITS = range(4, 11)
+NUMBER, MASS, DRY_VOLUME, MOBILITY, SPEED, SCHMIDT_ROOT, N_MEASURES = range(4, 11)
 
 
 class Solids(NamedTuple):
@@ -53,11 +53,11 @@ def mean_particle(
 
 @routine
 def describe_aerosol(
-    aerosol: LaneArray, solids: Solids, gas: Gas, drag: DragTerms, traits: LaneArray
+    aerosol: LaneArray, solids: Solids, gas: Gas, drag: DragTerms, geometry: LaneArray
 ) -> None:
-    """Fill `traits[bin, trait]`. A bin that is empty in every lane gets its number alone."""
+    """Fill `geometry[bin, measure]`. A bin that is empty in every lane gets its number alone."""
     for k in range(aerosol.shape[0]):
-        row = traits[k]
+        row = geometry[k]
         row[NUMBER] = where(aerosol[k, 0] > TRACE_NUMBER, aerosol[k, 0], 0.0)
         if any_lane(row[NUMBER] > 0.0):
             shape = broadcast(solids.fractal_dimension[k]), broadcast(solids.spherule_radius[k])

@@ -21,7 +21,7 @@ from parcelbin.simd.functions import broadcast, minimum
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes
 from parcelbin.simd.tiles import load, store
 
-FIELD = "rate_tallies"  # of the state: (row, threshold, level, column)
+ACCUMULATOR_FIELD = "rate_tallies"  # of the state: (row, threshold, level, column)
 
 CLOUD_NUMBER, CLOUD_WATER, RAIN_NUMBER, RAIN_WATER = range(4)
 N_LIQUID, N_AMOUNTS = 4, len(AMOUNTS)
@@ -39,17 +39,23 @@ def thresholds_on(mass_edges: Array, masses: Array | tuple[float, ...] = ()) -> 
 
 
 @once
-def tallies_of(state: State) -> Array:
+def accumulators_in(state: State) -> Array:
     """(row, threshold, cell)"""
-    return by_cell(state.further[FIELD]) if FIELD in state.further else np.empty((0, 0, 0))
+    return (
+        by_cell(state.further[ACCUMULATOR_FIELD])
+        if ACCUMULATOR_FIELD in state.further
+        else np.empty((0, 0, 0))
+    )
 
 
 @routine
-def add_to_tallies(sums: LaneArray, first_row: int, cells: Indices, tallies: Array) -> None:
+def add_to_accumulators(
+    sums: LaneArray, first_row: int, cells: Indices, accumulators: Array
+) -> None:
     """Hand over a tile's `sums[threshold, row]`, and clear them."""
     for at in range(sums.shape[0]):
         for row in range(sums.shape[1]):
-            values = tallies[first_row + row, at]
+            values = accumulators[first_row + row, at]
             store(values, cells, load(values, cells) + sums[at, row])
             sums[at, row] = 0.0
 

@@ -85,7 +85,7 @@ def dissolve_cohorts(state: State, edges: Array, spread: Array | None = None) ->
 
 
 @entry_point
-def _part_layers(
+def _dissolve_unlike(
     cohorts: Bins, drops: Bins, edges: Array, thickness: Array, levels: Indices
 ) -> None:
     n_columns, number = thickness.shape[1], cohorts.number[0]
@@ -106,7 +106,9 @@ def _part_layers(
                     _dissolve(cohorts, k, lesser, 0.0, drops, edges)
 
 
-def part_unlike_layers(state: State, edges: Array, levels: Indices) -> None:
+def dissolve_unlike_cohorts(state: State, edges: Array, levels: Indices) -> None:
     """Before adjacent `levels` mix: of two cohorts with unlike histories, the lesser dissolves."""
     if cohort_bins(state).number.size:
-        _part_layers(cohort_bins(state), particle_bins(state), edges, state.layer_thickness, levels)
+        _dissolve_unlike(
+            cohort_bins(state), particle_bins(state), edges, state.layer_thickness, levels
+        )

@@ -4,7 +4,7 @@ from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
 from parcelbin.core.frozen_properties import (
     GOES_WITH,
-    LIQUID_PART,
+    HELD_LIQUID,
     RIME,
     RIME_VOLUME,
     WITH_ICE,
@@ -17,11 +17,11 @@ from parcelbin.physics.fall_speed import DragTerms
 from parcelbin.physics.habits import Habit
 from parcelbin.physics.rimed_ice import (
     SHED_DROP_MASS,
-    Body,
-    Makeup,
-    body_of,
-    makeup_of,
+    FrozenGeometry,
+    RimeFractions,
+    frozen_geometry,
     most_liquid,
+    rime_fractions,
 )
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
@@ -29,38 +29,38 @@ from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 
 
 @inline
-def has_parts(layout: FieldLayout) -> bool:
-    return layout.first_part < layout.n_fields
+def has_frozen_properties(layout: FieldLayout) -> bool:
+    return layout.first_frozen < layout.n_fields
 
 
 @inline
-def goes_with_number(field: int, first_part: int) -> bool:
+def goes_with_number(field: int, first_frozen: int) -> bool:
     """Whether a field is a frozen property that stays with its particles whatever their mass."""
-    row = field - first_part
+    row = field - first_frozen
     return 0 <= row < len(GOES_WITH) and GOES_WITH[row] == WITH_NUMBER
 
 
 @inline
-def scale_with_ice(parts: LaneArray, factor: Lanes) -> None:
+def scale_with_ice(frozen_properties: LaneArray, factor: Lanes) -> None:
     """Multiply the frozen properties that go with the ice."""
     for row in range(len(GOES_WITH)):
         if GOES_WITH[row] == WITH_ICE:
-            parts[row] = factor * parts[row]
+            frozen_properties[row] = factor * frozen_properties[row]
 
 
 @inline
-def set_liquid(parts: LaneArray, liquid: Lanes, had: Lanes) -> None:
+def set_liquid(frozen_properties: LaneArray, liquid: Lanes, had: Lanes) -> None:
     """Set the liquid, which was `had`. What goes with it leaves as it does, and gains nothing."""
     for row in range(len(GOES_WITH)):
-        if GOES_WITH[row] == WITH_LIQUID and row != LIQUID_PART:
-            parts[row] *= minimum(ratio(liquid, had), 1.0)
-    parts[LIQUID_PART] = liquid
+        if GOES_WITH[row] == WITH_LIQUID and row != HELD_LIQUID:
+            frozen_properties[row] *= minimum(ratio(liquid, had), 1.0)
+    frozen_properties[HELD_LIQUID] = liquid
 
 
 @inline
 def held_liquid(fields: LaneArray, layout: FieldLayout) -> Lanes:
-    if has_parts(layout):
-        return clip(fields[layout.first_part + LIQUID_PART], 0.0, fields[1])
+    if has_frozen_properties(layout):
+        return clip(fields[layout.first_frozen + HELD_LIQUID], 0.0, fields[1])
     return broadcast(0.0)
 
 
@@ -75,44 +75,53 @@ def frozen_water(amounts: LaneArray, layout: FieldLayout) -> Lanes:
 
 
 @routine
-def bin_makeup(fields: LaneArray, layout: FieldLayout) -> Makeup:
-    if not has_parts(layout):
-        return Makeup(broadcast(0.0), broadcast(0.0), broadcast(0.0))
-    parts = fields[layout.first_part :]
-    return makeup_of(fields[1], parts[RIME], parts[RIME_VOLUME], parts[LIQUID_PART])
+def bin_fractions(fields: LaneArray, layout: FieldLayout) -> RimeFractions:
+    if not has_frozen_properties(layout):
+        return RimeFractions(broadcast(0.0), broadcast(0.0), broadcast(0.0))
+    frozen_properties = fields[layout.first_frozen :]
+    return rime_fractions(
+        fields[1],
+        frozen_properties[RIME],
+        frozen_properties[RIME_VOLUME],
+        frozen_properties[HELD_LIQUID],
+    )
 
 
 @routine
-def lane_body(mass: Lanes, makeup: Makeup, habit: Habit, density: Lanes, air: DragTerms) -> Body:
-    return body_of(maximum(mass, 1e-30), makeup, habit, density, air)
+def lane_geometry(
+    mass: Lanes, fractions: RimeFractions, habit: Habit, density: Lanes, air: DragTerms
+) -> FrozenGeometry:
+    return frozen_geometry(maximum(mass, 1e-30), fractions, habit, density, air)
 
 
 @inline
-def bin_body(
+def bin_geometry(
     fields: LaneArray, layout: FieldLayout, habit: Habit, density: Lanes, air: DragTerms
-) -> Body:
+) -> FrozenGeometry:
     """Of the bin's mean particle."""
     mass = mean_mass(fields, layout.first_property)
-    return lane_body(mass, bin_makeup(fields, layout), habit, density, air)
+    return lane_geometry(mass, bin_fractions(fields, layout), habit, density, air)
 
 
 @routine
 def melt(fields: LaneArray, layout: FieldLayout, melted: Lanes) -> None:
     """The rime goes in proportion to the ice."""
-    parts, liquid = fields[layout.first_part :], held_liquid(fields, layout)
+    frozen_properties, liquid = fields[layout.first_frozen :], held_liquid(fields, layout)
     kept = 1.0 - minimum(ratio(melted, fields[1] - liquid), 1.0)
-    scale_with_ice(parts, kept)
-    parts[LIQUID_PART] = where(kept > 0.0, minimum(liquid + melted, fields[1]), fields[1])
+    scale_with_ice(frozen_properties, kept)
+    frozen_properties[HELD_LIQUID] = where(
+        kept > 0.0, minimum(liquid + melted, fields[1]), fields[1]
+    )
 
 
 @inline
 def freeze_to_rime(fields: LaneArray, layout: FieldLayout, frozen: Lanes, volume: Lanes) -> None:
     """`volume` is that of one kg of the new rime."""
-    parts = fields[layout.first_part :]
+    frozen_properties = fields[layout.first_frozen :]
     liquid = held_liquid(fields, layout)
-    set_liquid(parts, maximum(liquid - frozen, 0.0), liquid)
-    parts[RIME] += frozen
-    parts[RIME_VOLUME] += frozen * volume
+    set_liquid(frozen_properties, maximum(liquid - frozen, 0.0), liquid)
+    frozen_properties[RIME] += frozen
+    frozen_properties[RIME_VOLUME] += frozen * volume
 
 
 @routine
@@ -140,7 +149,7 @@ def take_pieces(
     """Take a share of each particle, as pieces of this mass or of the nearest on the grid."""
     taken = broadcast(0.0)
     for field in range(1, fields.size):
-        stays = goes_with_number(field, layout.first_part)
+        stays = goes_with_number(field, layout.first_frozen)
         out[field] = broadcast(0.0) if stays else share * fields[field]
         fields[field] -= out[field]
         if field < layout.first_property:
@@ -162,7 +171,7 @@ def settle(
     mass_share = where(share > 1.0 - 1e-9, 1.0, minimum(ratio(mass, mean), share))
     share = where(share > 1.0 - 1e-9, 1.0, share)
     for field in range(fields.size):
-        by_number = field == 0 or goes_with_number(field, layout.first_part)
+        by_number = field == 0 or goes_with_number(field, layout.first_frozen)
         work[field] = where(sinking, fields[field] * (share if by_number else mass_share), 0.0)
         fields[field] -= work[field]
     index = minimum(bin_of(mean_mass(work, layout.first_property), edges), k - 1.0)
@@ -185,7 +194,7 @@ def throw_off(
     share = minimum(ratio(number * mass, total_mass(amounts[category], k, layout)), 0.5)
     if any_lane(share > 0.0):
         take_pieces(amounts[category, k], share, mass, layout, edges, work)
-        for field in range(layout.first_part, layout.n_fields):
+        for field in range(layout.first_frozen, layout.n_fields):
             work[field] = 0.0
         place(work, amounts[ICE], share > 0.0, edges, layout)
         settle(amounts[category], k, 1.0 - share, layout, edges, work)
@@ -206,10 +215,17 @@ def shed(
             if not any_lane(sheds):
                 continue
             share = where(sheds, ratio(excess, fields[1]), 0.0)
-            of_matter, parts = fields[: layout.first_part], fields[layout.first_part :]
+            of_matter, frozen_properties = (
+                fields[: layout.first_frozen],
+                fields[layout.first_frozen :],
+            )
             take_pieces(of_matter, share, broadcast(SHED_DROP_MASS), layout, edges, work)
-            set_liquid(parts, where(sheds, liquid - excess, parts[LIQUID_PART]), liquid)
+            set_liquid(
+                frozen_properties,
+                where(sheds, liquid - excess, frozen_properties[HELD_LIQUID]),
+                liquid,
+            )
             number, water = number + work[0], water + work[1]
-            place(work[: layout.first_part], amounts[LIQUID], sheds, edges, layout)
+            place(work[: layout.first_frozen], amounts[LIQUID], sheds, edges, layout)
             settle(amounts[category], k, 1.0 - share, layout, edges, work)
     return number, water

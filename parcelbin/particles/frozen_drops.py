@@ -5,7 +5,7 @@ from typing import NamedTuple
 from parcelbin.constants import WATER_SPHERE, Array
 from parcelbin.core.categories import GRAUPEL, ICE
 from parcelbin.core.frozen_properties import RIME, RIME_VOLUME
-from parcelbin.particles.frozen import has_parts, place
+from parcelbin.particles.frozen import has_frozen_properties, place
 from parcelbin.particles.layout import (
     Bins,
     FieldLayout,
@@ -30,7 +30,7 @@ class DropRules(NamedTuple):
     first_graupel_bin: int  # drops from here on freeze to graupel
     shatters: bool
     evaporate: bool  # and so have a temperature of their own
-    affinity: Array  # (component), per kg
+    kappa_mass: Array  # (component), per kg
     mass_edges: Array
 
 
@@ -51,10 +51,10 @@ def new_particles(bins: Bins) -> Particles:
 @routine
 def drop_activity(drop: LaneArray, rules: DropRules) -> Lanes:
     """The activity of the water in one bin's drops."""
-    affinity = 0.0 * drop[0]
-    for component in range(1, rules.affinity.size):
-        affinity += drop[1 + component] * rules.affinity[component]
-    return water_activity(drop[1], affinity)
+    kappa_mass = 0.0 * drop[0]
+    for component in range(1, rules.kappa_mass.size):
+        kappa_mass += drop[1 + component] * rules.kappa_mass[component]
+    return water_activity(drop[1], kappa_mass)
 
 
 @routine
@@ -62,7 +62,7 @@ def own_temperature(drop: LaneArray, air: HeatBalance, rules: DropRules) -> Lane
     """The temperature [K] of one bin's drops."""
     if not rules.evaporate:
         return air.temperature
-    mass = maximum(mean_mass(drop, 1 + rules.affinity.size), 1e-24)
+    mass = maximum(mean_mass(drop, 1 + rules.kappa_mass.size), 1e-24)
     return drop_temperature(cbrt(mass * (1.0 / WATER_SPHERE)), drop_activity(drop, rules), air)
 
 
@@ -73,12 +73,12 @@ def freeze_chosen(
     """Move `particles.freezing[field]` from `drops[field]` to the ice or the graupel."""
     amounts, layout, freezing, work = particles
     edges, mass = rules.mass_edges, mean_mass(freezing, layout.first_property)
-    for field in range(layout.first_part):
+    for field in range(layout.first_frozen):
         drops[field] -= freezing[field]
-    if has_parts(layout):
+    if has_frozen_properties(layout):
         rime = where(mass > _HEAVIEST_DROPLET, freezing[1], 0.0)
-        freezing[layout.first_part + RIME] = rime
-        freezing[layout.first_part + RIME_VOLUME] = rime * (1.0 / DENSEST_RIME)
+        freezing[layout.first_frozen + RIME] = rime
+        freezing[layout.first_frozen + RIME_VOLUME] = rime * (1.0 / DENSEST_RIME)
     is_large = bin_of(mass, edges) >= rules.first_graupel_bin
     for category in (ICE, GRAUPEL):
         wanted = (is_large if category == GRAUPEL else ~is_large) & (
@@ -97,6 +97,6 @@ def freeze_share(
     drops: LaneArray, share: Lanes, particles: Particles, temperature: Lanes, rules: DropRules
 ) -> None:
     if any_lane(share > 0.0):
-        for field in range(particles.layout.first_part):
+        for field in range(particles.layout.first_frozen):
             particles.freezing[field] = share * drops[field]
         freeze_chosen(drops, particles, temperature, rules)

@@ -13,7 +13,7 @@ from parcelbin.constants import MELTING_POINT, TRACE_NUMBER, WATER_SPHERE, Array
 from parcelbin.core.categories import GRAUPEL, ICE
 from parcelbin.core.state import Air
 from parcelbin.numerics.linear_density import below, fit_spread
-from parcelbin.particles.frozen import bin_makeup, has_parts, lane_body
+from parcelbin.particles.frozen import bin_fractions, has_frozen_properties, lane_geometry
 from parcelbin.particles.layout import (
     Bins,
     FieldLayout,
@@ -26,20 +26,20 @@ from parcelbin.particles.layout import (
 from parcelbin.particles.projection import project
 from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
 from parcelbin.physics.habits import Habits
-from parcelbin.physics.impaction import Mover, readiness, swept_volume
-from parcelbin.physics.rimed_ice import DENSEST_RIME, Makeup
+from parcelbin.physics.impaction import FallingParticle, stokes_factor, swept_volume
+from parcelbin.physics.rimed_ice import DENSEST_RIME, RimeFractions
 from parcelbin.physics.secondary_ice import LIGHTEST_SPLINTERING
 from parcelbin.physics.thermodynamics import density_if_dry
-from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, ratio, where, with_lane
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import load, next_tile
 
-# After the number, those of a `Mover`.
-NUMBER, MASS, RADIUS, SPEED, SPREAD, READINESS, DIMENSION, RIME_SHARE, WETNESS = range(9)
+# After the number, those of a `FallingParticle`.
+NUMBER, MASS, RADIUS, SPEED, SPREAD, STOKES_FACTOR, DIMENSION, RIME_SHARE, WETNESS = range(9)
 SPLINTERING = 9  # of drops: the share of their water in those whose rime can splinter
 RIMING = 10  # of drops: the rate [s-1] at which ice collects one
-N_TRAITS = RIMING
+N_MEASURES = RIMING
 
 
 class Falling(NamedTuple):
@@ -49,25 +49,27 @@ class Falling(NamedTuple):
     mass_edges: Array
     # (large bin, small bin): the share of two drops' collisions that do not unite.
     rebound: Array = np.empty((0, 0))
-    is_tallied: bool = False  # then `RIMING` is filled too, which needs `rebound`
+    has_rates: bool = False  # then `RIMING` is filled too, which needs `rebound`
     splinters: bool = False  # then `SPLINTERING` takes the cohorts at their own sizes
 
 
 @inline
-def count_liquids(traits: LaneArray) -> int:
+def count_liquids(geometry: LaneArray) -> int:
     """The categories that come before the ice and the graupel."""
-    return len(traits) - (GRAUPEL + 1 - ICE)
+    return len(geometry) - (GRAUPEL + 1 - ICE)
 
 
 @inline
-def mover(traits: LaneArray) -> Mover:
-    return Mover(traits[RADIUS], traits[SPEED], traits[SPREAD], traits[READINESS])
+def falling_particle(geometry: LaneArray) -> FallingParticle:
+    return FallingParticle(
+        geometry[RADIUS], geometry[SPEED], geometry[SPREAD], geometry[STOKES_FACTOR]
+    )
 
 
 @routine
 def pair_kernel(one: LaneArray, other: LaneArray, weights: tuple[float, float]) -> Lanes:
     """[m3 s-1]"""
-    return swept_volume(mover(one), mover(other), weights)
+    return swept_volume(falling_particle(one), falling_particle(other), weights)
 
 
 @inline
@@ -78,7 +80,7 @@ def kept_share(collector: LaneArray, rebound: float) -> Lanes:
 
 @routine
 def meeting_rate(one: LaneArray, others: LaneArray, weights: tuple[float, float]) -> Lanes:
-    """Of one particle with those of `others[bin, trait]`, per unit of the air's density."""
+    """Of one particle with those of `others[bin, measure]`, per unit of the air's density."""
     rate = broadcast(0.0)
     for k in range(others.shape[0]):
         if any_lane(others[k, NUMBER] > 0.0):
@@ -99,42 +101,46 @@ def _take_mass(fields: LaneArray, layout: FieldLayout, edges: Array, row: LaneAr
 def _set_motion(row: LaneArray, radius: Lanes, speed: Lanes, faster: Lanes, air: DragTerms) -> None:
     """Half a bin on, the particles fall `faster`. Two speeds of an even range w differ by w/3."""
     row[RADIUS], row[SPEED], row[SPREAD] = radius, speed, (faster - speed) * (faster - speed) / 4.5
-    row[READINESS] = readiness(radius, speed, air.kinematic_viscosity)
+    row[STOKES_FACTOR] = stokes_factor(radius, speed, air.kinematic_viscosity)
 
 
 @routine
 def _describe_drops(
-    drops: LaneArray, layout: FieldLayout, edges: Array, air: DragTerms, traits: LaneArray
+    drops: LaneArray, layout: FieldLayout, edges: Array, air: DragTerms, geometry: LaneArray
 ) -> None:
     half_bin = (edges[1] / edges[0]) ** (1.0 / 6.0)
     for k in range(drops.shape[0]):
-        _take_mass(drops[k], layout, edges[k:], traits[k])
-        radius = cbrt(traits[k, MASS] * (1.0 / WATER_SPHERE))
+        _take_mass(drops[k], layout, edges[k:], geometry[k])
+        radius = cbrt(geometry[k, MASS] * (1.0 / WATER_SPHERE))
         speed, faster = fall_speed(radius, air), fall_speed(half_bin * radius, air)
-        _set_motion(traits[k], radius, speed, faster, air)
-        traits[k, DIMENSION] = 2.0 * radius
-        mass = traits[k, MASS]
+        _set_motion(geometry[k], radius, speed, faster, air)
+        geometry[k, DIMENSION] = 2.0 * radius
+        mass = geometry[k, MASS]
         spread = fit_spread(broadcast(edges[k]), mass, broadcast(edges[k + 1]))
         too_light = below(spread, LIGHTEST_SPLINTERING)[1] / mass
         is_light = spread.lowest + spread.width <= LIGHTEST_SPLINTERING
-        traits[k, SPLINTERING] = where(is_light, 0.0, clip(1.0 - too_light, 0.0, 1.0))
+        geometry[k, SPLINTERING] = where(is_light, 0.0, clip(1.0 - too_light, 0.0, 1.0))
 
 
 @routine
 def _find_splintering_cohorts(
-    cohorts: LaneArray, layout: FieldLayout, places: LaneArray, masses: LaneArray, traits: LaneArray
+    cohorts: LaneArray,
+    layout: FieldLayout,
+    places: LaneArray,
+    masses: LaneArray,
+    geometry: LaneArray,
 ) -> None:
     """Cohorts are of one size each, so the share in a bin is that of the cohorts that it holds."""
-    for k in range(traits.shape[0]):
-        traits[k, SPLINTERING] = 0.0
+    for k in range(geometry.shape[0]):
+        geometry[k, SPLINTERING] = 0.0
     for k in range(cohorts.shape[0]):
         mass = mean_mass(cohorts[k], layout.first_property)
         for lane in range(WIDTH):
             if places[k][lane] >= 0.0 and mass[lane] > LIGHTEST_SPLINTERING:
                 at = int(places[k][lane])
-                share = traits[at, SPLINTERING]
+                share = geometry[at, SPLINTERING]
                 more = ratio(cohorts[k, 0] * mass, masses[at])
-                traits[at, SPLINTERING] = with_lane(share, lane, share[lane] + more[lane])
+                geometry[at, SPLINTERING] = with_lane(share, lane, share[lane] + more[lane])
 
 
 @routine
@@ -145,44 +151,48 @@ def _describe_frozen(
     falling: Falling,
     density: Lanes,
     air: DragTerms,
-    traits: LaneArray,
+    geometry: LaneArray,
 ) -> None:
     """An empty bin is made up as the last one below it, which will fill it."""
     edges, habit = falling.mass_edges, falling.habits[category - ICE]
     rime, half_bin = broadcast(1.0 if category == GRAUPEL else 0.0), math.sqrt(edges[1] / edges[0])
-    makeup = Makeup(rime, rime / DENSEST_RIME, broadcast(0.0))
+    fractions = RimeFractions(rime, rime / DENSEST_RIME, broadcast(0.0))
     for k in range(bins.shape[0]):
-        row = traits[k]
+        row = geometry[k]
         _take_mass(bins[k], layout, edges[k:], row)
-        if has_parts(layout):
-            own, occupied = bin_makeup(bins[k], layout), row[NUMBER] > 0.0
-            makeup = Makeup(
-                where(occupied, own.rime, makeup.rime),
-                where(occupied, own.rime_volume, makeup.rime_volume),
-                where(occupied, own.liquid, makeup.liquid),
+        if has_frozen_properties(layout):
+            own, occupied = bin_fractions(bins[k], layout), row[NUMBER] > 0.0
+            fractions = RimeFractions(
+                where(occupied, own.rime, fractions.rime),
+                where(occupied, own.rime_volume, fractions.rime_volume),
+                where(occupied, own.liquid, fractions.liquid),
             )
-        body = lane_body(row[MASS], makeup, habit, density, air)
-        faster = lane_body(half_bin * row[MASS], makeup, habit, density, air).speed
-        _set_motion(row, body.area_radius, body.speed, faster, air)
-        row[DIMENSION], row[RIME_SHARE], row[WETNESS] = body.dimension, makeup.rime, makeup.liquid
+        particle = lane_geometry(row[MASS], fractions, habit, density, air)
+        faster = lane_geometry(half_bin * row[MASS], fractions, habit, density, air).speed
+        _set_motion(row, particle.area_radius, particle.speed, faster, air)
+        row[DIMENSION], row[RIME_SHARE], row[WETNESS] = (
+            particle.dimension,
+            fractions.rime,
+            fractions.liquid,
+        )
 
 
 @routine
-def _find_riming(traits: LaneArray, density: Lanes, temperature: Lanes, falling: Falling) -> None:
-    n_liquids = count_liquids(traits)
+def _find_riming(geometry: LaneArray, density: Lanes, temperature: Lanes, falling: Falling) -> None:
+    n_liquids = count_liquids(geometry)
     for category in range(n_liquids):
-        for k in range(traits.shape[1]):
-            drop, rate = traits[category, k], broadcast(0.0)
-            for frozen in range(n_liquids, traits.shape[0]):
-                lighter = meeting_rate(drop, traits[frozen, :k], falling.weights)
+        for k in range(geometry.shape[1]):
+            drop, rate = geometry[category, k], broadcast(0.0)
+            for frozen in range(n_liquids, geometry.shape[0]):
+                lighter = meeting_rate(drop, geometry[frozen, :k], falling.weights)
                 rate += where(temperature > MELTING_POINT, 0.0, lighter)
-                for j in range(k, traits.shape[1]):
-                    kept = kept_share(traits[frozen, j], falling.rebound[j, k])
-                    rate += kept * meeting_rate(drop, traits[frozen, j : j + 1], falling.weights)
+                for j in range(k, geometry.shape[1]):
+                    kept = kept_share(geometry[frozen, j], falling.rebound[j, k])
+                    rate += kept * meeting_rate(drop, geometry[frozen, j : j + 1], falling.weights)
             drop[RIMING] = rate * density
 
 
-@entry_point
+@tile_kernel("particles")
 def describe(
     counter: Indices,
     tiles: Indices,
@@ -193,10 +203,10 @@ def describe(
     falling: Falling,
     result: Bins,
 ) -> None:
-    amounts, cohorts, traits = tile_amounts(bins), tile_amounts(apart), tile_amounts(result)
+    amounts, cohorts, geometry = tile_amounts(bins), tile_amounts(apart), tile_amounts(result)
     layout, edges, n_bins = field_layout(bins), falling.mass_edges, amounts.shape[1]
     projected, places = lane_zeros(amounts.shape[1:]), lane_zeros((cohorts.shape[1],))
-    masses, first = lane_zeros((n_bins,)), traits.shape[0] - amounts.shape[0]
+    masses, first = lane_zeros((n_bins,)), geometry.shape[0] - amounts.shape[0]
     while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
         temperature, pressure = load(state.temperature, cells), load(state.pressure, cells)
@@ -206,12 +216,14 @@ def describe(
             load_amounts(apart, cells, cohorts)
             project(cohorts[0], layout, edges, projected, places, masses)
         for at in range(first + 1):
-            _describe_drops(projected if at < first else amounts[0], layout, edges, air, traits[at])
+            _describe_drops(
+                projected if at < first else amounts[0], layout, edges, air, geometry[at]
+            )
         if first and falling.splinters:
-            _find_splintering_cohorts(cohorts[0], layout, places, masses, traits[0])
+            _find_splintering_cohorts(cohorts[0], layout, places, masses, geometry[0])
         density = density_if_dry(temperature, pressure)
         for at in (ICE, GRAUPEL):
-            _describe_frozen(amounts[at], at, layout, falling, density, air, traits[first + at])
-        if falling.is_tallied:
-            _find_riming(traits, load(dry_air_density, cells), temperature, falling)
-        store_amounts(result, cells, traits)
+            _describe_frozen(amounts[at], at, layout, falling, density, air, geometry[first + at])
+        if falling.has_rates:
+            _find_riming(geometry, load(dry_air_density, cells), temperature, falling)
+        store_amounts(result, cells, geometry)

@@ -23,7 +23,7 @@ class Bins(NamedTuple):
     number: Array  # (category, bin, cell)
     mass: Array  # (category, component, bin, cell)
     properties: Array  # (category, property, bin, cell)
-    parts: Array  # (category, part, bin, cell), of the last categories alone
+    frozen_properties: Array  # (category, part, bin, cell), of the last categories alone
 
 
 class FieldLayout(NamedTuple):
@@ -32,15 +32,15 @@ class FieldLayout(NamedTuple):
     but add nothing to it."""
 
     first_property: int
-    first_part: int
+    first_frozen: int
     n_fields: int
 
 
 @inline
 def field_layout(bins: Bins) -> FieldLayout:
     first_property = 1 + bins.mass.shape[1]
-    first_part = first_property + bins.properties.shape[1]
-    return FieldLayout(first_property, first_part, first_part + bins.parts.shape[1])
+    first_frozen = first_property + bins.properties.shape[1]
+    return FieldLayout(first_property, first_frozen, first_frozen + bins.frozen_properties.shape[1])
 
 
 @allocator
@@ -51,10 +51,10 @@ def tile_amounts(bins: Bins) -> LaneArray:
 @inline
 def field_arrays(bins: Bins, category: int) -> tuple[Array, Array, Array, Array]:
     """Each is (field, bin, cell), and together they have the fields in their order."""
-    at = category - (bins.number.shape[0] - bins.parts.shape[0])
-    parts = bins.parts[at] if at >= 0 else bins.parts[0, :0]
+    at = category - (bins.number.shape[0] - bins.frozen_properties.shape[0])
+    frozen_properties = bins.frozen_properties[at] if at >= 0 else bins.frozen_properties[0, :0]
     number = bins.number[category : category + 1]
-    return number, bins.mass[category], bins.properties[category], parts
+    return number, bins.mass[category], bins.properties[category], frozen_properties
 
 
 @routine

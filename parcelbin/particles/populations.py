@@ -27,7 +27,7 @@ class Population(NamedTuple):
     number: Array
     mass: Array
     properties: Array
-    parts: Array
+    frozen_properties: Array
     category: int | None  # none for the aerosol
     is_on_grid: bool = False  # and not in the bins of dry size
 
@@ -42,8 +42,8 @@ def _on_grid(arrays: Arrays, category: int) -> Population:
     number, mass = arrays["number"][category], arrays["mass"][category]
     properties = arrays["properties"][category] if "properties" in arrays else mass[:0]
     is_frozen = category >= ICE and FROZEN_PARTS in arrays
-    parts = arrays[FROZEN_PARTS][category - ICE] if is_frozen else mass[:0]
-    return Population(number, mass, properties, parts, category, is_on_grid=True)
+    frozen_properties = arrays[FROZEN_PARTS][category - ICE] if is_frozen else mass[:0]
+    return Population(number, mass, properties, frozen_properties, category, is_on_grid=True)
 
 
 def aerosol_of(arrays: Arrays) -> Population:
@@ -54,8 +54,10 @@ def cohorts_of(arrays: Arrays) -> Population:
     """The cohorts, which have no bins in a state without them."""
     if COHORTS[0] in arrays:
         return _in_dry_bins(arrays, COHORTS, LIQUID)
-    number, mass, properties, parts = (one[..., :0, :, :] for one in aerosol_of(arrays)[:4])
-    return Population(number, mass, properties, parts, LIQUID)
+    number, mass, properties, frozen_properties = (
+        one[..., :0, :, :] for one in aerosol_of(arrays)[:4]
+    )
+    return Population(number, mass, properties, frozen_properties, LIQUID)
 
 
 def populations(arrays: Arrays) -> list[Population]:

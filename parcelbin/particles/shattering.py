@@ -34,4 +34,4 @@ def shatter(
     place(work, amounts[category], of_big > 0.0, edges, layout)
     of_small = minimum(ratio((every - big) * small, (1.0 - of_big) * mass), 0.5)
     take_pieces(drops, of_small, small, layout, edges, work)
-    place(work[: layout.first_part], amounts[ICE], of_small > 0.0, edges, layout)
+    place(work[: layout.first_frozen], amounts[ICE], of_small > 0.0, edges, layout)

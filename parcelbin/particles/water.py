@@ -3,7 +3,7 @@
 import numpy as np
 
 from parcelbin.constants import Array
-from parcelbin.core.frozen_properties import LIQUID_PART
+from parcelbin.core.frozen_properties import HELD_LIQUID
 from parcelbin.core.state import State, by_cell, once
 from parcelbin.particles.populations import (
     cohorts_of,
@@ -21,14 +21,14 @@ def water_arrays(state: State) -> tuple[Array, ...]:
     """The arguments of `sum_water`."""
     haze, bins = by_cell(state.aerosol_mass[0]), particle_bins(state)
     cohorts = by_cell(cohorts_of(state).mass[0])
-    return bins.mass, bins.parts, haze, cohorts, by_cell(state.vapour)
+    return bins.mass, bins.frozen_properties, haze, cohorts, by_cell(state.vapour)
 
 
 def cell_water(state: State) -> Water:
     """By cell. The sums have one order for any number of cells, which NumPy's have not."""
-    mass, parts, haze, cohorts, vapour = water_arrays(state)
+    mass, frozen_properties, haze, cohorts, vapour = water_arrays(state)
     sums = np.empty((2, vapour.size))
-    _find_water(mass, parts, haze, cohorts, vapour, sums)
+    _find_water(mass, frozen_properties, haze, cohorts, vapour, sums)
     return Water(sums[0], vapour, sums[1])
 
 
@@ -57,14 +57,14 @@ def _add_rows(values: Array, sums: Array) -> None:
 
 @entry_point
 def _find_water(
-    mass: Array, parts: Array, haze: Array, cohorts: Array, vapour: Array, sums: Array
+    mass: Array, frozen_properties: Array, haze: Array, cohorts: Array, vapour: Array, sums: Array
 ) -> None:
-    sum_water(mass, parts, haze, cohorts, vapour, sums)
+    sum_water(mass, frozen_properties, haze, cohorts, vapour, sums)
 
 
 @routine
 def sum_water(
-    mass: Array, parts: Array, haze: Array, cohorts: Array, vapour: Array, sums: Array
+    mass: Array, frozen_properties: Array, haze: Array, cohorts: Array, vapour: Array, sums: Array
 ) -> None:
     """Fill `sums[all water or ice, cell]`."""
     total, ice = sums[0], sums[1]
@@ -76,9 +76,9 @@ def sum_water(
     _add_rows(cohorts, total)
     for cell in range(total.size):
         total[cell] += ice[cell] + vapour[cell]
-    for category in range(parts.shape[0] if parts.size else 0):
-        for k in range(parts.shape[2]):
-            liquid, water = parts[category, LIQUID_PART, k], mass[1 + category, 0, k]
+    for category in range(frozen_properties.shape[0] if frozen_properties.size else 0):
+        for k in range(frozen_properties.shape[2]):
+            liquid, water = frozen_properties[category, HELD_LIQUID, k], mass[1 + category, 0, k]
             for cell in range(ice.size):
                 ice[cell] -= min(max(liquid[cell], 0.0), water[cell])
 

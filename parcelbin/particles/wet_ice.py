@@ -7,7 +7,7 @@ from parcelbin.core.state import Air
 from parcelbin.physics.fall_speed import DragTerms, drag_terms
 from parcelbin.physics.growth import resistance
 from parcelbin.physics.ice import HeatFlows, freezable_rate, heat_flows
-from parcelbin.physics.rimed_ice import Body
+from parcelbin.physics.rimed_ice import FrozenGeometry
 from parcelbin.physics.thermodynamics import density_if_dry
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.lanes import Lanes
@@ -40,6 +40,6 @@ def surroundings(air: Air, fixed_speeds: bool) -> Surroundings:
 
 
 @inline
-def freezable(body: Body, around: Surroundings) -> Lanes:
-    reynolds = body.dimension * body.speed / around.drag.kinematic_viscosity
-    return freezable_rate(body.capacitance, reynolds, around.flows)
+def freezable(particle: FrozenGeometry, around: Surroundings) -> Lanes:
+    reynolds = particle.dimension * particle.speed / around.drag.kinematic_viscosity
+    return freezable_rate(particle.capacitance, reynolds, around.flows)

@@ -67,7 +67,7 @@ def continuum_resistance(air: Resistance, reynolds: Real) -> Real:
 
 
 @formula
-def grown_radius(radius: Real, exposure: Real, continuum: Real, kinetic: Real) -> Real:
+def grown_radius(radius: Real, excess_time: Real, continuum: Real, kinetic: Real) -> Real:
     """The radius [m] after an exposure, the time integral of S - S_eq [s]; zero if all is gone."""
-    potential = maximum(radius * (0.5 * continuum * radius + kinetic) + exposure, 0.0)
+    potential = maximum(radius * (0.5 * continuum * radius + kinetic) + excess_time, 0.0)
     return 2.0 * potential / (kinetic + sqrt(kinetic * kinetic + 2.0 * continuum * potential))

@@ -9,13 +9,13 @@ from parcelbin.simd.functions import arctan, exp, log, maximum, minimum, polynom
 from parcelbin.simd.lanes import Real
 
 
-class Mover(NamedTuple):
+class FallingParticle(NamedTuple):
     """The particles of one bin, as they fall."""
 
     radius: Real  # m, of the projected area
     speed: Real  # m s-1
     spread: Real  # m2 s-2, which the range of their speeds adds to a squared difference
-    readiness: Real  # s2 m-2, see `readiness`
+    stokes_factor: Real  # s2 m-2, see `stokes_factor`
 
 
 @formula
@@ -32,7 +32,7 @@ def grazing_offset(log_excess: Real) -> Real:
 
 
 @formula
-def readiness(radius: Real, speed: Real, viscosity: Real) -> Real:
+def stokes_factor(radius: Real, speed: Real, viscosity: Real) -> Real:
     """Of a collector. Times the small partner's speed and the difference of the speeds, it is the
     Stokes number over its critical value."""
     reynolds = maximum(2.0 * radius * speed / viscosity, 1e-12)
@@ -40,12 +40,14 @@ def readiness(radius: Real, speed: Real, viscosity: Real) -> Real:
 
 
 @formula
-def swept_volume(one: Mover, other: Mover, weights: tuple[float, float]) -> Real:
+def swept_volume(
+    one: FallingParticle, other: FallingParticle, weights: tuple[float, float]
+) -> Real:
     """[m3 s-1]. The weights are those of an efficiency of one, and of Beard and Grover's."""
     difference = one.speed - other.speed
     closing = sqrt(difference * difference + (one.spread + other.spread))
     excess = where(
-        one.radius <= other.radius, one.speed * other.readiness, other.speed * one.readiness
+        one.radius <= other.radius, one.speed * other.stokes_factor, other.speed * one.stokes_factor
     )
     offset = grazing_offset(log(maximum(excess * closing, 1e-30)))
     grazing = offset * maximum(one.radius, other.radius) + minimum(one.radius, other.radius)

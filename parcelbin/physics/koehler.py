@@ -26,9 +26,9 @@ def curvature_factor(radius: Real, length: Real) -> Real:
 
 
 @formula
-def water_activity(water: Real, affinity: Real) -> Real:
+def water_activity(water: Real, kappa_mass: Real) -> Real:
     """One for a particle with no solute, however little water it has."""
-    return 1.0 - ratio(affinity, water + affinity)
+    return 1.0 - ratio(kappa_mass, water + kappa_mass)
 
 
 @formula
@@ -50,10 +50,12 @@ def critical_point(dry_radius: Real, kappa: Real, length: Real) -> tuple[Real, R
     return radius, curvature_factor(radius, length) * water_activity(water, kappa) - 1.0
 
 
-def equilibrium_water(dry_volume: Array, affinity: Array, humidity: Array, length: Array) -> Array:
+def equilibrium_water(
+    dry_volume: Array, kappa_mass: Array, humidity: Array, length: Array
+) -> Array:
     """Water [kg] of a haze particle at a relative humidity below one."""
     water = np.zeros(np.broadcast(dry_volume, humidity).shape)
     for _ in range(60):  # below saturation, each pass leaves under a third of the error
         activity = humidity / curvature_factor(wet_radius(water, dry_volume), length)
-        water = affinity * activity / (1.0 - activity)
+        water = kappa_mass * activity / (1.0 - activity)
     return water

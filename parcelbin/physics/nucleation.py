@@ -22,9 +22,9 @@ ABIFM_FITS = {
 
 
 @formula
-def chance(exposure: Real) -> Real:
+def chance(expected: Real) -> Real:
     """1 - exp(-exposure), with its digits where it is small."""
-    return where(exposure < 1e-5, exposure * (1.0 - 0.5 * exposure), 1.0 - exp(-exposure))
+    return where(expected < 1e-5, expected * (1.0 - 0.5 * expected), 1.0 - exp(-expected))
 
 
 @formula

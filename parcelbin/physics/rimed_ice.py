@@ -40,13 +40,13 @@ SHED_DROP_MASS = WATER_SPHERE * 0.5e-3**3  # kg
 _MASS_FACTOR, _MASS_POWER, _AREA_FACTOR, _AREA_POWER = 0.0121, 1.9, 0.13149, 1.88
 
 
-class Makeup(NamedTuple):
+class RimeFractions(NamedTuple):
     rime: Real  # share of the ice
     rime_volume: Real  # m3 per kg of the ice
     liquid: Real  # share of all water
 
 
-class Body(NamedTuple):
+class FrozenGeometry(NamedTuple):
     dimension: Real  # m, the largest
     area_radius: Real  # m, of the circle with the projected area
     capacitance: Real  # m
@@ -55,18 +55,20 @@ class Body(NamedTuple):
 
 
 @formula
-def makeup_of(water: Real, rime: Real, rime_volume: Real, liquid: Real) -> Makeup:
+def rime_fractions(water: Real, rime: Real, rime_volume: Real, liquid: Real) -> RimeFractions:
     """From the amounts of a bin, which a host's advection may have left a little at odds."""
     liquid = clip(liquid, 0.0, water)
     share = clip(ratio(rime, water - liquid), 0.0, 1.0)
     volume = clip(ratio(rime_volume, rime), 1.0 / DENSEST_RIME, 1.0 / LIGHTEST_RIME)
-    return Makeup(share, share * volume, ratio(liquid, water))
+    return RimeFractions(share, share * volume, ratio(liquid, water))
 
 
 @formula
-def _rimed_body(mass: Real, makeup: Makeup, density: Real, viscosity: Real) -> tuple[Body, Real]:
+def _rimed_geometry(
+    mass: Real, fractions: RimeFractions, density: Real, viscosity: Real
+) -> tuple[FrozenGeometry, Real]:
     """The dry particle, and how far it falls as graupel does and not as a crystal."""
-    unrimed, rime_volume = mass * (1.0 - makeup.rime), mass * makeup.rime_volume
+    unrimed, rime_volume = mass * (1.0 - fractions.rime), mass * fractions.rime_volume
     solid = unrimed * (1.0 / ICE_DENSITY)
     radius = cbrt((solid + rime_volume) * (1.0 / SPHERE))
     log_crystal = log(maximum(unrimed, 1e-40) * (1.0 / _MASS_FACTOR)) * (1.0 / _MASS_POWER)
@@ -81,14 +83,14 @@ def _rimed_body(mass: Real, makeup: Makeup, density: Real, viscosity: Real) -> t
     speed = (1.0 - as_graupel) * crystal_speed(mass, size, area, density, viscosity)
     speed += as_graupel * drag_speed(mass, size, area, density, viscosity)
     solid_radius = cbrt(mass * (1.0 / (SPHERE * ICE_DENSITY)))
-    body = Body(
+    particle = FrozenGeometry(
         size,
         sqrt(area * (1.0 / math.pi)),
         maximum(size * (0.24 + 0.26 * filling), radius),
         minimum(speed, solid_sphere_speed(mass, solid_radius, density, viscosity)),
         filling,
     )
-    return body, as_graupel
+    return particle, as_graupel
 
 
 @formula
@@ -102,21 +104,25 @@ def melting_progress(liquid: Real) -> Real:
 
 
 @formula
-def body_of(mass: Real, makeup: Makeup, habit: Habit, density: Real, air: DragTerms) -> Body:
+def frozen_geometry(
+    mass: Real, fractions: RimeFractions, habit: Habit, density: Real, air: DragTerms
+) -> FrozenGeometry:
     """Of one particle, in air of this density."""
     if habit.is_predicted:
-        dry, as_graupel = _rimed_body(mass, makeup, density, air.kinematic_viscosity)
+        dry, as_graupel = _rimed_geometry(mass, fractions, density, air.kinematic_viscosity)
     else:
         shape = shape_of(mass, habit)
         speed = ice_fall_speed(mass, shape, habit, density, air.kinematic_viscosity)
-        dry = Body(shape.dimension, shape.area_radius, shape.capacitance, speed, 0.0 * mass + 1.0)
+        dry = FrozenGeometry(
+            shape.dimension, shape.area_radius, shape.capacitance, speed, 0.0 * mass + 1.0
+        )
         as_graupel = 0.0 * mass + (1.0 if habit.area >= math.pi / 4.0 else 0.0)
-    wet = makeup.liquid
+    wet = fractions.liquid
     if not any_lane(wet > 0.0):
         return dry
     radius = cbrt(mass * (1.0 / WATER_SPHERE))
     progress = (1.0 - as_graupel) * melting_progress(wet) + as_graupel * wet
-    return Body(
+    return FrozenGeometry(
         (1.0 - wet) * dry.dimension + wet * 2.0 * radius,
         (1.0 - wet) * dry.area_radius + wet * radius,
         (1.0 - wet) * dry.capacitance + wet * radius,

@@ -115,8 +115,8 @@ def surface_tension(temperature: Real) -> Real:
 def viscosity(temperature: Real) -> Real:
     """Dynamic viscosity of air [Pa s]: Pruppacher and Klett (1997)."""
     celsius = temperature - MELTING_POINT
-    frost = minimum(celsius, 0.0)
-    return 1e-5 * (1.718 + 0.0049 * celsius - 1.2e-5 * frost * frost)
+    for_ice = minimum(celsius, 0.0)
+    return 1e-5 * (1.718 + 0.0049 * celsius - 1.2e-5 * for_ice * for_ice)
 
 
 @formula

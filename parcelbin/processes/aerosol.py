@@ -26,7 +26,7 @@ def solids_of(case: Case) -> Solids:
     )
 
 
-def number_tally(name: str, description: str, when: Callable[[Groups], bool]) -> Field:
+def number_counter(name: str, description: str, when: Callable[[Groups], bool]) -> Field:
     """By which a parcel tells its activated particles from those that went another way."""
     return Field(
         name,
@@ -40,13 +40,13 @@ def number_tally(name: str, description: str, when: Callable[[Groups], bool]) ->
 
 
 @contextmanager
-def counting(case: Case, state: State, tally: str) -> Iterator[None]:
+def counting(case: Case, state: State, counter: str) -> Iterator[None]:
     """Add the size of each mode's change in number to the tally, if the state has it."""
-    had = state.aerosol_number.copy() if tally in state else None
+    had = state.aerosol_number.copy() if counter in state else None
     yield
     if had is not None:
         starts = np.cumsum([0, *(mode.n_bins for mode in case.modes[:-1])])
-        state[tally][...] += np.abs(np.add.reduceat(state.aerosol_number - had, starts))
+        state[counter][...] += np.abs(np.add.reduceat(state.aerosol_number - had, starts))
 
 
 OF_EACH_MODE = ("component", "kappa", "density", "fractal_dimension", "spherule_radius")

@@ -12,9 +12,9 @@ from parcelbin.physics.nucleation import NEW_CRYSTAL_MASS
 
 def drop_rules(case: Case) -> DropRules:
     shatters = "freezing" in case.groups and case.groups["freezing"].drop_shattering
-    affinity = np.array([WATER_DENSITY * one.kappa / one.density for one in case.components])
+    kappa_mass = np.array([WATER_DENSITY * one.kappa / one.density for one in case.components])
     evaporate = "condensation" in case.groups
-    return DropRules(first_graupel_bin(case), shatters, evaporate, affinity, case.grid.mass_edges)
+    return DropRules(first_graupel_bin(case), shatters, evaporate, kappa_mass, case.grid.mass_edges)
 
 
 GRAUPEL_RADIUS = 100e-6  # m

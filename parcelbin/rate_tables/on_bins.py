@@ -16,7 +16,13 @@ from parcelbin.diagnostics.rates.attribution import named_rates
 from parcelbin.model.fields import array_shapes, fields_of
 from parcelbin.model.initial import as_state
 from parcelbin.numerics.bin_moments import Points, points_between
-from parcelbin.particles import amounts as tallies
+from parcelbin.particles.amounts import (
+    CLOUD_NUMBER,
+    RAIN_NUMBER,
+    accumulators_in,
+    measure_amounts,
+    thresholds_on,
+)
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.physics.growth import continuum_resistance, resistance
 from parcelbin.processes.collisions.assembly import collision_laws, solving
@@ -124,13 +130,13 @@ class OnBins:
             WATER_SPHERE * threshold_radius**3,
         )
         thresholds, spectrum = (
-            tallies.thresholds_on(self._edges, (threshold,)),
+            thresholds_on(self._edges, (threshold,)),
             self._spectrum(state),
         )
-        had = tallies.measure_amounts(state, thresholds) * bulk.air_density
+        had = measure_amounts(state, thresholds) * bulk.air_density
         self._collisions.collide(state, dt, thresholds)
-        has = tallies.measure_amounts(state, thresholds) * bulk.air_density
-        sums = tallies.tallies_of(state) * bulk.air_density
+        has = measure_amounts(state, thresholds) * bulk.air_density
+        sums = accumulators_in(state) * bulk.air_density
         first = self._case.accumulators.index(rows_of_change("collisions")[0])
         sums[first : first + len(has)] = has - had
         rates = named_rates(
@@ -159,7 +165,7 @@ class OnBins:
             found |= {heading: rates[name] for heading, name in _OF_BREAKUP.items()}
         gained = rates["autoconversion_rate"] + rates["accretion_rate"] - rates["breakup_rate"]
         changes = (has - had)[:, 0] / dt
-        tendencies = changes[tallies.CLOUD_NUMBER], -gained, changes[tallies.RAIN_NUMBER], gained
+        tendencies = changes[CLOUD_NUMBER], -gained, changes[RAIN_NUMBER], gained
         found |= {f"{name}_tendency": one for name, one in zip(AMOUNTS, tendencies, strict=True)}
         if self._dt:
             found |= {f"final_{name}": one for name, one in zip(AMOUNTS, has[:, 0], strict=False)}

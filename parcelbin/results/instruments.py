@@ -49,8 +49,8 @@ def observe(result: Dataset, group: str, keys: Mapping[str, Any]) -> Dataset:
     instrument: Instrument = case.groups[group]
     if result.sizes.get("bin") != case.grid.n_bins:
         raise InputError("the result must keep all its bins.")
-    has_parts = case.has_parts and int(result.attrs["format_version"]) > 1
-    names = [*AIR, *needed_variables(case, has_parts)]
+    has_frozen_properties = case.has_frozen_properties and int(result.attrs["format_version"]) > 1
+    names = [*AIR, *needed_variables(case, has_frozen_properties)]
     heights = result.height.values if "height" in result.dims else np.empty(0)
     is_column = needs_column(case) and np.array_equal(heights, case.layer_centres)
     cells = variable_of(result, AIR[0]).transpose(..., *["height"] * is_column)

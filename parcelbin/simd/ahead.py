@@ -1,4 +1,4 @@
-"""Compiles the kernels that a run needs side by side, with a worker for each physical process.
+"""Compiles the kernels that a run needs side by side, each in the worker that it names.
 
 A trial step finds them. In it, a kernel that is not cached is handed to a worker and skipped.
 """
@@ -18,13 +18,13 @@ from typing import Any
 from numba.core import event
 
 from parcelbin.simd.cache import cache_is_writable
+from parcelbin.simd.compiler import WORKERS
 
 _trial = threading.local()
 _log = logging.getLogger("parcelbin")
 # With the path of this process, which a script may have changed.
 _START = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
 _START += "from parcelbin.simd.ahead import serve; serve()"
-_SLOWEST = "coagulation"  # which has a worker apart from the rest of the collisions
 
 
 class HandedOver(Exception):
@@ -39,7 +39,8 @@ def count_processors() -> int:
 def serve() -> None:
     """Compile the kernels that the standard input names."""
     logging.disable()
-    importlib.import_module("parcelbin.processes")
+    for module in pickle.load(sys.stdin.buffer):  # while the parent still looks for the kernels
+        importlib.import_module(module)
     while job := pickle.load(sys.stdin.buffer):
         module, name, arguments = job
         getattr(importlib.import_module(module), name).compile(arguments)
@@ -56,6 +57,10 @@ def _start_worker() -> Any:
     words = [sys.executable, "-c", _START]
     worker = subprocess.Popen(words, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet)
     _send(worker, sys.path)
+    _send(
+        worker,
+        [kernel.__module__ for kernel in WORKERS if kernel.__module__.startswith("parcelbin.")],
+    )
     return worker
 
 
@@ -68,11 +73,8 @@ class _Dispatcher(event.Listener):
         try:
             if not (workers or _trial.idle):  # they load while this process compiles small kernels
                 _trial.idle += [_start_worker(), _start_worker()]
-            # Only the kernels that `share_tiles` calls work in place, and so can be skipped.
-            if function.__code__.co_varnames[:2] != ("counter", "tiles"):
+            if (part := WORKERS.get(function)) is None:
                 return
-            path = function.__module__.removeprefix("parcelbin.processes.").split(".")
-            part = _SLOWEST if _SLOWEST in path else path[0]
             if part not in workers:
                 workers[part] = _trial.idle.pop() if _trial.idle else _start_worker()
             _send(workers[part], (function.__module__, function.__name__, tuple(arguments)))

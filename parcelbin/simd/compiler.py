@@ -22,6 +22,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _TRANSLATED: dict[str, Any] = {"pipeline_class": OF_ROUTINES, "no_cfunc_wrapper": True}
 INNER = _TRANSLATED | {"error_model": "numpy", "_nrt": False}
 
+WORKERS: dict[Callable[..., Any], str] = {}  # of each `tile_kernel`
+
 _log = logging.getLogger("parcelbin")
 
 
@@ -42,6 +44,17 @@ def entry_point(function: Function) -> Function:
     dispatcher: Any = numba.njit(pipeline_class=OF_ENTRY_POINTS, **options)(function)
     dispatcher._cache = CodeCache(function)
     return cast(Function, dispatcher)
+
+
+def tile_kernel(worker: str) -> Callable[[Function], Function]:
+    """An entry point for `share_tiles`. It works in place, so a trial step can skip it while the
+    worker of this name compiles it."""
+
+    def marked(function: Function) -> Function:
+        WORKERS[function] = worker
+        return entry_point(function)
+
+    return marked
 
 
 def _inner(function: Function, **options: Any) -> Function:

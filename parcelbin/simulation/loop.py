@@ -20,7 +20,7 @@ from parcelbin.errors import InputError, NumericalError, recording_warnings, war
 from parcelbin.io.netcdf import FORMAT_VERSION, as_dataset
 from parcelbin.model.budgets import Budget
 from parcelbin.model.checks import StateError
-from parcelbin.model.fields import RATE_TALLIES
+from parcelbin.model.fields import ACCUMULATORS
 from parcelbin.model.microphysics import Microphysics, start_audit
 from parcelbin.particles.drop_moments import drop_moments
 from parcelbin.simd.ahead import compiling_side_by_side
@@ -58,7 +58,7 @@ class Simulation:
             self._start(model)
             if restart:
                 self._restore(restart)
-        self._tallied_at = self.time
+        self._accumulated_since = self.time
 
     def _compile(self, model: Microphysics) -> None:
         """A step of a spare state loads or compiles the machine code."""
@@ -107,13 +107,13 @@ class Simulation:
 
     def record(self) -> Values:
         """All output variables at the present time."""
-        case, span, sums = self.case, self.time - self._tallied_at, np.empty((0, 0, 0))
+        case, span, sums = self.case, self.time - self._accumulated_since, np.empty((0, 0, 0))
         supersaturation = self.motion.show()
         shown = with_drops_in_bins(case, self.state), self.state, supersaturation
-        if RATE_TALLIES.name in self.state:  # which start anew, and so keep their digits
-            sums = self.state[RATE_TALLIES.name][..., 0] / (span or 1.0)
-            self.state[RATE_TALLIES.name][...] = 0.0
-        self._tallied_at = self.time
+        if ACCUMULATORS.name in self.state:  # which start anew, and so keep their digits
+            sums = self.state[ACCUMULATORS.name][..., 0] / (span or 1.0)
+            self.state[ACCUMULATORS.name][...] = 0.0
+        self._accumulated_since = self.time
         now = Snapshot(
             case,
             self.time,

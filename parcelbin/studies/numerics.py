@@ -5,7 +5,7 @@ from typing import Any
 from parcelbin.config.loading import vary_case
 from parcelbin.core.case import Case
 from parcelbin.errors import InputError, quietly
-from parcelbin.model.splitting_steps import longest_turn
+from parcelbin.model.splitting_steps import longest_splitting_step
 
 
 def numerical_variants(case: Case) -> dict[str, Case]:
@@ -20,7 +20,7 @@ def numerical_variants(case: Case) -> dict[str, Case]:
     if "forcing" in case.groups:
         own["column.layers"], hosts["fixed layers"] = "moving", {"column.layers": "fixed"}
     best = vary_case(case, own | {"run.coupling": None})
-    turn = longest_turn(best, with_driver="forcing" in case.groups)
+    turn = longest_splitting_step(best, with_driver="forcing" in case.groups)
     if turn < min(case.dt, case.run.output_interval):
         hosts["one turn in each dt"] = {"run.coupling": "once"}
     if not hosts:

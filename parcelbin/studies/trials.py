@@ -10,7 +10,7 @@ from parcelbin.config.loading import vary_case
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.errors import InputError
-from parcelbin.model.splitting_steps import longest_turn
+from parcelbin.model.splitting_steps import longest_splitting_step
 from parcelbin.results.accuracy import mass_spectra, worst_errors
 from parcelbin.results.outcome import outcome
 from parcelbin.studies.reference import (
@@ -93,7 +93,7 @@ def converge(case: Case, n_levels: int, refined: Collection[str], runner: Runner
     _check(case, needs_solver=not case.profile)
     if set(refined) == {"layers"} and not case.profile:
         raise InputError(f"{case.name}: has no layers to refine. Choose another --refine.")
-    turn = longest_turn(case, with_driver=case.run.driver != "box")
+    turn = longest_splitting_step(case, with_driver=case.run.driver != "box")
     dt = min(case.dt, case.run.output_interval, case.run.t_end, turn)
 
     def level(factor: int) -> Case:

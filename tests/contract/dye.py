@@ -9,9 +9,18 @@ import numpy as np
 
 from parcelbin.core.keys import Settings, key
 from parcelbin.core.outputs import Series
-from parcelbin.core.process import CELL, SIGNED, Field, Process, Property, Rate, Role
+from parcelbin.core.process import CELL, SIGNED, Field, Process, Property, Role
+from parcelbin.core.rates import Rates, Term
+from parcelbin.particles.amounts import accumulators_in
 
 TAG_PER_MASS = -0.01
+RATES = Rates(
+    sums=("dye_uptake", "dye_fading"),
+    terms=lambda case: (
+        Term("dye_uptake_rate", "dye taken up", {"airborne_dye": -1, "dissolved_dye": 1}),
+        Term("dye_fading_rate", "dye that fades", {"dissolved_dye": -1}),
+    ),
+)
 
 
 class Dye(Settings):
@@ -35,6 +44,7 @@ class Dye(Settings):
 class Dyeing:
     def __init__(self, case, execution):
         self.settings, self.row = case.groups["dye"], case.properties.index("dye")
+        self.rows = RATES.rows_in(case)
 
     def step(self, state, dt, air_before):
         in_drops, number = state["properties"][0, self.row], state.number[0]
@@ -43,8 +53,10 @@ class Dyeing:
         taken = state["airborne_dye"] * -math.expm1(-dt / self.settings.uptake_time) * (drops > 1.0)
         in_drops += taken * number / np.maximum(drops, 1.0) - faded
         state["airborne_dye"][...] -= taken
-        state["dye_uptake"][...] += taken
-        state["dye_fading"][...] += faded.cumsum(axis=0)[-1]
+        faded = faded.cumsum(axis=0)[-1]
+        state["faded_dye"][...] += faded
+        for sums, moved in zip(accumulators_in(state)[self.rows], (taken, faded), strict=False):
+            sums += moved.ravel()
 
 
 PROCESS = Process(
@@ -64,24 +76,16 @@ PROCESS = Process(
             role=Role.HELD,
             quantities=("dye",),
         ),
+        Field(
+            "faded_dye", CELL, "kg kg-1", "dye that has faded", role=Role.LOST, quantities=("dye",)
+        ),
     ),
     properties=(
         Property("dye", "kg kg-1", "dye", undershoot=1e-6),
         Property("tag", "kg kg-1", "tag", limits=SIGNED, start=TAG_PER_MASS),
     ),
-    rates=(
-        Rate(
-            "dye_uptake",
-            "kg kg-1",
-            "dye taken up",
-            source="airborne_dye",
-            target="liquid",
-            quantity="dye",
-        ),
-        Rate(
-            "dye_fading", "kg kg-1", "dye that fades", source="liquid", target=None, quantity="dye"
-        ),
-    ),
+    rates=RATES,
+    longest_step=lambda case: 10.0,
     outputs=(
         Series(
             "dissolved_dye",

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 import parcelbin
-from parcelbin.core.categories import NAMES
+from parcelbin.core.categories import AMOUNTS
 from parcelbin.model.fields import fields_of
 from parcelbin.processes import PROCESSES
 from tests.contract import dye
 from tests.support import same_bits
+from validation.random_cases.checks import rates_add_up
 
 pytestmark = pytest.mark.filterwarnings("ignore::parcelbin.ParcelbinWarning")
 
@@ -42,9 +43,10 @@ def test_a_restart_gives_the_same_bits(path, tmp_path):
     same_bits(parcelbin.run(path, restart=tmp_path / "first.nc"), parcelbin.run(path))
 
 
-def test_it_acts_and_columns_give_the_same_bits_together_and_apart(path):
+@pytest.mark.parametrize("extended", [False, True])
+def test_it_acts_and_columns_give_the_same_bits_together_and_apart(path, extended):
     model = parcelbin.Microphysics(parcelbin.load_case(path))
-    together = model.initial_state(3)
+    together = model.initial_state(3, extended=extended)
     together.temperature += [-2.0, 0.0, 1.0]
     together.number *= [0.9, 1.0, 1.1]
     together.mass *= [0.9, 1.0, 1.1]
@@ -52,7 +54,7 @@ def test_it_acts_and_columns_give_the_same_bits_together_and_apart(path):
     model.step(together, 10.0)
     assert any((values != start[name]).any() for name, values in arrays(together).items())
     for index in range(3):
-        alone = model.initial_state()
+        alone = model.initial_state(extended=extended)
         for name, values in arrays(alone).items():
             values[..., 0] = start[name][..., index]
         model.step(alone, 10.0)
@@ -60,40 +62,35 @@ def test_it_acts_and_columns_give_the_same_bits_together_and_apart(path):
             np.testing.assert_array_equal(values[..., 0], together[name][..., index], name)
 
 
-def amount(case, state, place, quantity):
-    """In each cell."""
-    if place not in (*NAMES, "aerosol"):
-        return state[place]
-    names = [substance.name for substance in case.components]
-    field, names = ("mass", names) if quantity in names else ("properties", case.properties)
-    held = state[f"aerosol_{field}"] if place == "aerosol" else state[field][NAMES.index(place)]
-    return held[names.index(quantity)].sum(axis=0)
+def test_its_rates_add_up_to_the_change_and_leave_no_transport(column, process):
+    groups = (group.group_name() for group in process.groups)
+    result = parcelbin.run(column(*groups, "rates"), {"forcing": None})
+    assert list(rates_add_up(result)) == []
+    for name in AMOUNTS:
+        kind, _, of = name.partition("_")
+        rate = result[f"{kind}_transport{'_number' * (of == 'number')}_rate"]
+        assert abs(rate).max() <= 1e-11 * result[name].max(), name
 
 
-@pytest.mark.parametrize(
-    "process", [one for one in (*PROCESSES, dye.PROCESS) if one.rates], ids=lambda one: one.name
-)
-def test_its_rates_add_up_to_the_change(path, process):
-    case = parcelbin.load_case(path)
-    model = parcelbin.Microphysics(case)
-    state = model.initial_state()
-    start = state.copy()
-    for _ in range(3):
+def test_columns_with_cohorts_and_rime_give_the_same_bits_together_and_apart(column):
+    groups = "condensation", "freezing", "melting", "scavenging", "coagulation", "sedimentation"
+    model = parcelbin.Microphysics(parcelbin.load_case(column(*groups), {"aerosol.kappa": 0.5}))
+    together = model.initial_state(3, extended=True)
+    together.vapour *= [1.3, 1.4, 1.5]
+    apart = [model.initial_state(extended=True) for _ in range(3)]
+    for index, alone in enumerate(apart):
+        alone.vapour[:, 0] = together.vapour[:, index]
+    for state in (together, *apart):
         model.step(state, 10.0)
-    gains = {}
-    for rate in process.rates:
-        assert state[rate.name].any(), rate.name
-        for place, sign in ((rate.source, -1.0), (rate.target, 1.0)):
-            if place:
-                key = place, rate.quantity
-                gains[key] = gains.get(key, 0.0) + sign * state[rate.name]
-    for key, gain in gains.items():
-        change = amount(case, state, *key) - amount(case, start, *key)
-        np.testing.assert_allclose(gain, change, rtol=1e-10, err_msg=str(key))
+    assert together["cohort_number"].any()
+    for name, values in arrays(together).items():
+        np.testing.assert_array_equal(
+            np.concatenate([one[name] for one in apart], -1), values, name
+        )
 
 
 def test_the_state_has_just_the_declared_fields(path):
     case = parcelbin.load_case(path)
     state = parcelbin.Microphysics(case).initial_state()
-    assert arrays(state).keys() == fields_of(case).keys()
+    assert arrays(state).keys() == fields_of(case.without_optional_properties()).keys()
     assert len(vars(state)) == len(dataclasses.fields(state)) == 15

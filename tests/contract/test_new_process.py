@@ -35,7 +35,15 @@ def test_its_group_is_validated(column, group, message):
 
 def test_it_runs_warns_and_is_written(command, write):
     settings = [f"--set={key}={value}" for key, value in BOX.items()]
-    command("run", "hall_box", *settings, "--set=dye.uptake_time=10", "-o", "out.nc")
+    command(
+        "run",
+        "hall_box",
+        *settings,
+        "--set=dye.uptake_time=10",
+        "--set=rates.threshold_radius=4e-5",
+        "-o",
+        "out.nc",
+    )
     result = xarray.load_dataset("out.nc")
     assert "Kessler (1969)" in result.references
     assert result.liquid_dye.dims == ("time", "bin")
@@ -43,7 +51,7 @@ def test_it_runs_warns_and_is_written(command, write):
     np.testing.assert_allclose(result.dissolved_dye, result.liquid_dye.sum("bin"), rtol=1e-14)
     in_air = 1.01325e-6 * np.exp(-result.time / 10.0)
     np.testing.assert_allclose(result.airborne_dye, in_air, rtol=1e-12)
-    np.testing.assert_allclose(result.dye_uptake_rate[1:], -np.diff(in_air) / 60.0, rtol=1e-10)
+    np.testing.assert_allclose(result.dye_uptake_rate[1:, 0], -np.diff(in_air) / 60.0, rtol=1e-10)
     with pytest.warns(parcelbin.ParcelbinWarning, match="at 120 s the air has run out of dye"):
         assert result.equals(parcelbin.run(write(result.namelist)))
 
@@ -120,7 +128,7 @@ def test_a_leak_shows_in_its_budget_and_an_impossible_value_stops_the_run(monkey
 
 @pytest.mark.parametrize("chosen", [None, "dye_*_rate"])
 def test_it_restarts_to_the_same_bits_with_all_other_processes(column, command, chosen):
-    path = column(*ALL, "freezing", "coagulation", "dye")
+    path = column(*ALL, "freezing", "coagulation", "dye", "rates")
     words = [f"--set=run.output_variables={chosen}"] if chosen else []
     command("run", path, *words, "--set=run.t_end=40", "-o", "out.nc")
     assert command("run", path, *words, "--restart", "out.nc", "-o", "out.nc").exit_code == 0

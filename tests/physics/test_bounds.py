@@ -43,9 +43,9 @@ temperatures, pressures, shares = st.floats(190, 310), st.floats(1e4, 1.05e5), s
 
 
 def body(habit, mass, air, rime=0.0, rime_density=400.0, liquid=0.0):
-    makeup = rimed_ice.Makeup(rime, rime / rime_density, liquid)
+    fractions = rimed_ice.RimeFractions(rime, rime / rime_density, liquid)
     density, drag = thermodynamics.density_if_dry(*air), drag_terms(*air, False)
-    return rimed_ice.body_of(mass, makeup, ALL_HABITS[habit], density, drag)
+    return rimed_ice.frozen_geometry(mass, fractions, ALL_HABITS[habit], density, drag)
 
 
 @pytest.mark.parametrize("habit", ALL_HABITS)
@@ -96,9 +96,9 @@ def test_the_search_finds_a_small_jump_in_a_steep_law():
 @pytest.mark.parametrize("air", AIRS)
 @pytest.mark.parametrize("habit", ALL_HABITS)
 def test_no_size_or_speed_of_ice_jumps(habit, air):
-    for trait in range(4):
+    for measure in range(4):
         for rime in (0.0, 1e-3, 0.3, 1.0):
-            law = lambda mass: body(habit, mass, air, rime)[trait]  # noqa: B023, E731
+            law = lambda mass: body(habit, mass, air, rime)[measure]  # noqa: B023, E731
             assert jumps(law, 1e-18, 0.1, 1e-4) == []
 
 

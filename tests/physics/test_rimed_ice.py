@@ -23,15 +23,19 @@ AIR = 1.0591, drag_terms(263.15, 8e4, False)
     ],
 )
 def test_rime_fills_a_crystal_and_then_makes_it_a_sphere(mass, rime, density, expected):
-    body = rimed_ice.body_of(mass, rimed_ice.Makeup(rime, rime / density, 0.0), PREDICTED, *AIR)
-    found = body.dimension, body.filling, np.pi * body.area_radius**2, body.speed
+    particle = rimed_ice.frozen_geometry(
+        mass, rimed_ice.RimeFractions(rime, rime / density, 0.0), PREDICTED, *AIR
+    )
+    found = particle.dimension, particle.filling, np.pi * particle.area_radius**2, particle.speed
     assert found == approx(expected, rel=1e-3)
-    assert body.capacitance == approx(expected[0] * (0.24 + 0.26 * expected[1]), rel=1e-3)
+    assert particle.capacitance == approx(expected[0] * (0.24 + 0.26 * expected[1]), rel=1e-3)
 
 
 def test_a_particle_that_is_all_liquid_is_a_drop():
-    body = rimed_ice.body_of(1e3 * SPHERE * 1e-9, rimed_ice.Makeup(0, 0, 1.0), PREDICTED, *AIR)
-    assert body[:4] == approx((2e-3, 1e-3, 1e-3, fall_speed(1e-3, AIR[1]).item()))
+    particle = rimed_ice.frozen_geometry(
+        1e3 * SPHERE * 1e-9, rimed_ice.RimeFractions(0, 0, 1.0), PREDICTED, *AIR
+    )
+    assert particle[:4] == approx((2e-3, 1e-3, 1e-3, fall_speed(1e-3, AIR[1]).item()))
 
 
 @pytest.mark.parametrize(
@@ -40,9 +44,11 @@ def test_a_particle_that_is_all_liquid_is_a_drop():
 def test_a_melting_flake_stays_slow_and_graupel_does_not(liquid, progress):
     """Frick et al. (2013). The size goes in proportion to the liquid for both."""
 
-    def share_of_the_way(habit, rime, trait):
+    def share_of_the_way(habit, rime, measure):
         dry, wet, drop = (
-            rimed_ice.body_of(1e-6, rimed_ice.Makeup(rime, rime / 400, share), habit, *AIR)[trait]
+            rimed_ice.frozen_geometry(
+                1e-6, rimed_ice.RimeFractions(rime, rime / 400, share), habit, *AIR
+            )[measure]
             for share in (0.0, liquid, 1.0)
         )
         return (wet - dry) / (drop - dry)

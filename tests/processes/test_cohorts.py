@@ -83,8 +83,8 @@ def test_a_giant_cohort_lasts_any_step(write):
 
 
 def test_cohorts_freeze_by_biggs_law_into_the_bin_of_their_mass(write):
-    frost = "&freezing nucleation = 'none' / &air temperature = 253.15 /"
-    case = parcelbin.load_case(write(BOX + frost))
+    for_ice = "&freezing nucleation = 'none' / &air temperature = 253.15 /"
+    case = parcelbin.load_case(write(BOX + for_ice))
     state, step = cloud(case, 11e-6, "freezing_and_melting")
     number, mass = state["cohort_number"].sum(), WATER_SPHERE * 11e-6**3
     step(1.0)

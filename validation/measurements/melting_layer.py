@@ -14,7 +14,7 @@ from parcelbin import calc
 from parcelbin.constants import WATER_SPHERE
 from parcelbin.physics.fall_speed import drag_terms
 from parcelbin.physics.habits import HABITS
-from parcelbin.physics.rimed_ice import Makeup, body_of
+from parcelbin.physics.rimed_ice import RimeFractions, frozen_geometry
 from parcelbin.physics.thermodynamics import density_if_dry
 from validation.measurements import main
 
@@ -52,10 +52,10 @@ def snow_from_rain(rows):
     edges = np.concatenate([radius[:1], 0.5 * (radius[1:] + radius[:-1]), radius[-1:]])
     flux = np.maximum(density, 0.0) * 2.0 * np.diff(edges)
     flux *= calc.fall_speed(radius, *air_at(RAIN_LEVEL))
-    air, unrimed = air_at(TOP), Makeup(*np.zeros((3, radius.size)))
+    air, unrimed = air_at(TOP), RimeFractions(*np.zeros((3, radius.size)))
     habit = HABITS["snow"]._replace(is_predicted=True)
     mass = WATER_SPHERE * radius**3
-    flakes = body_of(mass, unrimed, habit, density_if_dry(*air), drag_terms(*air, False))
+    flakes = frozen_geometry(mass, unrimed, habit, density_if_dry(*air), drag_terms(*air, False))
     return {
         "spectrum": "table",
         "channel_lower_radius": edges[:-1],
@@ -95,10 +95,10 @@ def compare(folder):
     result = simulate(snow_from_rain(rows))
     loss = result.radar_reflectivity - result.reflectivity_from_below
     seen = result.doppler_spectrum * 10.0 ** (-0.1 * loss)
-    gates = [seen.sel(height=slice(at - 75.0, at + 75.0)).mean("height") for at in heights]
+    preflights = [seen.sel(height=slice(at - 75.0, at + 75.0)).mean("height") for at in heights]
     return {
         "measured": (heights, SPEED_STEP * np.arange(64), spectra[1 : heights.size + 1]),
-        "model": (heights, result.velocity.values, np.array(gates)),
+        "model": (heights, result.velocity.values, np.array(preflights)),
     }
 
 

@@ -52,7 +52,7 @@ class Disdrometer(Instrument):
         values = (
             scene.summed(drops, 1.0),
             water,
-            3.6e6 / WATER_DENSITY * scene.summed(drops, drops.mass * drops.body.speed),
+            3.6e6 / WATER_DENSITY * scene.summed(drops, drops.mass * drops.particle.speed),
             decibels(scene.summed(drops, (1e3 * diameter) ** 6)),
             mean,
             np.sqrt(ratio(scatter * (counted > 0.0), water)),

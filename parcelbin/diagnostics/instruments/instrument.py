@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE
-from parcelbin.core.frozen_properties import PARTS
+from parcelbin.core.frozen_properties import FROZEN_PROPERTIES
 from parcelbin.core.keys import Settings
 from parcelbin.core.outputs import Constant, Described, Output, Series, Snapshot
 from parcelbin.core.state import FROZEN_PARTS
@@ -30,8 +30,8 @@ def _scene(now: Snapshot) -> Scene:
     values = {name: one[:, 0] for name, one in zip(AIR, air, strict=True)}
     for at, name in enumerate(now.case.categories):
         values |= {f"{name}_number": now.number[:, at], f"{name}_mass": now.mass[:, at]}
-        if at >= ICE and state.has_parts:
-            parts = zip(PARTS, state[FROZEN_PARTS][at - ICE], strict=True)
+        if at >= ICE and state.has_frozen_properties:
+            parts = zip(FROZEN_PROPERTIES, state[FROZEN_PARTS][at - ICE], strict=True)
             values |= {f"{name}_{part}": one[..., 0].T for (part, *_), one in parts}
     return Scene(now.case, values, now.motion.updraft_at(now.time), needs_column(now.case))
 

@@ -38,7 +38,7 @@ class Optics(Instrument):
         """Particles that are large against the wavelength take twice what falls on their area."""
         extinction = np.zeros(scene.n_cells)
         for slices in map(scene.slices, range(len(scene.case.categories))):
-            extinction += scene.summed(slices, 2.0 * np.pi * slices.body.area_radius**2)
+            extinction += scene.summed(slices, 2.0 * np.pi * slices.particle.area_radius**2)
         values = {"extinction": extinction}
         if scene.is_column:
             values["optical_depth"] = scene.in_layers(extinction).sum(axis=1)

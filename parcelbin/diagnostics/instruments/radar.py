@@ -178,7 +178,7 @@ class Radar(Instrument):
 
         cell = np.concatenate([one.cell for one in kinds])
         weight = np.concatenate([one.number * own for one, own in zip(kinds, echoes, strict=True)])
-        speed = np.concatenate([one.body.speed for one in kinds]) - scene.updraft[cell]
+        speed = np.concatenate([one.particle.speed for one in kinds]) - scene.updraft[cell]
         edges = np.hstack([one.edge_speeds for one in kinds]) - scene.updraft[cell]
         is_seen = echo > _FAINTEST
         mean = ratio(np.bincount(cell, weight * speed, echo.size) * is_seen, echo)
@@ -206,14 +206,14 @@ class Radar(Instrument):
                 "over 5 % of an echo is missing from doppler_spectrum. Widen radar.velocity_min "
                 "and radar.velocity_max."
             )
-        giants = scene.summed(kinds[0], echoes[0] * (kinds[0].body.dimension > LARGEST_OBLATE))
+        giants = scene.summed(kinds[0], echoes[0] * (kinds[0].particle.dimension > LARGEST_OBLATE))
         if self.polarimetry != "none" and (giants / notable > 0.2).any():
             yield (
                 "over a fifth of an echo is from drops above 8 mm, whose shape is unknown, so its "
                 "Z_DR and K_DP are not to be trusted. Add &breakup, if the case lacks it."
             )
         for one in kinds[1:] if self.snow_scattering == "soft_sphere" else ():
-            is_large = scatterers_at(frequency).size_parameter(one.body.dimension) > 1.0
+            is_large = scatterers_at(frequency).size_parameter(one.particle.dimension) > 1.0
             rayleigh = 1e18 * one.melted_diameter**6 * flakiness(one) * is_large
             if (ICE_ECHO * scene.summed(one, rayleigh) / notable > 0.5).any():
                 yield (

@@ -50,7 +50,7 @@ class Scatterers:
         return self._mie_factors(size, permittivity.mixed(1.0, solid, np.exp(log_packing)))
 
     def of_drops(self, drops: Slices) -> CrossSections:
-        diameter = drops.body.dimension
+        diameter = drops.particle.dimension
         water = polarisability(permittivity.of_water(self._frequency, drops.temperature))
         factors = self._drops(np.log(self.size_parameter(diameter)), drops.temperature)
         return CrossSections(*(factors * scattering.rayleigh(diameter, self.wavelength, water)))
@@ -79,7 +79,7 @@ class Scatterers:
 
     def of_oblate_drops(self, drops: Slices, method: str) -> Array:
         """The rows of `scattering.gans`."""
-        diameter = drops.body.dimension
+        diameter = drops.particle.dimension
         if method == "gans":
             water = permittivity.of_water(self._frequency, drops.temperature)
             return scattering.gans(diameter, self.wavelength, water)
@@ -96,12 +96,12 @@ def _solid_part(frozen: Slices) -> tuple[Array, Array, Array]:
     water = frozen.mass * frozen.liquid / WATER_DENSITY
     volume = water + frozen.mass * (1.0 - frozen.liquid) / ICE_DENSITY
     compact = np.cbrt(6.0 / np.pi * volume)
-    return compact, water / volume, np.minimum(compact / frozen.body.dimension, 1.0) ** 3
+    return compact, water / volume, np.minimum(compact / frozen.particle.dimension, 1.0) ** 3
 
 
 def flakiness(frozen: Slices) -> Array:
     """One for an open aggregate. It falls to zero as rime fills it, or as it melts and shrinks."""
-    return np.asarray((1.0 - frozen.body.filling) * (1.0 - _solid_part(frozen)[2]))
+    return np.asarray((1.0 - frozen.particle.filling) * (1.0 - _solid_part(frozen)[2]))
 
 
 scatterers_at = functools.lru_cache(maxsize=16)(Scatterers)

@@ -11,13 +11,20 @@ from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.core.case import Case
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.frozen_properties import (
+    FROZEN_PROPERTIES,
     OF_GEOMETRY,
-    PARTS,
 )
 from parcelbin.numerics.exponential_density import fit_slope, part_between
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
-from parcelbin.physics.rimed_ice import Body, Makeup, body_of, makeup_of
+from parcelbin.physics.rimed_ice import (
+    FrozenGeometry,
+    RimeFractions,
+    frozen_geometry,
+    rime_fractions,
+)
 from parcelbin.physics.thermodynamics import density_if_dry
+
+_OF_GEOMETRY = [one.name for one in FROZEN_PROPERTIES][OF_GEOMETRY]
 
 _SLICE = 0.03  # in ln D; a tenth of the period of the echo of large drops at W band
 AIR = "air_temperature", "air_pressure", "dry_air_density"
@@ -31,7 +38,7 @@ class Slices(NamedTuple):
     mass: Array  # kg, of one particle
     liquid: Array  # share of that mass
     temperature: Array  # K
-    body: Body
+    particle: FrozenGeometry
     edge_speeds: Array  # (lightest or heaviest, slice), m s-1
 
     @property
@@ -84,44 +91,55 @@ class Scene:
         owner = np.nonzero(is_held)[1]
         cell, k = cell[owner], k[owner]
         temperature, pressure, density = (self.values[one][cell] for one in AIR)
-        makeup = self._makeup(category, cell, k)
-        bodies = self._bodies(category, masses, makeup, temperature, pressure)
+        fractions = self._fractions(category, cell, k)
+        particles_of_bins = self._frozen_geometries(
+            category, masses, fractions, temperature, pressure
+        )
         return Slices(
             cell,
             (number * shares)[is_held] * density,
             own,
-            makeup.liquid,
+            fractions.liquid,
             temperature,
-            Body(*(trait[0] for trait in bodies)),
-            bodies.speed[1:],
+            FrozenGeometry(*(measure[0] for measure in particles_of_bins)),
+            particles_of_bins.speed[1:],
         )
 
-    def _makeup(self, category: int, cell: Indices, k: Indices) -> Makeup:
+    def _fractions(self, category: int, cell: Indices, k: Indices) -> RimeFractions:
         name, zeros = self.case.categories[category], np.zeros(cell.size)
         if f"{name}_rime_mass" not in self.values:
-            return Makeup(zeros, zeros, zeros + (category == LIQUID))
-        parts = (self.values[f"{name}_{part}"][cell, k] for part, *_ in PARTS[OF_GEOMETRY])
-        return makeup_of(self.values[f"{name}_mass"][cell, k], *parts)
+            return RimeFractions(zeros, zeros, zeros + (category == LIQUID))
+        parts = (self.values[f"{name}_{part}"][cell, k] for part in _OF_GEOMETRY)
+        return rime_fractions(self.values[f"{name}_mass"][cell, k], *parts)
 
-    def _bodies(
-        self, category: int, mass: Array, makeup: Makeup, temperature: Array, pressure: Array
-    ) -> Body:
+    def _frozen_geometries(
+        self,
+        category: int,
+        mass: Array,
+        fractions: RimeFractions,
+        temperature: Array,
+        pressure: Array,
+    ) -> FrozenGeometry:
         air = drag_terms(temperature, pressure, self.case.groups["liquid"].has_fixed_speeds)
         if category == LIQUID:
             radius = np.cbrt(mass / WATER_SPHERE)
-            return Body(2.0 * radius, radius, radius, fall_speed(radius, air), np.ones_like(mass))
+            return FrozenGeometry(
+                2.0 * radius, radius, radius, fall_speed(radius, air), np.ones_like(mass)
+            )
         habit = self.case.groups[self.case.categories[category]].shape(
             "ice_rime_mass" in self.values
         )
-        body = body_of(mass, makeup, habit, density_if_dry(temperature, pressure), air)
+        particle = frozen_geometry(
+            mass, fractions, habit, density_if_dry(temperature, pressure), air
+        )
         # Of the fixed habits, those with a sphere's capacitance are spheres.
         is_crystal = not habit.is_predicted and habit.capacitance < 0.5
-        return body._replace(filling=0.0 * mass) if is_crystal else body
+        return particle._replace(filling=0.0 * mass) if is_crystal else particle
 
 
-def needed_variables(case: Case, has_parts: bool) -> list[str]:
+def needed_variables(case: Case, has_frozen_properties: bool) -> list[str]:
     """Those on the axis `bin`."""
-    parts = [part for part, *_ in PARTS[OF_GEOMETRY]] * has_parts
+    parts = _OF_GEOMETRY if has_frozen_properties else []
     return [
         f"{name}_{kind}"
         for name in case.categories

@@ -11,14 +11,14 @@ from parcelbin.core.categories import AMOUNTS
 from parcelbin.core.outputs import Constant, Output, Series, Snapshot
 from parcelbin.core.rates import kinds_of
 from parcelbin.diagnostics.rates.attribution import named_rates, terms_of
-from parcelbin.particles import amounts as tallies
+from parcelbin.particles.amounts import measure_amounts, thresholds_on
 
 
 def _amounts_and_rates(now: Snapshot) -> dict[str, Array]:
     """Each is (threshold, level)."""
     case = now.case
-    thresholds = tallies.thresholds_on(case.grid.mass_edges, case.threshold_masses)
-    held = dict(zip(AMOUNTS, tallies.measure_amounts(now.apart, thresholds), strict=True))
+    thresholds = thresholds_on(case.grid.mass_edges, case.threshold_masses)
+    held = dict(zip(AMOUNTS, measure_amounts(now.apart, thresholds), strict=True))
     rates = named_rates(case, now.sums, held)
     then, had = now.kept.get(_amounts_and_rates, (now.time, held))
     now.kept[_amounts_and_rates] = now.time, held
@@ -27,7 +27,7 @@ def _amounts_and_rates(now: Snapshot) -> dict[str, Array]:
         for amount, factor in term.effects.items():
             if "transport" in term.name:  # which come last
                 rates[term.name] = rest[amount]
-            else:
+            elif amount in rest:  # and not an amount of a process's own
                 rest[amount] = rest[amount] - factor * rates[term.name]
     return held | rates
 

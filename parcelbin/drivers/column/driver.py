@@ -15,7 +15,12 @@ from parcelbin.drivers.column.forcing import MassFlux
 from parcelbin.drivers.column.moving_layers import MovingLayers
 from parcelbin.drivers.column.sources import Sources
 from parcelbin.drivers.contract import Cloud, Motion
-from parcelbin.model.splitting_steps import count_turns, division_of, longest_turn, parts_of_turn
+from parcelbin.model.splitting_steps import (
+    count_steps,
+    count_subcycles,
+    longest_splitting_step,
+    subcycling_of,
+)
 from parcelbin.particles.populations import (
     AEROSOL,
     cohorts_of,
@@ -37,13 +42,15 @@ class Column(Motion):
         self._sources = (
             Sources(case) if forcing and (forcing.source_height or forcing.has_sources) else None
         )
-        self._longest_turn = longest_turn(case, with_driver=bool(self._flux or self._eddies))
+        self._longest_step = longest_splitting_step(
+            case, with_driver=bool(self._flux or self._eddies)
+        )
         if self._sources and not case.run.couples_once(case.groups):
-            self._longest_turn = min(self._longest_turn, _LONGEST_WITH_SOURCES)
-        self._division = division_of(case)
+            self._longest_step = min(self._longest_step, _LONGEST_WITH_SOURCES)
+        self._subcycling = subcycling_of(case)
         # While the air moves, the microphysics sees it at least once in every layer.
         crossing = self._flux.longest_step(self._budget.air_mass) if self._flux else math.inf
-        self._longest_move = min(crossing, self._longest_turn)
+        self._longest_move = min(crossing, self._longest_step)
         inflow = outside_air(case, state)[1]
         self._dry_aerosol = {name: inflow[name][..., :1, :] for name in AEROSOL if name in inflow}
         self._dry_aerosol["aerosol_mass"][0] = 0.0
@@ -52,29 +59,29 @@ class Column(Motion):
         moving = min(dt, self._flux.end - time) if self._flux else 0.0
         moving = moving if moving > 1e-9 * dt else 0.0
         if moving:
-            self._move(time, moving, count_turns(moving, self._longest_move))
+            self._move(time, moving, count_steps(moving, self._longest_move))
         if dt - moving > 1e-9 * dt:
-            n_turns = count_turns(dt - moving, self._longest_turn)
-            for turn in range(n_turns):
-                length = (dt - moving) / n_turns
-                self._take_turn(time + moving + turn * length, length, None)
+            n_steps = count_steps(dt - moving, self._longest_step)
+            for step in range(n_steps):
+                length = (dt - moving) / n_steps
+                self._take_step(time + moving + step * length, length, None)
 
-    def _move(self, time: float, span: float, n_turns: int, is_part: bool = False) -> None:
+    def _move(self, time: float, span: float, n_steps: int, is_subcycle: bool = False) -> None:
         assert self._flux
-        for start, end in pairwise(time + span * turn / n_turns for turn in range(n_turns + 1)):
+        for start, end in pairwise(time + span * step / n_steps for step in range(n_steps + 1)):
             lifted = self._flux.lifted(start, end)
-            dt, state = span / n_turns, self._layers.state
-            parts = (
-                parts_of_turn(state, dt, self._division).item()
-                if self._division and not is_part
+            dt, state = span / n_steps, self._layers.state
+            n_subcycles = (
+                count_subcycles(state, dt, self._subcycling).item()
+                if self._subcycling and not is_subcycle
                 else 1
             )
-            if parts == 1 and self._layers.can_take(lifted):
-                self._take_turn(start, dt, lifted)
+            if n_subcycles == 1 and self._layers.can_take(lifted):
+                self._take_step(start, dt, lifted)
             else:
-                self._move(start, dt, max(parts, 2), is_part=True)
+                self._move(start, dt, max(n_subcycles, 2), is_subcycle=True)
 
-    def _take_turn(self, time: float, dt: float, lifted: Array | None) -> None:
+    def _take_step(self, time: float, dt: float, lifted: Array | None) -> None:
         layers = self._layers
         state, before = layers.state, layers.move(lifted)
         if self._sources:

@@ -11,7 +11,12 @@ from parcelbin.core.case import Case
 from parcelbin.core.state import State
 from parcelbin.drivers.column.contents import carried_in_air, particle_names
 from parcelbin.model.fields import COHORT_VARIANCE
-from parcelbin.particles.cohorts import UNLIKE, WIDEST_COHORT, dissolve_cohorts, part_unlike_layers
+from parcelbin.particles.cohorts import (
+    UNLIKE,
+    WIDEST_COHORT,
+    dissolve_cohorts,
+    dissolve_unlike_cohorts,
+)
 from parcelbin.physics.thermodynamics import exner
 from parcelbin.simd.functions import ratio
 
@@ -48,7 +53,7 @@ class Eddies:
         exchange = dt * diffusivity * 0.5 * (air_mass[:-1] + air_mass[1:]) / distance**2
         if not exchange.any():
             return
-        part_unlike_layers(state, edges, np.arange(air_mass.size))
+        dissolve_unlike_cohorts(state, edges, np.arange(air_mass.size))
         theta = state.temperature / exner(state.pressure)
         arrays = [theta, *(state[name] for name in self._names)]
         if state.has_cohorts:

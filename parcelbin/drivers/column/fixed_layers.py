@@ -8,7 +8,7 @@ from parcelbin.core.state import Air
 from parcelbin.drivers.column.contents import carried_in_air, outside_air
 from parcelbin.drivers.contract import Cloud, copy_air
 from parcelbin.model.fields import COHORT_VARIANCE
-from parcelbin.model.kinds import join_kinds, part_kinds, particle_kinds
+from parcelbin.model.kinds import join_kinds, particle_kinds, split_kinds
 from parcelbin.numerics.advection import advect_air, advect_particles
 from parcelbin.particles.water import cell_water
 from parcelbin.physics.energy import adiabatic_exponent
@@ -70,7 +70,7 @@ class FixedLayers:
         )
         n_budgets = len(self._case.components) + len(self._case.properties)
         self._budget.entered[:n_budgets] += gain[1 : 1 + n_budgets].sum(axis=1)
-        part_kinds(amounts, self._kinds)
+        split_kinds(amounts, self._kinds)
 
     def _advect_heat(self, lifted: Array) -> None:
         temperature, pressure, vapour = (values[:, 0] for values in self.state.air)

@@ -15,7 +15,7 @@ from parcelbin.drivers.column.remap import Remap
 from parcelbin.drivers.contract import Cloud, copy_air
 from parcelbin.model.fields import COHORT_VARIANCE, fields_of
 from parcelbin.model.kinds import saved_part
-from parcelbin.particles.cohorts import part_unlike_layers
+from parcelbin.particles.cohorts import dissolve_unlike_cohorts
 from parcelbin.particles.water import cell_water
 from parcelbin.physics.energy import Water, adiabatic_exponent
 from parcelbin.physics.thermodynamics import (
@@ -39,18 +39,18 @@ def _saturation(temperature: Array, pressure: Array) -> Array:
     return np.asarray(mixing_ratio(pressure, partial))
 
 
-def _reluctance(air: Air) -> Array:
+def _regrid_weight(air: Air) -> Array:
     """Weighs the layers' sizes, so that clouds and inversions are the last to be divided anew."""
     humidity = np.minimum(1.0 + supersaturation(*air)[:, 0], 1.0)
     jumps = np.abs(np.diff(humidity, prepend=humidity[0], append=humidity[-1]))
     return np.asarray(1.0 + 0.3 * humidity + np.minimum(3.0 * (jumps[:-1] + jumps[1:]), 0.5))
 
 
-def _choose_cut(places: Array, reluctance: Array, joined: int) -> tuple[int, float]:
+def _choose_cut(places: Array, regrid_weight: Array, joined: int) -> tuple[int, float]:
     """The layer to split, and where. An outermost one gives birth to a layer of the usual size,
     so that the edges in the air do not depend on when it does."""
     sizes = np.diff(places)
-    needs = np.where(sizes > _THICKEST, sizes, sizes / reluctance)
+    needs = np.where(sizes > _THICKEST, sizes, sizes / regrid_weight)
     needs[[0, -1]] = np.where(sizes[[0, -1]] > 1.0 + 1.2 * _THINNEST_AT_END, sizes[[0, -1]], 0.0)
     needs[joined] = 1e-9  # it splits again only if no other layer can
     split = int(needs.argmax())
@@ -85,8 +85,8 @@ class MovingLayers:
             for name, field in fields.items()
             if "level" in field.axes and name not in others and self.state[name].size
         ]
-        self._lent: Values = {}
-        self._lends = bool(self._anchored) or not self._forcing.advects_vapour
+        self._remapped: Values = {}
+        self._remaps = bool(self._anchored) or not self._forcing.advects_vapour
         self._thinnest, self._has_moved = np.full(case.layer_centres.size, _THINNEST), False
         self._set_edges(self._fixed_edges)
 
@@ -94,7 +94,7 @@ class MovingLayers:
         self._edges, self.air_mass = edges, np.diff(edges)
         self.heights = np.interp(edges, self._fixed_edges, self._fixed_heights)
         self._to_fixed = Remap(edges, self._fixed_edges)
-        self._from_fixed = Remap(self._fixed_edges, edges) if self._lends else self._to_fixed
+        self._from_fixed = Remap(self._fixed_edges, edges) if self._remaps else self._to_fixed
 
     def _place(self, edges: Array) -> Air:
         """Give the layers their thickness and pressure. Returns the starting air there."""
@@ -121,7 +121,7 @@ class MovingLayers:
     def move(self, lifted: Array | None) -> Air:
         """Follow the air [kg m-2] that passes the case's edges. Returns the air of before."""
         if not self._forcing.advects_vapour:
-            self._lend_vapour()
+            self._remap_vapour()
         before = copy_air(self.state)
         self._has_moved = lifted is not None
         if lifted is not None:
@@ -130,9 +130,9 @@ class MovingLayers:
             self._thinnest[[0, -1]] = np.clip(1.2 * leaving, _THINNEST_AT_END, 0.65)
             self._follow(lifted)
             if not self._forcing.advects_vapour:
-                self._lend_vapour()
+                self._remap_vapour()
         for name in self._anchored:
-            self.state[name][..., 0] = self._lent[name] = self._from_fixed(
+            self.state[name][..., 0] = self._remapped[name] = self._from_fixed(
                 self._shown[name][..., 0]
             )
         self.state.peak_supersaturation[:] = -1.0
@@ -173,12 +173,14 @@ class MovingLayers:
         if not self._case.has_latent_heating:
             temperature[:] = profile.temperature
 
-    def _lend_vapour(self) -> None:
+    def _remap_vapour(self) -> None:
         """A layer gets the relative humidity of its place."""
         state, shown = self.state, self._shown
         humidity = shown.vapour[:, 0] / self._starting_saturation(self._fixed_heights)
-        lent = self._from_fixed.smoothly(humidity)
-        state.vapour[:, 0] = self._lent["vapour"] = lent * self._starting_saturation(self.heights)
+        remapped = self._from_fixed.smoothly(humidity)
+        state.vapour[:, 0] = self._remapped["vapour"] = remapped * self._starting_saturation(
+            self.heights
+        )
 
     def _starting_saturation(self, edges: Array) -> Array:
         centres = 0.5 * (edges[:-1] + edges[1:])
@@ -191,9 +193,9 @@ class MovingLayers:
         """After the microphysics: give back what was lent, and even out the layers."""
         state, shown, to_fixed = self.state, self._shown, self._to_fixed
         for name in self._anchored:
-            shown[name][..., 0] += to_fixed(state[name][..., 0] - self._lent[name])
+            shown[name][..., 0] += to_fixed(state[name][..., 0] - self._remapped[name])
         if not self._forcing.advects_vapour:
-            vapour, change = shown.vapour[:, 0], state.vapour[:, 0] - self._lent["vapour"]
+            vapour, change = shown.vapour[:, 0], state.vapour[:, 0] - self._remapped["vapour"]
             gains = to_fixed.like_new(self._starting_saturation(self._fixed_heights))
             vapour += to_fixed(np.minimum(change, 0.0), to_fixed.like_new(vapour))
             vapour += to_fixed(np.maximum(change, 0.0), gains)
@@ -211,9 +213,9 @@ class MovingLayers:
         spare = sizes / self._thinnest
         if spare.min() >= 1.0 and sizes.max() <= _THICKEST:
             return False
-        reluctance = _reluctance(self.state.air)
+        regrid_weight = _regrid_weight(self.state.air)
         pairs = sizes[:-1] + sizes[1:]
-        costs = pairs * np.maximum(reluctance[:-1], reluctance[1:])
+        costs = pairs * np.maximum(regrid_weight[:-1], regrid_weight[1:])
         if spare.min() < 1.0:
             thinnest = int(spare.argmin())
             first = max(thinnest - 1, 0)
@@ -222,9 +224,9 @@ class MovingLayers:
             joined = int(costs.argmin())
             if sizes.max() < 1.1 * pairs[joined]:
                 return False
-        part_unlike_layers(self.state, self._case.grid.mass_edges, index[joined : joined + 2])
+        dissolve_unlike_cohorts(self.state, self._case.grid.mass_edges, index[joined : joined + 2])
         split, cut = _choose_cut(
-            np.delete(places, joined + 1), np.delete(reluctance, joined), joined
+            np.delete(places, joined + 1), np.delete(regrid_weight, joined), joined
         )
         edges = np.delete(self._edges, joined + 1)
         self._divide_anew(np.insert(edges, split + 1, np.interp(cut, index, self._fixed_edges)))

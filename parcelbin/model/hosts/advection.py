@@ -8,7 +8,7 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.core.process import Field
 from parcelbin.core.state import State
-from parcelbin.model.kinds import join_kinds, part_kinds, particle_kinds
+from parcelbin.model.kinds import join_kinds, particle_kinds, split_kinds
 from parcelbin.numerics.advection import advect_air, advect_particles
 
 
@@ -29,4 +29,4 @@ def advect(state: State, fields: Mapping[str, Field], moved: Array) -> None:
                 advect_particles(amounts, air_mass, one_way, amounts[..., [0, -1]], True)
                 for values in (one[..., column] for one in carried if one.size):
                     advect_air(values, air_mass, one_way, values[..., [0, -1]], True)
-        part_kinds(amounts, kinds)
+        split_kinds(amounts, kinds)

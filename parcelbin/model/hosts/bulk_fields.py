@@ -18,10 +18,10 @@ from parcelbin.model.fields import fields_of
 from parcelbin.model.hosts.conventions import LOWEST_PRESSURE
 from parcelbin.model.initial import start_anew
 from parcelbin.numerics.sums import added
-from parcelbin.particles import amounts as tallies
+from parcelbin.particles.amounts import measure_amounts, thresholds_on
 from parcelbin.particles.drop_moments import drop_moments
 from parcelbin.particles.populations import PARTICLE_FIELDS, all_drops
-from parcelbin.particles.state_geometry import bodies_in
+from parcelbin.particles.state_geometry import frozen_geometry_in
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.physics.spectra import usual_cloud_shape
 from parcelbin.simd.functions import ratio
@@ -49,7 +49,7 @@ def threshold_of(case: Case) -> float:
 def _flux(case: Case, state: State, category: int, number: Array, mass: Array) -> Array:
     """[kg m-2 s-1] of water, downward."""
     if category:
-        speed = bodies_in(case, state, category).speed
+        speed = frozen_geometry_in(case, state, category).speed
     else:
         each = np.clip(ratio(added(mass), number), 1e-24, 1.0)
         air = state.temperature, np.maximum(state.pressure, LOWEST_PRESSURE)
@@ -60,9 +60,7 @@ def _flux(case: Case, state: State, category: int, number: Array, mass: Array) -
 
 def to_bulk(case: Case, state: State) -> Named:
     cells = state.temperature.shape
-    held = tallies.measure_amounts(
-        state, tallies.thresholds_on(case.grid.mass_edges, (threshold_of(case),))
-    )
+    held = measure_amounts(state, thresholds_on(case.grid.mass_edges, (threshold_of(case),)))
     found = Named(zip(AMOUNTS, held.reshape(-1, *cells), strict=True))
     number, mass = (np.maximum(values, 0.0) for values in all_drops(state))
     drops = drop_moments(state, case.grid.mass_edges)
@@ -150,5 +148,5 @@ def from_bulk(case: Case, state: State, factor: Array | float, given: Mapping[st
                 )
                 state.number[category][bins, *at] += spectrum[0]
                 state.mass[category, 0][bins, *at] += spectrum[1]
-    if state.has_parts:
+    if state.has_frozen_properties:
         start_anew(fields_of(case, extended=True)[FROZEN_PARTS], case, state)

@@ -56,7 +56,7 @@ class PartialCloud:
             (growth.mass_accommodation, growth.thermal_accommodation) if growth else (1.0, 1.0)
         )
         self._volume = np.array([1.0 / one.density for one in case.components])
-        self._affinity = WATER_DENSITY * self._volume * [one.kappa for one in case.components]
+        self._kappa_mass = WATER_DENSITY * self._volume * [one.kappa for one in case.components]
 
     def _cloudy_vapour(self, state: State, before: Air, cloudy: Array, dt: float) -> Array:
         """With which the droplets take up just what the host's change of the air sets free.
@@ -64,8 +64,8 @@ class PartialCloud:
         Without droplets it is saturation, over any ice or else over water.
         """
         number, mass = all_drops(state)
-        dry, affinity = (
-            added(one[1:, None, None, None] * mass[1:]) for one in (self._volume, self._affinity)
+        dry, kappa_mass = (
+            added(one[1:, None, None, None] * mass[1:]) for one in (self._volume, self._kappa_mass)
         )
         radius, temperature = (
             koehler.wet_radius(ratio(mass[0], number), ratio(dry, number)),
@@ -82,7 +82,7 @@ class PartialCloud:
             / ((air.vapour + air.heat) * radius + air.kinetic)
         )
         balance = ratio(
-            added(uptake * curvature * koehler.water_activity(mass[0], affinity)), added(uptake)
+            added(uptake * curvature * koehler.water_activity(mass[0], kappa_mass)), added(uptake)
         )
         over_ice = 1.0 / thermodynamics.saturation_ratio_of_water_to_ice(temperature)
         otherwise = np.where(state.mass[1:, 0].sum(axis=(0, 1)) > _TRACE, over_ice, 1.0)

@@ -17,7 +17,7 @@ from parcelbin.core.process import Field, Stepper
 from parcelbin.core.state import Air, State, by_cell
 from parcelbin.model.subgrid.cells import CloudBorne, gathered
 from parcelbin.numerics.sums import added
-from parcelbin.particles import amounts as tallies
+from parcelbin.particles.amounts import accumulators_in
 from parcelbin.particles.cohorts import dissolve_cohorts
 from parcelbin.particles.populations import (
     AEROSOL,
@@ -33,7 +33,7 @@ from parcelbin.physics.thermodynamics import (
 )
 from parcelbin.simd.functions import ratio
 
-LONGEST_TURN = 10.0  # s. Left alone for longer, tiny new droplets would feed on each other.
+LONGEST_STEP = 10.0  # s. Left alone for longer, tiny new droplets would feed on each other.
 _HUMIDITY = 0.99  # at which the parcel starts, some 20 m below its cloud
 _RISE, _N_RISES = 25.0, 5  # m; the speeds of one class rise by this to twice this at a time
 
@@ -53,7 +53,7 @@ def _with_empty_cohorts(state: State) -> State:
 class Ascent:
     def __init__(self, case: Case, condensation: Stepper) -> None:
         self._condensation, self._borne = condensation, CloudBorne(case)
-        self._affinity = np.array(
+        self._kappa_mass = np.array(
             [WATER_DENSITY * one.kappa / one.density for one in case.components]
         )
 
@@ -63,8 +63,8 @@ class Ascent:
         parcel.aerosol_number += number
         parcel.aerosol_mass += mass
         parcel.number[:] = parcel.mass[:] = 0.0
-        affinity = added(self._affinity[1:, None, None, None] * parcel.aerosol_mass[1:])
-        parcel.aerosol_mass[0] = affinity * (_HUMIDITY / (1.0 - _HUMIDITY))
+        kappa_mass = added(self._kappa_mass[1:, None, None, None] * parcel.aerosol_mass[1:])
+        parcel.aerosol_mass[0] = kappa_mass * (_HUMIDITY / (1.0 - _HUMIDITY))
         parcel.vapour[:] = mixing_ratio(
             parcel.pressure, _HUMIDITY * saturation_pressure(parcel.temperature)
         )
@@ -132,7 +132,7 @@ def _activate(state: State, case: Case, left: Array) -> None:
     if case.threshold_masses.size:
         amounts = (added(born["cohort_number"]), added(born["cohort_mass"][0]))
         row = case.accumulators.index("activated_number")  # which the water follows
-        tallies.tallies_of(state)[row : row + 2] += by_cell(np.array(amounts))[:, None]
+        accumulators_in(state)[row : row + 2] += by_cell(np.array(amounts))[:, None]
     if state.has_cohorts:
         for name in (name for name in COHORTS if name in state):
             state[name][...] += born[name]

@@ -14,7 +14,7 @@ from parcelbin.particles.geometry import (
 )
 from parcelbin.particles.layout import Bins, load_amounts, tile_amounts
 from parcelbin.physics.electrification import charge_factor, rebound_charge
-from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, clip, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import load, next_tile, store
@@ -23,12 +23,12 @@ _LARGEST_DROPLET = 50e-6  # m
 
 
 @routine
-def _accretion(traits: LaneArray, graupel: LaneArray, weights: tuple[float, float]) -> Lanes:
+def _accretion(geometry: LaneArray, graupel: LaneArray, weights: tuple[float, float]) -> Lanes:
     """Of cloud water on each m2 of its cross-section [g s-1], over the density of the air."""
     rate = broadcast(0.0)
-    for category in range(count_liquids(traits)):
-        for k in range(traits.shape[1]):
-            drop = traits[category, k]
+    for category in range(count_liquids(geometry)):
+        for k in range(geometry.shape[1]):
+            drop = geometry[category, k]
             is_droplet = (drop[NUMBER] > 0.0) & (drop[RADIUS] < _LARGEST_DROPLET)
             if any_lane(is_droplet):
                 collected = drop[NUMBER] * drop[MASS] * pair_kernel(drop, graupel, weights)
@@ -36,32 +36,32 @@ def _accretion(traits: LaneArray, graupel: LaneArray, weights: tuple[float, floa
     return 1e3 * rate / (math.pi * graupel[RADIUS] * graupel[RADIUS])
 
 
-@entry_point
+@tile_kernel("charging")
 def separate(
     counter: Indices,
     tiles: Indices,
     described: Bins,
     air: tuple[Array, Array],
-    exposure: Array,
+    rebound_time: Array,
     weights: tuple[float, float],
     largest: float,
     gains: Array,
 ) -> None:
-    """Fill `gains[ice or graupel, bin, cell]`. `exposure` is dt times the share that rebounds."""
-    traits = tile_amounts(described)
-    n_bins, frozen = traits.shape[1], traits[count_liquids(traits) :]
+    """Fill `gains[ice or graupel, bin, cell]`. `rebound_time` is dt times the share that rebounds."""
+    geometry = tile_amounts(described)
+    n_bins, frozen = geometry.shape[1], geometry[count_liquids(geometry) :]
     ice, graupel = frozen[0], frozen[1]
     of_ice = lane_zeros((n_bins,))
     while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
-        load_amounts(described, cells, traits)
+        load_amounts(described, cells, geometry)
         temperature, density = load(air[0], cells), load(air[1], cells)
         for j in range(n_bins):
             pellet, gained = graupel[j], broadcast(0.0)
             if not any_lane(pellet[NUMBER] > 0.0):
                 continue
-            factor = charge_factor(density * _accretion(traits, pellet, weights), temperature)
-            meetings = pellet[NUMBER] * density * load(exposure, cells)
+            factor = charge_factor(density * _accretion(geometry, pellet, weights), temperature)
+            meetings = pellet[NUMBER] * density * load(rebound_time, cells)
             for i in range(n_bins if any_lane(abs(factor) > 0.0) else 0):
                 if any_lane(ice[i, NUMBER] > 0.0):
                     each = rebound_charge(

@@ -35,7 +35,7 @@ from parcelbin.physics.aqueous import (
 from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
 from parcelbin.physics.growth import ventilation
 from parcelbin.physics.substances import Substance, usual_name
-from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, maximum, minimum, ratio, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
@@ -48,7 +48,7 @@ _LITRE_ATMOSPHERES = 0.082057  # the gas constant, per mol and K
 
 # Rows of the work space, each (bin, species). All rates are multiplied by the step.
 _TOTAL, _AT_END, _INTAKE, _TRANSFER, _RELEASE, _REACTION = range(6)
-# Columns of `_Workspace.bins`. The last is the step where a bin is dilute, and else zero.
+# Columns of `_ChemistryWorkspace.bins`. The last is the step where a bin is dilute, and else zero.
 _WATER, _BY_PEROXIDE, _BY_OZONE, _SALT_AMMONIA, _ALKALINITY, _DILUTE_TIME = range(6)
 
 
@@ -72,7 +72,7 @@ class Solutes(NamedTuple):
         return np.asarray(totals)
 
 
-class _Cells(NamedTuple):
+class _ChemistryCells(NamedTuple):
     particles: Bins
     cohorts: Bins
     aerosol: Bins
@@ -83,7 +83,7 @@ class _Cells(NamedTuple):
     density: Array
 
 
-class _Workspace(NamedTuple):
+class _ChemistryWorkspace(NamedTuple):
     layout: FieldLayout
     drops: LaneArray  # (bin, field); the cohorts and then the haze follow as further bins
     first_haze: int
@@ -103,7 +103,7 @@ class Chemistry:
     def step(self, state: State, dt: float, air_before: Air) -> None:
         arrays = state.gas, state.reacted_mass, state.temperature, state.pressure
         drops = particle_bins(state), cohort_bins(state), aerosol_bins(state)
-        cells = _Cells(*drops, *map(by_cell, (*arrays, state.dry_air_density)))
+        cells = _ChemistryCells(*drops, *map(by_cell, (*arrays, state.dry_air_density)))
         tiles = all_tiles(state.temperature.size)
         if dt > 0.0:
             share_tiles(_react, len(tiles), self._threads, tiles, cells, *self._rules, dt)
@@ -111,7 +111,7 @@ class Chemistry:
 
 @routine
 def _fill_transfer_terms(
-    work: _Workspace,
+    work: _ChemistryWorkspace,
     solutes: Solutes,
     temperature: Lanes,
     density: Lanes,
@@ -150,7 +150,7 @@ def _fill_transfer_terms(
 
 
 @inline
-def _at_end(work: _Workspace, k: int, s: int, release: Lanes) -> Lanes:
+def _at_end(work: _ChemistryWorkspace, k: int, s: int, release: Lanes) -> Lanes:
     species = work.species
     return (species[_TOTAL, k, s] + species[_INTAKE, k, s] * work.gas[1, s]) / (
         1.0 + release + species[_REACTION, k, s]
@@ -158,7 +158,7 @@ def _at_end(work: _Workspace, k: int, s: int, release: Lanes) -> Lanes:
 
 
 @routine
-def _balance_bin(work: _Workspace, k: int, c: Constants, temperature: Lanes) -> None:
+def _balance_bin(work: _ChemistryWorkspace, k: int, c: Constants, temperature: Lanes) -> None:
     """Find the pH at which the bin's totals at the end of the step have no charge."""
     species, per_litre = work.species, ratio(1.0, work.bins[k, _WATER])
     transfer, scale = species[_TRANSFER, k], 1.0 / (_LITRE_ATMOSPHERES * temperature)
@@ -182,8 +182,8 @@ def _balance_bin(work: _Workspace, k: int, c: Constants, temperature: Lanes) -> 
     for s in range(N_GASES):
         species[_RELEASE, k, s] = scale * transfer[s] / henry[s]
         species[_AT_END, k, s] = _at_end(work, k, s, species[_RELEASE, k, s])
-    exposure = work.bins[k, _DILUTE_TIME] * per_litre
-    peroxide, ozone = peroxide * exposure, ozone * exposure
+    time_per_litre = work.bins[k, _DILUTE_TIME] * per_litre
+    peroxide, ozone = peroxide * time_per_litre, ozone * time_per_litre
     end = species[_AT_END, k]
     work.bins[k, _BY_PEROXIDE], work.bins[k, _BY_OZONE] = peroxide, ozone
     species[_REACTION, k, SO2] = peroxide * end[H2O2] + ozone * end[O3]
@@ -191,7 +191,7 @@ def _balance_bin(work: _Workspace, k: int, c: Constants, temperature: Lanes) -> 
 
 
 @routine
-def _balance_gases(work: _Workspace) -> None:
+def _balance_gases(work: _ChemistryWorkspace) -> None:
     """The gases at the end of the step, for the bins' present pH."""
     species = work.species
     for s in range(N_GASES):
@@ -205,7 +205,7 @@ def _balance_gases(work: _Workspace) -> None:
 
 
 @routine
-def _finish_bin(work: _Workspace, k: int, solutes: Solutes) -> None:
+def _finish_bin(work: _ChemistryWorkspace, k: int, solutes: Solutes) -> None:
     species, drop, wet = work.species, work.drops[k], work.bins[k, _WATER] > 0.0
     first, salts = 1 + solutes.first_dissolved, solutes.salts
     end, held = species[_AT_END, k], species[_TOTAL, k]
@@ -240,9 +240,14 @@ def _finish_bin(work: _Workspace, k: int, solutes: Solutes) -> None:
         drop[first + s] = where(wet, held[s] * MOLAR_MASSES[s], drop[first + s])
 
 
-@entry_point
+@tile_kernel("chemistry")
 def _react(
-    counter: Indices, tiles: Indices, state: _Cells, solutes: Solutes, in_haze: bool, dt: float
+    counter: Indices,
+    tiles: Indices,
+    state: _ChemistryCells,
+    solutes: Solutes,
+    in_haze: bool,
+    dt: float,
 ) -> None:
     (_, n_components, on_grid, _), layout = (
         state.particles.mass.shape,
@@ -250,7 +255,7 @@ def _react(
     )
     first_haze = on_grid + state.cohorts.number.shape[1]
     n_bins = first_haze + state.aerosol.number.shape[1]
-    work = _Workspace(
+    work = _ChemistryWorkspace(
         layout,
         lane_zeros((n_bins, layout.n_fields)),
         first_haze,

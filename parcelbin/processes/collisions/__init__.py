@@ -2,7 +2,7 @@
 
 from parcelbin.core.process import Process
 from parcelbin.processes import step_limits
-from parcelbin.processes.collisions.aerosol.stepper import TALLY
+from parcelbin.processes.collisions.aerosol.stepper import COUNTER
 from parcelbin.processes.collisions.assembly import prepare
 from parcelbin.processes.collisions.outputs import OUTPUTS
 from parcelbin.processes.collisions.rates import RATES
@@ -12,7 +12,7 @@ PROCESS = Process(
     name="collisions",
     groups=(Coagulation, Breakup),
     prepare=prepare,
-    fields=(TALLY,),
+    fields=(COUNTER,),
     outputs=OUTPUTS,
     rates=RATES,
     longest_step=step_limits.longest_in_warm_rain,

@@ -19,7 +19,7 @@ from parcelbin.physics.ice import STICKING
 from parcelbin.physics.kernels import FALLING, KERNELS, kernel_keys
 from parcelbin.physics.pairs import DropPairs, PairFunction
 from parcelbin.processes.collisions.aerosol.stepper import WithAerosol
-from parcelbin.processes.collisions.ice.riming import N_MARKS
+from parcelbin.processes.collisions.ice.riming import N_WITH_TRACERS
 from parcelbin.processes.collisions.ice.stepper import IceCollisions
 from parcelbin.processes.collisions.laws import CollisionLaws
 from parcelbin.processes.collisions.process import Collisions, Scheme
@@ -67,11 +67,13 @@ def _rebound_shares(case: Case, settings: Any) -> Array:
 
 
 def collision_laws(case: Case) -> CollisionLaws:
-    has_parts = case.has_parts
+    has_frozen_properties = case.has_frozen_properties
     settings: Any = case.groups.get("coagulation") or Coagulation().completed(case.groups)
     breakup = case.groups.get("breakup")
     falling = [name for name in settings.kernel if KERNELS[name] in FALLING]
-    tabulated = [name for name in settings.kernel if not (has_parts and name in falling)]
+    tabulated = [
+        name for name in settings.kernel if not (has_frozen_properties and name in falling)
+    ]
     keeps_snow = case.has_predicted_habit
     graupel_sticking = 0.0 if keeps_snow else 0.1
     return CollisionLaws(
@@ -80,8 +82,10 @@ def collision_laws(case: Case) -> CollisionLaws:
         frozen_kernel=_kernel(settings, tabulated, frozen=True),
         has_frozen_tables=bool(tabulated),
         sweeping=settings.sweeping,
-        has_parts=has_parts,
-        rebound=_rebound_shares(case, settings) if has_parts else np.zeros((case.grid.n_bins,) * 2),
+        has_frozen_properties=has_frozen_properties,
+        rebound=_rebound_shares(case, settings)
+        if has_frozen_properties
+        else np.zeros((case.grid.n_bins,) * 2),
         keeps_snow=keeps_snow,
         sticking=STICKING[settings.sticking],
         graupel_sticking=graupel_sticking
@@ -104,8 +108,10 @@ def air_lattice(case: Case) -> AirLattice:
 def solving(case: Case, threads: int, laws: CollisionLaws) -> Collisions:
     settings, first_property = case.groups.get("coagulation"), 1 + len(case.components)
     scheme = Scheme.from_settings(settings, case.grid) if settings else None
-    first_part = first_property + len(case.properties)
-    layout = FieldLayout(first_property, first_part, first_part + N_MARKS * laws.has_parts)
+    first_frozen = first_property + len(case.properties)
+    layout = FieldLayout(
+        first_property, first_frozen, first_frozen + N_WITH_TRACERS * laws.has_frozen_properties
+    )
     lattice = air_lattice(case)
     return Collisions(
         case.grid,

@@ -37,16 +37,16 @@ _GAUSS = 0.5 / math.sqrt(3.0)  # from a bin's middle, in its widths
 _CLOUD, _RAIN, _LESSER, _GREATER = range(4)
 
 
-class Counting(NamedTuple):
+class IntegralTables(NamedTuple):
     thresholds: Thresholds
     kernels: Array  # (drops with each category, row of the lattice, point, point)
 
 
-class Census(NamedTuple):
+class CollisionIntegrals(NamedTuple):
     """Its categories are those of the tile: any projected cohorts, the liquid, the frozen ones."""
 
     thresholds: Thresholds
-    kernels: Array  # as in `Counting`
+    kernels: Array  # as in `IntegralTables`
     latest: LaneArray  # (category, bin, number or mass), at the last call
     middle: LaneArray  # the same within the last sub-step
     cloud: LaneArray  # and its part below the threshold
@@ -57,7 +57,7 @@ class Census(NamedTuple):
     rates: LaneArray  # (row), per second
     expected: LaneArray  # (threshold, row), so far
     staying: LaneArray  # (1): the share of the drops that frozen particles keep
-    traits: LaneArray  # (category, bin, trait), where they give the kernel of riming
+    geometry: LaneArray  # (category, bin, trait), where they give the kernel of riming
 
 
 def fitted_kernel(kernel: Callable[[tuple[Array, Array]], Array], mass_edges: Array) -> Array:
@@ -74,11 +74,11 @@ def fitted_kernel(kernel: Callable[[tuple[Array, Array]], Array], mass_edges: Ar
 
 
 @allocator
-def new_census(counting: Counting, traits: LaneArray) -> Census:
-    thresholds, kernels = counting
-    count, n_categories = thresholds.masses.size, traits.shape[0]
+def new_integrals(integral_tables: IntegralTables, geometry: LaneArray) -> CollisionIntegrals:
+    thresholds, kernels = integral_tables
+    count, n_categories = thresholds.masses.size, geometry.shape[0]
     n_bins = thresholds.mass_edges.size - 1 if count else 0
-    return Census(
+    return CollisionIntegrals(
         thresholds,
         kernels,
         lane_zeros((n_categories, n_bins, 2)),
@@ -91,7 +91,7 @@ def new_census(counting: Counting, traits: LaneArray) -> Census:
         lane_zeros((N_EXPECTED,)),
         lane_zeros((count, N_EXPECTED)),
         lane_zeros((1,)),
-        traits,
+        geometry,
     )
 
 
@@ -108,59 +108,77 @@ def _as_weights(number: Lanes, mass: Lanes, edges: Array, k: int) -> tuple[Lanes
 
 
 @routine
-def _put(census: Census, category: int, part: int, k: int, number: Lanes, mass: Lanes) -> None:
+def _put(
+    integrals: CollisionIntegrals, category: int, part: int, k: int, number: Lanes, mass: Lanes
+) -> None:
     """Bins come in rising order."""
-    weights, bins = census.weights[category, part], census.ranges[category, part]
-    weights[2 * k], weights[2 * k + 1] = _as_weights(number, mass, census.thresholds.mass_edges, k)
+    weights, bins = integrals.weights[category, part], integrals.ranges[category, part]
+    weights[2 * k], weights[2 * k + 1] = _as_weights(
+        number, mass, integrals.thresholds.mass_edges, k
+    )
     if any_lane(number > 0.0):
         bins[0], bins[1] = min(bins[0], k), k + 1
 
 
 @routine
-def _divide(census: Census, category: int, at: int, is_projected: bool) -> None:
+def _divide(integrals: CollisionIntegrals, category: int, at: int, is_projected: bool) -> None:
     """Fill the weights of a liquid spectrum's parts."""
     threshold, edges, split = (
-        census.thresholds.masses[at],
-        census.thresholds.mass_edges,
-        census.thresholds.bins[at],
+        integrals.thresholds.masses[at],
+        integrals.thresholds.mass_edges,
+        integrals.thresholds.bins[at],
     )
-    spectrum, cloud = census.middle[category], census.cloud[category]
+    spectrum, cloud = integrals.middle[category], integrals.cloud[category]
     for k in range(spectrum.shape[0]):
         number, mass = spectrum[k, 0], spectrum[k, 1]
         if k > split:
-            _put(census, category, _RAIN, k, number, mass)
+            _put(integrals, category, _RAIN, k, number, mass)
             continue
         if k == split:
-            shares = census.cohort_shares[at, 0], census.cohort_shares[at, 1]
+            shares = integrals.cohort_shares[at, 0], integrals.cohort_shares[at, 1]
             if not is_projected:
-                shares = rain_shares(number, mass, census.thresholds, at)
-            _put(census, category, _RAIN, k, shares[0] * number, shares[1] * mass)
+                shares = rain_shares(number, mass, integrals.thresholds, at)
+            _put(integrals, category, _RAIN, k, shares[0] * number, shares[1] * mass)
             number, mass = (1.0 - shares[0]) * number, (1.0 - shares[1]) * mass
         cloud[k, 0], cloud[k, 1] = number, mass
-        _put(census, category, _CLOUD, k, number, mass)
+        _put(integrals, category, _CLOUD, k, number, mass)
         lower, upper = edges[k], min(edges[k + 1], threshold)
         if upper <= 0.5 * threshold:
-            _put(census, category, _LESSER, k, number, mass)
+            _put(integrals, category, _LESSER, k, number, mass)
             continue
-        census.slopes[category, k] = slope = fit_slope(number, mass, lower, upper)
+        integrals.slopes[category, k] = slope = fit_slope(number, mass, lower, upper)
         shares = part_between(slope, lower, upper, max(lower, 0.5 * threshold), upper)
-        _put(census, category, _GREATER, k, shares[0] * number, shares[1] * mass)
+        _put(integrals, category, _GREATER, k, shares[0] * number, shares[1] * mass)
         if lower < 0.5 * threshold:
-            _put(census, category, _LESSER, k, (1.0 - shares[0]) * number, (1.0 - shares[1]) * mass)
+            _put(
+                integrals,
+                category,
+                _LESSER,
+                k,
+                (1.0 - shares[0]) * number,
+                (1.0 - shares[1]) * mass,
+            )
 
 
 @routine
 def _sum_pairs(
-    census: Census, law: int, blend: Blend, first: tuple[int, int], second: tuple[int, int]
+    integrals: CollisionIntegrals,
+    law: int,
+    blend: Blend,
+    first: tuple[int, int],
+    second: tuple[int, int],
 ) -> tuple[Lanes, Lanes]:
     """Their collisions, and the mass of the first in them. Each is a category and a part of it."""
-    own, others = census.weights[first], census.weights[second]
-    start, end = unsigned(2 * census.ranges[second][0]), unsigned(2 * census.ranges[second][1])
-    events, mass, edges = broadcast(0.0), broadcast(0.0), census.thresholds.mass_edges
-    for k in range(census.ranges[first][0], census.ranges[first][1] if end > start else 0):
+    own, others = integrals.weights[first], integrals.weights[second]
+    start, end = (
+        unsigned(2 * integrals.ranges[second][0]),
+        unsigned(2 * integrals.ranges[second][1]),
+    )
+    events, mass, edges = broadcast(0.0), broadcast(0.0), integrals.thresholds.mass_edges
+    for k in range(integrals.ranges[first][0], integrals.ranges[first][1] if end > start else 0):
         lower = upper = 0.0
         for n in range(blend.rows.size):
-            table = census.kernels[law, blend.rows[n]]
+            table = integrals.kernels[law, blend.rows[n]]
             one, other = table[2 * k], table[2 * k + 1]
             a = b = c = d = 0.0
             for j in range(start, end, unsigned(2)):
@@ -177,27 +195,29 @@ def _sum_pairs(
 
 @routine
 def _cross_threshold(
-    census: Census, blend: Blend, small: int, large: int, at: int
+    integrals: CollisionIntegrals, blend: Blend, small: int, large: int, at: int
 ) -> tuple[Lanes, Lanes]:
     """The collisions of a lesser droplet that take a greater one to rain, and their mass."""
-    threshold, edges = census.thresholds.masses[at], census.thresholds.mass_edges
-    events, mass, (start, end) = broadcast(0.0), broadcast(0.0), census.ranges[large, _GREATER]
-    for point in range(2 * census.ranges[small, _LESSER, 0], 2 * census.ranges[small, _LESSER, 1]):
-        own, weight = _point(edges, point // 2, point % 2), census.weights[small, _LESSER, point]
+    threshold, edges = integrals.thresholds.masses[at], integrals.thresholds.mass_edges
+    events, mass, (start, end) = broadcast(0.0), broadcast(0.0), integrals.ranges[large, _GREATER]
+    for point in range(
+        2 * integrals.ranges[small, _LESSER, 0], 2 * integrals.ranges[small, _LESSER, 1]
+    ):
+        own, weight = _point(edges, point // 2, point % 2), integrals.weights[small, _LESSER, point]
         for j in range(start, end):
             lower, upper = edges[j], min(edges[j + 1], threshold)
             if upper <= threshold - own:
                 continue
-            slope, least = census.slopes[large, j], max(lower, threshold - own)
+            slope, least = integrals.slopes[large, j], max(lower, threshold - own)
             shares = part_between(slope, lower, upper, least, upper)
             number, held = (
-                shares[0] * census.cloud[large, j, 0],
-                shares[1] * census.cloud[large, j, 1],
+                shares[0] * integrals.cloud[large, j, 0],
+                shares[1] * integrals.cloud[large, j, 1],
             )
             first, second = _as_weights(number, held, edges, j)
             rate = 0.0
             for n in range(blend.rows.size):
-                row = census.kernels[0, blend.rows[n], point]
+                row = integrals.kernels[0, blend.rows[n], point]
                 rate += blend.weights[n] * (row[2 * j] * first + row[2 * j + 1] * second)
             events += weight * rate
             mass += weight * rate * (own + ratio(held, number))
@@ -206,101 +226,110 @@ def _cross_threshold(
 
 @routine
 def _add_warm_rates(
-    census: Census, blend: Blend, first: int, second: int, at: int, rates: LaneArray
+    integrals: CollisionIntegrals, blend: Blend, first: int, second: int, at: int, rates: LaneArray
 ) -> None:
     """Of one category with itself, or one of the two orders of two categories."""
-    crossing, crossed = _cross_threshold(census, blend, first, second, at)
-    greater, of_greater = _sum_pairs(census, 0, blend, (first, _GREATER), (second, _GREATER))
-    in_cloud = _sum_pairs(census, 0, blend, (first, _CLOUD), (second, _CLOUD))[0]
-    collected, of_collected = _sum_pairs(census, 0, blend, (first, _CLOUD), (second, _RAIN))
+    crossing, crossed = _cross_threshold(integrals, blend, first, second, at)
+    greater, of_greater = _sum_pairs(integrals, 0, blend, (first, _GREATER), (second, _GREATER))
+    in_cloud = _sum_pairs(integrals, 0, blend, (first, _CLOUD), (second, _CLOUD))[0]
+    collected, of_collected = _sum_pairs(integrals, 0, blend, (first, _CLOUD), (second, _RAIN))
     rates[NEW_RAINDROPS] += crossing + 0.5 * greater
     rates[CONVERTED] += crossed + of_greater
     rates[CLOUD_MERGERS] += 0.5 * (in_cloud - greater) - crossing
     rates[ACCRETED_DROPS] += collected
     rates[ACCRETED] += of_collected
-    rates[RAIN_MERGERS] += 0.5 * _sum_pairs(census, 0, blend, (first, _RAIN), (second, _RAIN))[0]
+    rates[RAIN_MERGERS] += 0.5 * _sum_pairs(integrals, 0, blend, (first, _RAIN), (second, _RAIN))[0]
 
 
 @routine
-def _find_rates(blend: Blend, census: Census, at: int) -> None:
-    (n_categories, n_bins, _), rates = census.middle.shape, census.rates
-    liquid = n_categories - census.kernels.shape[0]
+def _find_rates(blend: Blend, integrals: CollisionIntegrals, at: int) -> None:
+    (n_categories, n_bins, _), rates = integrals.middle.shape, integrals.rates
+    liquid = n_categories - integrals.kernels.shape[0]
     for row in range(N_EXPECTED):
         rates[row] = 0.0
     for category in range(n_categories):
         for part in range(4):
-            census.ranges[category, part, 0], census.ranges[category, part, 1] = n_bins, 0
+            integrals.ranges[category, part, 0], integrals.ranges[category, part, 1] = n_bins, 0
         if category <= liquid:
-            _divide(census, category, at, category < liquid)
+            _divide(integrals, category, at, category < liquid)
         for k in range(n_bins if category > liquid else 0):
             _put(
-                census, category, 0, k, census.middle[category, k, 0], census.middle[category, k, 1]
+                integrals,
+                category,
+                0,
+                k,
+                integrals.middle[category, k, 0],
+                integrals.middle[category, k, 1],
             )
     for first in range(liquid + 1):
         for second in range(liquid + 1):
             if liquid in (first, second):  # two cohorts collide elsewhere
-                _add_warm_rates(census, blend, first, second, at, rates)
+                _add_warm_rates(integrals, blend, first, second, at, rates)
         for frozen in range(liquid + 1, n_categories):
             for part, row in ((_CLOUD, CLOUD_NUMBER), (_RAIN, RAIN_NUMBER)):
                 events, mass = _sum_pairs(
-                    census, frozen - liquid, blend, (first, part), (frozen, 0)
+                    integrals, frozen - liquid, blend, (first, part), (frozen, 0)
                 )
-                rates[row] += census.staying[0] * events
-                rates[row + 1] += census.staying[0] * mass
-        for point in range(2 * census.traits.shape[1]):
+                rates[row] += integrals.staying[0] * events
+                rates[row + 1] += integrals.staying[0] * mass
+        for point in range(2 * integrals.geometry.shape[1]):
             k, side = divmod(point, 2)
             for part, row in ((_CLOUD, CLOUD_NUMBER), (_RAIN, RAIN_NUMBER)):
-                if census.ranges[first, part, 0] <= k < census.ranges[first, part, 1]:
-                    events = census.weights[first, part, point] * census.traits[first, k, RIMING]
+                if integrals.ranges[first, part, 0] <= k < integrals.ranges[first, part, 1]:
+                    events = (
+                        integrals.weights[first, part, point] * integrals.geometry[first, k, RIMING]
+                    )
                     rates[row] += events
-                    rates[row + 1] += events * _point(census.thresholds.mass_edges, k, side)
+                    rates[row + 1] += events * _point(integrals.thresholds.mass_edges, k, side)
 
 
 @routine
-def note_spectra(amounts: LaneArray, layout: FieldLayout, lateness: float, census: Census) -> None:
+def note_spectra(
+    amounts: LaneArray, layout: FieldLayout, lateness: float, integrals: CollisionIntegrals
+) -> None:
     """`lateness` is where, from the last call to this one, the rates are wanted."""
     for category in range(amounts.shape[0]):
-        for k in range(census.latest.shape[1]):
-            counts, latest = amounts[category, k, 0] > TRACE_NUMBER, census.latest[category, k]
+        for k in range(integrals.latest.shape[1]):
+            counts, latest = amounts[category, k, 0] > TRACE_NUMBER, integrals.latest[category, k]
             new = amounts[category, k, 0], total_mass(amounts[category], k, layout)
             for field in range(2):
                 value = where(counts, new[field], 0.0)
-                census.middle[category, k, field] = (1.0 - lateness) * latest[
+                integrals.middle[category, k, field] = (1.0 - lateness) * latest[
                     field
                 ] + lateness * value
                 latest[field] = value
 
 
 @routine
-def take_census(
-    amounts: LaneArray, elapsed: Lanes, method: Method, blend: Blend, census: Census
+def add_integrals(
+    amounts: LaneArray, elapsed: Lanes, method: Method, blend: Blend, integrals: CollisionIntegrals
 ) -> None:
     """Add what is expected in the time since the last call, by the midpoint rule."""
-    if census.expected.size == 0:
+    if integrals.expected.size == 0:
         return
     is_euler = method.tableau.size == 1 and method.update == Update.RATES.value
-    note_spectra(amounts, method.layout, 0.0 if is_euler else 0.5, census)
-    for at in range(census.thresholds.masses.size if any_lane(elapsed > 0.0) else 0):
-        _find_rates(blend, census, at)
+    note_spectra(amounts, method.layout, 0.0 if is_euler else 0.5, integrals)
+    for at in range(integrals.thresholds.masses.size if any_lane(elapsed > 0.0) else 0):
+        _find_rates(blend, integrals, at)
         for row in range(N_EXPECTED):
-            census.expected[at, row] += elapsed * census.rates[row]
+            integrals.expected[at, row] += elapsed * integrals.rates[row]
 
 
 @routine
 def class_cohorts(
-    cohorts: LaneArray, places: LaneArray, layout: FieldLayout, census: Census
+    cohorts: LaneArray, places: LaneArray, layout: FieldLayout, integrals: CollisionIntegrals
 ) -> None:
     """Find the share of rain among the cohorts in each threshold's bin."""
-    for at in range(census.thresholds.masses.size):
+    for at in range(integrals.thresholds.masses.size):
         number = mass = rain_number = rain_mass = 0.0
         for k in range(cohorts.shape[0]):
-            is_here = places[k] == float(census.thresholds.bins[at])
+            is_here = places[k] == float(integrals.thresholds.bins[at])
             count, held = (
                 where(is_here, cohorts[k, 0], 0.0),
                 where(is_here, total_mass(cohorts, k, layout), 0.0),
             )
-            is_rain = held >= census.thresholds.masses[at] * count
+            is_rain = held >= integrals.thresholds.masses[at] * count
             number, rain_number = number + count, rain_number + where(is_rain, count, 0.0)
             mass, rain_mass = mass + held, rain_mass + where(is_rain, held, 0.0)
-        census.cohort_shares[at, 0] = ratio(rain_number, number)
-        census.cohort_shares[at, 1] = ratio(rain_mass, mass)
+        integrals.cohort_shares[at, 0] = ratio(rain_number, number)
+        integrals.cohort_shares[at, 1] = ratio(rain_mass, mass)

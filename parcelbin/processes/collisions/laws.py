@@ -20,7 +20,7 @@ class CollisionLaws:
     frozen_kernel: PairFunction  # what is tabulated of it
     has_frozen_tables: bool
     sweeping: tuple[float, float]  # the weights of `swept_volume` in the kernel
-    has_parts: bool  # the swept volume then follows from them, and is in no table
+    has_frozen_properties: bool  # the swept volume then follows from them, and is in no table
     rebound: Array  # with them, (large bin, small bin): the share of drops that do not coalesce
     keeps_snow: bool
     sticking: Callable[[Array], Array]  # of two frozen particles, by temperature
@@ -62,7 +62,7 @@ class CollisionLaws:
             return self.sticking(temperature)
         # A wet particle keeps lighter drops. A heavier one would be a drop again at once.
         sheds = self.sheds and categories != (LIQUID, LIQUID)
-        sheds = categories[0] != LIQUID if self.has_parts else sheds
+        sheds = categories[0] != LIQUID if self.has_frozen_properties else sheds
         return np.where(sheds & (temperature > MELTING_POINT), 0.0, 1.0)
 
     def rebound_kernel(self, pairs: DropPairs) -> Array:

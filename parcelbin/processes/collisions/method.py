@@ -30,11 +30,11 @@ class Method(NamedTuple):
     n_projected: int = 0  # categories before the liquid: one of cohorts, which only gives
 
 
-class Cells(NamedTuple):
+class CoagulationCells(NamedTuple):
     bins: Bins
     cohorts: Bins
-    traits: Bins  # only read for pairings with factors
+    geometry: Bins  # only read for pairings with factors
     density: Array
     staying: Array  # (law, cell): a factor on its kernel
-    tallies: Array
+    accumulators: Array
     duration: Array  # (cell), s

@@ -13,9 +13,9 @@ from parcelbin.core.outputs import Constant, Series, Snapshot
 from parcelbin.core.state import State, by_cell
 from parcelbin.numerics.air_lattice import AirLattice
 from parcelbin.numerics.sums import sum_over_pairs
-from parcelbin.particles.geometry import RADIUS, READINESS
+from parcelbin.particles.geometry import RADIUS, STOKES_FACTOR
 from parcelbin.particles.state_geometry import described, icy_tiles
-from parcelbin.physics.impaction import Mover, swept_volume
+from parcelbin.physics.impaction import FallingParticle, swept_volume
 from parcelbin.processes.collisions.assembly import air_lattice, collision_laws
 from parcelbin.processes.collisions.ice.stepper import falling_of
 from parcelbin.processes.collisions.laws import CollisionLaws
@@ -79,10 +79,14 @@ def _swept_rebound(case: Case, laws: CollisionLaws, state: State) -> Array:
         cells = np.flatnonzero(number[rows].any(axis=1).all(axis=0))
         places = [np.ix_(number[row].any(axis=1), cells) for row in rows]
         one, other = (
-            np.array([one[place] for one in (number[row], *values[row, RADIUS - 1 : READINESS])])
+            np.array(
+                [one[place] for one in (number[row], *values[row, RADIUS - 1 : STOKES_FACTOR])]
+            )
             for row, place in zip(rows, places, strict=True)
         )
-        kernel = swept_volume(Mover(*one[1:, :, None]), Mover(*other[1:]), laws.sweeping)
+        kernel = swept_volume(
+            FallingParticle(*one[1:, :, None]), FallingParticle(*other[1:]), laws.sweeping
+        )
         meetings = (one[0, :, None] * other[0] * kernel).sum(axis=(0, 1))
         rates[cells, index] = meetings * (0.5 if pair[0] == pair[1] else 1.0)
         rates[:, index] *= 1.0 - laws.staying_share(pair, temperature)
@@ -95,7 +99,7 @@ def _rebound_rate(now: Snapshot) -> Array:
         now.kept[Rebound] = Rebound(now.case.grid, laws, air_lattice(now.case))
     rates, laws = now.kept[Rebound].rates(now.state), now.kept[Rebound].laws
     return np.asarray(
-        rates + _swept_rebound(now.case, laws, now.state) if laws.has_parts else rates
+        rates + _swept_rebound(now.case, laws, now.state) if laws.has_frozen_properties else rates
     )
 
 

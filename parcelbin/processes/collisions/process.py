@@ -15,15 +15,15 @@ from parcelbin.core.grid import Grid
 from parcelbin.core.state import Air, State, by_cell
 from parcelbin.numerics.air_lattice import AirLattice, Placement
 from parcelbin.particles import projection
-from parcelbin.particles.amounts import Thresholds, tallies_of, thresholds_on
+from parcelbin.particles.amounts import Thresholds, accumulators_in, thresholds_on
 from parcelbin.particles.layout import Bins, FieldLayout
 from parcelbin.particles.populations import cohort_bins, particle_bins, without_bins
 from parcelbin.processes.collisions.breakup.kernel import Breaking, Times, break_up
 from parcelbin.processes.collisions.breakup.tables import empty_tables, spontaneous_shares, with_row
 from parcelbin.processes.collisions.cohorts import pairs
-from parcelbin.processes.collisions.integrals import Counting, fitted_kernel
+from parcelbin.processes.collisions.integrals import IntegralTables, fitted_kernel
 from parcelbin.processes.collisions.laws import CollisionLaws
-from parcelbin.processes.collisions.method import Cells, Method
+from parcelbin.processes.collisions.method import CoagulationCells, Method
 from parcelbin.processes.collisions.published import tiles as on_tiles
 from parcelbin.processes.collisions.published.contract import N_TABLES, Solver, Update
 from parcelbin.processes.collisions.published.fixed_steps import TIME_SCHEMES
@@ -54,8 +54,8 @@ class Shapes(NamedTuple):
     """For a state with parts."""
 
     # Gives its bins and its cohorts with parts of their own, once the cohorts have collided.
-    marked: Callable[[], tuple[Bins, Bins]]
-    traits: Bins
+    traced: Callable[[], tuple[Bins, Bins]]
+    geometry: Bins
 
 
 def _pairings(laws: CollisionLaws, has_cohorts: bool) -> dict[str, Any]:
@@ -64,7 +64,7 @@ def _pairings(laws: CollisionLaws, has_cohorts: bool) -> dict[str, Any]:
     rows = projection.with_projected(rows) if has_cohorts else rows
     with_ice = rows[:, 3] > 0
     tabulated = rows[~with_ice | laws.has_frozen_tables]
-    predicted = rows[with_ice & (laws.has_parts and any(laws.sweeping))]
+    predicted = rows[with_ice & (laws.has_frozen_properties and any(laws.sweeping))]
     return {
         "pairings": np.vstack([tabulated, predicted]),
         "n_tabulated": len(tabulated),
@@ -76,7 +76,7 @@ def _method(
     grid: Grid, layout: FieldLayout, scheme: Scheme, laws: CollisionLaws, tolerance: float
 ) -> Method:
     solver, sum_kernel, tables = scheme.solver, np.empty(0), (np.empty((0, 0, 0)),) * N_TABLES
-    if laws.has_parts:
+    if laws.has_frozen_properties:
         sum_kernel = solver.prepare_kernel(grid, np.add(*solver.kernel_masses(grid)))
     return Method(
         address=solver.address(),
@@ -130,7 +130,9 @@ class Collisions:
             bool(scheme),
         )
         fitted = np.empty((laws.pairings[:, :2].max() + 1, 0, *[2 * grid.n_bins] * 2))
-        self._counting = Counting(thresholds_on(grid.mass_edges, threshold_masses), fitted)
+        self._integral_tables = IntegralTables(
+            thresholds_on(grid.mass_edges, threshold_masses), fitted
+        )
         self._with_cohorts = _pairings(laws, has_cohorts=True)
         self._cohort_kernel = np.empty((0, 0))  # (row, point)
         self._airs: list[tuple[float, float]] = []  # of the rows
@@ -147,7 +149,7 @@ class Collisions:
     ) -> None:
         """Its tallies may have other `thresholds` than the case's. It leaves out latent heat."""
         bins, temperature = particle_bins(state), by_cell(state.temperature)
-        bins = bins._replace(parts=bins.mass[:, :0])
+        bins = bins._replace(frozen_properties=bins.mass[:, :0])
         cohorts = cohort_bins(state) if self._solver else without_bins(cohort_bins(state))
         cloudy = _cloudy_cells(bins.number, cohorts.number)
         with self._lock:  # a host's threads may share the model
@@ -166,15 +168,20 @@ class Collisions:
         staying = np.ones((len(self._categories), temperature.size))
         for row in range(1, len(staying)):
             staying[row] = self.laws.staying_share(self._categories[row], temperature)
-        density, tallies = by_cell(state.dry_air_density), tallies_of(state)[self.accumulators]
-        thresholds, tiles = thresholds or self._counting.thresholds, form_tiles(cloudy)
+        density, accumulators = (
+            by_cell(state.dry_air_density),
+            accumulators_in(state)[self.accumulators],
+        )
+        thresholds, tiles = thresholds or self._integral_tables.thresholds, form_tiles(cloudy)
         if cohorts.number.size:
             variance = by_cell(state.further.get("cohort_variance", state.aerosol_number[:0]))
             drops = pairs.Cohorts(cohorts, variance), bins, self._grid.mass_edges
-            air = self._cohort_kernel, placement, density, thresholds.masses, tallies
+            air = self._cohort_kernel, placement, density, thresholds.masses, accumulators
             share_tiles(pairs.collide_cohorts, len(tiles), self._threads, tiles, *drops, *air, dt)
-        particles = (*shapes.marked(), shapes.traits) if shapes else (bins, cohorts, bins)
-        cells = Cells(*particles, density, staying, tallies, np.full(temperature.size, float(dt)))
+        particles = (*shapes.traced(), shapes.geometry) if shapes else (bins, cohorts, bins)
+        cells = CoagulationCells(
+            *particles, density, staying, accumulators, np.full(temperature.size, float(dt))
+        )
         if not (self.laws.fragments or self.laws.spontaneous):
             self._coagulate(tiles, cells, placement, thresholds)
         else:
@@ -184,14 +191,17 @@ class Collisions:
         self,
         cloudy: Indices,
         tiles: Indices,
-        cells: Cells,
+        cells: CoagulationCells,
         placement: Placement,
         thresholds: Thresholds,
     ) -> None:
         """Coalescence and breakup, for as long as any cell has time left."""
         times = Times(cells.duration.copy(), cells.duration, np.zeros(cells.duration.size))
-        air, tallied = (cells.density, placement), thresholds if thresholds.masses.size else None
-        arguments = cells.bins, *air, self._breaking, times, tallied, cells.tallies
+        air, accumulated = (
+            (cells.density, placement),
+            thresholds if thresholds.masses.size else None,
+        )
+        arguments = cells.bins, *air, self._breaking, times, accumulated, cells.accumulators
         if not self._is_divided:
             self._coagulate(tiles, cells, placement, thresholds)
         while True:
@@ -204,20 +214,26 @@ class Collisions:
             tiles = form_tiles(cloudy)
 
     def _coagulate(
-        self, tiles: Indices, cells: Cells, placement: Placement, thresholds: Thresholds
+        self, tiles: Indices, cells: CoagulationCells, placement: Placement, thresholds: Thresholds
     ) -> None:
         if not self._solver:
             return
-        method, counting = self._method, Counting(thresholds, self._counting.kernels)
+        method, integral_tables = (
+            self._method,
+            IntegralTables(thresholds, self._integral_tables.kernels),
+        )
         if cells.cohorts.number.size:
             method = method._replace(**self._with_cohorts)
         arguments = len(tiles), self._threads, tiles, cells, placement, method
         if own := self._solver.coagulate:
             share_tiles(
-                own, *arguments, counting if thresholds.masses.size else None, self._own_tables
+                own,
+                *arguments,
+                integral_tables if thresholds.masses.size else None,
+                self._own_tables,
             )
         else:
-            share_tiles(on_tiles.coagulate, *arguments, counting)
+            share_tiles(on_tiles.coagulate, *arguments, integral_tables)
         self._solver.raise_failure()
 
     def _tabulate(self, nodes: Indices) -> None:
@@ -243,10 +259,10 @@ class Collisions:
                 drops = functools.partial(laws.pairs, (LIQUID, LIQUID), air=air)
                 tables = with_row(tables, grid, drops, laws.breakup_kernel, laws.fragments)
             self._breaking = self._breaking._replace(tables=tables)
-        thresholds, fitted = self._counting
+        thresholds, fitted = self._integral_tables
         if solver and thresholds.masses.size:
             new = [[self._fit(category, air) for air in airs] for category in range(len(fitted))]
-            self._counting = Counting(thresholds, np.hstack([fitted, new]))
+            self._integral_tables = IntegralTables(thresholds, np.hstack([fitted, new]))
         self._airs += airs
         for node in nodes:
             self._lattice.mark_tabulated(node)

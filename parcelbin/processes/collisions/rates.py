@@ -43,7 +43,7 @@ def _collisions_with_ice(case: Case) -> Iterator[Term]:
         "ice_collision", "net loss of ice by riming and aggregation", ice=-1
     )
     yield from water_and_number("graupel_collision", "net gain of graupel by the same", graupel=1)
-    if case.has_parts:
+    if case.has_frozen_properties:
         yield of_water("shedding", "wet particles throw off drops", graupel=-1, rain=1)
         yield of_number("shedding", "wet particles throw off drops", rain=1)
     freezing = case.groups.get("freezing")

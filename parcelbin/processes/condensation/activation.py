@@ -9,12 +9,12 @@ from parcelbin.particles.layout import bin_of, mean_mass
 from parcelbin.physics.koehler import critical_point
 from parcelbin.processes.condensation.cohorts import join_cohort
 from parcelbin.processes.condensation.particles import (
-    AFFINITY,
     COUNT,
     DRY_MASS,
     DRY_VOLUME,
     EQUILIBRIUM,
     GIANT_RADIUS,
+    KAPPA_MASS,
     RADIUS,
     WATER,
     WATER_MASS,
@@ -40,7 +40,7 @@ def _half_width(volume: Lanes, bounds: Array, block: int) -> Lanes:
 @inline
 def _activated_share(haze: LaneArray, half_width: Lanes, now: Lanes, length: Lanes) -> Lanes:
     volume = haze[DRY_VOLUME]
-    kappa = ratio(haze[AFFINITY], WATER_DENSITY * volume)
+    kappa = ratio(haze[KAPPA_MASS], WATER_DENSITY * volume)
     critical_radius, critical = critical_point(cbrt(volume * (1.0 / SPHERE)), kappa, length)
     # The particle's own equilibrium lags behind the air's, which limits activation kinetically.
     felt = where(haze[RADIUS] > GIANT_RADIUS, now, minimum(now, haze[EQUILIBRIUM]))
@@ -99,7 +99,7 @@ def activate(
         if cohorts.size:
             join_cohort(new, cohorts[k], layout, drops)
         else:
-            mass = mean_mass(new, 1 + layout.affinity.size)
+            mass = mean_mass(new, 1 + layout.kappa_mass.size)
             new[WATER] += new[0] * maximum(smallest - mass, 0.0)
             scatter(new, where(share > 0.0, 1.0, 0.0), bin_of(mass, edges), drops)
     return found

@@ -27,7 +27,7 @@ from parcelbin.simd.tiles import even_step, look_up
 _ROUNDING = 1e-9
 # A new droplet leaves the top of its Köhler curve in shorter steps than the air needs.
 _LARGEST_GROWTH = 0.2  # of the radius
-_MOST_PARTS = 30.0
+_MOST_SUBSTEPS = 30.0
 
 
 @routine
@@ -36,7 +36,7 @@ def _grow(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple[Lan
     felt, remaining = path.start + path.weight * path.change, path.step
     while True:
         growth = radius_rate(drop, drop[RADIUS], felt - drop[EQUILIBRIUM], air) / drop[RADIUS]
-        rate = minimum(growth * (1.0 / _LARGEST_GROWTH), ratio(_MOST_PARTS, path.step))
+        rate = minimum(growth * (1.0 / _LARGEST_GROWTH), ratio(_MOST_SUBSTEPS, path.step))
         step = even_step(remaining, where(drop[COUNT] > 0.0, rate, 0.0))
         part = SupersaturationStep(step, path.start, path.change, path.weight)
         water, is_haze = grow_mean(drop, air, part)
@@ -94,7 +94,7 @@ def grow_cohorts(
 @routine
 def join_cohort(new: LaneArray, cohort: LaneArray, layout: Layout, drops: LaneArray) -> None:
     """Add `new[field]`. If the two groups are unlike, the lesser goes to `drops[block, field]`."""
-    first_property = 1 + layout.affinity.size
+    first_property = 1 + layout.kappa_mass.size
     new_mass, old_mass = mean_mass(new, first_property), mean_mass(cohort, first_property)
     new_size, old_size = squared_radius(new_mass), squared_radius(old_mass)
     # Giant nuclei of one bin differ that much by their solute alone.

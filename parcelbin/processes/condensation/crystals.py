@@ -6,14 +6,14 @@ from typing import NamedTuple
 from parcelbin.constants import TRACE_NUMBER, VAPOUR_GAS_CONSTANT, WATER_DENSITY, WATER_SPHERE
 from parcelbin.core.frozen_properties import (
     GOES_WITH,
-    LIQUID_PART,
+    HELD_LIQUID,
     WITH_LIQUID,
 )
 from parcelbin.core.state import Air
 from parcelbin.particles.frozen import (
-    bin_makeup,
+    bin_fractions,
     held_liquid,
-    lane_body,
+    lane_geometry,
     scale_with_ice,
     set_liquid,
 )
@@ -43,7 +43,7 @@ from parcelbin.simd.lanes import LaneArray, Lanes
 _WET = 1e-6  # the share of liquid above which a particle's surface is at 0 C
 
 
-class Frost(NamedTuple):
+class IceAmbient(NamedTuple):
     """The air as ice sees it. Supersaturations are over water."""
 
     equilibrium: Lanes
@@ -54,14 +54,16 @@ class Frost(NamedTuple):
 
 
 @routine
-def frost_in(now: Air, air: Ambient, deposition: float, thermal_accommodation: float) -> Frost:
+def ice_ambient(
+    now: Air, air: Ambient, deposition: float, thermal_accommodation: float
+) -> IceAmbient:
     temperature, pressure, _ = now
     over_ice = thermodynamics.saturation_ratio_of_water_to_ice(temperature)
     energy = VAPOUR_GAS_CONSTANT * temperature
     vaporisation = thermodynamics.latent_heat(temperature)
     sublimation = thermodynamics.sublimation_heat(temperature)
     heat = sublimation * (sublimation - energy) / (vaporisation * (vaporisation - energy))
-    return Frost(
+    return IceAmbient(
         1.0 / over_ice - 1.0,
         MELTING_VAPOUR_DENSITY * energy / thermodynamics.saturation_pressure(temperature) - 1.0,
         air.resistance.heat * heat / over_ice,
@@ -74,7 +76,7 @@ def frost_in(now: Air, air: Ambient, deposition: float, thermal_accommodation: f
 def find_crystal_growth_terms(
     amounts: LaneArray,
     habit: Habit,
-    frost: Frost,
+    for_ice: IceAmbient,
     air: Ambient,
     layout: Layout,
     fields: FieldLayout,
@@ -87,21 +89,23 @@ def find_crystal_growth_terms(
         row[COUNT] = where(occupied, amounts[k, 0], 0.0)
         if not any_lane(occupied):
             continue
-        per_particle, makeup = ratio(1.0, row[COUNT]), bin_makeup(amounts[k], fields)
+        per_particle, fractions = ratio(1.0, row[COUNT]), bin_fractions(amounts[k], fields)
         dry_mass, dry_volume, _ = solute(amounts, k, layout)
         row[DRY_MASS], row[DRY_VOLUME] = dry_mass * per_particle, dry_volume * per_particle
         row[WATER_MASS] = amounts[k, WATER] * per_particle
-        mass, is_wet = maximum(row[WATER_MASS] + row[DRY_MASS], 1e-30), makeup.liquid > _WET
-        body = lane_body(mass, makeup, habit, frost.density, air.drag)
-        reynolds = body.dimension * body.speed / air.drag.kinematic_viscosity
+        mass, is_wet = maximum(row[WATER_MASS] + row[DRY_MASS], 1e-30), fractions.liquid > _WET
+        particle = lane_geometry(mass, fractions, habit, for_ice.density, air.drag)
+        reynolds = particle.dimension * particle.speed / air.drag.kinematic_viscosity
         root = sqrt(reynolds) * (1.0 if habit.is_ventilated else 0.0)
         # Melting or freezing takes up the latent heat on a wet particle.
-        heat = where(is_wet, 0.0, frost.heat) / ice_ventilation(air.resistance.prandtl_root * root)
+        heat = where(is_wet, 0.0, for_ice.heat) / ice_ventilation(
+            air.resistance.prandtl_root * root
+        )
         vapour = air.resistance.vapour / ice_ventilation(air.resistance.schmidt_root * root)
-        kinetic = frost.kinetic / body.capacitance
+        kinetic = for_ice.kinetic / particle.capacitance
         conductance = 1.0 / (vapour + heat + kinetic)
-        row[UPTAKE] = 4.0 * math.pi * WATER_DENSITY * body.capacitance * conductance
-        row[EQUILIBRIUM] = where(is_wet, frost.wet_equilibrium, frost.equilibrium)
+        row[UPTAKE] = 4.0 * math.pi * WATER_DENSITY * particle.capacitance * conductance
+        row[EQUILIBRIUM] = where(is_wet, for_ice.wet_equilibrium, for_ice.equilibrium)
         row[RADIUS], row[KINETIC_SHARE] = cbrt(mass * (1.0 / WATER_SPHERE)), kinetic * conductance
 
 
@@ -129,18 +133,24 @@ def crystal_intake(crystal: LaneArray, now: Lanes, step: Lanes) -> Lanes:
 
 
 @routine
-def share_out_parts(fields: LaneArray, count: Lanes, mean: Lanes, layout: FieldLayout) -> None:
+def as_shares_of_water(fields: LaneArray, count: Lanes, mean: Lanes, layout: FieldLayout) -> None:
     """Turn a bin's parts into shares of the water that it has after the sub-step.
 
     Vapour goes to or from the liquid if there is any. Rime is lost in proportion to the ice.
     """
-    parts, had, liquid = fields[layout.first_part :], fields[WATER], held_liquid(fields, layout)
+    frozen_properties, had, liquid = (
+        fields[layout.first_frozen :],
+        fields[WATER],
+        held_liquid(fields, layout),
+    )
     water = count * mean
     wet = clip(liquid + where(liquid > _WET * had, water - had, 0.0), 0.0, water)
     kept = ratio(minimum(ratio(water - wet, had - liquid), 1.0), water)
     kept = where(count > 0.0, kept, 1.0)
-    scale_with_ice(parts, kept)
-    set_liquid(parts, where(count > 0.0, wet, parts[LIQUID_PART]), liquid)
+    scale_with_ice(frozen_properties, kept)
+    set_liquid(frozen_properties, where(count > 0.0, wet, frozen_properties[HELD_LIQUID]), liquid)
     for row in range(len(GOES_WITH)):
         if GOES_WITH[row] == WITH_LIQUID:
-            parts[row] = where(count > 0.0, ratio(parts[row], water), parts[row])
+            frozen_properties[row] = where(
+                count > 0.0, ratio(frozen_properties[row], water), frozen_properties[row]
+            )

@@ -13,15 +13,15 @@ from parcelbin.particles.frozen import goes_with_number
 from parcelbin.particles.layout import FieldLayout
 from parcelbin.physics.growth import grown_radius
 from parcelbin.physics.koehler import water_activity
-from parcelbin.processes.condensation.crystals import growth_factor, share_out_parts
+from parcelbin.processes.condensation.crystals import as_shares_of_water, growth_factor
 from parcelbin.processes.condensation.particles import (
-    AFFINITY,
     CONTINUUM,
     COUNT,
     DRY_MASS,
     EQUILIBRIUM,
     GAIN,
     GIANT_RADIUS,
+    KAPPA_MASS,
     RADIUS,
     SLOPE,
     UPTAKE,
@@ -31,7 +31,7 @@ from parcelbin.processes.condensation.particles import (
     Layout,
 )
 from parcelbin.processes.condensation.residues import release_residues
-from parcelbin.processes.condensation.supersaturation import SupersaturationStep, drop_exposure_time
+from parcelbin.processes.condensation.supersaturation import SupersaturationStep, drop_growth_time
 from parcelbin.simd.blocks import bins_from, scatter
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, clip, maximum, minimum, ratio, where
@@ -48,9 +48,9 @@ _LEAST_WATER_SHARE = 0.1
 
 @inline
 def _grown_water(
-    drop: LaneArray, water: Lanes, radius: Lanes, exposure: Lanes, air: Ambient
+    drop: LaneArray, water: Lanes, radius: Lanes, excess_time: Lanes, air: Ambient
 ) -> Lanes:
-    grown = grown_radius(radius, exposure, drop[CONTINUUM], air.resistance.kinetic)
+    grown = grown_radius(radius, excess_time, drop[CONTINUUM], air.resistance.kinetic)
     gain = WATER_SPHERE * (grown - radius) * (grown * grown + grown * radius + radius * radius)
     return where(grown > 0.0, maximum(water + gain, 0.0), 0.0)
 
@@ -58,18 +58,18 @@ def _grown_water(
 @inline
 def grow_mean(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple[Lanes, Mask]:
     """The water of the mean drop after the sub-step, and whether it has dried to haze."""
-    water, affinity = drop[WATER_MASS], drop[AFFINITY]
+    water, kappa_mass = drop[WATER_MASS], drop[KAPPA_MASS]
     felt = path.start + path.weight * path.change
-    time, excess = drop_exposure_time(drop, path.step), felt - drop[EQUILIBRIUM]
+    time, excess = drop_growth_time(drop, path.step), felt - drop[EQUILIBRIUM]
     mean = _grown_water(drop, water, drop[RADIUS], time * excess, air)
 
     # Evaporation ends at the equilibrium, however long the step.
-    curvature = ratio(1.0 + drop[EQUILIBRIUM], water_activity(water, affinity))
-    settled = ratio(affinity * (1.0 + felt), curvature - 1.0 - felt)
+    curvature = ratio(1.0 + drop[EQUILIBRIUM], water_activity(water, kappa_mass))
+    settled = ratio(kappa_mass * (1.0 + felt), curvature - 1.0 - felt)
     mean = maximum(mean, minimum(water, settled))
 
     depression = maximum(-0.5 * felt, _LEAST_HAZE_DEPRESSION)
-    dried = (mean * depression <= affinity) | (mean <= _LEAST_WATER_SHARE * drop[DRY_MASS])
+    dried = (mean * depression <= kappa_mass) | (mean <= _LEAST_WATER_SHARE * drop[DRY_MASS])
     deactivated = (drop[SLOPE] > 0.0) & (excess < 0.0) & (drop[RADIUS] < GIANT_RADIUS)
     return mean, deactivated | (dried & (felt < 0.0))
 
@@ -85,18 +85,18 @@ def _grow_bins(
 ) -> tuple[Spread, Mask]:
     """The same of all drops of each bin."""
     water, dry = drop[WATER_MASS], drop[DRY_MASS]
-    time = drop_exposure_time(drop, path.step)
+    time = drop_growth_time(drop, path.step)
     excess = path.start + path.weight * path.change - drop[EQUILIBRIUM]
     mean, is_haze = grow_mean(drop, air, path)
     drop[GAIN] = drop[COUNT] * (where(is_haze, 0.0, mean) - water)
     masses, radii = _edges_of(block, edges[0]), _edges_of(block, edges[1])
     lower, upper = masses[0] - dry, masses[1] - dry
-    lower_exposure = time * (excess - drop[SLOPE] * (lower - water))
-    upper_exposure = time * (excess - drop[SLOPE] * (upper - water))
+    at_lower = time * (excess - drop[SLOPE] * (lower - water))
+    at_upper = time * (excess - drop[SLOPE] * (upper - water))
     spread = fit_spread(
-        _grown_water(drop, lower, radii[0], lower_exposure, air),
+        _grown_water(drop, lower, radii[0], at_lower, air),
         mean,
-        _grown_water(drop, upper, radii[1], upper_exposure, air),
+        _grown_water(drop, upper, radii[1], at_upper, air),
     )
     return spread, is_haze
 
@@ -133,7 +133,7 @@ def _return_to_bins(
     spread: Spread,
     fate: tuple[Mask, Mask],
     layout: Layout,
-    first_part: int,
+    first_frozen: int,
     landing: Landing,
 ) -> None:
     """Of one block. The `fate` is whether a bin has dried, and whether it stays on the grid."""
@@ -160,7 +160,7 @@ def _return_to_bins(
         water = clip(reached_water - placed_water, share * lower, share * limit)
         piece[0], piece[WATER] = share * count, maximum(water, 0.0) * count
         for field in range(WATER + 1, drops.size):
-            by_number = field < first_part or goes_with_number(field, first_part)
+            by_number = field < first_frozen or goes_with_number(field, first_frozen)
             piece[field] = (share if by_number else piece[WATER]) * drops[field]
         scatter(piece, where(share > 0.0, 1.0, 0.0), target, landing.grown)
         placed, placed_water = where(target < last, maximum(reached, placed), 1.0), reached_water
@@ -213,7 +213,7 @@ def grow_crystals(
         if any_lane(terms[COUNT] > 0.0):
             spread, mean = _grow_frozen_bins(terms, block, path, layout.block_edges)
             fate = mean <= 0.0, mean >= terms[WATER_MASS]  # new crystals start off the grid
-            if fields.first_part < fields.n_fields:
-                share_out_parts(own, terms[COUNT], mean, fields)
-            _return_to_bins(own, terms, block, spread, fate, layout, fields.first_part, landing)
+            if fields.first_frozen < fields.n_fields:
+                as_shares_of_water(own, terms[COUNT], mean, fields)
+            _return_to_bins(own, terms, block, spread, fate, layout, fields.first_frozen, landing)
     _swap_in(crystals, growth_terms, landing.grown)

@@ -5,11 +5,11 @@ import math
 from parcelbin.constants import WATER_DENSITY
 from parcelbin.physics.koehler import curvature_factor, water_activity, wet_radius
 from parcelbin.processes.condensation.particles import (
-    AFFINITY,
     CONTINUUM,
     COUNT,
     DRY_VOLUME,
     EQUILIBRIUM,
+    KAPPA_MASS,
     RADIUS,
     UPTAKE,
     WATER,
@@ -27,11 +27,11 @@ _MOST_PASSES = 20
 
 @inline
 def _implicit_water(
-    water: Lanes, affinity: Lanes, intake: Lanes, humidity: Lanes, curvature: Lanes
+    water: Lanes, kappa_mass: Lanes, intake: Lanes, humidity: Lanes, curvature: Lanes
 ) -> Lanes:
     """The positive root w of w - water = intake (humidity - curvature w/(w + affinity))."""
-    linear = affinity - water + intake * (curvature - humidity)
-    constant = affinity * (water + intake * humidity)
+    linear = kappa_mass - water + intake * (curvature - humidity)
+    constant = kappa_mass * (water + intake * humidity)
     larger = 0.5 * (abs(linear) + sqrt(linear * linear + 4.0 * constant))
     return where(linear > 0.0, ratio(constant, larger), larger)
 
@@ -52,7 +52,7 @@ def grow_haze(
         curvature = curvature_factor(radius, air.kelvin_length)
         for _ in range(_MOST_PASSES):
             intake = uptake * path.step
-            tried = _implicit_water(haze[WATER_MASS], haze[AFFINITY], intake, humidity, curvature)
+            tried = _implicit_water(haze[WATER_MASS], haze[KAPPA_MASS], intake, humidity, curvature)
             water, previous = where(unsettled, tried, water), radius
             radius = maximum(wet_radius(water, haze[DRY_VOLUME]), 1e-12)
             curvature = curvature_factor(radius, air.kelvin_length)
@@ -64,5 +64,5 @@ def grow_haze(
             resistance = 0.5 * (start + radius) * haze[CONTINUUM] + air.resistance.kinetic
             uptake = WATER_DENSITY * area / resistance
         haze[WATER_MASS], haze[RADIUS] = water, radius
-        haze[EQUILIBRIUM] = curvature * water_activity(water, haze[AFFINITY]) - 1.0
+        haze[EQUILIBRIUM] = curvature * water_activity(water, haze[KAPPA_MASS]) - 1.0
         aerosol[k, WATER] = where(occupied, water * haze[COUNT], aerosol[k, WATER])

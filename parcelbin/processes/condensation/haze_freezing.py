@@ -10,11 +10,11 @@ from parcelbin.constants import WATER_DENSITY
 from parcelbin.particles.layout import bin_of
 from parcelbin.physics.koehler import curvature_factor, water_activity
 from parcelbin.physics.nucleation import chance, homogeneous_rate
-from parcelbin.processes.condensation.crystals import Frost
+from parcelbin.processes.condensation.crystals import IceAmbient
 from parcelbin.processes.condensation.particles import (
-    AFFINITY,
     COUNT,
     DRY_MASS,
+    KAPPA_MASS,
     RADIUS,
     WATER,
     WATER_MASS,
@@ -35,43 +35,45 @@ _YOUNG_RADIUS = 2e-6  # m, of a typical crystal during the event
 
 
 @routine
-def _freezing_rate(haze: LaneArray, frost: Frost, air: Ambient, now: Lanes, lags: bool) -> Lanes:
+def _freezing_rate(
+    haze: LaneArray, for_ice: IceAmbient, air: Ambient, now: Lanes, lags: bool
+) -> Lanes:
     """Unless it `lags`, the haze counts as in equilibrium with the supersaturation `now`."""
     water = haze[WATER_MASS]
     if not lags:
         curvature = curvature_factor(haze[RADIUS], air.kelvin_length)
         activity = minimum((1.0 + now) / curvature, _HIGHEST_ACTIVITY)
-        water = haze[AFFINITY] * activity / (1.0 - activity)
-    excess = water_activity(water, haze[AFFINITY]) - 1.0 - frost.equilibrium
+        water = haze[KAPPA_MASS] * activity / (1.0 - activity)
+    excess = water_activity(water, haze[KAPPA_MASS]) - 1.0 - for_ice.equilibrium
     return where(haze[COUNT] > 0.0, homogeneous_rate(excess) * water * (1.0 / WATER_DENSITY), 0.0)
 
 
 @inline
-def _is_cold_enough(frost: Frost) -> bool:
-    return any_lane(frost.equilibrium < -_SLOWEST)
+def _is_cold_enough(for_ice: IceAmbient) -> bool:
+    return any_lane(for_ice.equilibrium < -_SLOWEST)
 
 
 @routine
 def freezing_limits(
-    terms: LaneArray, frost: Frost, air: Ambient, lags: bool
+    terms: LaneArray, for_ice: IceAmbient, air: Ambient, lags: bool
 ) -> tuple[Lanes, Lanes]:
     """How far the supersaturation may change in a sub-step, and the inverse of the longest one."""
-    if not _is_cold_enough(frost):
+    if not _is_cold_enough(for_ice):
         return broadcast(1e30), broadcast(0.0)
     births, haze = broadcast(0.0), broadcast(0.0)
     for k in range(terms.shape[0]):
         if any_lane(terms[k, COUNT] > 0.0):
             births += terms[k, COUNT] * _freezing_rate(
-                terms[k], frost, air, air.supersaturation, lags
+                terms[k], for_ice, air, air.supersaturation, lags
             )
             haze += terms[k, COUNT]
     births, haze = lane_sum(births), lane_sum(haze)
-    excess = air.supersaturation - frost.equilibrium
+    excess = air.supersaturation - for_ice.equilibrium
     allowed = maximum(0.5 * (_NOTABLE - excess), _LARGEST_CHANGE)
-    resistance = (air.resistance.vapour + frost.heat) * _YOUNG_RADIUS + frost.kinetic
+    resistance = (air.resistance.vapour + for_ice.heat) * _YOUNG_RADIUS + for_ice.kinetic
     uptake = 4.0 * math.pi * WATER_DENSITY * _YOUNG_RADIUS**2 / resistance
     bending = air.depletion * births * uptake * maximum(excess, 0.0)  # s-2, of the supersaturation
-    matters = (haze > 0.0) & (frost.equilibrium < -_NOTABLE)
+    matters = (haze > 0.0) & (for_ice.equilibrium < -_NOTABLE)
     return where(matters, allowed, 1e30), sqrt(bending * (0.5 / _LARGEST_CHANGE))
 
 
@@ -79,7 +81,7 @@ def freezing_limits(
 def freeze_haze(
     aerosol: LaneArray,
     terms: LaneArray,
-    frost: Frost,
+    for_ice: IceAmbient,
     air: Ambient,
     path: SupersaturationStep,
     lags: bool,
@@ -88,11 +90,13 @@ def freeze_haze(
 ) -> tuple[Lanes, Lanes]:
     """The particles join `ice[block, field]` at their own size. Returns their number and water."""
     number, water = broadcast(0.0), broadcast(0.0)
-    for k in range(aerosol.shape[0] if _is_cold_enough(frost) else 0):
+    for k in range(aerosol.shape[0] if _is_cold_enough(for_ice) else 0):
         haze = terms[k]
         if not any_lane(haze[COUNT] > 0.0):
             continue
-        share = chance(_freezing_rate(haze, frost, air, path.start + path.change, lags) * path.step)
+        share = chance(
+            _freezing_rate(haze, for_ice, air, path.start + path.change, lags) * path.step
+        )
         if any_lane(share > 0.0):
             index = bin_of(haze[WATER_MASS] + haze[DRY_MASS], layout.mass_edges)
             scatter(aerosol[k], share, index, ice)

@@ -22,7 +22,7 @@ from parcelbin.processes.condensation.accumulators import (
 )
 from parcelbin.processes.condensation.activation import activate
 from parcelbin.processes.condensation.cohorts import grow_cohorts
-from parcelbin.processes.condensation.crystals import find_crystal_growth_terms, frost_in
+from parcelbin.processes.condensation.crystals import find_crystal_growth_terms, ice_ambient
 from parcelbin.processes.condensation.drops import Landing, grow_crystals, grow_drops
 from parcelbin.processes.condensation.haze import grow_haze
 from parcelbin.processes.condensation.haze_freezing import freeze_haze, freezing_limits
@@ -35,7 +35,7 @@ from parcelbin.processes.condensation.particles import (
 )
 from parcelbin.processes.condensation.supersaturation import solve_supersaturation
 from parcelbin.simd.blocks import count_cells, lane_sum
-from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import broadcast, maximum
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_array, lane_zeros
 from parcelbin.simd.memory import scalars
@@ -57,17 +57,17 @@ class IceOptions(NamedTuple):
     habits: Habits
 
 
-class Cells(NamedTuple):
+class CondensationCells(NamedTuple):
     particles: Bins
     aerosol: Bins
     cohorts: Bins
     air: Air
     peak_supersaturation: Array
     vanished: Array  # (property, cell)
-    tallies: Array
+    accumulators: Array
 
 
-class _Workspace(NamedTuple):
+class _CondensationWorkspace(NamedTuple):
     fields: FieldLayout
     drop_terms: LaneArray  # of the bins, then of the cohorts
     frozen_terms: LaneArray
@@ -111,7 +111,7 @@ def _advance(
     options: GrowthOptions,
     ice: IceOptions | None,
     thresholds: Thresholds | None,
-    work: _Workspace,
+    work: _CondensationWorkspace,
     dt: float,
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Step one cell. The `course` is the end and the trend of its air without condensation.
@@ -142,19 +142,21 @@ def _advance(
         find_growth_terms(aerosol, False, air, layout, haze_terms)
         limits = broadcast(1e30), broadcast(0.0)
         if ice is not None:
-            frost = frost_in(now, air, ice.deposition_coefficient, options.thermal_accommodation)
+            for_ice = ice_ambient(
+                now, air, ice.deposition_coefficient, options.thermal_accommodation
+            )
             for at in range(2):
                 find_crystal_growth_terms(
                     particles[ICE + at],
                     ice.habits[at],
-                    frost,
+                    for_ice,
                     air,
                     layout,
                     work.fields,
                     frozen_terms[at],
                 )
             if ice.freezes_haze:
-                limits = freezing_limits(haze_terms, frost, air, ice.haze_lags)
+                limits = freezing_limits(haze_terms, for_ice, air, ice.haze_lags)
         path = solve_supersaturation(
             drop_terms, frozen_terms, haze_terms, air, remaining, limits, options.refinement
         )
@@ -186,7 +188,7 @@ def _advance(
                     note_gain(total_water(crystals) - start, 2 + at, work.sums[threshold])
             if ice.freezes_haze:
                 born = freeze_haze(
-                    aerosol, haze_terms, frost, air, path, ice.haze_lags, layout, particles[ICE]
+                    aerosol, haze_terms, for_ice, air, path, ice.haze_lags, layout, particles[ICE]
                 )
                 note_frozen_haze(born[0], born[1], work.sums)
             frozen = lane_sum(frozen_water(particles, work.fields))
@@ -217,21 +219,21 @@ def _course(air: Air, before: Air, cell: int, dt: float) -> tuple[Air, Air]:
 
 
 @routine
-def _hand_over(state: Cells, cell: int, vanished: LaneArray, sums: LaneArray) -> None:
+def _hand_over(state: CondensationCells, cell: int, vanished: LaneArray, sums: LaneArray) -> None:
     for row in range(len(vanished)):
         state.vanished[row, cell] += lane_sum(vanished[row])[0]
         vanished[row] = 0.0
     for at in range(sums.shape[0]):
         for row in range(sums.shape[1]):
-            state.tallies[row, at, cell] += sums[at, row][0]
+            state.accumulators[row, at, cell] += sums[at, row][0]
             sums[at, row] = 0.0
 
 
-@entry_point
+@tile_kernel("condensation")
 def condense(
     counter: Indices,
     tiles: Indices,
-    state: Cells,
+    state: CondensationCells,
     before: Air,
     layout: Layout,
     options: GrowthOptions,
@@ -248,14 +250,14 @@ def condense(
     )
     amounts = particles, aerosol, cohorts
     (_, n_categories, n_blocks, n_fields), n_haze_blocks = particles.shape, aerosol.shape[2]
-    work = _Workspace(
+    work = _CondensationWorkspace(
         field_layout(state.particles),
         lane_array((n_blocks + cohorts.shape[2], N_COLUMNS), False),
         lane_array((n_categories - 1, n_blocks, N_COLUMNS), False),
         lane_array((n_haze_blocks, N_COLUMNS), False),
         lane_zeros((n_haze_blocks,)),
         lane_zeros((2,)),
-        lane_zeros((state.tallies.shape[1], N_SUMS)),
+        lane_zeros((state.accumulators.shape[1], N_SUMS)),
     )
     grown, piece = lane_zeros((n_blocks, n_fields)), lane_zeros((n_fields,))
     vanished = lane_zeros((len(state.vanished),))

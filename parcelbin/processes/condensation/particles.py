@@ -16,7 +16,7 @@ WATER = 1  # the field of the first component; field 0 is the number
 
 # Columns of the growth terms, all for one particle of a bin.
 COUNT = 0  # particles per kg that take part in this sub-step
-WATER_MASS, DRY_MASS, DRY_VOLUME, AFFINITY, RADIUS = 1, 2, 3, 4, 5
+WATER_MASS, DRY_MASS, DRY_VOLUME, KAPPA_MASS, RADIUS = 1, 2, 3, 4, 5
 CONTINUUM = 6  # resistance, with ventilation
 EQUILIBRIUM = 7  # supersaturation over the particle
 SLOPE = 8  # its derivative with the water mass
@@ -36,7 +36,7 @@ class Layout(NamedTuple):
     mass_edges: Array  # of the liquid; the first may be lower than the grid's
     block_edges: Array  # (mass or radius, edge): the same, with whole blocks
     specific_volume: Array  # (component), m3 kg-1
-    affinity: Array  # (component), per kg
+    kappa_mass: Array  # (component), per kg
     volume_bounds: Array  # (lower or upper, aerosol bin in whole blocks), of the dry volume
     modes: Array  # (mode, 5): component, first bin, end bin, log of median volume, its width
     inclusions: int  # the field that counts the aerosol particles in a bin's drops, or 0
@@ -57,23 +57,23 @@ class Ambient(NamedTuple):
 @inline
 def solute(amounts: LaneArray, k: int, layout: Layout) -> tuple[Lanes, Lanes, Lanes]:
     """Mass, volume and affinity of all that is not water in a bin."""
-    mass, volume, affinity = 0.0, 0.0, 0.0
-    for component in range(1, layout.affinity.size):
+    mass, volume, kappa_mass = 0.0, 0.0, 0.0
+    for component in range(1, layout.kappa_mass.size):
         mass += amounts[k, 1 + component]
         volume += amounts[k, 1 + component] * layout.specific_volume[component]
-        affinity += amounts[k, 1 + component] * layout.affinity[component]
-    return mass, volume, affinity
+        kappa_mass += amounts[k, 1 + component] * layout.kappa_mass[component]
+    return mass, volume, kappa_mass
 
 
 @inline
 def set_water(row: LaneArray, water: Lanes, radius: Lanes, air: Ambient) -> None:
     """The growth terms that follow from a particle's water, once it has the others."""
     curvature = curvature_factor(radius, air.kelvin_length)
-    activity = water_activity(water, row[AFFINITY])
+    activity = water_activity(water, row[KAPPA_MASS])
     area = 4.0 * math.pi * radius * radius
     flattening = activity * air.kelvin_length / (WATER_DENSITY * area * radius * radius)
     row[WATER_MASS], row[RADIUS], row[EQUILIBRIUM] = water, radius, curvature * activity - 1.0
-    row[SLOPE] = curvature * (ratio(1.0 - activity, water + row[AFFINITY]) - flattening)
+    row[SLOPE] = curvature * (ratio(1.0 - activity, water + row[KAPPA_MASS]) - flattening)
     row[UPTAKE] = WATER_DENSITY * area / (row[CONTINUUM] * radius + air.resistance.kinetic)
 
 
@@ -97,8 +97,8 @@ def find_growth_terms(
         if not any_lane(occupied):
             continue
         found, per_particle = True, ratio(1.0, row[COUNT])
-        dry_mass, dry_volume, affinity = solute(amounts, k, layout)
-        water, affinity = amounts[k, WATER] * per_particle, affinity * per_particle
+        dry_mass, dry_volume, kappa_mass = solute(amounts, k, layout)
+        water, kappa_mass = amounts[k, WATER] * per_particle, kappa_mass * per_particle
         radius = maximum(wet_radius(water, dry_volume * per_particle), 1e-12)
         continuum = air.resistance.vapour + air.resistance.heat
         ventilated = occupied & (radius > _SMALLEST_VENTILATED_RADIUS)
@@ -106,7 +106,7 @@ def find_growth_terms(
             reynolds = 2.0 * radius * fall_speed(radius, air.drag) / air.drag.kinematic_viscosity
             continuum = where(ventilated, continuum_resistance(air.resistance, reynolds), continuum)
         row[DRY_MASS], row[DRY_VOLUME] = dry_mass * per_particle, dry_volume * per_particle
-        row[AFFINITY], row[CONTINUUM] = affinity, continuum
+        row[KAPPA_MASS], row[CONTINUUM] = kappa_mass, continuum
         set_water(row, water, radius, air)
     return found
 

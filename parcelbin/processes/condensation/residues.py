@@ -74,7 +74,7 @@ def release_residues(
     a bin holds fewer aerosol particles than drops, only so many drops leave one of those. The
     others leave the gases that they have taken up.
     """
-    volume, first_property = drop[DRY_VOLUME], 1 + layout.affinity.size
+    volume, first_property = drop[DRY_VOLUME], 1 + layout.kappa_mass.size
     for row in range(vanished.size):
         vanished[row] += where(volume > 0.0, 0.0, share * amounts[first_property + row])
     leaving = (share > 0.0) & (volume > 0.0)

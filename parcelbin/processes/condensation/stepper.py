@@ -9,11 +9,16 @@ import numpy as np
 from parcelbin.constants import SPHERE, WATER_DENSITY, WATER_SPHERE, Array
 from parcelbin.core.grid import AerosolMode, Grid
 from parcelbin.core.state import Air, State, by_cell, once
-from parcelbin.particles.amounts import tallies_of, thresholds_on
+from parcelbin.particles.amounts import accumulators_in, thresholds_on
 from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
 from parcelbin.physics.aqueous import DISSOLVED
 from parcelbin.physics.substances import Substance
-from parcelbin.processes.condensation.kernel import Cells, GrowthOptions, IceOptions, condense
+from parcelbin.processes.condensation.kernel import (
+    CondensationCells,
+    GrowthOptions,
+    IceOptions,
+    condense,
+)
 from parcelbin.processes.condensation.particles import Layout
 from parcelbin.simd.blocks import in_blocks
 from parcelbin.simd.threads import share_tiles
@@ -61,28 +66,28 @@ class Condensation:
             )
             bounds.extend(pairwise(volumes))
         volume = np.array([1.0 / substance.density for substance in components])
-        affinity = WATER_DENSITY * volume * [substance.kappa for substance in components]
+        kappa_mass = WATER_DENSITY * volume * [substance.kappa for substance in components]
         self._layout = Layout(
             edges,
             in_blocks([edges, np.cbrt(edges / WATER_SPHERE)], 1),
             volume,
-            affinity,
+            kappa_mass,
             in_blocks(np.reshape(bounds, (-1, 2)).T).copy(),
             np.reshape(rows, (-1, 5)),
             0 if inclusions is None else 1 + len(components) + inclusions,
             len(components) - len(DISSOLVED) * (DISSOLVED[0] in components),
         )
 
-    def _cells_of(self, state: State) -> Cells:
+    def _cells_of(self, state: State) -> CondensationCells:
         particles, vanished = particle_bins(state), state.further.get("vanished_properties")
-        return Cells(
+        return CondensationCells(
             particles,
             aerosol_bins(state),
             cohort_bins(state),
             Air(*map(by_cell, state.air)),
             by_cell(state.peak_supersaturation),
             particles.number[0, :0] if vanished is None else by_cell(vanished),
-            tallies_of(state)[self._accumulators],
+            accumulators_in(state)[self._accumulators],
         )
 
     def step(self, state: State, dt: float, air_before: Air) -> None:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from parcelbin.constants import WATER_DENSITY, WATER_SPHERE
 from parcelbin.processes.condensation.crystals import crystal_intake
 from parcelbin.processes.condensation.particles import (
-    AFFINITY,
     CONTINUUM,
     COUNT,
     DRY_MASS,
     EQUILIBRIUM,
+    KAPPA_MASS,
     RADIUS,
     SLOPE,
     UPTAKE,
@@ -53,7 +53,7 @@ def stiffness(particle: LaneArray, step: Lanes) -> Lanes:
 
 
 @inline
-def drop_exposure_time(drop: LaneArray, step: Lanes) -> Lanes:
+def drop_growth_time(drop: LaneArray, step: Lanes) -> Lanes:
     """The step, shortened for the change in the drop's equilibrium: centred, implicit if stiff."""
     z = stiffness(drop, step)
     settling = maximum(z, 0.0)
@@ -110,7 +110,7 @@ def _step_rate(
         for k in range(haze.shape[0]):
             particle = haze[k]
             if any_lane(particle[COUNT] > 0.0):
-                soluble = now * abs(now) * particle[AFFINITY] > 4.0 / 27.0 * WATER_SPHERE * cube
+                soluble = now * abs(now) * particle[KAPPA_MASS] > 4.0 / 27.0 * WATER_SPHERE * cube
                 ready = (soluble | (now * particle[RADIUS] > air.kelvin_length)) & (now > 0.0)
                 speed = radius_rate(
                     particle, maximum(particle[RADIUS], _NEW_DROPLET_RADIUS), now, air
@@ -158,7 +158,7 @@ def solve_supersaturation(
         if any_lane(drop[COUNT] > 0.0):
             excess = now - drop[EQUILIBRIUM]
             swelling = step * radius_rate(drop, drop[RADIUS], excess, air) / drop[RADIUS]
-            share = drop[COUNT] * drop[UPTAKE] * drop_exposure_time(drop, step)
+            share = drop[COUNT] * drop[UPTAKE] * drop_growth_time(drop, step)
             share *= clip(1.0 + 0.5 * swelling, 0.5, 1.5)
             uptake += share
             condensed += share * excess

@@ -3,7 +3,7 @@
 from parcelbin.core.process import CELL, Field, Heat, Process, Role, Scope
 from parcelbin.processes import step_limits
 from parcelbin.processes.emission.settings import Emission
-from parcelbin.processes.emission.stepper import TALLY, Source
+from parcelbin.processes.emission.stepper import COUNTER, Source
 
 PROCESS = Process(
     name="emission",
@@ -18,7 +18,7 @@ PROCESS = Process(
             "mass emitted here so far",
             role=Role.MADE,
         ),
-        TALLY,
+        COUNTER,
     ),
     rates=None,
     scope=Scope.COLUMN,  # as it needs the heights

@@ -9,9 +9,9 @@ from parcelbin.constants import WATER_DENSITY, Array
 from parcelbin.core.case import Case
 from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State
-from parcelbin.processes.aerosol import counting, number_tally
+from parcelbin.processes.aerosol import counting, number_counter
 
-TALLY = number_tally("emitted_number", "particles added to the mode", lambda _: True)
+COUNTER = number_counter("emitted_number", "particles added to the mode", lambda _: True)
 
 
 class _Flux(NamedTuple):
@@ -62,10 +62,12 @@ class Source:
                 self._add(state, flux, (end - start) * self._covered(state) / state.dry_air_density)
         clock += dt
 
-    def _add(self, state: State, flux: _Flux, exposure: Array) -> None:
-        with counting(self._case, state, TALLY.name):
-            state.aerosol_number += np.multiply.outer(flux.number, exposure)
+    def _add(self, state: State, flux: _Flux, time_per_density: Array) -> None:
+        with counting(self._case, state, COUNTER.name):
+            state.aerosol_number += np.multiply.outer(flux.number, time_per_density)
         for kind, rates in (("mass", flux.mass), ("properties", flux.properties)):
             if rates.size:
-                state[f"aerosol_{kind}"][...] += np.multiply.outer(rates, exposure)
-                state[f"emitted_{kind}"][...] += np.multiply.outer(rates.sum(axis=1), exposure)
+                state[f"aerosol_{kind}"][...] += np.multiply.outer(rates, time_per_density)
+                state[f"emitted_{kind}"][...] += np.multiply.outer(
+                    rates.sum(axis=1), time_per_density
+                )

@@ -23,7 +23,7 @@ from parcelbin.particles.wet_ice import load_air
 from parcelbin.physics.drop_temperature import HeatBalance, heat_balance
 from parcelbin.physics.nucleation import abifm_rate, chance, niemand_sites
 from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
-from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import any_lane, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray
 from parcelbin.simd.tiles import next_tile
@@ -68,13 +68,13 @@ def _freeze_on_dust(
         of_grains = where(is_due, chance(ratio(events, holders)), 0.0)
         of_drops = of_grains * minimum(ratio(holders, fields[0]), 1.0)
         if any_lane(of_grains > 0.0):
-            for field in range(particles.layout.first_part):
+            for field in range(particles.layout.first_frozen):
                 share = of_grains if dust.belongs_to_grain[field] else of_drops
                 particles.freezing[field] = share * fields[field]
             freeze_chosen(fields, particles, air.temperature, rules)
 
 
-@entry_point
+@tile_kernel("freezing")
 def freeze_on_dust(
     counter: Indices,
     tiles: Indices,

@@ -20,7 +20,7 @@ from parcelbin.physics.drop_temperature import HeatBalance, heat_balance
 from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.physics.nucleation import chance, homogeneous_rate, immersion_rate
 from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
-from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import even_step, load, next_tile, store
@@ -96,7 +96,7 @@ def _freeze(
     return temperature
 
 
-@entry_point
+@tile_kernel("freezing")
 def freeze_drops(
     counter: Indices,
     tiles: Indices,

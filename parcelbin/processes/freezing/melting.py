@@ -17,10 +17,10 @@ from parcelbin.constants import (
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
 from parcelbin.core.state import Air
 from parcelbin.particles.frozen import (
-    bin_body,
+    bin_geometry,
     freeze_to_rime,
     frozen_water,
-    has_parts,
+    has_frozen_properties,
     held_liquid,
     melt,
     move_bin,
@@ -41,7 +41,7 @@ from parcelbin.physics.habits import Habits
 from parcelbin.physics.nucleation import chance
 from parcelbin.physics.rimed_ice import DENSEST_RIME
 from parcelbin.processes.freezing.kernel import steps_per_second
-from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import even_step, load, next_tile, store
@@ -73,8 +73,10 @@ def _fill_rates(
             fields, rates[category, k] = amounts[category, k], 0.0
             is_wet = (held_liquid(fields, layout) > 0.0) & rules.refreezes
             if any_lane((fields[0] > 0.0) & (is_warm | is_wet)):
-                body = bin_body(fields, layout, rules.habits[category - ICE], air.density, air.drag)
-                rate = -fields[0] * freezable(body, air)
+                particle = bin_geometry(
+                    fields, layout, rules.habits[category - ICE], air.density, air.drag
+                )
+                rate = -fields[0] * freezable(particle, air)
                 is_due = ((rate > 0.0) & is_warm) | ((rate < 0.0) & is_wet)
                 rates[category, k] = where(is_due, rate, 0.0)
 
@@ -98,14 +100,14 @@ def _change_bin(
     amounts: LaneArray, category: int, k: int, layout: FieldLayout, change: Lanes, affordable: Lanes
 ) -> None:
     fields, drops = amounts[category, k], amounts[LIQUID, k]
-    if has_parts(layout):
+    if has_frozen_properties(layout):
         liquid = held_liquid(fields, layout)
         frozen = minimum(maximum(-change, 0.0), liquid)
         freeze_to_rime(fields, layout, frozen, broadcast(1.0 / DENSEST_RIME))
         ice, change = fields[1] - liquid, maximum(change, 0.0)
         melt(fields, layout, affordable * minimum(change, ice))
         is_gone = (change > 0.0) & (change >= ice) & (affordable == 1.0)
-        move_bin(fields, drops, layout.first_part, is_gone)
+        move_bin(fields, drops, layout.first_frozen, is_gone)
     else:
         share = affordable * chance(ratio(change, total_mass(amounts[category], k, layout)))
         for field in range(fields.size):
@@ -135,7 +137,7 @@ def _melt(
             for k in range(amounts.shape[1]):
                 speed += where(amounts[category, k, 0] > TRACE_NUMBER, abs(rates[category, k]), 0.0)
         melted, frozen = _changing(amounts, layout, rates, remaining)
-        per_second = where((speed > 0.0) & has_parts(layout), 1.0 / _LONGEST_STEP, 0.0)
+        per_second = where((speed > 0.0) & has_frozen_properties(layout), 1.0 / _LONGEST_STEP, 0.0)
         per_second = maximum(per_second, steps_per_second(speed, melted + frozen, dt))
         step = even_step(remaining, per_second)
         # Melting can use no more than the heat above 0 C.
@@ -148,7 +150,7 @@ def _melt(
             for k in range(amounts.shape[1]):
                 if any_lane(abs(rates[category, k]) > 0.0):
                     _change_bin(amounts, category, k, layout, rates[category, k] * step, affordable)
-        if has_parts(layout):
+        if has_frozen_properties(layout):
             shed(amounts, layout, rules.mass_edges, work, step > 0.0)
         if rules.heating:
             after = Water(all_water, air.vapour, frozen_water(amounts, layout))
@@ -159,7 +161,7 @@ def _melt(
     return temperature
 
 
-@entry_point
+@tile_kernel("freezing")
 def melt_ice(
     counter: Indices,
     tiles: Indices,

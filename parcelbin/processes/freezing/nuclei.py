@@ -8,14 +8,14 @@ from parcelbin.particles.layout import Bins, load_amounts, store_amounts, tile_a
 from parcelbin.particles.wet_ice import load_air
 from parcelbin.physics.nucleation import DEMOTT_RANGE, MEYERS_RANGE, demott_nuclei, meyers_nuclei
 from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice, supersaturation
-from parcelbin.simd.compiler import entry_point
+from parcelbin.simd.compiler import tile_kernel
 from parcelbin.simd.functions import maximum, minimum, ratio, where
 from parcelbin.simd.tiles import load, next_tile, store
 
 _STANDARD_DENSITY = 1.293  # kg m-3, of air at 0 C and sea level
 
 
-@entry_point
+@tile_kernel("freezing")
 def nucleate_from_vapour(
     counter: Indices,
     tiles: Indices,
@@ -42,7 +42,7 @@ def nucleate_from_vapour(
         store(used_nuclei, cells, used + new)
 
 
-@entry_point
+@tile_kernel("freezing")
 def nucleate_in_droplets(
     counter: Indices,
     tiles: Indices,

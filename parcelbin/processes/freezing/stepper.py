@@ -8,7 +8,7 @@ import numpy as np
 from parcelbin.constants import MELTING_POINT, Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE
-from parcelbin.core.frozen_properties import LIQUID_PART
+from parcelbin.core.frozen_properties import HELD_LIQUID
 from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State, by_cell
 from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins, without_bins
@@ -51,7 +51,7 @@ class FreezingAndMelting:
         self._dust = _dust_rules(case, settings) if self._scheme in grains.ON_DUST else None
         self._melting = melting.MeltingRules(
             "melting" in case.groups,
-            case.has_parts and "coagulation" not in case.groups,
+            case.has_frozen_properties and "coagulation" not in case.groups,
             case.has_latent_heating,
             case.habits,
             case.groups["liquid"].has_fixed_speeds,
@@ -103,5 +103,5 @@ class FreezingAndMelting:
         if rules.melts:
             is_due = (air.temperature > MELTING_POINT) & bins.number[ICE:].any(axis=(0, 1))
             if rules.refreezes:
-                is_due |= bins.parts[:, LIQUID_PART].any(axis=(0, 1))
+                is_due |= bins.frozen_properties[:, HELD_LIQUID].any(axis=(0, 1))
             self._run(melting.melt_ice, is_due, bins, air, had.total, rules, dt)

@@ -10,7 +10,7 @@ from parcelbin.core.process import MASS_UNDERSHOOT, Process, Property
 from parcelbin.core.rates import Rates, Term, kinds_of, water_and_number
 from parcelbin.processes import step_limits
 from parcelbin.processes.scavenging.settings import Scavenging, traced_components
-from parcelbin.processes.scavenging.stepper import COLLECTED, TALLY, Scavenger, coefficients
+from parcelbin.processes.scavenging.stepper import COLLECTED, COUNTER, Scavenger, coefficients
 
 
 def _washed_out(now: Snapshot) -> float:
@@ -34,7 +34,7 @@ PROCESS = Process(
     name="scavenging",
     groups=(Scavenging,),
     prepare=Scavenger,
-    fields=(TALLY,),
+    fields=(COUNTER,),
     properties=(
         Property(
             COLLECTED,

@@ -18,7 +18,7 @@ from parcelbin.constants import (
 from parcelbin.core.categories import ICE, LIQUID
 from parcelbin.core.state import Air
 from parcelbin.particles.aerosol_geometry import set_diffuser
-from parcelbin.particles.frozen import bin_body
+from parcelbin.particles.frozen import bin_geometry
 from parcelbin.particles.frozen_drops import DropRules, drop_activity, own_temperature
 from parcelbin.particles.layout import FieldLayout, mean_mass, total_mass
 from parcelbin.physics import capture, thermodynamics
@@ -36,7 +36,7 @@ from parcelbin.simd.lanes import LaneArray, Lanes
 
 # After the four traits of a `Diffuser`. The drifts are kernels, but for a factor of the particle.
 COUNT, SPEED, _BOUNDARY_LAYER, CRITICAL_STOKES, CONVECTION = range(4, 9)
-HEAT_DRIFT, VAPOUR_DRIFT, CHARGE, WEIGHT, SITES, N_TRAITS = range(9, 15)
+HEAT_DRIFT, VAPOUR_DRIFT, CHARGE, WEIGHT, SITES, N_MEASURES = range(9, 15)
 _LEAST_EXTENT = 1e-7  # m kg-1 of all radii together, which collect under 1e-9 s-1
 
 
@@ -141,7 +141,7 @@ def describe_group(
     sums: LaneArray,
     row: LaneArray,
 ) -> bool:
-    """Fill `row[trait]` from `members[bin, field]`, and say whether the group collects anything."""
+    """Fill `row[measure]` from `members[bin, field]`, and say whether the group collects anything."""
     for field in range(sums.size):
         sums[field] = 0.0
     row[WEIGHT] = row[COUNT] = row[SITES] = 0.0
@@ -165,9 +165,13 @@ def describe_group(
             temperature = own_temperature(sums, around.balance, rules.drops)
             row[SITES] = contact_sites(temperature, rules.has_immersion)
     else:
-        body = bin_body(sums, layout, rules.habits[category - ICE], around.gas.density, around.drag)
-        radius, speed = body.area_radius, body.speed
-        gain, heat = _ice_exchange(body.capacitance, body.dimension * speed / viscosity, around)
+        particle = bin_geometry(
+            sums, layout, rules.habits[category - ICE], around.gas.density, around.drag
+        )
+        radius, speed = particle.area_radius, particle.speed
+        gain, heat = _ice_exchange(
+            particle.capacitance, particle.dimension * speed / viscosity, around
+        )
     row[COUNT] = where((sums[0] * radius > _LEAST_EXTENT) & (row[WEIGHT] > 0.0), sums[0], 0.0)
     set_diffuser(row, radius, mass, mobility(radius, around.gas), around.gas)
     _, row[SPEED], row[_BOUNDARY_LAYER], row[CRITICAL_STOKES] = capture.collector(

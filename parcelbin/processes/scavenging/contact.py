@@ -5,7 +5,7 @@ from parcelbin.core.categories import LIQUID
 from parcelbin.particles.frozen_drops import DropRules, freeze_share, new_particles
 from parcelbin.particles.layout import Bins, load_amounts, store_amounts, tile_amounts
 from parcelbin.physics.nucleation import chance, niemand_sites
-from parcelbin.simd.compiler import entry_point, formula
+from parcelbin.simd.compiler import formula, tile_kernel
 from parcelbin.simd.functions import ratio
 from parcelbin.simd.lanes import Real
 from parcelbin.simd.tiles import load, next_tile
@@ -24,7 +24,7 @@ def contact_sites(temperature: Real, has_immersion: bool) -> Real:
     return sites - niemand_sites(temperature) if has_immersion else sites
 
 
-@entry_point
+@tile_kernel("scavenging")
 def freeze_on_contact(
     counter: Indices,
     tiles: Indices,

@@ -31,7 +31,7 @@ from parcelbin.physics.nucleation import chance
 from parcelbin.physics.particle_motion import fuchs_kernel
 from parcelbin.physics.thermodynamics import thermal_conductivity
 from parcelbin.processes.scavenging.collectors import CollectorRules, Surroundings
-from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import load, next_tile, store
@@ -45,7 +45,7 @@ class AerosolRules(NamedTuple):
     dust_volume: Array  # (component), m3 kg-1 of those that are dust, and 0 of the others
 
 
-class Cells(NamedTuple):
+class ScavengingCells(NamedTuple):
     particles: Bins
     cohorts: Bins
     aerosol: Bins
@@ -55,7 +55,7 @@ class Cells(NamedTuple):
     coefficients: Array  # (aerosol bin, cell), s-1: a result, if it has any bins
 
 
-class _Work(NamedTuple):
+class _ScavengingWorkspace(NamedTuple):
     layout: FieldLayout
     members: LaneArray  # (row, field): the bins of each category, and then the cohorts
     groups: LaneArray  # (group, trait)
@@ -96,7 +96,7 @@ def _find_rates(
     around: Surroundings,
     rules: CollectorRules,
     n_active: int,
-    work: _Work,
+    work: _ScavengingWorkspace,
 ) -> Lanes:
     """Returns their sum."""
     radius, total = particle[small.RADIUS], broadcast(0.0)
@@ -125,7 +125,7 @@ def _hand_over(
     lost: Lanes,
     rules: AerosolRules,
     n_active: int,
-    work: _Work,
+    work: _ScavengingWorkspace,
 ) -> None:
     brought, dust, traced = work.brought, broadcast(0.0), broadcast(0.0)
     for component in range(1, rules.is_traced.size):
@@ -149,7 +149,12 @@ def _hand_over(
 
 @routine
 def _share_out(
-    groups: Indices, n_active: int, cells: Indices, contacts: Array, n_bins: int, work: _Work
+    groups: Indices,
+    n_active: int,
+    cells: Indices,
+    contacts: Array,
+    n_bins: int,
+    work: _ScavengingWorkspace,
 ) -> None:
     members, n_frozen = work.members, work.members.shape[0] - contacts.shape[0]
     for at in range(n_active):
@@ -165,11 +170,11 @@ def _share_out(
             gained[field] = 0.0
 
 
-@entry_point
+@tile_kernel("scavenging")
 def scavenge(
     counter: Indices,
     tiles: Indices,
-    state: Cells,
+    state: ScavengingCells,
     of_aerosol: AerosolRules,
     rules: CollectorRules,
     dt: float,
@@ -180,15 +185,18 @@ def scavenge(
         len(rules.groups),
         n_categories * n_bins,
     )
-    traits, sums = lane_zeros((aerosol.shape[1], small.N_TRAITS)), lane_zeros((layout.n_fields,))
-    work = _Work(
+    geometry, sums = (
+        lane_zeros((aerosol.shape[1], small.N_MEASURES)),
+        lane_zeros((layout.n_fields,)),
+    )
+    work = _ScavengingWorkspace(
         layout,
         lane_zeros((on_grid + state.cohorts.number.shape[1], layout.n_fields)),
-        lane_zeros((n_groups, large.N_TRAITS)),
+        lane_zeros((n_groups, large.N_MEASURES)),
         np.empty(n_groups, dtype=np.intp),
         lane_zeros((n_groups,)),
-        lane_zeros((n_groups, layout.first_part)),
-        lane_zeros((layout.first_part,)),
+        lane_zeros((n_groups, layout.first_frozen)),
+        lane_zeros((layout.first_frozen,)),
     )
     while (tile := next_tile(counter)) < len(tiles):
         cells, n_active = tiles[tile], 0
@@ -205,12 +213,14 @@ def scavenge(
         if not n_active:
             continue
         load_amounts(state.aerosol, cells, aerosol)
-        describe_aerosol(aerosol[0], of_aerosol.solids, around.gas, around.drag, traits)
+        describe_aerosol(aerosol[0], of_aerosol.solids, around.gas, around.drag, geometry)
         density = load(state.density, cells)
         for k in range(aerosol.shape[1]):
-            if any_lane(traits[k, small.NUMBER] > 0.0):
+            if any_lane(geometry[k, small.NUMBER] > 0.0):
                 fields, conductivity = aerosol[0, k], of_aerosol.conductivity[k]
-                total = _find_rates(fields, traits[k], conductivity, around, rules, n_active, work)
+                total = _find_rates(
+                    fields, geometry[k], conductivity, around, rules, n_active, work
+                )
                 if state.coefficients.size:
                     store(state.coefficients[k], cells, total * density)
                 _hand_over(fields, total, chance(total * density * dt), of_aerosol, n_active, work)

@@ -15,7 +15,7 @@ from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_
 from parcelbin.particles.water import cell_water, release_heat
 from parcelbin.physics.capture import CHARGE_PER_AREA
 from parcelbin.physics.substances import usual_name
-from parcelbin.processes.aerosol import by_bin, counting, number_tally, solids_of
+from parcelbin.processes.aerosol import by_bin, counting, number_counter, solids_of
 from parcelbin.processes.freezing_rules import drop_rules
 from parcelbin.processes.scavenging import contact, kernel
 from parcelbin.processes.scavenging.collectors import CollectorRules
@@ -24,7 +24,7 @@ from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import form_tiles
 
 COLLECTED = "scavenged_mass"
-TALLY = number_tally(
+COUNTER = number_counter(
     "scavenged_number", "particles of the mode that drops and ice have collected", lambda _: True
 )
 _GROUPS_PER_MODE = 6
@@ -108,7 +108,7 @@ class Scavenger:
             by_cell(state.dry_air_density),
             self._of_collectors,
         )
-        cells = kernel.Cells(
+        cells = kernel.ScavengingCells(
             bins, cohorts, aerosol_bins(state), air, density, contacts, coefficients
         )
         share_tiles(
@@ -121,7 +121,7 @@ class Scavenger:
         had = cell_water(state) if len(case.categories) > 1 and case.has_latent_heating else None
         if COLLECTED in case.properties:  # what an evaporated drop leaves is aerosol like any other
             state["aerosol_properties"][case.properties.index(COLLECTED)] = 0.0
-        with counting(case, state, TALLY.name):
+        with counting(case, state, COUNTER.name):
             contacts = self.collect(state, dt, np.empty((0, 0)))
         if contacts.size:
             tiles, drops = (

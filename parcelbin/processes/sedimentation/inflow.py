@@ -13,7 +13,7 @@ from parcelbin.core.frozen_properties import (
 from parcelbin.core.process import Execution
 from parcelbin.core.state import State
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
-from parcelbin.physics.rimed_ice import Makeup, body_of, makeup_of
+from parcelbin.physics.rimed_ice import RimeFractions, frozen_geometry, rime_fractions
 from parcelbin.physics.thermodynamics import density_if_dry
 from parcelbin.simd.functions import ratio
 
@@ -38,11 +38,15 @@ class Inflow:
             np.array([number, *mass, *properties]),
             ratio(total, number)[:, None],
         )
-        self._all_fields, self._makeup = self._amounts, Makeup(*np.zeros(3))
-        if category != LIQUID and case.has_parts:
-            self._all_fields = np.vstack([self._amounts, settings.starting_parts(number, mass[0])])
+        self._all_fields, self._fractions = self._amounts, RimeFractions(*np.zeros(3))
+        if category != LIQUID and case.has_frozen_properties:
+            self._all_fields = np.vstack(
+                [self._amounts, settings.starting_frozen_properties(number, mass[0])]
+            )
             one = np.float64(1.0)
-            self._makeup = makeup_of(one, *settings.starting_parts(one, one)[OF_GEOMETRY])
+            self._fractions = rime_fractions(
+                one, *settings.starting_frozen_properties(one, one)[OF_GEOMETRY]
+            )
 
     def arrivals(self, state: State, dt: float) -> Arrivals:
         """At the speeds of the top layer's air. It books what they bring within `dt`."""
@@ -55,7 +59,7 @@ class Inflow:
             speed = fall_speed(np.cbrt(mass / WATER_SPHERE), drag)
         else:
             habit = case.habits[self._category - 1]
-            speed = body_of(mass, self._makeup, habit, density_if_dry(*air), drag).speed
+            speed = frozen_geometry(mass, self._fractions, habit, density_if_dry(*air), drag).speed
         speed = np.ascontiguousarray(
             np.broadcast_to(speed * (self._mass > 0.0), (mass.size, air[0].size))
         )

@@ -11,9 +11,9 @@ import numpy as np
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.frozen_properties import (
+    FROZEN_PROPERTIES,
     GOES_WITH,
-    LIQUID_PART,
-    PARTS,
+    HELD_LIQUID,
     WITH_LIQUID,
     WITH_NUMBER,
 )
@@ -21,8 +21,8 @@ from parcelbin.core.state import Air, State
 from parcelbin.numerics.flux import leaving_excess
 from parcelbin.numerics.sums import added
 from parcelbin.particles.aerosol_geometry import Solids, mean_particle
-from parcelbin.particles.cohorts import part_unlike_layers
-from parcelbin.particles.frozen import bin_makeup, lane_body
+from parcelbin.particles.cohorts import dissolve_unlike_cohorts
+from parcelbin.particles.frozen import bin_fractions, lane_geometry
 from parcelbin.particles.layout import Bins, FieldLayout, field_arrays, field_layout, total_mass
 from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
 from parcelbin.particles.water import cell_water
@@ -30,7 +30,7 @@ from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
 from parcelbin.physics.habits import HABITS, Habit
 from parcelbin.physics.particle_motion import Gas, gas_of, settling_speed
 from parcelbin.processes.sedimentation.heat import carry_heat
-from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
@@ -48,13 +48,13 @@ class _Columns(NamedTuple):
     levels: Indices  # from the top down
 
 
-class _Workspace(NamedTuple):
+class _SedimentationWorkspace(NamedTuple):
     layout: FieldLayout
     amounts: LaneArray  # (position, field), from the top down
     air_mass: LaneArray  # (position), kg m-2
     air: LaneArray  # (position, 11): the layer's thickness, its `DragTerms`, and its `Gas`
     courant: LaneArray  # (position), per second
-    traits: LaneArray  # (position, trait); zero where there are no particles
+    geometry: LaneArray  # (position, trait); zero where there are no particles
     flux: LaneArray  # (field)
     fallen: LaneArray  # (field), per m2
     entering: LaneArray  # (field, and last the speed): per m3, above the top
@@ -107,14 +107,14 @@ class Sedimentation:
         air = _Columns(
             state.temperature, state.pressure, state.dry_air_density, state.layer_thickness, levels
         )
-        part_unlike_layers(state, self._edges, levels)
+        dissolve_unlike_cohorts(state, self._edges, levels)
         had, bins = cell_water(state) if self._carries_heat else None, particle_bins(state)
         landed = np.zeros((len(self._speeds), n_components, state.temperature.shape[1]))
         entered = np.zeros_like(landed[:, 0])
         for category, speeds in enumerate(self._speeds):
-            has_rime = state.has_parts and speeds.frozen
+            has_rime = state.has_frozen_properties and speeds.frozen
             speeds = speeds._replace(graded=state.has_cohorts or has_rime)
-            own = bins if speeds.frozen else bins._replace(parts=bins.mass[:, :0])
+            own = bins if speeds.frozen else bins._replace(frozen_properties=bins.mass[:, :0])
             inflow = _NO_INFLOW
             if category in self._inflows:
                 amounts, speed = self._inflows[category](state, dt)
@@ -130,7 +130,7 @@ class Sedimentation:
                     state["settled_mass"][...] += settled[:n_components]
             landed[category] = deposited[:n_components]
             if has_rime:  # meltwater lands as rain
-                liquid = np.clip(deposited[LIQUID_PART - len(PARTS)], 0.0, deposited[0])
+                liquid = np.clip(deposited[HELD_LIQUID - len(FROZEN_PROPERTIES)], 0.0, deposited[0])
                 landed[LIQUID, 0] += liquid
                 landed[category, 0] -= liquid
             if n_properties := bins.properties.shape[1]:
@@ -193,7 +193,7 @@ def _store_rows(
 
 @routine
 def _load_further_fields(
-    bins: Bins, category: int, air: _Columns, offsets: Indices, work: _Workspace
+    bins: Bins, category: int, air: _Columns, offsets: Indices, work: _SedimentationWorkspace
 ) -> None:
     field = 1
     for array in field_arrays(bins, category)[1:]:
@@ -204,7 +204,7 @@ def _load_further_fields(
 
 @routine
 def _store_fields(
-    bins: Bins, category: int, air: _Columns, offsets: Indices, work: _Workspace
+    bins: Bins, category: int, air: _Columns, offsets: Indices, work: _SedimentationWorkspace
 ) -> None:
     field = 0
     for array in field_arrays(bins, category):
@@ -214,7 +214,9 @@ def _store_fields(
 
 
 @routine
-def _load_air(air: _Columns, columns: Indices, fixed_speeds: bool, work: _Workspace) -> float:
+def _load_air(
+    air: _Columns, columns: Indices, fixed_speeds: bool, work: _SedimentationWorkspace
+) -> float:
     """Fill the work space with the air of the lanes' columns; return the Stokes diameter."""
     n_levels, stokes_diameter = work.air.shape[0], 0.0
     for position in range(n_levels):
@@ -231,19 +233,21 @@ def _load_air(air: _Columns, columns: Indices, fixed_speeds: bool, work: _Worksp
 
 
 @inline
-def _at_base(work: _Workspace, column: int, position: int, courant: Lanes) -> Lanes:
+def _at_base(work: _SedimentationWorkspace, column: int, position: int, courant: Lanes) -> Lanes:
     """A trait of the particles that leave the layer, over that of all in it."""
-    traits, last = work.traits, work.traits.shape[0] - 1
-    here = traits[position, column]
-    above, below = traits[max(position - 1, 0), column], traits[min(position + 1, last), column]
+    geometry, last = work.geometry, work.geometry.shape[0] - 1
+    here = geometry[position, column]
+    above, below = geometry[max(position - 1, 0), column], geometry[min(position + 1, last), column]
     above, below = where(above > 0.0, above, here), where(below > 0.0, below, here)
     return 1.0 + ratio(leaving_excess(above, here, below, courant), here)
 
 
 @routine
-def _shares_of_phases(work: _Workspace, position: int, share: Lanes) -> tuple[Lanes, Lanes]:
+def _shares_of_phases(
+    work: _SedimentationWorkspace, position: int, share: Lanes
+) -> tuple[Lanes, Lanes]:
     """Of the ice and of the liquid, if this share of their sum leaves: the lowest are wettest."""
-    wetness = work.traits[position, _WETNESS]
+    wetness = work.geometry[position, _WETNESS]
     here, at_base = wetness - 1.0, wetness * _at_base(work, _WETNESS, position, share) - 1.0
     liquid = clip(share * at_base, maximum(share + here - 1.0, 0.0), minimum(here, share))
     of_ice, of_liquid = ratio(share - liquid, 1.0 - here), ratio(liquid, here)
@@ -252,7 +256,7 @@ def _shares_of_phases(work: _Workspace, position: int, share: Lanes) -> tuple[La
 
 
 @routine
-def _shift(work: _Workspace, step: Lanes, speeds: _Speeds) -> None:
+def _shift(work: _SedimentationWorkspace, step: Lanes, speeds: _Speeds) -> None:
     """All components give one share, so mean mass and composition stay in range.
 
     A cohort's droplets have one amount of solute, whatever their size.
@@ -278,10 +282,10 @@ def _shift(work: _Workspace, step: Lanes, speeds: _Speeds) -> None:
         air_mass, solute_share = work.air_mass[position], share if speeds.of_cohorts else mass_share
         per_air = 1.0 / air_mass
         ice_share = liquid_share = mass_share
-        if is_graded and any_lane(work.traits[position, _WETNESS] > 1.0):
+        if is_graded and any_lane(work.geometry[position, _WETNESS] > 1.0):
             ice_share, liquid_share = _shares_of_phases(work, position, mass_share)
         for field in range(n_fields):
-            had, part = amounts[position, field], field - work.layout.first_part
+            had, part = amounts[position, field], field - work.layout.first_frozen
             if part < 0:
                 leaving = had * (solute_share if field > 1 else mass_share if field else share)
             elif GOES_WITH[part] == WITH_NUMBER:
@@ -296,7 +300,9 @@ def _shift(work: _Workspace, step: Lanes, speeds: _Speeds) -> None:
 
 
 @routine
-def _fall_rows(work: _Workspace, speeds: _Speeds, stokes_diameter: float, dt: float) -> None:
+def _fall_rows(
+    work: _SedimentationWorkspace, speeds: _Speeds, stokes_diameter: float, dt: float
+) -> None:
     """Each row takes the sub-steps that its fastest layer needs."""
     amounts, courant = work.amounts, work.courant
     n_levels, remaining = amounts.shape[0], broadcast(dt)
@@ -304,15 +310,15 @@ def _fall_rows(work: _Workspace, speeds: _Speeds, stokes_diameter: float, dt: fl
         fastest = work.entering[work.layout.n_fields] / work.air[0, 0]
         for position in range(n_levels):
             number, row = amounts[position, 0], work.air[position]
-            traits = work.traits[position]
-            courant[position] = traits[_SIZE] = traits[_DESCENT] = traits[_WETNESS] = 0.0
+            geometry = work.geometry[position]
+            courant[position] = geometry[_SIZE] = geometry[_DESCENT] = geometry[_WETNESS] = 0.0
             if any_lane(number > TRACE_NUMBER):
                 mass = ratio(total_mass(amounts, position, work.layout), number)
                 air = DragTerms(row[1], row[2], stokes_diameter, row[3], row[4], row[5], row[6])
                 if speeds.frozen:
-                    makeup = bin_makeup(amounts[position], work.layout)
-                    speed = lane_body(mass, makeup, speeds.habit, row[10], air).speed
-                    traits[_WETNESS] = where(number > TRACE_NUMBER, 1.0 + makeup.liquid, 0.0)
+                    fractions = bin_fractions(amounts[position], work.layout)
+                    speed = lane_geometry(mass, fractions, speeds.habit, row[10], air).speed
+                    geometry[_WETNESS] = where(number > TRACE_NUMBER, 1.0 + fractions.liquid, 0.0)
                 elif speeds.of_aerosol:
                     shape, gas = work.shape, Gas(row[7], row[8], row[9], row[10])
                     size = mean_particle(
@@ -323,14 +329,14 @@ def _fall_rows(work: _Workspace, speeds: _Speeds, stokes_diameter: float, dt: fl
                     speed = fall_speed(cbrt(mass * (1.0 / WATER_SPHERE)), air)
                 courant[position] = where(number > TRACE_NUMBER, speed / row[0], 0.0)
                 fastest = maximum(fastest, courant[position])
-                traits[_SIZE] = where(number > TRACE_NUMBER, mass, 0.0)
-                traits[_DESCENT] = courant[position] * work.air_mass[position]
+                geometry[_SIZE] = where(number > TRACE_NUMBER, mass, 0.0)
+                geometry[_DESCENT] = courant[position] * work.air_mass[position]
         step = even_step(remaining, fastest)
         _shift(work, step, speeds)
         remaining -= step
 
 
-@entry_point
+@tile_kernel("sedimentation")
 def _fall(
     counter: Indices,
     tiles: Indices,
@@ -344,7 +350,7 @@ def _fall(
     fallen: Array,
 ) -> None:
     (n_levels, n_columns), layout = air.temperature.shape, field_layout(bins)
-    work = _Workspace(
+    work = _SedimentationWorkspace(
         layout,
         lane_zeros((n_levels, layout.n_fields)),
         lane_zeros((n_levels,)),

@@ -11,7 +11,7 @@ from parcelbin.constants import Array, Indices
 from parcelbin.core.state import Air
 from parcelbin.particles.aerosol_geometry import (
     DRY_VOLUME,
-    N_TRAITS,
+    N_MEASURES,
     NUMBER,
     Solids,
     describe_aerosol,
@@ -21,7 +21,7 @@ from parcelbin.physics.fall_speed import DragTerms, drag_terms
 from parcelbin.physics.nucleation import chance
 from parcelbin.physics.particle_motion import Gas, gas_of
 from parcelbin.processes.collisions.aerosol.pair_kernel import Flow, Terms, flow_in, pair_kernel
-from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_array, lane_zeros
 from parcelbin.simd.tiles import even_step, load, next_tile
@@ -40,8 +40,8 @@ class Ladder(NamedTuple):
     first_target: Indices  # (pair of ranks): the lowest bin that their product can reach
 
 
-class _Work(NamedTuple):
-    traits: LaneArray  # (bin, trait)
+class _AerosolWorkspace(NamedTuple):
+    geometry: LaneArray  # (bin, trait)
     kernel: LaneArray  # (pair of ranks), kg s-1 of air
     loss: LaneArray  # (bin), s-1
     time: LaneArray  # (bin), for which it is collected at that rate
@@ -56,41 +56,41 @@ def _find_rates(
     solids: Solids,
     terms: Terms,
     air: tuple[Gas, DragTerms, Flow, Lanes],
-    work: _Work,
+    work: _AerosolWorkspace,
 ) -> Lanes:
     """Returns the fastest loss of number, or gain of volume, of a notable bin."""
     gas, drag, flow, density = air
-    traits, total, fastest = work.traits, broadcast(0.0), broadcast(0.0)
-    describe_aerosol(amounts, solids, gas, drag, traits)
+    geometry, total, fastest = work.geometry, broadcast(0.0), broadcast(0.0)
+    describe_aerosol(amounts, solids, gas, drag, geometry)
     volume = broadcast(0.0)
     for k in range(work.loss.size):
-        work.loss[k], total = 0.0, total + traits[k, NUMBER]
-        volume += traits[k, NUMBER] * traits[k, DRY_VOLUME]
+        work.loss[k], total = 0.0, total + geometry[k, NUMBER]
+        volume += geometry[k, NUMBER] * geometry[k, DRY_VOLUME]
     for rank in range(ladder.order.size):
-        large, first = traits[ladder.order[rank]], rank * (rank + 1) // 2
+        large, first = geometry[ladder.order[rank]], rank * (rank + 1) // 2
         gain = broadcast(0.0)
         for at in range(rank + 1 if any_lane(large[NUMBER] > 0.0) else 0):
             k, kernel = ladder.order[at], broadcast(0.0)
-            if any_lane(traits[k, NUMBER] > 0.0):
-                kernel = pair_kernel(traits[k], large, terms, flow) * density
-                is_met = (traits[k, NUMBER] > 0.0) & (large[NUMBER] > 0.0)
+            if any_lane(geometry[k, NUMBER] > 0.0):
+                kernel = pair_kernel(geometry[k], large, terms, flow) * density
+                is_met = (geometry[k, NUMBER] > 0.0) & (large[NUMBER] > 0.0)
                 kernel = where(is_met, kernel * (0.5 if at == rank else 1.0), 0.0)
             work.kernel[first + at] = kernel
             work.loss[k] += kernel * large[NUMBER]
-            gain += kernel * traits[k, NUMBER] * traits[k, DRY_VOLUME]
+            gain += kernel * geometry[k, NUMBER] * geometry[k, DRY_VOLUME]
         is_notable = large[NUMBER] * large[DRY_VOLUME] > _NOTABLE_SHARE * volume
         fastest = maximum(fastest, where(is_notable, ratio(gain, large[DRY_VOLUME]), 0.0))
     for k in range(work.loss.size):
-        is_notable = traits[k, NUMBER] > _NOTABLE_SHARE * total
+        is_notable = geometry[k, NUMBER] > _NOTABLE_SHARE * total
         fastest = maximum(fastest, where(is_notable, work.loss[k], 0.0))
     return fastest
 
 
 @routine
-def _collect(amounts: LaneArray, rank: int, ladder: Ladder, work: _Work) -> int:
+def _collect(amounts: LaneArray, rank: int, ladder: Ladder, work: _AerosolWorkspace) -> int:
     """Fill `moved` and `carried` for one bin and all smaller. Returns the end of its targets."""
     j, moved, carried = ladder.order[rank], work.moved, work.carried
-    number, volume = work.traits[j, NUMBER], work.traits[j, DRY_VOLUME]
+    number, volume = work.geometry[j, NUMBER], work.geometry[j, DRY_VOLUME]
     room = minimum(volume - ladder.bounds[j, 0], ladder.bounds[j, 1] - volume)
     half_width = maximum(room, 1e-3 * volume)
     per_width, spread, end = 0.5 / half_width, half_width / volume, j + 1
@@ -99,7 +99,7 @@ def _collect(amounts: LaneArray, rank: int, ladder: Ladder, work: _Work) -> int:
         share = work.kernel[pair] * number * work.time[i]
         if not any_lane(share > 0.0):
             continue
-        lowest = volume + work.traits[i, DRY_VOLUME] - half_width
+        lowest = volume + work.geometry[i, DRY_VOLUME] - half_width
         target, placed = ladder.first_target[pair], where(share > 0.0, 0.0, 1.0)
         while any_lane(placed < 1.0):
             reached = clip((ladder.bounds[target, 1] - lowest) * per_width, placed, 1.0)
@@ -114,19 +114,24 @@ def _collect(amounts: LaneArray, rank: int, ladder: Ladder, work: _Work) -> int:
 
 @routine
 def _stage(
-    amounts: LaneArray, step: Lanes, is_single: Mask, ladder: Ladder, work: _Work, after: LaneArray
+    amounts: LaneArray,
+    step: Lanes,
+    is_single: Mask,
+    ladder: Ladder,
+    work: _AerosolWorkspace,
+    after: LaneArray,
 ) -> None:
     """No bin gives more than it has. A single stage lets the losses decay exponentially."""
     moved, carried, n_fields = work.moved, work.carried, amounts.shape[1]
     for k in range(amounts.shape[0]):
-        exposure = work.loss[k] * step
-        lost = minimum(where(is_single, chance(exposure), exposure), _MOST_LOST)
+        expected = work.loss[k] * step
+        lost = minimum(where(is_single, chance(expected), expected), _MOST_LOST)
         work.time[k] = ratio(lost, work.loss[k])
         for field in range(n_fields):
             after[k, field] = amounts[k, field] - lost * amounts[k, field]
     for rank in range(ladder.order.size):
         j = ladder.order[rank]
-        number = work.traits[j, NUMBER]
+        number = work.geometry[j, NUMBER]
         if not any_lane(number > 0.0):
             continue
         end, leaving, their_volume = _collect(amounts, rank, ladder, work), 0.0, 0.0
@@ -147,7 +152,7 @@ def _stage(
             moved[target, 0] = carried[target] = 0.0
 
 
-@entry_point
+@tile_kernel("collisions")
 def coagulate(
     counter: Indices,
     tiles: Indices,
@@ -162,8 +167,8 @@ def coagulate(
     whole = tile_amounts(aerosol)
     amounts, (n_bins, n_fields) = whole[0], whole.shape[1:]
     first, second = lane_zeros((n_bins, n_fields)), lane_zeros((n_bins, n_fields))
-    work = _Work(
-        lane_zeros((n_bins, N_TRAITS)),
+    work = _AerosolWorkspace(
+        lane_zeros((n_bins, N_MEASURES)),
         lane_array((ladder.first_target.size,), False),
         lane_zeros((n_bins,)),
         lane_zeros((n_bins,)),

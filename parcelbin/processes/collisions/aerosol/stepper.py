@@ -8,14 +8,14 @@ from parcelbin.core.process import Stepper
 from parcelbin.core.state import Air, State, by_cell
 from parcelbin.particles.populations import aerosol_bins
 from parcelbin.physics.kernels.brownian import attraction_table
-from parcelbin.processes.aerosol import counting, number_tally, solids_of
+from parcelbin.processes.aerosol import counting, number_counter, solids_of
 from parcelbin.processes.collisions.aerosol.kernel import Ladder, coagulate
 from parcelbin.processes.collisions.aerosol.pair_kernel import Terms
 from parcelbin.processes.collisions.settings import Coagulation
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import all_tiles
 
-TALLY = number_tally(
+COUNTER = number_counter(
     "coagulated_number",
     "particles of the mode that larger ones have collected",
     lambda groups: "coagulation" in groups and groups["coagulation"].aerosol,
@@ -53,7 +53,7 @@ class WithAerosol:
     def step(self, state: State, dt: float, air_before: Air) -> None:
         tiles = all_tiles(state.temperature.size * (dt > 0.0))
         cells = aerosol_bins(state), Air(*map(by_cell, state.air)), by_cell(state.dry_air_density)
-        with counting(self._case, state, TALLY.name):
+        with counting(self._case, state, COUNTER.name):
             share_tiles(coagulate, len(tiles), self._threads, tiles, *cells, *self._rules, dt)
         if self._case.may_hold_drops or state.number.any():
             self._of_drops.step(state, dt, air_before)

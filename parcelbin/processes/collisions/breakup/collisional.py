@@ -19,7 +19,7 @@ _MOST_PASSES = 100
 _SMALLEST_MASS_SHARE = 1e-9  # the largest drops wait to break until together they hold this much
 
 
-class Workspace(NamedTuple):
+class BreakupWorkspace(NamedTuple):
     layout: FieldLayout
     pair_rates: LaneArray  # (pair, small or large): loss per partner, kg s-1
     number: LaneArray  # (bin): drops at the start
@@ -31,8 +31,8 @@ class Workspace(NamedTuple):
 
 
 @allocator
-def breakup_workspace(tables: BreakupTables, n_bins: int, layout: FieldLayout) -> Workspace:
-    return Workspace(
+def breakup_workspace(tables: BreakupTables, n_bins: int, layout: FieldLayout) -> BreakupWorkspace:
+    return BreakupWorkspace(
         layout,
         lane_zeros((tables.rate.shape[1], 2)),
         lane_zeros((n_bins,)),
@@ -45,7 +45,7 @@ def breakup_workspace(tables: BreakupTables, n_bins: int, layout: FieldLayout) -
 
 
 @routine
-def count_drops(drops: LaneArray, first: int, mass_edges: Array, work: Workspace) -> int:
+def count_drops(drops: LaneArray, first: int, mass_edges: Array, work: BreakupWorkspace) -> int:
     """Start the estimate, and return the end of the occupied bins."""
     end, all_mass, larger_mass = first, 0.0, 0.0
     for k in range(drops.shape[0]):
@@ -62,7 +62,7 @@ def count_drops(drops: LaneArray, first: int, mass_edges: Array, work: Workspace
 
 
 @routine
-def blend_pair_rates(tables: BreakupTables, end: int, blend: Blend, work: Workspace) -> None:
+def blend_pair_rates(tables: BreakupTables, end: int, blend: Blend, work: BreakupWorkspace) -> None:
     """Of the pairs of bins before `end`."""
     count = end - tables.first
     for pair in range(unsigned(count * (count + 1) // 2)):
@@ -75,7 +75,7 @@ def blend_pair_rates(tables: BreakupTables, end: int, blend: Blend, work: Worksp
 
 
 @routine
-def _sum_losses(first: int, end: int, work: Workspace) -> None:
+def _sum_losses(first: int, end: int, work: BreakupWorkspace) -> None:
     loss, estimate, pair = work.loss[first:], work.estimate[first:], 0
     for j in range(end - first):
         loss[j], large, partners, rates = 0.0, 0.0, estimate[j], work.pair_rates[pair:]
@@ -87,7 +87,7 @@ def _sum_losses(first: int, end: int, work: Workspace) -> None:
 
 
 @routine
-def collisional_turnover(first: int, end: int, mass_edges: Array, work: Workspace) -> Lanes:
+def collisional_turnover(first: int, end: int, mass_edges: Array, work: BreakupWorkspace) -> Lanes:
     """The share per second of the raindrops' number or mass that breakup moves."""
     _sum_losses(first, end, work)
     number, mass, number_moved, mass_moved = 0.0, 0.0, 0.0, 0.0
@@ -100,7 +100,7 @@ def collisional_turnover(first: int, end: int, mass_edges: Array, work: Workspac
 
 
 @inline
-def _solve_survivors(first: int, end: int, step: Lanes, work: Workspace) -> None:
+def _solve_survivors(first: int, end: int, step: Lanes, work: BreakupWorkspace) -> None:
     """Solve Eq. 39. The damping is Newton's for a uniform spectrum, in place of Eq. 41's half."""
     unsettled = step > 0.0
     for passes in range(_MOST_PASSES):
@@ -113,8 +113,8 @@ def _solve_survivors(first: int, end: int, step: Lanes, work: Workspace) -> None
         if passes == _MOST_PASSES - 1 or not any_lane(unsettled):
             break
         for k in range(first, end):
-            exposure = step * work.loss[k]
-            better = (work.number[k] + exposure * work.estimate[k]) / (1.0 + 2.0 * exposure)
+            expected = step * work.loss[k]
+            better = (work.number[k] + expected * work.estimate[k]) / (1.0 + 2.0 * expected)
             work.estimate[k] = where(unsettled, better, work.estimate[k])
     # The lower of the last two iterates cannot take more from a bin than it has.
     for k in range(first, end):
@@ -124,14 +124,19 @@ def _solve_survivors(first: int, end: int, step: Lanes, work: Workspace) -> None
 
 @inline
 def _add_products(
-    tables: BreakupTables, row: int, exposure: Lanes, end: int, centres: Array, work: Workspace
+    tables: BreakupTables,
+    row: int,
+    expected: Lanes,
+    end: int,
+    centres: Array,
+    work: BreakupWorkspace,
 ) -> None:
     """Eqs. 43, 44 and 48 for one row of the tables; masses in units of their bin's centre."""
     pair = 0
     for j in range(tables.first, end):
         from_large = work.yields[j]
         for i in range(tables.first, j + 1):
-            lost, events = tables.lost[row, pair], exposure * work.estimate[i] * work.estimate[j]
+            lost, events = tables.lost[row, pair], expected * work.estimate[i] * work.estimate[j]
             small = events * (1.0 / (centres[i] + lost * centres[j]))
             large, from_small = small * lost, work.yields[i]
             for entry in range(
@@ -146,7 +151,7 @@ def _add_products(
 
 @inline
 def _deliver_products(
-    drops: LaneArray, first: int, end: int, centres: Array, work: Workspace
+    drops: LaneArray, first: int, end: int, centres: Array, work: BreakupWorkspace
 ) -> None:
     """Leaves the work space's sums empty."""
     for k in range(drops.shape[0]):
@@ -169,7 +174,7 @@ def break_by_collision(
     end: int,
     blend: Blend,
     mass_centres: Array,
-    work: Workspace,
+    work: BreakupWorkspace,
 ) -> None:
     """One implicit step [s] of `drops[bin, field]`."""
     n_fields = drops.shape[1]

@@ -10,13 +10,13 @@ import numpy as np
 from parcelbin.constants import USUAL_TOLERANCE, Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.numerics.air_lattice import MOST_NODES_PER_TILE, Blend, Placement, fill_blend
-from parcelbin.particles.amounts import N_LIQUID, Thresholds, add_drops, add_to_tallies
+from parcelbin.particles.amounts import N_LIQUID, Thresholds, add_drops, add_to_accumulators
 from parcelbin.particles.layout import Bins, field_layout, load_category, store_category, total_mass
 from parcelbin.processes.collisions.accumulators import BROKEN
 from parcelbin.processes.collisions.breakup import collisional
 from parcelbin.processes.collisions.breakup.spontaneous import break_spontaneously
 from parcelbin.processes.collisions.breakup.tables import BreakupTables
-from parcelbin.simd.compiler import entry_point, routine
+from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import broadcast, maximum, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import even_step, load, next_tile, store
@@ -46,7 +46,7 @@ class Times(NamedTuple):
 
 @routine
 def _steps_per_second(
-    drops: LaneArray, end: int, breaking: Breaking, work: collisional.Workspace
+    drops: LaneArray, end: int, breaking: Breaking, work: collisional.BreakupWorkspace
 ) -> Lanes:
     tables, shares, rate = breaking.tables, breaking.spontaneous_shares, broadcast(0.0)
     layout = work.layout
@@ -70,7 +70,7 @@ def _subtract(before: LaneArray, after: LaneArray) -> None:
             before[at, row], after[at, row] = 0.0, after[at, row] - before[at, row]
 
 
-@entry_point
+@tile_kernel("collisions")
 def break_up(
     counter: Indices,
     tiles: Indices,
@@ -80,7 +80,7 @@ def break_up(
     breaking: Breaking,
     times: Times,
     thresholds: Thresholds | None,
-    tallies: Array,
+    accumulators: Array,
 ) -> None:
     tables, edges, centres = breaking.tables, breaking.mass_edges, breaking.mass_centres
     layout, n_bins = field_layout(bins), bins.number.shape[1]
@@ -89,7 +89,7 @@ def break_up(
         collisional.breakup_workspace(tables, n_bins, layout),
     )
     nodes = Blend(np.empty(MOST_NODES_PER_TILE, dtype=np.intp), lane_zeros((MOST_NODES_PER_TILE,)))
-    amounts = lane_zeros((2, tallies.shape[1], N_LIQUID))
+    amounts = lane_zeros((2, accumulators.shape[1], N_LIQUID))
     while (index := next_tile(counter)) < len(tiles):
         cells = tiles[index]
         load_category(bins, LIQUID, cells, drops)
@@ -118,5 +118,5 @@ def break_up(
         if thresholds is not None:
             add_drops(drops, layout, thresholds, amounts[1])
             _subtract(amounts[0], amounts[1])
-            add_to_tallies(amounts[1], BROKEN, cells, tallies)
+            add_to_accumulators(amounts[1], BROKEN, cells, accumulators)
         store_category(bins, LIQUID, cells, drops)

@@ -13,8 +13,8 @@ from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.numerics.air_lattice import Placement
 from parcelbin.particles.cohorts import WIDEST_COHORT, cohort_mass
 from parcelbin.particles.layout import Bins
-from parcelbin.processes.collisions import accumulators as tallies
-from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.processes.collisions import accumulators
+from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.tiles import next_tile
 
 # The kernel's table runs over ln r of the larger drop, and the root of ln (large/small radius).
@@ -32,7 +32,7 @@ class Cohorts(NamedTuple):
     variance: Array  # (cohort, cell), of the squared radius [m4]; without rows if there is none
 
 
-class _Workspace(NamedTuple):
+class _CohortWorkspace(NamedTuple):
     masses: Array  # (cohort): of one droplet
     slots: Indices  # (cohort): its place in `ranks`
     ranks: Indices  # (slot): its pool, counted from the smallest
@@ -66,7 +66,7 @@ def _kernel(table: Array, placement: Placement, cell: int, size: float, gap: flo
 
 
 @routine
-def _rank(bins: Bins, cell: int, work: _Workspace) -> int:
+def _rank(bins: Bins, cell: int, work: _CohortWorkspace) -> int:
     """Give each cohort its pool, and return the count of the pools."""
     number, masses, slots, ranks = bins.number[0], work.masses, work.slots, work.ranks
     all_number = all_mass = deviation = 0.0
@@ -100,7 +100,7 @@ def _rank(bins: Bins, cell: int, work: _Workspace) -> int:
 
 
 @routine
-def _fill_pools(cohorts: Cohorts, cell: int, pools: Array, work: _Workspace) -> None:
+def _fill_pools(cohorts: Cohorts, cell: int, pools: Array, work: _CohortWorkspace) -> None:
     (bins, variance), masses = cohorts, work.masses
     first_property = _FIELDS + bins.mass.shape[1]
     for index in range(pools.shape[0]):
@@ -164,8 +164,10 @@ def _make_products(
     """Leaves the count of the collisions in `rates`."""
     first_property, lowest = _FIELDS + drops.mass.shape[1], 0
     for j in range(pools.shape[0]):  # a pool decays exponentially, and so lasts any step
-        exposure = pools[j, _LOSS] * dt / pools[j, _NUMBER]
-        pools[j, _LOSS] = dt * -math.expm1(-exposure) / exposure if exposure > 0.0 else dt
+        expected_losses = pools[j, _LOSS] * dt / pools[j, _NUMBER]
+        pools[j, _LOSS] = (
+            dt * -math.expm1(-expected_losses) / expected_losses if expected_losses > 0.0 else dt
+        )
     for j in range(pools.shape[0]):
         large = pools[j]
         while lowest < edges.size - 2 and large[_MASS] >= edges[lowest + 1]:
@@ -191,7 +193,7 @@ def _make_products(
 
 @routine
 def _tally(
-    pools: Array, numbers: Array, threshold: float, work: _Workspace, expected: Array
+    pools: Array, numbers: Array, threshold: float, work: _CohortWorkspace, expected: Array
 ) -> None:
     """Sort the collisions by kind. A pool can have cohorts on both sides of the threshold."""
     for j in range(pools.shape[0]):
@@ -204,19 +206,19 @@ def _tally(
         for i in range(j + 1):
             large, small, count = pools[j], pools[i], work.rates[j, i]
             mixed = count * (large[_RAIN] + small[_RAIN] - 2.0 * large[_RAIN] * small[_RAIN])
-            expected[tallies.RAIN_MERGERS] += count * large[_RAIN] * small[_RAIN]
-            expected[tallies.ACCRETED_DROPS] += mixed
-            expected[tallies.ACCRETED] += mixed * min(small[_MASS], threshold)
+            expected[accumulators.RAIN_MERGERS] += count * large[_RAIN] * small[_RAIN]
+            expected[accumulators.ACCRETED_DROPS] += mixed
+            expected[accumulators.ACCRETED] += mixed * min(small[_MASS], threshold)
             count *= (1.0 - large[_RAIN]) * (1.0 - small[_RAIN])
             if large[_MASS] + small[_MASS] >= threshold:
-                expected[tallies.NEW_RAINDROPS] += count
-                expected[tallies.CONVERTED] += count * (large[_MASS] + small[_MASS])
+                expected[accumulators.NEW_RAINDROPS] += count
+                expected[accumulators.CONVERTED] += count * (large[_MASS] + small[_MASS])
             else:
-                expected[tallies.CLOUD_MERGERS] += count
+                expected[accumulators.CLOUD_MERGERS] += count
 
 
 @routine
-def _take_parents(bins: Bins, cell: int, work: _Workspace) -> None:
+def _take_parents(bins: Bins, cell: int, work: _CohortWorkspace) -> None:
     for k in range(work.masses.size):
         if work.masses[k] > 0.0:
             gone = min(work.pools[work.ranks[work.slots[k]], _GONE], 1.0)
@@ -227,7 +229,7 @@ def _take_parents(bins: Bins, cell: int, work: _Workspace) -> None:
                 bins.properties[0, row, k, cell] -= gone * bins.properties[0, row, k, cell]
 
 
-@entry_point
+@tile_kernel("collisions")
 def collide_cohorts(
     counter: Indices,
     tiles: Indices,
@@ -244,7 +246,7 @@ def collide_cohorts(
     """`table` is (row of the lattice, point of `kernel_masses`)."""
     _, n_components, n_cohorts, _ = cohorts.bins.mass.shape
     most = min(n_cohorts, _MOST_POOLS)
-    work = _Workspace(
+    work = _CohortWorkspace(
         np.empty(n_cohorts),
         np.empty(n_cohorts, dtype=np.intp),
         np.empty(_MOST_POOLS, dtype=np.intp),
@@ -262,6 +264,9 @@ def collide_cohorts(
                 _find_rates(pools, table, placement, cell, density[cell], work.rates)
                 _make_products(pools, work.rates, dt, cell, drops, edges)
                 for at in range(thresholds.size):
-                    expected, numbers = sums[tallies.EXPECTED :, at, cell], cohorts.bins.number[0]
+                    expected, numbers = (
+                        sums[accumulators.EXPECTED :, at, cell],
+                        cohorts.bins.number[0],
+                    )
                     _tally(pools, numbers[:, cell], thresholds[at], work, expected)
                 _take_parents(cohorts.bins, cell, work)

@@ -9,7 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from parcelbin.constants import Array, Indices
-from parcelbin.particles.geometry import MASS, N_TRAITS, count_liquids, kept_share, mover
+from parcelbin.particles.geometry import (
+    MASS,
+    N_MEASURES,
+    count_liquids,
+    falling_particle,
+    kept_share,
+)
 from parcelbin.physics.impaction import swept_volume
 from parcelbin.simd.compiler import allocator, routine, unsigned
 from parcelbin.simd.functions import ratio
@@ -17,7 +23,7 @@ from parcelbin.simd.lanes import LaneArray, lane_array, lane_zeros
 
 
 class Factors(NamedTuple):
-    traits: LaneArray  # (category, bin, trait)
+    geometry: LaneArray  # (category, bin, trait)
     values: LaneArray  # (pairing, large bin, small bin)
     known: Indices  # (pairing, large bin, first or end): they are found when first needed
     weights: tuple[float, float]
@@ -30,7 +36,7 @@ def new_factors(
 ) -> Factors:
     n_bins = n_bins if n_pairings else 0
     return Factors(
-        lane_zeros((n_categories, n_bins, 1 + N_TRAITS)),
+        lane_zeros((n_categories, n_bins, 1 + N_MEASURES)),
         lane_array((n_pairings, n_bins, n_bins), False),
         np.zeros((n_pairings, n_bins, 2), dtype=np.intp),
         weights,
@@ -54,10 +60,14 @@ def find_factors(
     large: tuple[int, int],
 ) -> None:
     """For the first and the end of the `small` and the `large` bins of a pairing."""
-    smaller, larger = factors.traits[categories[0]], factors.traits[categories[1]]
-    is_riming = categories[0] < count_liquids(factors.traits)
+    smaller, larger = factors.geometry[categories[0]], factors.geometry[categories[1]]
+    is_riming = categories[0] < count_liquids(factors.geometry)
     for j in range(large[0], large[1]):
-        known, values, collector = factors.known[row, j], factors.values[row, j], mover(larger[j])
+        known, values, collector = (
+            factors.known[row, j],
+            factors.values[row, j],
+            falling_particle(larger[j]),
+        )
         first, end = small[0], min(small[1], j + 1)
         if first >= end:
             continue
@@ -65,7 +75,7 @@ def find_factors(
             known[0] = known[1] = first
         for start, stop in ((first, known[0]), (known[1], end)):
             for i in range(unsigned(start), unsigned(stop)):
-                kernel = swept_volume(mover(smaller[i]), collector, factors.weights)
+                kernel = swept_volume(falling_particle(smaller[i]), collector, factors.weights)
                 if is_riming:
                     kernel *= kept_share(larger[j], factors.rebound[j, i])
                 values[i] = ratio(kernel, smaller[i, MASS] + larger[j, MASS])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from parcelbin.constants import MELTING_POINT, Array, Indices
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
-from parcelbin.particles.amounts import add_to_tallies
+from parcelbin.particles.amounts import add_to_accumulators
 from parcelbin.particles.frozen import place, throw_off
 from parcelbin.particles.geometry import (
     DIMENSION,
@@ -34,7 +34,7 @@ from parcelbin.physics.secondary_ice import (
 )
 from parcelbin.processes.collisions.accumulators import SPLINTERED
 from parcelbin.processes.collisions.ice.riming import note_ice
-from parcelbin.simd.compiler import entry_point, inline, routine
+from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import load, next_tile
@@ -44,11 +44,11 @@ _SMALLEST_SHATTERING = 50e-6  # m, of diameter
 
 class _Tile(NamedTuple):
     amounts: LaneArray
-    traits: LaneArray  # of the same categories
+    geometry: LaneArray  # of the same categories
     layout: FieldLayout
     work: LaneArray  # (2, field)
     temperature: Lanes
-    exposure: Lanes  # the step times the density of the air
+    density_time: Lanes  # the step times the density of the air
 
 
 @inline
@@ -62,10 +62,10 @@ def _energy(one: LaneArray, other: LaneArray) -> Lanes:
 @routine
 def _break_bin(tile: _Tile, category: int, k: int, falling: Falling) -> None:
     """In its collisions with all larger frozen particles."""
-    one, number, share = tile.traits[category, k], broadcast(0.0), broadcast(0.0)
+    one, number, share = tile.geometry[category, k], broadcast(0.0), broadcast(0.0)
     for kind in (ICE, GRAUPEL):
-        for j in range(tile.traits.shape[1]):
-            other = tile.traits[kind, j]
+        for j in range(tile.geometry.shape[1]):
+            other = tile.geometry[kind, j]
             is_larger = (other[DIMENSION] >= one[DIMENSION]) & (other[NUMBER] > 0.0)
             if any_lane(is_larger):
                 each, share = collision_fragments(
@@ -74,7 +74,7 @@ def _break_bin(tile: _Tile, category: int, k: int, falling: Falling) -> None:
                 rate = other[NUMBER] * pair_kernel(one, other, falling.weights)
                 rate *= where(other[DIMENSION] > one[DIMENSION], 1.0, 0.5)
                 number += where(is_larger, rate * each, 0.0)
-    number, mass = number * one[NUMBER] * tile.exposure, share * one[MASS]
+    number, mass = number * one[NUMBER] * tile.density_time, share * one[MASS]
     throw_off(
         tile.amounts, category, k, number, mass, tile.layout, falling.mass_edges, tile.work[0]
     )
@@ -83,14 +83,14 @@ def _break_bin(tile: _Tile, category: int, k: int, falling: Falling) -> None:
 @routine
 def _splash_on_bin(tile: _Tile, category: int, k: int, falling: Falling) -> None:
     """The lighter drops that it collects."""
-    one, number = tile.traits[category, k], broadcast(0.0)
+    one, number = tile.geometry[category, k], broadcast(0.0)
     for i in range(k + 1):
-        drop = tile.traits[LIQUID, i]
+        drop = tile.geometry[LIQUID, i]
         if any_lane((drop[NUMBER] > 0.0) & (drop[DIMENSION] > _SMALLEST_SHATTERING)):
             each = splash_fragments(drop[DIMENSION], _energy(drop, one), tile.temperature)
             rate = drop[NUMBER] * pair_kernel(drop, one, falling.weights)
             number += (0.5 if i == k else 1.0) * rate * each
-    number, mass = number * one[NUMBER] * tile.exposure, broadcast(SMALL_FRAGMENT_MASS)
+    number, mass = number * one[NUMBER] * tile.density_time, broadcast(SMALL_FRAGMENT_MASS)
     throw_off(
         tile.amounts, category, k, number, mass, tile.layout, falling.mass_edges, tile.work[0]
     )
@@ -99,12 +99,12 @@ def _splash_on_bin(tile: _Tile, category: int, k: int, falling: Falling) -> None
 @routine
 def _shatter_bin(tile: _Tile, k: int, falling: Falling) -> None:
     """The drops that lighter ice has turned into graupel of their own bin."""
-    drop, graupel, frozen = tile.traits[LIQUID, k], tile.amounts[GRAUPEL, k], tile.work[1]
+    drop, graupel, frozen = tile.geometry[LIQUID, k], tile.amounts[GRAUPEL, k], tile.work[1]
     rate, edges = broadcast(0.0), falling.mass_edges
     for category in (ICE, GRAUPEL):
-        rate += meeting_rate(drop, tile.traits[category, :k], falling.weights)
-        rate += 0.5 * meeting_rate(drop, tile.traits[category, k : k + 1], falling.weights)
-    share = minimum(ratio(drop[NUMBER] * chance(rate * tile.exposure), graupel[0]), 1.0)
+        rate += meeting_rate(drop, tile.geometry[category, :k], falling.weights)
+        rate += 0.5 * meeting_rate(drop, tile.geometry[category, k : k + 1], falling.weights)
+    share = minimum(ratio(drop[NUMBER] * chance(rate * tile.density_time), graupel[0]), 1.0)
     is_due = (drop[DIMENSION] > _SMALLEST_SHATTERING) & (tile.temperature < MELTING_POINT)
     share = where(is_due, share, 0.0)
     for field in range(graupel.size):
@@ -114,7 +114,7 @@ def _shatter_bin(tile: _Tile, k: int, falling: Falling) -> None:
     place(frozen, tile.amounts[GRAUPEL], share > 0.0, edges, tile.layout)
 
 
-@entry_point
+@tile_kernel("collisions")
 def make_fragments(
     counter: Indices,
     tiles: Indices,
@@ -125,29 +125,29 @@ def make_fragments(
     falling: Falling,
     of_ice: bool,
     of_drops: bool,
-    tallies: Array,
+    accumulators: Array,
     dt: float,
 ) -> None:
     amounts, every, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
-    work, sums = lane_zeros((2, layout.n_fields)), lane_zeros((tallies.shape[1], 2))
-    traits = every[every.shape[0] - amounts.shape[0] :]
+    work, sums = lane_zeros((2, layout.n_fields)), lane_zeros((accumulators.shape[1], 2))
+    geometry = every[every.shape[0] - amounts.shape[0] :]
     while (index := next_tile(counter)) < len(tiles):
         cells = tiles[index]
         load_amounts(bins, cells, amounts)
         load_amounts(described, cells, every)
-        exposure = dt * load(density, cells)
-        tile = _Tile(amounts, traits, layout, work, load(temperature, cells), exposure)
+        density_time = dt * load(density, cells)
+        tile = _Tile(amounts, geometry, layout, work, load(temperature, cells), density_time)
         note_ice(amounts, -1.0, sums)
         for k in range(amounts.shape[1]):
-            drop = traits[LIQUID, k]
+            drop = geometry[LIQUID, k]
             is_large = (drop[NUMBER] > 0.0) & (drop[DIMENSION] > _SMALLEST_SHATTERING)
             if of_drops and any_lane(is_large):
                 _shatter_bin(tile, k, falling)
             for category in (ICE, GRAUPEL):
-                if of_ice and any_lane(traits[category, k, NUMBER] > 0.0):
+                if of_ice and any_lane(geometry[category, k, NUMBER] > 0.0):
                     _break_bin(tile, category, k, falling)
-                if of_drops and any_lane(traits[category, k, NUMBER] > 0.0):
+                if of_drops and any_lane(geometry[category, k, NUMBER] > 0.0):
                     _splash_on_bin(tile, category, k, falling)
         note_ice(amounts, 1.0, sums)
-        add_to_tallies(sums, SPLINTERED, cells, tallies)
+        add_to_accumulators(sums, SPLINTERED, cells, accumulators)
         store_amounts(bins, cells, amounts)

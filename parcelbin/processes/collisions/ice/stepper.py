@@ -8,10 +8,10 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE, LIQUID
-from parcelbin.core.frozen_properties import LIQUID_PART, PARTS
+from parcelbin.core.frozen_properties import FROZEN_PROPERTIES, HELD_LIQUID
 from parcelbin.core.state import FROZEN_PARTS, Air, State, by_cell
-from parcelbin.particles import geometry as traits
-from parcelbin.particles.amounts import tallies_of
+from parcelbin.particles import geometry
+from parcelbin.particles.amounts import accumulators_in
 from parcelbin.particles.layout import Bins
 from parcelbin.particles.populations import cohort_bins, particle_bins
 from parcelbin.particles.state_geometry import described, icy_tiles
@@ -26,9 +26,9 @@ from parcelbin.simd.tiles import form_tiles
 _LONGEST_STEP = 10.0  # s, for which the shapes are held
 
 
-def falling_of(case: Case, laws: CollisionLaws) -> traits.Falling:
+def falling_of(case: Case, laws: CollisionLaws) -> geometry.Falling:
     ice, graupel = laws.habits
-    return traits.Falling(
+    return geometry.Falling(
         (ice, graupel),
         laws.fixed_speeds,
         laws.sweeping,
@@ -39,18 +39,18 @@ def falling_of(case: Case, laws: CollisionLaws) -> traits.Falling:
     )
 
 
-def _new_marks(bins: Bins) -> Array:
+def _with_room_for_tracers(bins: Bins) -> Array:
     """Parts for every category, with room for the marks."""
-    parts = np.zeros((len(bins.number), riming.N_MARKS, *bins.number.shape[1:]))
-    if bins.parts.size:
-        parts[ICE:, : len(PARTS)] = bins.parts
-    return parts
+    frozen_properties = np.zeros((len(bins.number), riming.N_WITH_TRACERS, *bins.number.shape[1:]))
+    if bins.frozen_properties.size:
+        frozen_properties[ICE:, : len(FROZEN_PROPERTIES)] = bins.frozen_properties
+    return frozen_properties
 
 
-def _mark_drops(bins: Bins, n_droplet_bins: int | None) -> Bins:
-    water, parts = bins.mass[LIQUID, 0], bins.parts[LIQUID]
-    parts[LIQUID_PART] = parts[riming.COLLECTED] = water
-    parts[riming.DROPLETS, :n_droplet_bins] = water[:n_droplet_bins]
+def _trace_drops(bins: Bins, n_droplet_bins: int | None) -> Bins:
+    water, frozen_properties = bins.mass[LIQUID, 0], bins.frozen_properties[LIQUID]
+    frozen_properties[HELD_LIQUID] = frozen_properties[riming.COLLECTED] = water
+    frozen_properties[riming.DROPLETS, :n_droplet_bins] = water[:n_droplet_bins]
     return bins
 
 
@@ -70,39 +70,47 @@ class IceCollisions:
         self._is_divided = case.groups["coagulation"].time_scheme == "auto"
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        is_divided = (state.has_parts or any(self._fragments)) and self._is_divided
+        is_divided = (state.has_frozen_properties or any(self._fragments)) and self._is_divided
         count = max(math.ceil(dt / _LONGEST_STEP - 1e-9), 1) if is_divided else 1
         for _ in range(count):
             self._step(state, dt / count)
 
     def _step(self, state: State, dt: float) -> None:
         solver, had, rules = self._solver, cell_water(state), self._rules
-        falling, tallies = self._falling, tallies_of(state)[solver.accumulators]
+        falling, accumulators = self._falling, accumulators_in(state)[solver.accumulators]
         air, bins = Air(*map(by_cell, state.air)), particle_bins(state)
-        needs_traits = state.has_parts or any(self._fragments) or falling.splinters
-        tiles = icy_tiles(state) if needs_traits else form_tiles(np.arange(0))
-        before = described(state, tiles, falling, self._threads) if needs_traits else bins
+        needs_geometry = state.has_frozen_properties or any(self._fragments) or falling.splinters
+        tiles = icy_tiles(state) if needs_geometry else form_tiles(np.arange(0))
+        before = described(state, tiles, falling, self._threads) if needs_geometry else bins
 
         def on_ice(kernel: Callable[..., None], *arguments: Array | object) -> None:
             share_tiles(kernel, len(tiles), self._threads, tiles, *arguments)
 
-        if state.has_parts:
-            marked = bins._replace(parts=_new_marks(bins))
+        if state.has_frozen_properties:
+            traced = bins._replace(frozen_properties=_with_room_for_tracers(bins))
 
-            def mark() -> tuple[Bins, Bins]:
+            def trace() -> tuple[Bins, Bins]:
                 cohorts = cohort_bins(state)
-                cohorts = cohorts._replace(parts=_new_marks(cohorts))
-                return _mark_drops(marked, rules.first_graupel_bin), _mark_drops(cohorts, None)
+                cohorts = cohorts._replace(frozen_properties=_with_room_for_tracers(cohorts))
+                return _trace_drops(traced, rules.first_graupel_bin), _trace_drops(cohorts, None)
 
-            solver.collide(state, dt, shapes=Shapes(mark, before))
-            on_ice(riming.freeze_collected, marked, before, air, falling, rules, tallies, dt)
-            by_cell(state[FROZEN_PARTS])[...] = marked.parts[ICE:, : len(PARTS)]
+            solver.collide(state, dt, shapes=Shapes(trace, before))
+            on_ice(riming.freeze_collected, traced, before, air, falling, rules, accumulators, dt)
+            by_cell(state[FROZEN_PARTS])[...] = traced.frozen_properties[
+                ICE:, : len(FROZEN_PROPERTIES)
+            ]
         else:
             solver.collide(state, dt)
             if falling.splinters:
                 riming_cells = air.temperature, cell_water(state).ice - had.ice
                 on_ice(
-                    riming.splinter_graupel, bins, before, *riming_cells, falling, rules, tallies
+                    riming.splinter_graupel,
+                    bins,
+                    before,
+                    *riming_cells,
+                    falling,
+                    rules,
+                    accumulators,
                 )
         if any(self._fragments):
             cells = air.temperature, by_cell(state.dry_air_density)
@@ -113,7 +121,7 @@ class IceCollisions:
                 *cells,
                 falling,
                 *self._fragments,
-                tallies,
+                accumulators,
                 dt,
             )
         if self._case.has_latent_heating:

@@ -3,44 +3,43 @@
 from parcelbin.constants import Indices
 from parcelbin.numerics.air_lattice import Placement
 from parcelbin.particles.layout import amounts_by_cell, exchange
-from parcelbin.processes.collisions.integrals import Counting
-from parcelbin.processes.collisions.log_parabola import projection
-from parcelbin.processes.collisions.log_parabola import sampling as watching
+from parcelbin.processes.collisions.integrals import IntegralTables
+from parcelbin.processes.collisions.log_parabola import projection, sampling
 from parcelbin.processes.collisions.log_parabola.kernels import start_cell
 from parcelbin.processes.collisions.log_parabola.stepper import (
     new_workspace,
     take_substep,
 )
 from parcelbin.processes.collisions.log_parabola.tables import Tables
-from parcelbin.processes.collisions.method import Cells, Method
+from parcelbin.processes.collisions.method import CoagulationCells, Method
 from parcelbin.simd.blocks import bins_from, count_cells
-from parcelbin.simd.compiler import entry_point
+from parcelbin.simd.compiler import tile_kernel
 from parcelbin.simd.functions import any_lane, where, with_lane
 from parcelbin.simd.lanes import WIDTH, lane_zeros
 from parcelbin.simd.tiles import load, next_tile
 
 
-@entry_point
+@tile_kernel("coagulation")
 def coagulate(
     counter: Indices,
     tiles: Indices,
-    state: Cells,
+    state: CoagulationCells,
     placement: Placement,
     method: Method,
-    counting: Counting | None,
+    integral_tables: IntegralTables | None,
     tables: Tables,
 ) -> None:
     layout, n_categories = method.layout, method.n_projected + state.bins.number.shape[0]
     work, cohorts = new_workspace(method, tables, n_categories), amounts_by_cell(state.cohorts)
-    n_blocks, watch = work.stages.shape[2], watching.new_watch(state, method, counting)
+    n_blocks, sampler = work.stages.shape[2], sampling.new_sampler(state, method, integral_tables)
     amounts = lane_zeros((WIDTH, n_categories, n_blocks, layout.n_fields))
     places, masses = lane_zeros((WIDTH, cohorts.shape[2])), lane_zeros((WIDTH, n_blocks))
     projected = projection.Projection(cohorts, places, masses)
     while (tile := next_tile(counter)) < len(tiles):
         cells = tiles[tile]
-        count, is_watched = (
+        count, is_sampled = (
             count_cells(cells),
-            watching.start_watch(watch, state, cells, placement, method),
+            sampling.start_sampling(sampler, state, cells, placement, method),
         )
         exchange(state.bins, cells, amounts, True)
         exchange(state.cohorts, cells, cohorts, True)
@@ -53,7 +52,7 @@ def coagulate(
                 duration, left, step = state.duration[cells[lane]], remaining[lane], longest[lane]
                 if left > 0.0:
                     start_cell(state, placement, cells[lane], work.kernels)
-                while left > 0.0 and not (is_watched and left < earlier[lane]):
+                while left > 0.0 and not (is_sampled and left < earlier[lane]):
                     times = duration, left, step
                     passed, step = take_substep(amounts[lane], times, method, tables, work)
                     left -= passed
@@ -61,8 +60,8 @@ def coagulate(
                     with_lane(remaining, lane, left),
                     with_lane(longest, lane, step),
                 )
-            watching.watch_substep(watch, amounts, count, earlier - remaining, method)
-        watching.end_watch(watch, cells, state.tallies)
+            sampling.sample_substep(sampler, amounts, count, earlier - remaining, method)
+        sampling.end_sampling(sampler, cells, state.accumulators)
         for lane in range(count * method.n_projected):
             projection.share_losses(projected, lane, layout, amounts[lane, 0])
         exchange(state.cohorts, cells, cohorts, False)

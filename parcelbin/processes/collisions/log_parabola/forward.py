@@ -44,7 +44,7 @@ def new_moves(n_categories: int, n_fields: int, n_wide: int) -> Moves:
 def _give(
     old: LaneArray,
     outflow: LaneArray,
-    exposure: float,
+    scaled_step: float,
     is_projected: bool,
     layout: FieldLayout,
     edges: Array,
@@ -59,10 +59,10 @@ def _give(
                 new[block, field] = old[block, field]
             continue
         number, had = old[block, 0], total_mass(old, block, layout)
-        edge, number_out = load_from(edges, WIDTH * signed(block)), exposure * number_rate
+        edge, number_out = load_from(edges, WIDTH * signed(block)), scaled_step * number_rate
         if block == 0:  # the sums take particles below the grid for as heavy as its edge
             edge = where(bins_from(0.0) > 0.0, edge, minimum(ratio(had, number), edge))
-        mass_out = exposure * mass_rate * edge
+        mass_out = scaled_step * mass_rate * edge
 
         # Number and mass run out together. If no mass can leave, some number must stay.
         both_leave = (mass_out > 0.0) & (number_out > 0.0)
@@ -135,20 +135,20 @@ def _deliver(
 @routine
 def forward(
     before: LaneArray,
-    exposure: float,
+    scaled_step: float,
     method: Method,
     tables: Tables,
     transfers: Transfers,
     moves: Moves,
     after: LaneArray,
 ) -> None:
-    """Both are (category, block, field). `exposure` is the step over the scale of the transfers."""
+    """Both are (category, block, field). `scaled_step` is the step over the scale of the transfers."""
     (n_categories, n_blocks, n_fields), n_bins = before.shape, len(tables.jump)
     for category in range(n_categories):
         _give(
             before[category],
             transfers.outflow[category],
-            exposure,
+            scaled_step,
             category < method.n_projected,
             method.layout,
             tables.edges,

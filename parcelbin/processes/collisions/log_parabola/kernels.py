@@ -7,13 +7,13 @@ import numpy as np
 from parcelbin.constants import Array, Indices
 from parcelbin.numerics.air_lattice import Placement
 from parcelbin.particles import geometry as names
-from parcelbin.physics.impaction import Mover, swept_volume
+from parcelbin.physics.impaction import FallingParticle, swept_volume
 from parcelbin.processes.collisions.log_parabola.densities import MARGIN
 from parcelbin.processes.collisions.log_parabola.tables import (
     POINTS_PER_PAIR,
     Tables,
 )
-from parcelbin.processes.collisions.method import Cells, Method
+from parcelbin.processes.collisions.method import CoagulationCells, Method
 from parcelbin.simd.blocks import bins_from
 from parcelbin.simd.compiler import allocator, inline, routine, unsigned
 from parcelbin.simd.functions import clip, multiply_add, ratio, where
@@ -33,7 +33,7 @@ class Kernels(NamedTuple):
     rows: Indices  # (corner), of the lattice
     weights: Array  # (corner, and last the density)
     staying: Array  # (law)
-    traits: LaneArray  # (category, trait, bin after the margin)
+    geometry: LaneArray  # (category, trait, bin after the margin)
 
 
 @allocator
@@ -46,12 +46,12 @@ def new_kernels(method: Method, tables: Tables, n_categories: int, n_wide: int) 
         np.empty(3, dtype=np.intp),
         np.empty(4),
         np.empty(n_categories * n_categories),
-        lane_zeros((n_categories * (n_predicted > 0), 1 + names.N_TRAITS, 2 * n_wide)),
+        lane_zeros((n_categories * (n_predicted > 0), 1 + names.N_MEASURES, 2 * n_wide)),
     )
 
 
 @routine
-def start_cell(state: Cells, placement: Placement, cell: int, kernels: Kernels) -> None:
+def start_cell(state: CoagulationCells, placement: Placement, cell: int, kernels: Kernels) -> None:
     for slot in range(kernels.known.shape[0]):
         for row in range(kernels.known.shape[1]):
             kernels.known[slot, row, 0] = kernels.known[slot, row, 1] = 0
@@ -62,11 +62,11 @@ def start_cell(state: Cells, placement: Placement, cell: int, kernels: Kernels) 
     kernels.weights[3] = state.density[cell]
     for law in range(len(state.staying)):
         kernels.staying[law] = state.staying[law, cell]
-    for category in range(kernels.traits.shape[0]):
-        for trait in range(names.N_TRAITS):
-            target = scalars(kernels.traits[category, 1 + trait])
-            for k in range(state.traits.mass.shape[2]):
-                target[MARGIN + k] = state.traits.mass[category, trait, k, cell]
+    for category in range(kernels.geometry.shape[0]):
+        for measure in range(names.N_MEASURES):
+            target = scalars(kernels.geometry[category, 1 + measure])
+            for k in range(state.geometry.mass.shape[2]):
+                target[MARGIN + k] = state.geometry.mass[category, measure, k, cell]
 
 
 @inline
@@ -77,22 +77,24 @@ def first_point(distance: int, tables: Tables) -> int:
 
 
 @inline
-def _mover(traits: LaneArray, place: int) -> Mover:
-    return Mover(
-        load_from(traits[names.RADIUS], place),
-        load_from(traits[names.SPEED], place),
-        load_from(traits[names.SPREAD], place),
-        load_from(traits[names.READINESS], place),
+def _falling_particle(geometry: LaneArray, place: int) -> FallingParticle:
+    return FallingParticle(
+        load_from(geometry[names.RADIUS], place),
+        load_from(geometry[names.SPEED], place),
+        load_from(geometry[names.SPREAD], place),
+        load_from(geometry[names.STOKES_FACTOR], place),
     )
 
 
 @routine
-def _factors(traits: LaneArray, pairing: Indices, j: int, distance: int, method: Method) -> Lanes:
+def _factors(geometry: LaneArray, pairing: Indices, j: int, distance: int, method: Method) -> Lanes:
     """For eight large bins from j on, as `ice.factors` has them."""
-    small, large, at = traits[pairing[0]], traits[pairing[1]], MARGIN + j
-    kernel = swept_volume(_mover(small, at - distance), _mover(large, at), method.sweeping)
+    small, large, at = geometry[pairing[0]], geometry[pairing[1]], MARGIN + j
+    kernel = swept_volume(
+        _falling_particle(small, at - distance), _falling_particle(large, at), method.sweeping
+    )
     wetness = load_from(large[names.WETNESS], at)
-    if pairing[0] < traits.shape[0] - 2:
+    if pairing[0] < geometry.shape[0] - 2:
         n_bins = len(method.rebound)
         places = clip(bins_from(float(j)) * (n_bins + 1) - distance, 0.0, n_bins * n_bins - 1.0)
         kernel *= 1.0 - wetness * look_up(scalars(method.rebound), places)
@@ -131,8 +133,8 @@ def need_kernel(
         share, kinds = kernels.staying[law] * kernels.weights[3], method.pairings[pairing]
         for distance in range(start, stop):
             factor = narrow(
-                share * _factors(kernels.traits, kinds, WIDE * row, distance, method),
-                share * _factors(kernels.traits, kinds, WIDE * row + WIDTH, distance, method),
+                share * _factors(kernels.geometry, kinds, WIDE * row, distance, method),
+                share * _factors(kernels.geometry, kinds, WIDE * row + WIDTH, distance, method),
             )
             for point in range(first_point(distance, tables), first_point(distance + 1, tables)):
                 values[origin + point] = factor * singles_at(method.sum_kernel, origin + point)

@@ -6,11 +6,16 @@ import numpy as np
 
 from parcelbin.constants import Array, Indices
 from parcelbin.numerics.air_lattice import Blend, Placement
-from parcelbin.particles.amounts import add_to_tallies
-from parcelbin.particles.geometry import N_TRAITS
+from parcelbin.particles.amounts import add_to_accumulators
+from parcelbin.particles.geometry import N_MEASURES
 from parcelbin.processes.collisions.accumulators import EXPECTED
-from parcelbin.processes.collisions.integrals import Census, Counting, new_census, take_census
-from parcelbin.processes.collisions.method import Cells, Method
+from parcelbin.processes.collisions.integrals import (
+    CollisionIntegrals,
+    IntegralTables,
+    add_integrals,
+    new_integrals,
+)
+from parcelbin.processes.collisions.method import CoagulationCells, Method
 from parcelbin.processes.collisions.published.loading import LoadedTile, load_tile, new_tile
 from parcelbin.simd.blocks import place_of
 from parcelbin.simd.compiler import allocator, routine
@@ -19,41 +24,47 @@ from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.memory import scalars
 
 
-class Watch(NamedTuple):
+class Sampler(NamedTuple):
     tile: LoadedTile
-    census: Census
+    integrals: CollisionIntegrals
     n_nodes: Indices  # (1), of the tile's blend
 
 
 @allocator
-def new_watch(state: Cells, method: Method, counting: Counting | None) -> Watch | None:
-    if counting is None:
+def new_sampler(
+    state: CoagulationCells, method: Method, integral_tables: IntegralTables | None
+) -> Sampler | None:
+    if integral_tables is None:
         return None
     tile = new_tile(state, method)
     n_described = tile.amounts.shape[1] * (len(method.pairings) > method.n_tabulated)
-    traits = lane_zeros((len(tile.amounts), n_described, 1 + N_TRAITS))
-    return Watch(tile, new_census(counting, traits), np.empty(1, dtype=np.intp))
+    geometry = lane_zeros((len(tile.amounts), n_described, 1 + N_MEASURES))
+    return Sampler(tile, new_integrals(integral_tables, geometry), np.empty(1, dtype=np.intp))
 
 
 @routine
-def start_watch(
-    watch: Watch | None, state: Cells, cells: Indices, placement: Placement, method: Method
+def start_sampling(
+    sampler: Sampler | None,
+    state: CoagulationCells,
+    cells: Indices,
+    placement: Placement,
+    method: Method,
 ) -> bool:
     """Says whether there is one."""
-    if watch is None:
+    if sampler is None:
         return False
-    watch.n_nodes[0] = load_tile(state, cells, placement, method, watch.tile, watch.census)
+    sampler.n_nodes[0] = load_tile(state, cells, placement, method, sampler.tile, sampler.integrals)
     return True
 
 
 @routine
-def watch_substep(
-    watch: Watch | None, amounts: LaneArray, count: int, elapsed: Lanes, method: Method
+def sample_substep(
+    sampler: Sampler | None, amounts: LaneArray, count: int, elapsed: Lanes, method: Method
 ) -> None:
     """Of the first `count` of `amounts[cell, category, block, field]`."""
-    if watch is None:
+    if sampler is None:
         return
-    tile, n_fields, n_nodes = watch.tile, amounts.shape[3], watch.n_nodes[0]
+    tile, n_fields, n_nodes = sampler.tile, amounts.shape[3], sampler.n_nodes[0]
     for lane in range(WIDTH):
         cell = min(lane, count - 1)
         elapsed = with_lane(elapsed, lane, elapsed[cell])
@@ -64,10 +75,10 @@ def watch_substep(
                     value = own[place_of(k, n_fields) + WIDTH * field]
                     shown[WIDTH * (k * n_fields + field) + lane] = value
     blend = Blend(tile.nodes.rows[:n_nodes], tile.nodes.weights[:n_nodes])
-    take_census(tile.amounts, elapsed, method, blend, watch.census)
+    add_integrals(tile.amounts, elapsed, method, blend, sampler.integrals)
 
 
 @routine
-def end_watch(watch: Watch | None, cells: Indices, tallies: Array) -> None:
-    if watch is not None:
-        add_to_tallies(watch.census.expected, EXPECTED, cells, tallies)
+def end_sampling(sampler: Sampler | None, cells: Indices, accumulators: Array) -> None:
+    if sampler is not None:
+        add_to_accumulators(sampler.integrals.expected, EXPECTED, cells, accumulators)

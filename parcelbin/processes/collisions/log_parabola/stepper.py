@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from parcelbin.constants import Array
 from parcelbin.particles.layout import FieldLayout, total_mass
-from parcelbin.processes.collisions import step_control as control
+from parcelbin.processes.collisions import step_control
 from parcelbin.processes.collisions.log_parabola.densities import (
     Densities,
     fit_densities,
@@ -45,7 +45,7 @@ _HOPELESS = 3.0  # tolerances; with a larger error in prospect, the third stage 
 _EULER, _HEUN, _LAST = range(3)
 
 
-class Workspace(NamedTuple):
+class CellWorkspace(NamedTuple):
     densities: Densities
     kernels: Kernels
     transfers: Transfers
@@ -54,11 +54,11 @@ class Workspace(NamedTuple):
 
 
 @allocator
-def new_workspace(method: Method, tables: Tables, n_categories: int) -> Workspace:
+def new_workspace(method: Method, tables: Tables, n_categories: int) -> CellWorkspace:
     n_bins, n_fields = len(tables.jump), method.layout.n_fields
     n_wide = len(tables.row_starts) + 2 + len(tables.distances) // WIDE
     n_stages = max(3, len(method.tableau) + 1)
-    return Workspace(
+    return CellWorkspace(
         new_densities(n_categories, n_wide),
         new_kernels(method, tables, n_categories, n_wide),
         new_transfers(method, tables, n_categories, n_wide),
@@ -91,17 +91,17 @@ def _distance(
             number_change += abs(first[category, block, 0] - second[category, block, 0])
             if category > method.n_projected:
                 frozen += one - other
-                mass_change += control.ONE_BIN_WEIGHT * abs(one - other)
+                mass_change += step_control.ONE_BIN_WEIGHT * abs(one - other)
             else:
                 mass_change += abs(one - other)
             all_one, all_other = all_one + one, all_other + other
-        mass_change += (1.0 - control.ONE_BIN_WEIGHT) * abs(frozen)
-        scale = maximum(all_one, all_other) + control.SMALLEST_WATCHED_SHARE * totals[1]
+        mass_change += (1.0 - step_control.ONE_BIN_WEIGHT) * abs(frozen)
+        scale = maximum(all_one, all_other) + step_control.SMALLEST_WATCHED_SHARE * totals[1]
         worst_bin = maximum(worst_bin, ratio(abs(all_one - all_other), scale))
     in_all = maximum(
         ratio(lane_sum(number_change), totals[0]), ratio(lane_sum(mass_change), totals[1])
     )
-    return maximum(in_all, control.ONE_BIN_WEIGHT * lane_maximum(worst_bin))[0]
+    return maximum(in_all, step_control.ONE_BIN_WEIGHT * lane_maximum(worst_bin))[0]
 
 
 @routine
@@ -125,7 +125,7 @@ def take_substep(
     times: tuple[float, float, float],
     method: Method,
     tables: Tables,
-    work: Workspace,
+    work: CellWorkspace,
 ) -> tuple[float, float]:
     """Try to advance `amounts[category, block, field]`.
 
@@ -149,19 +149,19 @@ def take_substep(
             if stage or n_fixed:
                 break
             error = _distance(amounts, result, totals, method)
-            if not error > control.LARGEST_CHANGE:
+            if not error > step_control.LARGEST_CHANGE:
                 break
-            step *= 0.8 * control.LARGEST_CHANGE / error
+            step *= 0.8 * step_control.LARGEST_CHANGE / error
         if n_fixed > 1:
             source = result = stages[n_fixed]
             _combine(amounts, stages, method.tableau[stage, : stage + 1], layout, result)
-        elif n_fixed or (stage == 0 and not error > control.EULER_SHARE * tolerance):
+        elif n_fixed or (stage == 0 and not error > step_control.EULER_SHARE * tolerance):
             break
         elif stage == 0:
             source = result
         else:
             result = stages[_HEUN if stage == 1 else _LAST]
-            control.average(amounts, stages[_LAST], 0.5 if stage == 1 else 2.0 / 3.0, result)
+            step_control.average(amounts, stages[_LAST], 0.5 if stage == 1 else 2.0 / 3.0, result)
             error = _distance(result, stages[stage - 1], totals, method)  # from the order before
             if stage == 2:
                 break
@@ -169,13 +169,13 @@ def take_substep(
             error = 1.5 * error * error**0.5  # of the next order, if one bin grows exponentially
             if suffices or error > _HOPELESS * tolerance:
                 break
-            control.average(amounts, stages[_LAST], 0.25, source)
-    is_good = not error > tolerance or step <= control.SHORTEST_SHARE * duration
+            step_control.average(amounts, stages[_LAST], 0.25, source)
+    is_good = not error > tolerance or step <= step_control.SHORTEST_SHARE * duration
     if is_good:
         _accept(result, method, tables, amounts)
     else:  # the error of so long a step grows more slowly than with its cube
         error *= (error / tolerance) ** 0.5
-    return step * is_good, control.next_step(broadcast(step), error, tolerance)[0]
+    return step * is_good, step_control.next_step(broadcast(step), error, tolerance)[0]
 
 
 @inline

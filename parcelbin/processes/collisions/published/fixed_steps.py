@@ -5,7 +5,7 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.numerics.air_lattice import Blend
 from parcelbin.processes.collisions.method import Method
-from parcelbin.processes.collisions.published.forward import Workspace, accept, forward
+from parcelbin.processes.collisions.published.forward import PairWorkspace, accept, forward
 from parcelbin.processes.collisions.published.rates import evaluate
 from parcelbin.simd.compiler import routine
 from parcelbin.simd.functions import maximum
@@ -23,7 +23,7 @@ TIME_SCHEMES: dict[str, Array] = {
 
 @routine
 def take_fixed_step(
-    amounts: LaneArray, step: Lanes, method: Method, blend: Blend, work: Workspace
+    amounts: LaneArray, step: Lanes, method: Method, blend: Blend, work: PairWorkspace
 ) -> None:
     """Each stage's rates make a limited step from the start. Averages of those keep all amounts."""
     tableau, ends = method.tableau, work.stages

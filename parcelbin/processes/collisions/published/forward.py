@@ -19,7 +19,7 @@ from parcelbin.simd.functions import any_lane, maximum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_array, lane_zeros
 
 
-class Workspace(NamedTuple):
+class PairWorkspace(NamedTuple):
     rates: TransferRates
     outflow: LaneArray
     given: LaneArray
@@ -32,7 +32,7 @@ class Workspace(NamedTuple):
 
 
 @allocator
-def coagulation_workspace(method: Method, n_categories: int, n_bins: int) -> Workspace:
+def coagulation_workspace(method: Method, n_categories: int, n_bins: int) -> PairWorkspace:
     n_fields, n_predicted = method.layout.n_fields, len(method.pairings) - method.n_tabulated
     n_implicit = n_categories if method.update == Update.IMPLICIT.value else 0
     n_stages = 1 if n_implicit else max(3, method.tableau.shape[0] + 1)
@@ -58,7 +58,7 @@ def coagulation_workspace(method: Method, n_categories: int, n_bins: int) -> Wor
         new_factors(n_predicted, n_categories, n_bins, method.sweeping, method.rebound),
         np.zeros(1, dtype=np.intp),
     )
-    return Workspace(
+    return PairWorkspace(
         rates,
         lane_zeros((n_categories, n_bins, 2)),
         lane_zeros((n_categories, n_bins, n_fields)),
@@ -82,7 +82,7 @@ def number_with_same_mean(
 
 @routine
 def forward(
-    before: LaneArray, step: Lanes, method: Method, work: Workspace, after: LaneArray
+    before: LaneArray, step: Lanes, method: Method, work: PairWorkspace, after: LaneArray
 ) -> None:
     """From `before` to `after`, both (category, bin, field), with the rates in the work space."""
     if method.update == Update.NET.value:
@@ -100,7 +100,7 @@ def forward(
 
 @routine
 def accept(
-    result: LaneArray, accepted: Mask, method: Method, work: Workspace, amounts: LaneArray
+    result: LaneArray, accepted: Mask, method: Method, work: PairWorkspace, amounts: LaneArray
 ) -> None:
     """End a step: the result becomes the amounts in the accepted lanes."""
     if not any_lane(accepted):

@@ -12,9 +12,9 @@ import math
 from parcelbin.constants import USUAL_TOLERANCE, Array
 from parcelbin.numerics.air_lattice import Blend
 from parcelbin.particles.layout import FieldLayout, total_mass
-from parcelbin.processes.collisions.integrals import Census, take_census
+from parcelbin.processes.collisions.integrals import CollisionIntegrals, add_integrals
 from parcelbin.processes.collisions.method import Method
-from parcelbin.processes.collisions.published.forward import Workspace, number_with_same_mean
+from parcelbin.processes.collisions.published.forward import PairWorkspace, number_with_same_mean
 from parcelbin.processes.collisions.published.limiter import gather_mass, restore_means
 from parcelbin.processes.collisions.published.rates import evaluate
 from parcelbin.simd.compiler import inline, routine, unsigned
@@ -44,7 +44,7 @@ _LEAVING, _MOVING = 0, 1  # rates of outflow: to any other place, and to another
 
 @routine
 def _find_rates(
-    totals: LaneArray, step: Lanes, method: Method, blend: Blend, work: Workspace
+    totals: LaneArray, step: Lanes, method: Method, blend: Blend, work: PairWorkspace
 ) -> None:
     rates, outflow = work.rates, work.outflow
     evaluate(totals, step > 0.0, step, method, blend, rates)
@@ -92,9 +92,9 @@ def _set_total(totals: LaneArray, k: int, mass: Lanes, mass_edges: Array) -> Non
 
 
 @routine
-def _predict(step: Lanes, mass_edges: Array, work: Workspace) -> None:
+def _predict(step: Lanes, mass_edges: Array, work: PairWorkspace) -> None:
     """Fill `work.middle` by the equation of `_move_totals`, and leave the rates at zero."""
-    rates, exposure = work.rates, work.given
+    rates, mass_time = work.rates, work.given
     for target in range(work.totals.shape[0]):
         for k in range(work.totals.shape[1]):
             mass, other = work.totals[target, k, _MASS], 0.0
@@ -103,10 +103,10 @@ def _predict(step: Lanes, mass_edges: Array, work: Workspace) -> None:
                     continue
                 row = rates.mass[source, target, k]
                 for i in range(unsigned(k + (source < target))):
-                    mass, other = multiply_add(row[i], exposure[source, i, 0], other), mass
+                    mass, other = multiply_add(row[i], mass_time[source, i, 0], other), mass
                     row[i] = 0.0
             mass = (mass + other) / multiply_add(step, work.outflow[target, k, _LEAVING], 1.0)
-            exposure[target, k, 0] = step * mass
+            mass_time[target, k, 0] = step * mass
             # A lane that waits for the others keeps its last middle, and so its rates.
             mass = where(step > 0.0, mass, work.middle[target, k, _MASS])
             _set_total(work.middle[target], k, mass, mass_edges)
@@ -130,7 +130,7 @@ def _survival(loss: Lanes, is_euler: bool) -> tuple[Lanes, Lanes, Lanes]:
 
 @routine
 def _move_totals(
-    step: Lanes, method: Method, is_first: bool, is_last: bool, work: Workspace
+    step: Lanes, method: Method, is_first: bool, is_last: bool, work: PairWorkspace
 ) -> None:
     """Jacobson (2011), Eq. 36, for the total mass, from the smallest bin up:
 
@@ -139,7 +139,7 @@ def _move_totals(
     R_ik is `rates.mass` [s-1], and L_k its sum over all targets. `auto` replaces 1/(1 + h L_k) by
     `_survival`. What moves adds to `moved` and `since_mixing`. The last sweep clears the rates.
     """
-    totals, rates, exposure = work.totals, work.rates, work.given
+    totals, rates, mass_time = work.totals, work.rates, work.given
     for target in range(totals.shape[0]):
         for k in range(totals.shape[1]):
             arrived = other = 0.0
@@ -148,7 +148,7 @@ def _move_totals(
                     continue
                 row, moved = rates.mass[source, target, k], work.moved[source, target, k]
                 for i in range(unsigned(k + (source < target))):
-                    arriving = row[i] * exposure[source, i, 0]
+                    arriving = row[i] * mass_time[source, i, 0]
                     moved[i] = arriving if is_first else moved[i] + arriving
                     arrived, other = other + arriving, arrived  # two, as each waits for itself
                     if is_last:
@@ -157,7 +157,7 @@ def _move_totals(
             rate, since = work.outflow[target, k, _LEAVING], work.since_mixing[target, k]
             at_end, mean, mean_arrived = _survival(step * rate, method.tableau.size > 0)
             _set_total(totals[target], k, had * at_end + arrived * mean, method.mass_edges)
-            exposure[target, k, 0] = held = step * (had * mean + arrived * mean_arrived)
+            mass_time[target, k, 0] = held = step * (had * mean + arrived * mean_arrived)
             since[_LEFT] = held * rate + (0.0 if is_first else since[_LEFT])
             gone = 0.0 if is_first else since[_SHARE_GONE]
             since[_SHARE_GONE] = minimum(gone + (1.0 - gone) * step * rate * mean, 1.0)
@@ -165,7 +165,7 @@ def _move_totals(
 
 @routine
 def _mix_components(
-    amounts: LaneArray, mass_edges: Array, layout: FieldLayout, work: Workspace
+    amounts: LaneArray, mass_edges: Array, layout: FieldLayout, work: PairWorkspace
 ) -> None:
     """A bin has lost a known share of what it had. The rest of its loss is of what arrived."""
     n_categories, n_bins, n_fields = amounts.shape
@@ -203,8 +203,8 @@ def step_implicitly(
     duration: Lanes,
     method: Method,
     blend: Blend,
-    work: Workspace,
-    census: Census,
+    work: PairWorkspace,
+    integrals: CollisionIntegrals,
 ) -> None:
     """Advance `amounts[category, bin, field]` by each lane's duration [s]."""
     remaining, edges, is_euler = duration, method.mass_edges, method.tableau.size > 0
@@ -233,4 +233,4 @@ def step_implicitly(
         _mix_components(amounts, edges, method.layout, work)
         for category in range(method.n_projected, amounts.shape[0]):
             restore_means(amounts[category], edges, method.layout, earlier > 0.0)
-        take_census(amounts, earlier - remaining, method, blend, census)
+        add_integrals(amounts, earlier - remaining, method, blend, integrals)

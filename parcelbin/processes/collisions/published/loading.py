@@ -8,8 +8,8 @@ from parcelbin.constants import Indices
 from parcelbin.numerics.air_lattice import MOST_NODES_PER_TILE, Blend, Placement, fill_blend
 from parcelbin.particles import projection
 from parcelbin.particles.layout import load_amounts, tile_amounts
-from parcelbin.processes.collisions.integrals import Census, class_cohorts, note_spectra
-from parcelbin.processes.collisions.method import Cells, Method
+from parcelbin.processes.collisions.integrals import CollisionIntegrals, class_cohorts, note_spectra
+from parcelbin.processes.collisions.method import CoagulationCells, Method
 from parcelbin.simd.compiler import allocator, routine
 from parcelbin.simd.lanes import LaneArray, lane_zeros
 from parcelbin.simd.tiles import load
@@ -24,7 +24,7 @@ class LoadedTile(NamedTuple):
 
 
 @allocator
-def new_tile(state: Cells, method: Method) -> LoadedTile:
+def new_tile(state: CoagulationCells, method: Method) -> LoadedTile:
     (n_categories, n_bins, _), cohorts = state.bins.number.shape, tile_amounts(state.cohorts)
     return LoadedTile(
         lane_zeros((method.n_projected + n_categories, n_bins, method.layout.n_fields)),
@@ -37,12 +37,12 @@ def new_tile(state: Cells, method: Method) -> LoadedTile:
 
 @routine
 def load_tile(
-    state: Cells,
+    state: CoagulationCells,
     cells: Indices,
     placement: Placement,
     method: Method,
     tile: LoadedTile,
-    census: Census,
+    integrals: CollisionIntegrals,
 ) -> int:
     """Returns the count of its `nodes`."""
     layout, cohorts = method.layout, tile.cohorts[0]
@@ -51,10 +51,10 @@ def load_tile(
         load_amounts(state.cohorts, cells, tile.cohorts)
         projected = tile.amounts[0]
         projection.project(cohorts, layout, method.mass_edges, projected, tile.places, tile.masses)
-        class_cohorts(cohorts, tile.places, layout, census)
+        class_cohorts(cohorts, tile.places, layout, integrals)
     if len(state.staying) > 1:  # the second law is that of drops with ice
-        census.staying[0] = load(state.staying[1], cells)
-    if census.traits.size:
-        load_amounts(state.traits, cells, census.traits)
-    note_spectra(tile.amounts, layout, 1.0, census)
+        integrals.staying[0] = load(state.staying[1], cells)
+    if integrals.geometry.size:
+        load_amounts(state.geometry, cells, integrals.geometry)
+    note_spectra(tile.amounts, layout, 1.0, integrals)
     return fill_blend(placement, cells, state.density, tile.nodes)

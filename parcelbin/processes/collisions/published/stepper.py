@@ -3,12 +3,12 @@
 from parcelbin.constants import USUAL_TOLERANCE
 from parcelbin.numerics.air_lattice import Blend
 from parcelbin.particles.layout import FieldLayout, total_mass
-from parcelbin.processes.collisions import step_control as control
-from parcelbin.processes.collisions.integrals import Census, take_census
+from parcelbin.processes.collisions import step_control
+from parcelbin.processes.collisions.integrals import CollisionIntegrals, add_integrals
 from parcelbin.processes.collisions.method import Method
 from parcelbin.processes.collisions.published.contract import Update
 from parcelbin.processes.collisions.published.fixed_steps import take_fixed_step
-from parcelbin.processes.collisions.published.forward import Workspace, accept, forward
+from parcelbin.processes.collisions.published.forward import PairWorkspace, accept, forward
 from parcelbin.processes.collisions.published.implicit import step_implicitly
 from parcelbin.processes.collisions.published.rates import evaluate
 from parcelbin.simd.compiler import inline, routine
@@ -39,10 +39,10 @@ def _differences(first: LaneArray, second: LaneArray, layout: FieldLayout) -> tu
             number_change += abs(first[category, k, 0] - second[category, k, 0])
             mass_change += abs(one - other)
             all_one, all_other = all_one + one, all_other + other
-        scale = maximum(all_one, all_other) + control.SMALLEST_WATCHED_SHARE * mass
+        scale = maximum(all_one, all_other) + step_control.SMALLEST_WATCHED_SHARE * mass
         worst_bin = maximum(worst_bin, ratio(abs(all_one - all_other), scale))
     totals = maximum(ratio(number_change, number), ratio(mass_change, mass))
-    return totals, control.ONE_BIN_WEIGHT * worst_bin
+    return totals, step_control.ONE_BIN_WEIGHT * worst_bin
 
 
 @inline
@@ -57,8 +57,8 @@ def _step_own_update(
     duration: Lanes,
     method: Method,
     blend: Blend,
-    work: Workspace,
-    census: Census,
+    work: PairWorkspace,
+    integrals: CollisionIntegrals,
 ) -> None:
     """For the first-order methods that do not give plain rates, and so no estimate of the error."""
     result, remaining, longest = work.stages[0], duration, duration
@@ -73,7 +73,7 @@ def _step_own_update(
         hasty = change > largest
         accept(result, running & ~hasty, method, work, amounts)
         remaining = where(hasty, remaining, remaining - step)
-        take_census(amounts, where(hasty, 0.0, step), method, blend, census)
+        add_integrals(amounts, where(hasty, 0.0, step), method, blend, integrals)
         allowance = 0.8 * largest * step
         for_one_bin = maximum(allowance / maximum(one_bin, 1e-9), 0.9 * _SHORTEST_FOR_ONE_BIN)
         longest = minimum(minimum(allowance / maximum(totals, 1e-9), for_one_bin), 3.0 * step)
@@ -85,8 +85,8 @@ def _step_rates(
     duration: Lanes,
     method: Method,
     blend: Blend,
-    work: Workspace,
-    census: Census,
+    work: PairWorkspace,
+    integrals: CollisionIntegrals,
 ) -> None:
     rates, stages = work.rates, work.stages
     euler, heun, last = stages[0], stages[1], stages[2]
@@ -98,36 +98,38 @@ def _step_rates(
         while True:
             forward(amounts, step, method, work, euler)
             change = _distance(amounts, euler, method.layout)
-            hasty = change > control.LARGEST_CHANGE
+            hasty = change > step_control.LARGEST_CHANGE
             if not any_lane(hasty):
                 break
-            step = where(hasty, step * ratio(0.8 * control.LARGEST_CHANGE, change), step)
-        unsettled = running & (change > control.EULER_SHARE * method.tolerance)
+            step = where(hasty, step * ratio(0.8 * step_control.LARGEST_CHANGE, change), step)
+        unsettled = running & (change > step_control.EULER_SHARE * method.tolerance)
         accept(euler, running & ~unsettled, method, work, amounts)
 
         error = change
         if any_lane(unsettled):
             evaluate(euler, unsettled, step, method, blend, rates)
             forward(euler, step, method, work, last)
-            control.average(amounts, last, 0.5, heun)
+            step_control.average(amounts, last, 0.5, heun)
             error = where(unsettled, _distance(heun, euler, method.layout), error)
             accept(heun, unsettled & ~(error > method.tolerance), method, work, amounts)
             unsettled = unsettled & (error > method.tolerance)
         if any_lane(unsettled):
-            control.average(amounts, last, 0.25, euler)
+            step_control.average(amounts, last, 0.25, euler)
             evaluate(euler, unsettled, step, method, blend, rates)
             forward(euler, step, method, work, last)
-            control.average(amounts, last, 2.0 / 3.0, last)
+            step_control.average(amounts, last, 2.0 / 3.0, last)
             error = where(unsettled, _distance(last, heun, method.layout), error)
             fails = (
-                unsettled & (error > method.tolerance) & (step > control.SHORTEST_SHARE * duration)
+                unsettled
+                & (error > method.tolerance)
+                & (step > step_control.SHORTEST_SHARE * duration)
             )
             accept(last, unsettled & ~fails, method, work, amounts)
             unsettled = fails
 
         remaining = where(unsettled, remaining, remaining - step)
-        take_census(amounts, where(unsettled, 0.0, step), method, blend, census)
-        longest = control.next_step(step, error, method.tolerance)
+        add_integrals(amounts, where(unsettled, 0.0, step), method, blend, integrals)
+        longest = step_control.next_step(step, error, method.tolerance)
 
 
 @routine
@@ -136,16 +138,16 @@ def advance(
     duration: Lanes,
     method: Method,
     blend: Blend,
-    work: Workspace,
-    census: Census,
+    work: PairWorkspace,
+    integrals: CollisionIntegrals,
 ) -> None:
     """Advance `amounts[category, bin, field]` by each lane's duration [s]."""
     if method.update == Update.IMPLICIT.value:
-        step_implicitly(amounts, duration, method, blend, work, census)
+        step_implicitly(amounts, duration, method, blend, work, integrals)
     elif method.tableau.size:
         take_fixed_step(amounts, duration, method, blend, work)
-        take_census(amounts, duration, method, blend, census)
+        add_integrals(amounts, duration, method, blend, integrals)
     elif method.update == Update.WHOLE_STEP.value:
-        _step_own_update(amounts, duration, method, blend, work, census)
+        _step_own_update(amounts, duration, method, blend, work, integrals)
     else:
-        _step_rates(amounts, duration, method, blend, work, census)
+        _step_rates(amounts, duration, method, blend, work, integrals)

@@ -2,46 +2,46 @@
 
 from parcelbin.constants import Indices
 from parcelbin.numerics.air_lattice import Blend, Placement
-from parcelbin.particles.amounts import add_to_tallies
+from parcelbin.particles.amounts import add_to_accumulators
 from parcelbin.particles.layout import store_amounts
 from parcelbin.particles.projection import share_losses
 from parcelbin.processes.collisions.accumulators import EXPECTED
 from parcelbin.processes.collisions.ice.factors import forget
-from parcelbin.processes.collisions.integrals import Counting, new_census
-from parcelbin.processes.collisions.method import Cells, Method
+from parcelbin.processes.collisions.integrals import IntegralTables, new_integrals
+from parcelbin.processes.collisions.method import CoagulationCells, Method
 from parcelbin.processes.collisions.published import stepper
 from parcelbin.processes.collisions.published.contract import DRY_AIR_DENSITY
 from parcelbin.processes.collisions.published.forward import coagulation_workspace
 from parcelbin.processes.collisions.published.loading import load_tile, new_tile
 from parcelbin.processes.collisions.published.rates import blend_kernel
-from parcelbin.simd.compiler import entry_point
+from parcelbin.simd.compiler import tile_kernel
 from parcelbin.simd.tiles import load, next_tile
 
 
-@entry_point
+@tile_kernel("coagulation")
 def coagulate(
     counter: Indices,
     tiles: Indices,
-    state: Cells,
+    state: CoagulationCells,
     placement: Placement,
     method: Method,
-    counting: Counting,
+    integral_tables: IntegralTables,
 ) -> None:
     tile = new_tile(state, method)
     amounts = tile.amounts
     work = coagulation_workspace(method, amounts.shape[0], amounts.shape[1])
-    rates, census = work.rates, new_census(counting, work.rates.factors.traits)
+    rates, integrals = work.rates, new_integrals(integral_tables, work.rates.factors.geometry)
     while (index := next_tile(counter)) < len(tiles):
         cells = tiles[index]
-        count = load_tile(state, cells, placement, method, tile, census)
+        count = load_tile(state, cells, placement, method, tile, integrals)
         blend = Blend(tile.nodes.rows[:count], tile.nodes.weights[:count])
         rates.cells[DRY_AIR_DENSITY] = load(state.density, cells)
         for law in range(state.staying.shape[0]):
             rates.staying[law] = load(state.staying[law], cells)
         forget(rates.factors)
         blend_kernel(method, blend, rates)
-        stepper.advance(amounts, load(state.duration, cells), method, blend, work, census)
-        add_to_tallies(census.expected, EXPECTED, cells, state.tallies)
+        stepper.advance(amounts, load(state.duration, cells), method, blend, work, integrals)
+        add_to_accumulators(integrals.expected, EXPECTED, cells, state.accumulators)
         if method.n_projected:
             share_losses(tile.cohorts[0], method.layout, amounts[0], tile.places, tile.masses)
             store_amounts(state.cohorts, cells, tile.cohorts)
