@@ -8,7 +8,7 @@ from parcelbin.constants import LARGEST, TRACE_NUMBER, Array, Indices
 from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.simd.compiler import entry_point, inline, routine, unsigned
 from parcelbin.simd.memory import scalars
-from parcelbin.simd.tiles import next_tile
+from parcelbin.simd.tiles import drawn_tiles
 
 BLOCK = 1024  # cells that a thread surveys at once
 FARTHEST_MOVE = 10.0  # in mass. Beyond it the number is noise, and the mass tells the size.
@@ -84,10 +84,8 @@ def _survey_blocks(
     totals: Array,
 ) -> None:
     n_categories, n_components, n_bins, n_cells = mass.shape
-    while True:
-        start = BLOCK * next_tile(counter)
-        if start >= n_cells:
-            return
+    for block in drawn_tiles(counter, (n_cells + BLOCK - 1) // BLOCK):
+        start = BLOCK * block
         marks = untidy[start : start + BLOCK]
         for category in range(n_categories):
             for k in range(n_bins):

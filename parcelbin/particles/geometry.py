@@ -33,7 +33,7 @@ from parcelbin.physics.thermodynamics import density_if_dry
 from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, ratio, where, with_lane
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import load, next_tile
+from parcelbin.simd.tiles import drawn_tiles, load
 
 # After the number, those of a `FallingParticle`.
 NUMBER, MASS, RADIUS, SPEED, SPREAD, STOKES_FACTOR, DIMENSION, RIME_SHARE, WETNESS = range(9)
@@ -207,7 +207,7 @@ def describe(
     layout, edges, n_bins = field_layout(bins), falling.mass_edges, amounts.shape[1]
     projected, places = lane_zeros(amounts.shape[1:]), lane_zeros((cohorts.shape[1],))
     masses, first = lane_zeros((n_bins,)), geometry.shape[0] - amounts.shape[0]
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         temperature, pressure = load(state.temperature, cells), load(state.pressure, cells)
         air = drag_terms(temperature, pressure, falling.fixed_speeds)

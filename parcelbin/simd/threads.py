@@ -28,7 +28,7 @@ def _pool(workers: int, process_id: int) -> ThreadPoolExecutor:
 
 
 def share_tiles(work: Callable[..., None], n_tiles: int, threads: int, *arguments: Any) -> None:
-    """Run `work(counter, *arguments)` on several threads; each draws tiles with `next_tile`."""
+    """Run `work(counter, *arguments)` on several threads; each draws tiles with `drawn_tiles`."""
     counter = np.zeros(1, np.intp)
     # Waking a thread costs about as much as a tile. A kernel's first call may only compile it.
     if threads == 1 or n_tiles < 4 or not getattr(work, "overloads", True):

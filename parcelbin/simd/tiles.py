@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
+from numba.core.imputils import RefType, iternext_impl
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from parcelbin.constants import Array, Indices
 from parcelbin.simd.compiler import formula, inline, unsigned
@@ -27,15 +28,38 @@ def all_tiles(n_cells: int) -> Indices:
     return form_tiles(np.arange(n_cells))
 
 
+class _Drawing(types.SimpleIteratorType):
+    """The type of `drawn_tiles`."""
+
+    def __init__(self) -> None:
+        super().__init__("drawn_tiles", types.intp)
+
+
+@register_model(_Drawing)
+class _DrawingModel(models.StructModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        members = [("counter", types.CPointer(types.intp)), ("count", types.intp)]
+        super().__init__(manager, kind, members)
+
+
 @intrinsic
-def next_tile(typing_context: Any, counter: Any) -> Any:
-    """Draw the number of a tile that no other thread has, from a shared one-element array."""
+def drawn_tiles(typing_context: Any, counter: Any, count: Any) -> Any:
+    """The numbers below `count` that this thread draws from a shared one-element array."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = context.make_array(counter)(context, builder, values[0]).data
-        return builder.atomic_rmw("add", address, context.get_constant(types.intp, 1), "monotonic")
+        return context.make_tuple(builder, signature.return_type, [address, values[1]])
 
-    return types.intp(counter), emit
+    return _Drawing()(counter, types.intp), emit
+
+
+@lower_builtin("iternext", _Drawing)
+@iternext_impl(RefType.UNTRACKED)
+def _draw(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
+    address, count = (builder.extract_value(values[0], index) for index in range(2))
+    tile = builder.atomic_rmw("add", address, context.get_constant(types.intp, 1), "monotonic")
+    result.set_valid(builder.icmp_signed("<", tile, count))
+    result.yield_(tile)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""A passive property of the frozen bins is one new line, which is tried in a copy of the package."""
+"""A passive property of the frozen bins is one new line. It is tried in a copy of the package."""
 
 import shutil
 import subprocess

@@ -1,4 +1,4 @@
-"""Three toy processes, declared outside the package: an idle one, a cooling one, a sink of drops."""
+"""Three toy processes from outside the package: an idle one, a cooling one, a sink of drops."""
 
 import math
 

@@ -10,9 +10,9 @@ from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import AMOUNTS, NAMES
 from parcelbin.core.process import MASS_UNDERSHOOT, NUMBER_UNDERSHOOT
+from parcelbin.core.rates import kinds_of
 from parcelbin.core.state import FROZEN_PARTS, State
 from parcelbin.diagnostics.activation import bisect
-from parcelbin.diagnostics.rates.terms import kinds_of
 from parcelbin.diagnostics.reflectivity import reflectivity
 from parcelbin.model.fields import fields_of
 from parcelbin.model.hosts.conventions import LOWEST_PRESSURE

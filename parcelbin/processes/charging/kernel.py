@@ -17,7 +17,7 @@ from parcelbin.physics.electrification import charge_factor, rebound_charge
 from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, clip, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import load, next_tile, store
+from parcelbin.simd.tiles import drawn_tiles, load, store
 
 _LARGEST_DROPLET = 50e-6  # m
 
@@ -52,7 +52,7 @@ def separate(
     n_bins, frozen = geometry.shape[1], geometry[count_liquids(geometry) :]
     ice, graupel = frozen[0], frozen[1]
     of_ice = lane_zeros((n_bins,))
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         load_amounts(described, cells, geometry)
         temperature, density = load(air[0], cells), load(air[1], cells)

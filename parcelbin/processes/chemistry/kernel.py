@@ -39,7 +39,7 @@ from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, maximum, minimum, ratio, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
-from parcelbin.simd.tiles import all_tiles, load, next_tile, store
+from parcelbin.simd.tiles import all_tiles, drawn_tiles, load, store
 
 N_GASES, N_DISSOLVED = len(aqueous.GASES), len(aqueous.DISSOLVED)
 _LONGEST_STEP = 2.0  # s
@@ -268,7 +268,7 @@ def _react(
         lane_zeros((N_GASES,)),
     )
     n_steps = int(np.ceil(dt / _LONGEST_STEP))
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         load_category(state.particles, LIQUID, cells, work.drops)
         load_category(state.cohorts, 0, cells, work.drops[on_grid:])

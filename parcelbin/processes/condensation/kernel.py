@@ -39,7 +39,7 @@ from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import broadcast, maximum
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_array, lane_zeros
 from parcelbin.simd.memory import scalars
-from parcelbin.simd.tiles import next_tile
+from parcelbin.simd.tiles import drawn_tiles
 
 
 class GrowthOptions(NamedTuple):
@@ -261,7 +261,7 @@ def condense(
     )
     grown, piece = lane_zeros((n_blocks, n_fields)), lane_zeros((n_fields,))
     vanished = lane_zeros((len(state.vanished),))
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         for kind in range(3):
             exchange(kinds[kind], cells, amounts[kind], True)

@@ -26,7 +26,7 @@ from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
 from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import any_lane, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray
-from parcelbin.simd.tiles import next_tile
+from parcelbin.simd.tiles import drawn_tiles
 
 _GRAINS, _SURFACE, _TRIED = range(3)
 
@@ -87,7 +87,7 @@ def freeze_on_dust(
 ) -> None:
     """The `others` are the cohorts, and any haze that can freeze."""
     particles, further = new_particles(bins), (tile_amounts(others[0]), tile_amounts(others[1]))
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         temperature, pressure, vapour = load_air(state, cells)
         air = heat_balance(temperature, pressure, vapour)

@@ -23,7 +23,7 @@ from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
 from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import even_step, load, next_tile, store
+from parcelbin.simd.tiles import drawn_tiles, even_step, load, store
 
 WARMEST_HOMOGENEOUS = 244.0  # K, above which the rate of Koop et al. is zero
 _LARGEST_WARMING = 0.05  # K in a sub-step, either way
@@ -111,7 +111,7 @@ def freeze_drops(
 ) -> None:
     particles, cohorts = new_particles(bins), tile_amounts(apart)
     rates = lane_zeros((particles.amounts.shape[1],)), lane_zeros((cohorts.shape[1],))
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         load_amounts(bins, cells, particles.amounts)
         load_amounts(apart, cells, cohorts)

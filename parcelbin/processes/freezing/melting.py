@@ -44,7 +44,7 @@ from parcelbin.processes.freezing.kernel import steps_per_second
 from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import even_step, load, next_tile, store
+from parcelbin.simd.tiles import drawn_tiles, even_step, load, store
 
 _LONGEST_STEP = 5.0  # s, as a particle's shape changes while it melts
 
@@ -173,7 +173,7 @@ def melt_ice(
 ) -> None:
     amounts, layout = tile_amounts(bins), field_layout(bins)
     rates, work = lane_zeros(amounts.shape[:2]), lane_zeros((layout.n_fields,))
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         load_amounts(bins, cells, amounts)
         air, water = load_air(state, cells), load(all_water, cells)

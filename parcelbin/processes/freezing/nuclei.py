@@ -10,7 +10,7 @@ from parcelbin.physics.nucleation import DEMOTT_RANGE, MEYERS_RANGE, demott_nucl
 from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice, supersaturation
 from parcelbin.simd.compiler import tile_kernel
 from parcelbin.simd.functions import maximum, minimum, ratio, where
-from parcelbin.simd.tiles import load, next_tile, store
+from parcelbin.simd.tiles import drawn_tiles, load, store
 
 _STANDARD_DENSITY = 1.293  # kg m-3, of air at 0 C and sea level
 
@@ -28,7 +28,7 @@ def nucleate_from_vapour(
 ) -> None:
     """Meyers et al. (1992). In colder air than their range, they would crowd out frozen haze."""
     number, water = bins.number[ICE, crystal_bin], bins.mass[ICE, 0, crystal_bin]
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         (temperature, pressure, vapour), used = load_air(state, cells), load(used_nuclei, cells)
         humidity = 1.0 + supersaturation(temperature, pressure, vapour)
@@ -56,7 +56,7 @@ def nucleate_in_droplets(
     """DeMott et al. (2010), for so many particles above 0.5 um of diameter in a kg of air."""
     particles, cohorts = new_particles(bins), tile_amounts(apart)
     kinds = particles.amounts[LIQUID, : rules.first_graupel_bin], cohorts[0]
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         load_amounts(bins, cells, particles.amounts)
         load_amounts(apart, cells, cohorts)

@@ -8,7 +8,7 @@ from parcelbin.physics.nucleation import chance, niemand_sites
 from parcelbin.simd.compiler import formula, tile_kernel
 from parcelbin.simd.functions import ratio
 from parcelbin.simd.lanes import Real
-from parcelbin.simd.tiles import load, next_tile
+from parcelbin.simd.tiles import drawn_tiles, load
 
 # K. A grain freezes a drop this much sooner at its surface than inside: Shaw et al. (2005).
 _HEAD_START = 4.5
@@ -37,7 +37,7 @@ def freeze_on_contact(
     """`contacts[bin or cohort, cell]` counts the active grains."""
     particles, cohorts = new_particles(bins), tile_amounts(apart)
     drops = particles.amounts[LIQUID]
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         load_amounts(bins, cells, particles.amounts)
         load_amounts(apart, cells, cohorts)

@@ -34,7 +34,7 @@ from parcelbin.processes.scavenging.collectors import CollectorRules, Surroundin
 from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import load, next_tile, store
+from parcelbin.simd.tiles import drawn_tiles, load, store
 
 
 class AerosolRules(NamedTuple):
@@ -198,7 +198,7 @@ def scavenge(
         lane_zeros((n_groups, layout.first_frozen)),
         lane_zeros((layout.first_frozen,)),
     )
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells, n_active = tiles[tile], 0
         for category in range(n_categories):
             load_category(state.particles, category, cells, work.members[category * n_bins :])

@@ -34,7 +34,7 @@ from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.threads import share_tiles
-from parcelbin.simd.tiles import even_step, form_tiles, load, next_tile, store
+from parcelbin.simd.tiles import drawn_tiles, even_step, form_tiles, load, store
 
 # The mean mass, the air [kg m-2 s-1] that it falls through, and one more than its share of liquid.
 _SIZE, _DESCENT, _WETNESS = range(3)
@@ -365,7 +365,7 @@ def _fall(
     )
     places = np.empty((3, WIDTH), dtype=np.intp)
     stokes_diameter = 0.0
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         _locate_rows(tiles[tile], n_levels, n_columns, places)
         is_occupied = _load_rows(bins.number[category], air, places[0], 0, work.amounts)
         if inflow.speed.size:

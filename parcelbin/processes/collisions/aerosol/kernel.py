@@ -24,7 +24,7 @@ from parcelbin.processes.collisions.aerosol.pair_kernel import Flow, Terms, flow
 from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_array, lane_zeros
-from parcelbin.simd.tiles import even_step, load, next_tile
+from parcelbin.simd.tiles import drawn_tiles, even_step, load
 
 # Of the share by which a bin changes in a sub-step.
 _LARGEST_LOSS, _LARGEST_IN_ONE_STAGE, _MOST_LOST = 0.2, 0.003, 0.9
@@ -175,7 +175,7 @@ def coagulate(
         lane_zeros((n_bins, n_fields)),
         lane_zeros((n_bins,)),
     )
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells, remaining = tiles[tile], broadcast(dt)
         load_amounts(aerosol, cells, whole)
         temperature, pressure = load(state.temperature, cells), load(state.pressure, cells)

@@ -19,7 +19,7 @@ from parcelbin.processes.collisions.breakup.tables import BreakupTables
 from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import broadcast, maximum, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import even_step, load, next_tile, store
+from parcelbin.simd.tiles import drawn_tiles, even_step, load, store
 
 # At the usual tolerance, breakup moves at most this share of the raindrops in a step,
 _TURNOVER_PER_STEP = 0.03
@@ -90,7 +90,7 @@ def break_up(
     )
     nodes = Blend(np.empty(MOST_NODES_PER_TILE, dtype=np.intp), lane_zeros((MOST_NODES_PER_TILE,)))
     amounts = lane_zeros((2, accumulators.shape[1], N_LIQUID))
-    while (index := next_tile(counter)) < len(tiles):
+    for index in drawn_tiles(counter, len(tiles)):
         cells = tiles[index]
         load_category(bins, LIQUID, cells, drops)
         count = fill_blend(placement, cells, density, nodes)

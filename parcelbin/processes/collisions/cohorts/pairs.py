@@ -15,7 +15,7 @@ from parcelbin.particles.cohorts import WIDEST_COHORT, cohort_mass
 from parcelbin.particles.layout import Bins
 from parcelbin.processes.collisions import accumulators
 from parcelbin.simd.compiler import inline, routine, tile_kernel
-from parcelbin.simd.tiles import next_tile
+from parcelbin.simd.tiles import drawn_tiles
 
 # The kernel's table runs over ln r of the larger drop, and the root of ln (large/small radius).
 _SMALLEST_RADIUS, _SIZE_SPACING, _N_SIZES = 0.1e-6, 0.025, 370
@@ -253,7 +253,7 @@ def collide_cohorts(
         np.empty((most, _FIELDS + n_components + drops.properties.shape[1])),
         np.empty((most, most)),
     )
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         for lane in range(tiles.shape[1]):
             cell = tiles[tile, lane]
             if lane > 0 and cell == tiles[tile, lane - 1]:  # the padding

@@ -54,7 +54,7 @@ from parcelbin.processes.collisions.accumulators import SPLINTERED
 from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import load, next_tile
+from parcelbin.simd.tiles import drawn_tiles, load
 
 # Of the liquid: all that has just been collected, and that of it which was droplets.
 COLLECTED, DROPLETS, N_WITH_TRACERS = (
@@ -201,7 +201,7 @@ def freeze_collected(
     amounts, geometry, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
     work, rime = lane_zeros((layout.n_fields,)), lane_zeros(amounts.shape[:2])
     sums, edges = lane_zeros((accumulators.shape[1], 4)), falling.mass_edges
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         load_amounts(bins, cells, amounts)
         load_amounts(described, cells, geometry)
@@ -252,7 +252,7 @@ def splinter_graupel(
     amounts, geometry, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
     work, rime = lane_zeros((layout.n_fields,)), lane_zeros(amounts.shape[:2])
     sums = lane_zeros((accumulators.shape[1], 2))
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         load_amounts(bins, cells, amounts)
         load_amounts(described, cells, geometry)

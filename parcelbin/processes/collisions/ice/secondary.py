@@ -37,7 +37,7 @@ from parcelbin.processes.collisions.ice.riming import note_ice
 from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
-from parcelbin.simd.tiles import load, next_tile
+from parcelbin.simd.tiles import drawn_tiles, load
 
 _SMALLEST_SHATTERING = 50e-6  # m, of diameter
 
@@ -131,7 +131,7 @@ def make_fragments(
     amounts, every, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
     work, sums = lane_zeros((2, layout.n_fields)), lane_zeros((accumulators.shape[1], 2))
     geometry = every[every.shape[0] - amounts.shape[0] :]
-    while (index := next_tile(counter)) < len(tiles):
+    for index in drawn_tiles(counter, len(tiles)):
         cells = tiles[index]
         load_amounts(bins, cells, amounts)
         load_amounts(described, cells, every)

@@ -16,7 +16,7 @@ from parcelbin.simd.blocks import bins_from, count_cells
 from parcelbin.simd.compiler import tile_kernel
 from parcelbin.simd.functions import any_lane, where, with_lane
 from parcelbin.simd.lanes import WIDTH, lane_zeros
-from parcelbin.simd.tiles import load, next_tile
+from parcelbin.simd.tiles import drawn_tiles, load
 
 
 @tile_kernel("coagulation")
@@ -35,7 +35,7 @@ def coagulate(
     amounts = lane_zeros((WIDTH, n_categories, n_blocks, layout.n_fields))
     places, masses = lane_zeros((WIDTH, cohorts.shape[2])), lane_zeros((WIDTH, n_blocks))
     projected = projection.Projection(cohorts, places, masses)
-    while (tile := next_tile(counter)) < len(tiles):
+    for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
         count, is_sampled = (
             count_cells(cells),

@@ -15,7 +15,7 @@ from parcelbin.processes.collisions.published.forward import coagulation_workspa
 from parcelbin.processes.collisions.published.loading import load_tile, new_tile
 from parcelbin.processes.collisions.published.rates import blend_kernel
 from parcelbin.simd.compiler import tile_kernel
-from parcelbin.simd.tiles import load, next_tile
+from parcelbin.simd.tiles import drawn_tiles, load
 
 
 @tile_kernel("coagulation")
@@ -31,7 +31,7 @@ def coagulate(
     amounts = tile.amounts
     work = coagulation_workspace(method, amounts.shape[0], amounts.shape[1])
     rates, integrals = work.rates, new_integrals(integral_tables, work.rates.factors.geometry)
-    while (index := next_tile(counter)) < len(tiles):
+    for index in drawn_tiles(counter, len(tiles)):
         cells = tiles[index]
         count = load_tile(state, cells, placement, method, tile, integrals)
         blend = Blend(tile.nodes.rows[:count], tile.nodes.weights[:count])
