@@ -58,8 +58,9 @@ def test_nuclei_are_too_many():
 @pytest.mark.slow
 @needs_data
 def test_the_melting_layer():
-    (row,) = stated(
-        "Snow that melts into rain", "the right depth, and a bright band {} dB too weak"
+    row, of_speed = stated(
+        "Snow that melts into rain",
+        "the right depth, a bright band {} dB too weak, and the rain's speed within {} m s⁻¹",
     )
     found = melting_layer.compare(FOLDER)
     (echo, speed), (own_echo, own_speed) = (
@@ -68,7 +69,7 @@ def test_the_melting_layer():
     is_rain = found["model"][0] <= 1350
     measured, modelled = (one.max() - one[is_rain][-1] for one in (echo, own_echo))
     row.rounds(measured - modelled)
-    assert own_speed[is_rain] == approx(speed[is_rain], abs=0.25)
+    of_speed.bounds((own_speed - speed)[is_rain])
     assert own_echo[is_rain] == approx(echo[is_rain], abs=1.6)
     assert own_speed == approx(speed, abs=1.1)
     assert abs(own_echo.argmax() - echo.argmax()) <= 1
