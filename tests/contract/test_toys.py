@@ -48,7 +48,7 @@ def run(name, *groups):
 def stepped(host, groups, extended=False):
     """The state of a host before and after a minute, and its model."""
     options, subgrid = HOSTS[host]
-    case = parcelbin.load_case(STILL, {group: {} for group in groups})
+    case = parcelbin.load_case(STILL | {"run": {"driver": "host"}}, {name: {} for name in groups})
     model = parcelbin.Microphysics(case, **options)
     state = model.initial_state(2, n_levels=3, extended=extended)
     before = state.copy()
