@@ -50,6 +50,7 @@ nav:
   - Processes:
       - How the model is built: physics.md
       - Time steps: steps.md
+      - Plain and extended states: states.md
       - Condensation: condensation.md
       - Cohorts: cohorts.md
       - Coagulation: coagulation.md
@@ -69,6 +70,7 @@ nav:
       - Beside measurements: measurements.md
       - Performance: performance.md
   - Reference:
+      - Glossary: glossary.md
       - Namelist: namelist.md
       - Output: output.md
       - API: api.md

@@ -45,7 +45,7 @@ class Profile:
 
 
 def log_pressure_drop(height: Array, virtual_temperature: Array) -> Array:
-    """From the first height to each, in hydrostatic balance."""
+    """The fall of ln p from the first height to each, in hydrostatic balance."""
     mean = 0.5 * (virtual_temperature[1:] + virtual_temperature[:-1])
     return np.append(0.0, np.cumsum(GRAVITY / DRY_AIR_GAS_CONSTANT * np.diff(height) / mean))
 
@@ -67,7 +67,7 @@ class Sounding:
         )
 
     def extended(self, top: float) -> Profile:
-        """With a standard atmosphere above, and a relative humidity that stays or falls."""
+        """The profile with a standard atmosphere above it, whose humidity stays or falls."""
         whole, count = self.profile, len(self.measured_part().height)
         air, end = whole.air_at(np.array(whole.height)), whole.height[-1]
         rise = np.arange(0.0, max(top - end, 0.0) + _SPACING, _SPACING)

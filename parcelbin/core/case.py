@@ -93,12 +93,12 @@ class Case:
 
     @property
     def categories(self) -> tuple[str, ...]:
-        """Each has a group of its name."""
+        """The names of its categories, each of which has a group of that name."""
         return NAMES if "ice" in self.groups else NAMES[:1]
 
     @cached_property
     def sizes(self) -> dict[str, int]:
-        """Of the axes of its state. Those of an absent group have none."""
+        """The sizes of its state's axes. An absent group's axes are not among them."""
         return {
             **{axis: size for one in self.groups.values() for axis, size in one.sizes().items()},
             "category": len(self.categories),
@@ -130,7 +130,7 @@ class Case:
 
     @property
     def habits(self) -> Habits:
-        """Of ice and graupel. Without them, any two stand in."""
+        """The habits of ice and graupel. In a case without ice, any two stand in."""
         if "ice" not in self.groups:
             return HABITS["cloud_ice"], HABITS["graupel"]
         ice, graupel = (self.groups[name].shape(self.has_frozen_properties) for name in NAMES[1:])
@@ -156,7 +156,7 @@ class Case:
 
     @property
     def threshold_masses(self) -> Array:
-        """From which a drop is rain [kg]. A case without rates has none."""
+        """The masses from which a drop is rain [kg]. A case without rates has none."""
         rates = self.groups.get("rates")
         return WATER_SPHERE * np.array(rates.threshold_radius if rates else ()) ** 3
 
@@ -173,7 +173,7 @@ class Case:
         return 0.5 * (self.layer_edges[:-1] + self.layer_edges[1:])
 
     def as_in_a_host(self) -> "Case":
-        """With all droplets on the grid, and with fixed layers and habits."""
+        """A copy with all droplets on the grid, and with fixed layers and habits."""
         groups = {name: one.as_in_a_host() for name, one in self.groups.items()}
         return replace(self.without_optional_properties(), groups=groups)
 
@@ -181,7 +181,7 @@ class Case:
         return replace(self, properties=self.plain_properties)
 
     def initial_density(self, heights: Array) -> Array:
-        """Of the dry air [kg m-3]."""
+        """The density of the dry air at the start [kg m-3]."""
         if given := self.profile and self.groups["column"].dry_air_density:
             return np.full(heights.shape, given)
         return np.asarray(dry_air_density(*self.initial_air(heights)))

@@ -1,6 +1,6 @@
 """What the frozen bins of an extended state know of their water, and what each amount goes with.
 
-All of them add up in collisions and in the mixing of air. A new one is a line in `FROZEN_PROPERTIES`.
+All of them add up in collisions and in the mixing of air. A new one is a line in the table.
 """
 
 from typing import NamedTuple

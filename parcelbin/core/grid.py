@@ -23,13 +23,13 @@ class Grid:
 
     @classmethod
     def holding(cls, radius_min: float, radius_max: float, bins_per_doubling: float) -> "Grid":
-        """As many bins as it takes to reach `radius_max`."""
+        """The grid with as many bins as it takes to reach `radius_max`."""
         span = 3.0 * math.log2(radius_max / radius_min) * bins_per_doubling
         return cls(radius_min, bins_per_doubling, max(1, math.ceil(span - 1e-9)))
 
     @classmethod
     def between(cls, radius_min: float, radius_max: float, n_bins: int) -> "Grid":
-        """With the two radii as its outer edges."""
+        """The grid whose outer edges are the two radii."""
         return cls(radius_min, n_bins / (3.0 * math.log2(radius_max / radius_min)), n_bins)
 
     @property

@@ -97,11 +97,11 @@ class Settings(pydantic.BaseModel):
         return False
 
     def completed(self, groups: Groups, problems: Problems) -> Self:
-        """With the defaults that depend on other keys. Reports keys that do not fit each other."""
+        """A copy with the defaults that depend on other keys. It reports keys that do not fit."""
         return self
 
     def as_in_a_host(self) -> Self:
-        """With the methods that a plain state is stepped by."""
+        """A copy with the methods by which a plain state is stepped."""
         return self
 
     def check(self, case: "Case", problems: Problems) -> None:
@@ -117,7 +117,7 @@ class Settings(pydantic.BaseModel):
         return ()
 
     def sizes(self) -> dict[str, int]:
-        """Of the axes that the group adds to the state."""
+        """The sizes of the axes that the group adds to the state."""
         return {}
 
     @classmethod
@@ -131,7 +131,7 @@ class Settings(pydantic.BaseModel):
         return {name: field.json_schema_extra["key"] for name, field in fields.items()}
 
     def with_defaults(self, **values: Any) -> Self:
-        """With these values for the keys that have none yet. They do not count as given."""
+        """A copy with these values for the keys that have none yet. They do not count as given."""
         unset = {name: value for name, value in values.items() if getattr(self, name) is None}
         filled = self.model_copy(update=unset)
         filled.model_fields_set.difference_update(unset)

@@ -15,7 +15,7 @@ Values = dict[str, Any]
 
 
 class Variable(NamedTuple):
-    """As a file has it."""
+    """The axes and the attributes of a variable in a file."""
 
     axes: tuple[str, ...]
     attributes: Mapping[str, Any]
@@ -107,7 +107,7 @@ class Stored(Described):
     part: tuple[int, ...] = ()
 
     def view(self, state: State) -> Array:
-        """With the levels first."""
+        """A view of the state's values, with the levels first."""
         column = state[self.field_name][self.part][..., 0]
         return column.transpose(-1, *range(column.ndim - 1)) if "cell" in self.axes else column
 

@@ -49,7 +49,7 @@ class Problems:
         warn(f"{self.place(name)}: {message}")
 
     def add_miscount(self, name: str, message: str) -> None:
-        """For a wrong number of values, which a slip in their text may explain."""
+        """Report a wrong number of values, with any slip in their text that may explain it."""
         entry = self.entry(name)
         self.add(name, f"{message} {entry.hint}".strip() if entry else message)
 

@@ -76,7 +76,7 @@ class Property:
     is_optional: bool = False  # a plain state lacks it, and so does that of a C or Fortran host
 
     def start_for(self, case: Case, number: Array, mass: Array) -> Array:
-        """Of new particles, whose `mass` is (..., component, bin, cell)."""
+        """The amount in new particles, whose `mass` is (..., component, bin, cell)."""
         if callable(self.start):
             return self.start(case, number, mass)
         return np.asarray(self.start * mass.sum(axis=-3))
@@ -110,7 +110,7 @@ class Execution(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Process:
-    """It runs in a case that has any of its groups, and changes the state in place."""
+    """A process, which runs in a case with any of its groups and changes the state in place."""
 
     name: str
     groups: tuple[type[Settings], ...]

@@ -30,7 +30,7 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Rates:
-    """By default, the process NAME has the rates `KIND_NAME_rate` and `KIND_NAME_number_rate`."""
+    """A process's rates. By default they are `KIND_NAME_rate` and `KIND_NAME_number_rate`."""
 
     # The names under which its change is summed, if not its own. Processes may share one.
     changes: tuple[str, ...] = ()

@@ -84,7 +84,7 @@ BASIC_FIELDS = tuple(field.name for field in fields(State))
 
 
 def once(function: Callable[[State], Views]) -> Callable[[State], Views]:
-    """For a function that gives views of a state's arrays.
+    """Let a state keep the result of a function that gives views of its arrays.
 
     A run never replaces its arrays, and so lets its state keep them. A host's state does not.
     """

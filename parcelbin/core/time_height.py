@@ -19,7 +19,7 @@ class TimeHeight(NamedTuple):
     def of_keys(
         cls, times: Sequence[float], heights: Sequence[float], values: Sequence[float]
     ) -> "TimeHeight":
-        """From one value, one for each height, or those time after time."""
+        """The field of one value, of one for each height, or of such profiles time after time."""
         axes = np.array(times or [0.0]), np.array(heights or [0.0])
         table = np.reshape(values, (-1, min(len(values), axes[1].size)))
         return cls(*axes, np.broadcast_to(table, (axes[0].size, axes[1].size)))

@@ -9,7 +9,7 @@ from parcelbin.particles.drop_moments import Moments, drop_moments
 
 
 def has_own_criterion(case: Case) -> bool:
-    """For what counts as a droplet."""
+    """Whether a parcel has a criterion of its own for what counts as a droplet."""
     return "parcel" in case.groups and case.groups["parcel"].droplet_criterion != "activated"
 
 

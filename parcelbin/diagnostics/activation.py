@@ -75,7 +75,7 @@ def smallest_activated(supersaturation: Array, kappa: Array, length: Array) -> A
 def activated_share(
     supersaturation: Array, radius: Array, geometric_sd: Array, kappa: Array, length: Array
 ) -> Array:
-    """Of a lognormal mode, in equilibrium."""
+    """The share of a lognormal mode that activates in equilibrium."""
     from scipy.special import ndtr
 
     width = np.maximum(np.log(geometric_sd), 1e-9)

@@ -30,5 +30,5 @@ def reflectivity(state: State, drops: Moments) -> Array:
 
 
 def decibels(echo: Array) -> Array:
-    """[dBZ] of an echo [mm6 m-3]."""
+    """An echo [mm6 m-3] in dBZ."""
     return np.maximum(10.0 * np.log10(np.maximum(echo, 1e-100)), LOWEST_REFLECTIVITY)

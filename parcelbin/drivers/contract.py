@@ -36,7 +36,7 @@ def copy_air(state: State) -> Air:
 
 
 class Motion:
-    """As it stands, that of a closed box at rest."""
+    """What moves the air. Without any change, it is a closed box at rest."""
 
     def __init__(self, cloud: Cloud) -> None:
         self._cloud = cloud
@@ -52,11 +52,11 @@ class Motion:
         return np.asarray(supersaturation(*self._cloud.state.air)[:, 0])
 
     def updraft_at(self, time: float) -> Array:
-        """At the case's heights now [m s-1]."""
+        """The updraft at the case's heights [m s-1]."""
         return np.zeros(1)
 
     def height_of(self, level: int) -> float:
-        """Of a level of the state that the microphysics steps [m]."""
+        """The height of a level of the state that the microphysics steps [m]."""
         return float(self._cloud.case.layer_centres[level])
 
     def memory(self) -> Values:
@@ -68,7 +68,7 @@ class Motion:
         return {}
 
     def resume(self, saved: Values) -> None:
-        """From the cloud's state, a `memory`, and perhaps a `hidden_state`."""
+        """Go on from the cloud's state, a `memory`, and perhaps a `hidden_state`."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Watches each process of a run: for impossible values, for energy, and for its cost."""
+"""Checks each process of a run for impossible values and for energy, and times it."""
 
 import time
 from collections.abc import Callable, Mapping

@@ -39,7 +39,7 @@ class Ledger:
     def total(
         self, state: State | Mapping[str, Array], role: Role, air_mass: Array, gross: bool = False
     ) -> Array:
-        """Of the fields that a column has, with `air_mass` in each level. `gross` ignores signs."""
+        """The sum of a role's fields, with `air_mass` in each level. `gross` ignores signs."""
         ground, terms = np.zeros(len(self.quantities)), self._terms[role]
         if not terms:
             return ground
@@ -60,7 +60,7 @@ def ledger_of(case: Case) -> Ledger:
 
 
 class Budget:
-    """Of a run: per m2 in a column, and else per kg of dry air."""
+    """The budgets of a run: per m2 in a column, and else per kg of dry air."""
 
     def __init__(self, case: Case, state: State) -> None:
         self._ledger, self._state, self._n_components = ledger_of(case), state, len(case.components)
@@ -83,11 +83,11 @@ class Budget:
         self.entered += self._ledger.total(carried, Role.HELD, air_mass)
 
     def held(self) -> Array:
-        """With all that has left, and without all that has entered."""
+        """What is held, with all that has left and without all that has entered."""
         return self.total(Role.HELD) - self.entered + self.total(Role.LOST)
 
     def inventory(self) -> Array:
-        """The same without what has been made, which should stay as it was."""
+        """What is `held` less what has been made, which should stay as it was."""
         return self.held() - self.total(Role.MADE)
 
     def made(self, but: str) -> Array:
@@ -97,7 +97,7 @@ class Budget:
         return self._ledger.total(others, Role.MADE, self.air_mass)
 
     def residuals(self) -> Array:
-        """Over a component's initial or made mass, or the gross amounts of any other quantity."""
+        """The errors over a component's initial or made mass, or else over the gross amount."""
         scale = np.maximum(self.initial, self.total(Role.MADE, True))
         if len(scale) > self._n_components:
             gross = (
@@ -114,7 +114,7 @@ class Budget:
         return parts
 
     def restore(self, saved: Mapping[str, Array]) -> None:
-        """After the state. A quantity that is new has its budget from here on."""
+        """Take up saved budgets, once the state is restored. A new quantity's starts here."""
         self.initial, self.initial_held = self.inventory(), self.held()
         for name, part in self.saved().items():
             part[:] = saved.get(name, part)

@@ -79,7 +79,7 @@ def property_arrays(state: State, index: int) -> tuple[Array, Array, Array]:
 
 
 class RangeCheck:
-    """Of some arrays of a state, in one call, as this is done at every step."""
+    """Checks the ranges of several arrays in one call, as this is done at every step."""
 
     def __init__(
         self, fields: Sequence["Field"], properties: Sequence["Property"] = (), owner: str = "state"
@@ -97,7 +97,7 @@ class RangeCheck:
         self._arrays = self._arrays_of if properties else once(self._arrays_of)
 
     def _arrays_of(self, state: State) -> tuple[list[Array], tuple[Array, ...]]:
-        """As they are, and flat."""
+        """The checked arrays, in their own shapes and flat."""
         by_name = vars(state) | state.further if state.further else vars(state)
         arrays = [by_name[name] for name in self._names]
         for index in range(self._n_properties):

@@ -24,7 +24,7 @@ _RISE = 10.0  # m in a step
 
 
 def cloudy_levels(case: Case) -> NDArray[np.bool_]:
-    """Those that are supersaturated, and have aerosol but no particles of a given spectrum."""
+    """The supersaturated levels that have aerosol but no particles of a given spectrum."""
     if not (case.profile and case.modes and "condensation" in case.groups):
         return np.zeros(case.layer_centres.size, dtype=bool)
     cloudy, edges = (
@@ -38,7 +38,7 @@ def cloudy_levels(case: Case) -> NDArray[np.bool_]:
 
 
 def _lowered(air: Air, depth: float) -> Air:
-    """Along the adiabat of clear air."""
+    """The air after it has sunk by `depth` [m] along the adiabat of clear air."""
     warmer = air.temperature + GRAVITY / HEAT_CAPACITY * depth
     exponent = adiabatic_exponent(Water(air.vapour, air.vapour, 0.0))
     return Air(warmer, air.pressure * (warmer / air.temperature) ** (1.0 / exponent), air.vapour)

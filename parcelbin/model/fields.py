@@ -136,7 +136,7 @@ class Extensions(NamedTuple):
 
     @classmethod
     def of_case(cls, case: Case) -> "Extensions":
-        """All that the case offers."""
+        """The extensions that the case offers."""
         return cls(
             case.has_cohorts, case.has_frozen_properties, case.properties != case.plain_properties
         )

@@ -41,7 +41,7 @@ def initial_aerosol(case: Case, air: Air) -> tuple[Array, Array]:
 
 
 def _share_with_particles(case: Case, category: str) -> Array:
-    """Of each layer."""
+    """The share of each layer that starts with the category's particles."""
     if not case.profile or case.groups[category].inflow:
         return np.full(case.layer_centres.size, float(not case.groups[category].inflow))
     particles, edges = case.groups[category], case.layer_edges
@@ -61,7 +61,7 @@ def _initial_particles(case: Case, category: str) -> Array:
 
 
 def start_value(field: Field, case: Case, given: Mapping[str, Array]) -> Array | float:
-    """Of a field that is not among the `given` air and masses, whose last axis is the cells."""
+    """The start value of a field, from the `given` air and masses, whose last axis is the cells."""
     counted, weighed = (field.name.replace("properties", one) for one in ("number", "mass"))
     if field.name.endswith("properties") and counted in given:
         number, mass = given[counted], given[weighed]
@@ -86,7 +86,7 @@ def start_anew(field: Field, case: Case, state: State) -> None:
 
 
 def initial_column(case: Case, extended: bool) -> State:
-    """With the ground first."""
+    """The starting state of one column, with the ground first."""
     air = case.initial_air(case.layer_centres)
     density = case.initial_density(case.layer_centres)
     number = np.zeros((len(case.categories), case.grid.n_bins, density.size))

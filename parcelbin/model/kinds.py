@@ -14,7 +14,7 @@ from parcelbin.particles.populations import (
 def particle_kinds(arrays: State | Mapping[str, Array], column: int = 0) -> list[list[Array]]:
     """Views of (field, bin, level) for the aerosol, each category and the cohorts.
 
-    Each has the number, the components' mass, any properties, and if frozen any parts.
+    Each has the number, the components' mass, any properties, and any frozen properties.
     """
     return [
         [rows[..., column] for rows in (one.number[None], *one[1:4]) if len(rows)]
@@ -36,7 +36,7 @@ def saved_part(name: str, values: Array, size: int) -> Array:
 
 
 def join_kinds(kinds: list[list[Array]]) -> Array:
-    """(field, bin of any kind, level), with zeros for the fields that a kind lacks."""
+    """One array of (field, bin of any kind, level), with zeros for the fields that a kind lacks."""
     each = [np.concatenate(rows) for rows in kinds]
     n_fields = max(map(len, each))
     each = [

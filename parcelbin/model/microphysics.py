@@ -147,8 +147,8 @@ class Microphysics:
     ) -> Repairs:
         """Advance the state by `dt` seconds, in place, and count the repairs that it needed first.
 
-        An unusable state is refused unchanged. Unless `run.coupling` is 'once', the processes take
-        turns within a long step.
+        An unusable state is refused unchanged. Unless `run.coupling` is 'once', a long step is
+        divided into those of the operator splitting.
 
         `air_before` is the temperature, pressure and vapour from before the caller's own dynamics
         changed them in this step. Condensation then meets that change gradually. Without it, all of
@@ -266,6 +266,6 @@ def _by_cell(
 
 
 def start_audit(model: Microphysics, case: Case) -> Audit:
-    """Have the model's further steps watched, by a new audit."""
+    """Start a new audit of the model's further steps."""
     audit = model._setup_for(model._whole).splitting.audit = Audit(case)
     return audit

@@ -14,7 +14,7 @@ from parcelbin.processes import running_processes
 
 
 class Preflight:
-    """For the states of a case that have the same further fields."""
+    """Checks and repairs those states of a case that have the same further fields."""
 
     def __init__(self, case: Case, further: frozenset[str], execution: Execution) -> None:
         self._case, self._top_down, self._fields = (

@@ -56,7 +56,7 @@ def survey(
 
 @routine
 def _survey_cell(number: Array, mass: Array, weights: Array, table: Array, totals: Array) -> bool:
-    """Of the only one, whose bins are adjacent."""
+    """Survey a state of one cell, whose bins are adjacent."""
     n_bins, is_untidy = unsigned(number.shape[1]), False
     for category in range(len(number)):
         for k in range(n_bins):
@@ -217,7 +217,7 @@ def repair_cells(
     untidy: Indices,
     counts: Indices,
 ) -> None:
-    """`levels` go from the ground up, so that the sums do not depend on the host's order."""
+    """Repair the untidy cells. `levels` go from the ground up, so that sums have one order."""
     owed = np.zeros(kinds[0].weights.size)
     for column in range(untidy.shape[1]):
         for index, level in enumerate(levels):

@@ -1,4 +1,4 @@
-"""Runs the processes of a step in their turns, on a state that has passed its checks."""
+"""Operator splitting: runs the processes one after another, on a state that has been checked."""
 
 from collections.abc import Mapping
 from functools import cached_property, partial
@@ -126,7 +126,7 @@ class Splitting:
                     )
 
     def _run_processes(self, state: State, dt: float, before: Air, subgrid: _Subgrid) -> None:
-        """Each process runs once."""
+        """Run each process once."""
         steppers = self.steppers
         if subgrid.ascent is not None:
             steppers = steppers | {

@@ -1,4 +1,4 @@
-"""How often the processes meet within a step, and what the air does meanwhile."""
+"""The steps and sub-cycles of the operator splitting, and what the air does meanwhile."""
 
 import math
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ _MOST_SUBCYCLES = 16
 
 
 def longest_splitting_step(case: Case, with_driver: bool = False) -> float:
-    """For how long one process may run alone [s]. `with_driver`, the air's motion is one more.
+    """The time for which one process may run alone [s]. `with_driver`, the air's motion is one.
 
     A process that sets no limit does not count, and one alone needs no splitting.
     """
@@ -32,7 +32,7 @@ def longest_splitting_step(case: Case, with_driver: bool = False) -> float:
 
 
 class Subcycling(NamedTuple):
-    """When a turn is taken in parts."""
+    """The limits beyond which a splitting step is taken in sub-cycles."""
 
     condensate_time: float
     first_fast_bin: int
@@ -49,7 +49,7 @@ def subcycling_of(case: Case) -> Subcycling | None:
 
 
 def count_subcycles(state: State, dt: float, subcycling: Subcycling) -> Indices:
-    """How often each column's processes must meet within a turn, as its thickest cloud rains."""
+    """The sub-cycles that each column needs in a splitting step, as its thickest cloud rains."""
     total, vapour, _ = cell_water(state)
     condensate = (total - vapour).reshape(state.vapour.shape) * state.dry_air_density
     most = condensate.max(axis=0)
@@ -81,7 +81,7 @@ def count_steps(dt: float, longest: float) -> int:
 
 
 def _gradually(state: State, before: Air, n_steps: int) -> Iterator[Air]:
-    """Undo the air's change since `before`, and redo a part of it for each turn."""
+    """Undo the air's change since `before`, and redo a part of it for each splitting step."""
     end_pressure = state.pressure.copy()
     pending = Air(*(now - then for now, then in zip(state.air, before, strict=True)))
     for now, then in zip(state.air, before, strict=True):
@@ -98,7 +98,7 @@ def _gradually(state: State, before: Air, n_steps: int) -> Iterator[Air]:
 
 
 def in_splitting_steps(state: State, before: Air | None, n_steps: int) -> Iterator[Air | None]:
-    """Yields the air from before each turn, if it changes. Leaves the flux at its mean."""
+    """Yield the air from before each splitting step, if it changes. Leave the flux at its mean."""
     if n_steps == 1:
         yield before
         return

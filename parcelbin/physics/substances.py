@@ -13,6 +13,11 @@ class Substance:
     kappa: float
     density: float  # kg m-3
 
+    @property
+    def kappa_mass(self) -> float:
+        """Kappa times the mass of the water that would fill the volume of one kg."""
+        return WATER_DENSITY * (1.0 / self.density) * self.kappa
+
 
 WATER = Substance("water", 0.0, WATER_DENSITY)
 

@@ -53,7 +53,7 @@ def _are_alike(one: Array | None, other: Array | None) -> bool:
 
 
 def _settings(text: str) -> dict[tuple[str, str], list[Any]]:
-    """By group and key; the empty key stands for the group itself."""
+    """The values of a namelist by group and key. The empty key stands for the group itself."""
     found: dict[tuple[str, str], list[Any]] = {}
     for name, group in parse(text, "the restart file's namelist").items():
         found |= {(name, ""): []} | {

@@ -151,7 +151,7 @@ class Simulation:
                 return
 
     def records(self, on_step: Callable[[float], None] | None = None) -> Iterator[Values]:
-        """Those of a restart, then the new ones. `on_step` hears the time [s] of each step."""
+        """A restart's records, then the new ones. `on_step` hears the time [s] of each step."""
         first, restart, chosen = self.record(), self._restart, self._recorder.variables
         # A variable that only one part of a restarted run has is NaN in the other.
         shapes = {

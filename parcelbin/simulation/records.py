@@ -66,7 +66,7 @@ def with_drops_in_bins(case: Case, state: State) -> State:
 
 
 def hidden_arrays(state: State) -> Values:
-    """Those that the output does not show as they are."""
+    """The arrays that the output does not show as they are."""
     if not state.has_cohorts:
         return {}
     names = (*ON_GRID[:3], *COHORTS, COHORT_VARIANCE.name)
@@ -109,7 +109,7 @@ class Recorder:
                 self.variables[name] = Variable(axes, attributes)
 
     def record(self, now: Snapshot) -> Values:
-        """Of all variables, written or not."""
+        """The values of all variables, written or not."""
         values = {one.name: one.value(now) for one in self._series}
         if not now.case.profile:
             values |= {one.name: values[one.name][0] for one in self._series if "cell" in one.axes}

@@ -28,7 +28,7 @@ def output_times(run: Run) -> Iterator[float]:
 
 
 def steps(case: Case, since: float = 0.0) -> Iterator[Step]:
-    """Those of the whole run that end after `since`, so that a restart takes the same ones."""
+    """The steps of the whole run that end after `since`, so that a restart takes the same ones."""
     run, dt = case.run, case.dt
     rounding = max(1e-9 * min(dt, run.output_interval), 1e-15 * since)
     for start, end in pairwise(output_times(run)):

@@ -66,7 +66,7 @@ def test_thick_layers_rain_too_much():
 def test_cohorts_on_fixed_layers_rain_more_with_short_turns():
     long, short = stated(
         "Cohorts on fixed layers",
-        "`kid_warm1` then rains {} mm with turns of 5 s, and {} mm with 2 s",
+        "`kid_warm1` then rains {} mm with splitting steps of 5 s, and {} mm with 2 s",
     )
     for figure, dt in ((long, 5.0), (short, 2.0)):
         figure.rounds(variant_figures("warm1", {"column.layers": "fixed", "run.dt": dt}).rain)

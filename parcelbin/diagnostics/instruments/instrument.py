@@ -20,7 +20,7 @@ class Readings(NamedTuple):
 
 
 def needs_column(case: Case) -> bool:
-    """As the `when` of a variable that sums over the height."""
+    """Whether the case has the heights that a variable sums over."""
     return bool(case.profile)
 
 

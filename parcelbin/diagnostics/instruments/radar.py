@@ -197,7 +197,7 @@ class Radar(Instrument):
     def _limits(
         self, scene: Scene, kinds: list[Slices], echoes: list[Array], held: Array, frequency: float
     ) -> Iterator[str]:
-        """`held` is the echo within the Doppler spectrum."""
+        """Warn of the radar's limits. `held` is the echo within the Doppler spectrum."""
         by_kind = list(map(scene.summed, kinds, echoes))
         echo = np.sum(by_kind, axis=0)
         notable = np.where(echo > max(_NOTABLE_ECHO, 1e-3 * echo.max()), echo, np.inf)
@@ -223,7 +223,7 @@ class Radar(Instrument):
 
 
 def _attenuated(scene: Scene, echo: Array, attenuation: Array) -> dict[str, Array]:
-    """At the centres of the layers."""
+    """The attenuated echo at the centres of the layers."""
     loss = 2e-3 * scene.in_layers(attenuation)  # dB, there and back
     below = np.cumsum(loss, axis=1) - 0.5 * loss
     paths = {"below": below, "above": loss.sum(axis=1, keepdims=True) - below}

@@ -48,7 +48,7 @@ class Slices(NamedTuple):
 
 @dataclass(frozen=True)
 class Scene:
-    """`values` has output variables by name, as (cell) or (cell, bin).
+    """The particles that an instrument sees, from output variables as (cell) or (cell, bin).
 
     If `is_column`, the cells are the levels of whole columns, each from the ground up.
     """
@@ -63,16 +63,16 @@ class Scene:
         return self.updraft.size
 
     def summed(self, slices: Slices, of_one: Array | float) -> Array:
-        """Per m3 in each cell."""
+        """The sum over the particles in a m3 of each cell."""
         return np.bincount(slices.cell, slices.number * of_one, self.n_cells).astype(float)
 
     def in_layers(self, per_metre: Array) -> Array:
-        """(column, level): times the thickness of the layers."""
+        """The values times the thickness of their layers, as (column, level)."""
         thickness = np.diff(self.case.layer_edges)
         return per_metre.reshape(-1, thickness.size) * thickness
 
     def slices(self, category: int, radii: tuple[float, float] = (0.0, math.inf)) -> Slices:
-        """By the exponential density within each bin, between two melted radii."""
+        """The particles between two melted radii, by the exponential density within each bin."""
         name, grid = self.case.categories[category], self.case.grid
         ends = np.clip(grid.mass_edges, *(WATER_SPHERE * np.array(radii) ** 3))
         number, mass = self.values[f"{name}_number"], self.values[f"{name}_mass"]
@@ -138,7 +138,7 @@ class Scene:
 
 
 def needed_variables(case: Case, has_frozen_properties: bool) -> list[str]:
-    """Those on the axis `bin`."""
+    """The names of the variables on the axis `bin` that a scene needs."""
     parts = _OF_GEOMETRY if has_frozen_properties else []
     return [
         f"{name}_{kind}"

@@ -1,1 +1,1 @@
-"""Process rates: their group, their terms, and how these follow from the tallies."""
+"""Process rates: their group, and how the processes' terms follow from the accumulators."""

@@ -20,7 +20,7 @@ from parcelbin.processes import PROCESSES, running_processes
 
 
 def declared_rates(processes: Iterable[Process]) -> Iterator[tuple[str, Rates, tuple[str, ...]]]:
-    """For each process with rates: its name, their declaration, and the names of its change."""
+    """The name, the declared rates and the names of the change of each process that has rates."""
     for process in processes:
         if process.rates:
             yield process.name, process.rates, process.rates.changes or (process.name,)
@@ -45,7 +45,7 @@ def _net_gains(case: Case, name: str, text: str) -> Iterator[Term]:
 
 
 def terms_of(case: Case) -> list[Term]:
-    """Those of the processes, and last the transport, which is the rest of each change."""
+    """The terms of the processes, and last the transport, which is the rest of each change."""
     terms: list[Term] = []
     for name, rates, _ in declared_rates(running_processes(case.groups)):
         usual = _net_gains(case, name, f"net gain of {{}} by {name}")

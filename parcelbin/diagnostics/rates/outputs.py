@@ -15,7 +15,7 @@ from parcelbin.particles.amounts import measure_amounts, thresholds_on
 
 
 def _amounts_and_rates(now: Snapshot) -> dict[str, Array]:
-    """Each is (threshold, level)."""
+    """The amounts and the rates by name, each as (threshold, level)."""
     case = now.case
     thresholds = thresholds_on(case.grid.mass_edges, case.threshold_masses)
     held = dict(zip(AMOUNTS, measure_amounts(now.apart, thresholds), strict=True))

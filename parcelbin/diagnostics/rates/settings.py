@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from parcelbin.constants import RAIN_RADIUS
 from parcelbin.core.keys import Numbers, Settings, key
 from parcelbin.core.problems import Problems
 
@@ -13,7 +14,7 @@ class Rates(Settings):
     """Adds the amounts of cloud and rain to the output, with the rate of each process."""
 
     threshold_radius: Numbers = key(
-        (40e-6,), "One or more radii from which a drop counts as rain", "m", (1e-7, 1e-2)
+        (RAIN_RADIUS,), "One or more radii from which a drop counts as rain", "m", (1e-7, 1e-2)
     )
 
     def check(self, case: "Case", problems: Problems) -> None:

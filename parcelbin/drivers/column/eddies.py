@@ -22,7 +22,7 @@ from parcelbin.simd.functions import ratio
 
 
 def _diffused(values: Array, air_mass: Array, exchange: Array) -> Array:
-    """Of `values[row, level]`, when the `exchange` [kg m-2] passes each inner edge both ways."""
+    """The `values[row, level]` when `exchange` [kg m-2] passes the inner edges both ways."""
     from scipy.linalg import solve_banded
 
     above, below = np.append(exchange, 0.0), np.append(0.0, exchange)
@@ -43,7 +43,7 @@ class Eddies:
         self._names = [name for name in names if name != COHORT_VARIANCE.name]
 
     def mix(self, state: State, heights: Array, dt: float) -> None:
-        """`heights` are those of the layers' edges."""
+        """Mix the layers, whose edges are at these `heights`."""
         settings, edges = self._settings, self._case.grid.mass_edges
         air_mass = (state.dry_air_density * state.layer_thickness)[:, 0]
         diffusivity = np.interp(

@@ -38,7 +38,7 @@ class FixedLayers:
         return before
 
     def settle(self) -> None:
-        """After the microphysics."""
+        """Do nothing, as fixed layers need no care after the microphysics."""
 
     def show(self) -> Array:
         return np.asarray(supersaturation(*self.state.air)[:, 0])

@@ -50,7 +50,7 @@ class MassFlux:
         return np.asarray(flux * math.exp(-time / (settings.decay_time or math.inf)))
 
     def updraft(self, time: float) -> Array:
-        """At the centres of the layers [m s-1]."""
+        """The updraft at the centres of the layers [m s-1]."""
         speed = self._flux(time) * (time <= self.end) / self._density
         return np.asarray(0.5 * (speed[:-1] + speed[1:]))
 
@@ -60,7 +60,7 @@ class MassFlux:
         return 0.5 * (end - start) * _GAUSS_WEIGHTS @ np.array([self._flux(time) for time in times])
 
     def longest_step(self, air_mass: Array) -> float:
-        """In it, no layer gives more than its air; or half, where it may not get as much back."""
+        """The time in which no layer gives more than its air, or half if it may get less back."""
         peak = np.abs(self._peaks).max(axis=0)
         rate = (np.maximum(peak[:-1], peak[1:]) / air_mass).max() * (
             1.0 if self.is_uniform else 2.0

@@ -2,7 +2,8 @@
 
 Air enters and leaves through the outermost two, and through the sides. Where a layer has grown too
 thin it joins its neighbour, and the thickest splits, so their count stays. The cloud's state shows
-them on the case's heights. What the air does not carry stays there, and is lent to the layers.
+them on the case's heights. What the air does not carry stays there, and is remapped to the
+layers for each step.
 """
 
 import numpy as np
@@ -190,7 +191,7 @@ class MovingLayers:
         )
 
     def settle(self) -> None:
-        """After the microphysics: give back what was lent, and even out the layers."""
+        """Hand what belongs to the heights back to them, and even out the layers."""
         state, shown, to_fixed = self.state, self._shown, self._to_fixed
         for name in self._anchored:
             shown[name][..., 0] += to_fixed(state[name][..., 0] - self._remapped[name])
@@ -272,7 +273,7 @@ class MovingLayers:
         return {"layers/edges": self._edges} | self._arrays()
 
     def resume(self, saved: Values) -> None:
-        """Without saved layers they start anew at the case's heights."""
+        """Take up the saved layers. Without any, they start anew at the case's heights."""
         arrays, has_layers = self._arrays(), "layers/edges" in saved
         has_layers &= ("layers/cohort_number" in saved) == self.state.has_cohorts
         if has_layers:

@@ -22,7 +22,7 @@ def _rows(values: Array) -> Array:
 
 
 class Remap:
-    """It works on pieces, each of which lies in one old layer and in one new layer."""
+    """A conservative remap, by pieces that each lie in one old layer and in one new layer."""
 
     def __init__(self, old: Array, new: Array) -> None:
         cuts = np.concatenate([old, new])
@@ -42,7 +42,7 @@ class Remap:
         self._offset = 0.5 * (cuts[:-1] + cuts[1:]) - self._centres[self._source]
 
     def __call__(self, values: Array, shape: Array | None = None) -> Array:
-        """`shape` is each piece's value over the mean of its old layer."""
+        """The values in the new layers. `shape` is each piece's value over its old layer's mean."""
         result = np.zeros((*values.shape[:-1], self._new_starts.size))
         shape = np.ones_like(self._of_new) if shape is None else shape
         pieces = self._source, self._target, self._of_new
@@ -50,7 +50,7 @@ class Remap:
         return result
 
     def _slope(self, values: Array) -> Array:
-        """That of a line in each layer, which makes no new extremes."""
+        """The slope of a line in each layer, which makes no new extremes."""
         slope = np.zeros(values.shape)
         find_slopes(_rows(values), self._centres, self._old_mass, _rows(slope))
         return slope
@@ -79,14 +79,14 @@ class Remap:
         return self.in_proportion(values.take(self._target, axis=-1))
 
     def highest(self, values: Array) -> Array:
-        """Among the old layers that a new one has a good share of."""
+        """The highest value among the old layers that each new one has a good share of."""
         most = np.maximum.reduceat(self._of_new, self._new_starts)[self._target]
         counts = (self._of_old >= 0.5) | (self._of_new == most)
         pieces = np.where(counts, values[self._source], -np.inf)
         return np.asarray(np.maximum.reduceat(pieces, self._new_starts))
 
     def particles(self, old: State, new: State) -> None:
-        """All fields of a bin slope as its number does. A cohort's size has a slope of its own."""
+        """Remap the particles. A bin slopes as its number does, and a cohort's size on its own."""
         kinds = list(zip(particle_kinds(old), particle_kinds(new), strict=True))
         shapes = self._shapes_of_bins(np.concatenate([parts[0][0] for parts, _ in kinds]))
         for parts, targets in kinds:

@@ -14,7 +14,7 @@ from parcelbin.physics.thermodynamics import exner, latent_heat
 
 
 def _vapour_source(case: Case, heights: Array, air_mass: Array) -> Array:
-    """[kg kg-1 s-1] in the layers at these heights."""
+    """The source of vapour [kg kg-1 s-1] in the layers at these heights."""
     settings = case.groups["forcing"]
     weight = np.interp(heights, settings.source_height, settings.source_weight)
     if not weight @ air_mass > 0.0:
@@ -38,7 +38,7 @@ class Sources:
         }
 
     def apply(self, state: State, edges: Array, air_mass: Array, time: float, dt: float) -> float:
-        """For the step from `time`, in layers with these edges. Returns the new water [kg m-2]."""
+        """Apply a step's sources to layers with these edges, and give the new water [kg m-2]."""
         centres, temperature = 0.5 * (edges[:-1] + edges[1:]), state.temperature[:, 0]
         now = {name: one.at(time + 0.5 * dt, centres) for name, one in self._tables.items()}
         warming, added = (

@@ -120,7 +120,7 @@ class Parcel(Motion):
         )
 
     def _mixing_rate(self) -> float:
-        """[m-1]"""
+        """The rate of entrainment [m-1]."""
         settings = self._settings
         if settings.entrainment in ENTRAINMENT:
             return ENTRAINMENT[settings.entrainment][0] / self.radius
@@ -160,7 +160,7 @@ class Parcel(Motion):
         self._arrive(before, step, rise, speed)
 
     def _arrive(self, before: Air, step: float, rise: float, speed: float) -> None:
-        """All that follows the change of the air."""
+        """Do all that follows the change of the air."""
         state, mixed = self.state, self._mixing_rate() * abs(rise)
         density, peak = state.dry_air_density.item(), state.peak_supersaturation.item()
         if mixed:
@@ -204,7 +204,7 @@ class Parcel(Motion):
         self._budget.entered += self._budget.total(Role.HELD) - had
 
     def _look_for_cloud_base(self, before: Air, rise: float, speed: float) -> None:
-        """Before the step's condensation, so that the humidity is linear in the height."""
+        """Note any cloud base. Before the step's condensation, humidity is linear in the height."""
         state, earlier = self.state, (values.item() for values in before)
         start, end = float(supersaturation(*earlier)), float(supersaturation(*self._air()))
         if max(start, end) < 0.0:

@@ -31,7 +31,7 @@ def _counted(now: Snapshot, number: Array, mass: Array, is_activated: bool) -> A
 
 
 def count_droplets(now: Snapshot) -> tuple[Array, Array, Array]:
-    """All droplets; and of each aerosol mode, the particles that are droplets, and their share."""
+    """The number of all droplets, and for each aerosol mode its droplets and their share."""
     state = now.apart
     kinds = (one for one in populations(state) if len(one.number) and not one.is_on_grid)
     total = _counted(now, state.number[0, :, 0, 0], state.mass[0, ..., 0, 0], True).sum()

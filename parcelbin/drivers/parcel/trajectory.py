@@ -14,7 +14,7 @@ from parcelbin.physics.thermodynamics import virtual_factor
 
 
 class Trajectory(Parcel):
-    """Its height is that which hydrostatic air of its own temperature would have."""
+    """A given path, whose height is that of hydrostatic air of its own temperature."""
 
     def __init__(self, cloud: Cloud) -> None:
         super().__init__(cloud)

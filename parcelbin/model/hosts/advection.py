@@ -13,7 +13,9 @@ from parcelbin.numerics.advection import advect_air, advect_particles
 
 
 def advect(state: State, fields: Mapping[str, Field], moved: Array) -> None:
-    """`moved[edge, column]` [kg m-2] passes towards the higher indices. What enters at either end
+    """Move the particles and gases with the air.
+
+    `moved[edge, column]` [kg m-2] passes towards the higher indices. What enters at either end
     is like the outermost layer, and what enters from the side like the layer itself."""
     carried = [state[name] for name in vars(state) | state.further if fields[name].is_carried]
     for column in np.flatnonzero(moved.any(axis=0)).tolist():

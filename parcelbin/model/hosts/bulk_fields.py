@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array
+from parcelbin.constants import RAIN_RADIUS, TRACE_NUMBER, WATER_SPHERE, Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import AMOUNTS, NAMES
 from parcelbin.core.process import MASS_UNDERSHOOT, NUMBER_UNDERSHOOT
@@ -26,8 +26,6 @@ from parcelbin.physics.fall_speed import drag_terms, fall_speed
 from parcelbin.physics.spectra import usual_cloud_shape
 from parcelbin.simd.functions import ratio
 
-_RAIN_RADIUS = 40e-6  # m
-
 
 class Named(dict[str, Array]):
     """Arrays by name, which are attributes too."""
@@ -39,15 +37,15 @@ class Named(dict[str, Array]):
 
 
 def threshold_of(case: Case) -> float:
-    """[kg]. Without &rates it is an edge of the bins, so that none needs splitting."""
+    """The mass from which a drop is rain [kg]. Without &rates it is an edge of the bins."""
     if case.threshold_masses.size:
         return float(case.threshold_masses[0])
     inner = case.grid.mass_edges[1:-1]
-    return float(inner[np.abs(np.log(inner / (WATER_SPHERE * _RAIN_RADIUS**3))).argmin()])
+    return float(inner[np.abs(np.log(inner / (WATER_SPHERE * RAIN_RADIUS**3))).argmin()])
 
 
 def _flux(case: Case, state: State, category: int, number: Array, mass: Array) -> Array:
-    """[kg m-2 s-1] of water, downward."""
+    """The downward flux of a category's water [kg m-2 s-1]."""
     if category:
         speed = frozen_geometry_in(case, state, category).speed
     else:
@@ -76,7 +74,7 @@ def to_bulk(case: Case, state: State) -> Named:
 
 
 def _cut_gamma(number: Array, water: Array, shape: Array, edges: Array) -> Array:
-    """(number or mass, bin, cell) of a gamma in radius that is cut off beyond the `edges`."""
+    """The (number or mass, bin, cell) of a gamma in radius that ends at the outer `edges`."""
     places, weights = np.polynomial.legendre.leggauss(3)
     widths = np.diff(np.log(edges))[:, None]
     radius = (edges[:-1, None] * np.exp(0.5 * widths * (1.0 + places)))[..., None]

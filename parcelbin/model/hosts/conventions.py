@@ -130,7 +130,7 @@ def passing_over_thin_air(
 
 @contextmanager
 def heating_as_in_host(state: State, constants: Constants | None, heat: Heat) -> Iterator[None]:
-    """Around processes with one kind of `heat`, whose warming the host's constants then give."""
+    """Let a host's constants give the warming by processes with this kind of `heat`."""
     if constants is None or heat is Heat.SOURCE:
         yield
         return

@@ -8,7 +8,13 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from parcelbin.constants import HEAT_CAPACITY, VAPOUR_GAS_CONSTANT, WATER_DENSITY, Array
+from parcelbin.constants import (
+    HEAT_CAPACITY,
+    RAIN_RADIUS,
+    VAPOUR_GAS_CONSTANT,
+    WATER_DENSITY,
+    Array,
+)
 from parcelbin.core.case import Case
 from parcelbin.core.process import Field
 from parcelbin.core.state import Air, State
@@ -26,7 +32,6 @@ from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.physics.growth import resistance
 from parcelbin.simd.functions import ratio
 
-PRECIPITATION_RADIUS = 40e-6  # m, melted
 SMALLEST_FRACTION = 1e-4
 _LONGEST_LAG = 15.0  # s, of the droplets behind the air; about that at the peak above a cloud base
 _TRACE = 1e-12  # kg kg-1
@@ -49,17 +54,17 @@ def _vapour_at(humidity: Array | float, air: Air) -> Array:
 class PartialCloud:
     def __init__(self, case: Case, top_down: bool) -> None:
         self._case, self._from_top = case, slice(None, None, 1 if top_down else -1)
-        self._is_small = (case.grid.radius_centres < PRECIPITATION_RADIUS)[:, None, None]
+        self._is_small = (case.grid.radius_centres < RAIN_RADIUS)[:, None, None]
         self._borne = CloudBorne(case) if case.modes else None
         growth = case.groups.get("condensation")
         self._accommodation = (
             (growth.mass_accommodation, growth.thermal_accommodation) if growth else (1.0, 1.0)
         )
         self._volume = np.array([1.0 / one.density for one in case.components])
-        self._kappa_mass = WATER_DENSITY * self._volume * [one.kappa for one in case.components]
+        self._kappa_mass = np.array([one.kappa_mass for one in case.components])
 
     def _cloudy_vapour(self, state: State, before: Air, cloudy: Array, dt: float) -> Array:
-        """With which the droplets take up just what the host's change of the air sets free.
+        """The vapour with which the droplets take up just what the host's change sets free.
 
         Without droplets it is saturation, over any ice or else over water.
         """
@@ -105,7 +110,7 @@ class PartialCloud:
     def _parts(
         self, state: State, before: Air, cloudy: Array, dt: float
     ) -> list[tuple[State, Air, Array]]:
-        """Each with its air of before, and its share of the cell."""
+        """The cloudy and the clear part, each with its air of before and its share of the cell."""
         raining = np.maximum.accumulate(cloudy[self._from_top], axis=0)[self._from_top]
         raining = np.where(raining > 0.0, raining, 1.0)
         cloud, clear, has_cloud = state.copy(), state.copy(), cloudy > 0.0
@@ -139,7 +144,7 @@ class PartialCloud:
         fields: Mapping[str, Field],
         step: Callable[[State, Air], None],
     ) -> None:
-        """`step` gets each part with its air of before."""
+        """Give each part, with its air of before, to `step`, and add up their changes."""
         had = Water(*(values.reshape(cloudy.shape).copy() for values in cell_water(state)))
         names = [
             name

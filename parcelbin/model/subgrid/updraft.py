@@ -1,8 +1,8 @@
 """Activation by an updraft that the host does not resolve.
 
 Once in a step, all particles of a saturating cell rise through a cloud's base as a parcel. What
-that activates is taken from the cell's aerosol in each turn, and the cell's own supersaturation
-activates nothing.
+that activates is taken from the cell's aerosol in each splitting step, and the cell's own
+supersaturation activates nothing.
 """
 
 from collections.abc import Iterator, Mapping
@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from parcelbin.constants import GRAVITY, HEAT_CAPACITY, TRACE_NUMBER, WATER_DENSITY, Array
+from parcelbin.constants import GRAVITY, HEAT_CAPACITY, TRACE_NUMBER, Array
 from parcelbin.core.case import Case
 from parcelbin.core.process import Field, Stepper
 from parcelbin.core.state import Air, State, by_cell
@@ -39,7 +39,7 @@ _RISE, _N_RISES = 25.0, 5  # m; the speeds of one class rise by this to twice th
 
 
 def _with_empty_cohorts(state: State) -> State:
-    """It shares all other arrays."""
+    """A state with empty cohorts, which shares all its other arrays with this one."""
     shared = State(*vars(state).values())
     empty = {
         new: np.zeros_like(state[old])
@@ -53,9 +53,7 @@ def _with_empty_cohorts(state: State) -> State:
 class Ascent:
     def __init__(self, case: Case, condensation: Stepper) -> None:
         self._condensation, self._borne = condensation, CloudBorne(case)
-        self._kappa_mass = np.array(
-            [WATER_DENSITY * one.kappa / one.density for one in case.components]
-        )
+        self._kappa_mass = np.array([one.kappa_mass for one in case.components])
 
     def _lift(self, cells: State, speed: Array, dt: float) -> tuple[Array, Array]:
         number, mass = self._borne(cells)
@@ -79,7 +77,7 @@ class Ascent:
     def outcome(
         self, state: State, updraft: Array, fields: Mapping[str, Field], is_cloudy: Any
     ) -> Array:
-        """(row, level, column): the haze that is left in each bin, then the peak supersaturation.
+        """The haze that is left in each bin and then the peak supersaturation, as rows.
 
         It is NaN in a cell that has no updraft, or stays clear.
         """
@@ -161,7 +159,7 @@ class WithUpdraft:
         is_ruled = np.isfinite(reached) & (supersaturation(*state.air) > 0.0)
         peak = np.maximum(state.peak_supersaturation, np.where(is_ruled, reached, -1.0))
         _activate(state, self._case, np.where(is_ruled, left, np.inf))
-        # Met gradually, the turn's cooling would first let the new droplets dry up.
+        # Met gradually, the step's cooling would first let the new droplets dry up.
         before = Air(
             *(np.where(is_ruled, *both) for both in zip(state.air, air_before, strict=True))
         )
