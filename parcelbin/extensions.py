@@ -1,6 +1,5 @@
 """Kernels and solvers of a user's own."""
 
-import dataclasses
 import functools
 import re
 from collections.abc import Callable, Collection
@@ -13,7 +12,7 @@ from parcelbin.constants import Array
 from parcelbin.errors import InputError, warn
 from parcelbin.physics.kernels import KERNELS
 from parcelbin.physics.pairs import DropPairs
-from parcelbin.processes.collisions.published.in_python import Collide, PythonSolver
+from parcelbin.processes.collisions.published.in_python import Collide, python_solver
 from parcelbin.processes.collisions.solvers import SOLVERS
 
 _BUILT_IN = {"kernel": frozenset(KERNELS), "solver": frozenset(SOLVERS)}
@@ -51,11 +50,7 @@ def register_solver(name: str, function: Collide, *, moments: int = 2) -> None:
     if moments not in (1, 2):
         raise ValueError(f"moments must be 1 or 2, not {moments!r}.")
     check_newcomer("solver", name, function, _BUILT_IN["solver"])
-    entry = dataclasses.replace(
-        PythonSolver(name, function, moments).solver(0),
-        for_model=lambda grid: PythonSolver(name, function, moments).solver(grid.n_bins),
-    )
-    SOLVERS[name] = entry
+    SOLVERS[name] = python_solver(name, function, moments)
 
 
 @functools.cache

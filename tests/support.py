@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 
-from parcelbin.processes.collisions.published.contract import Update
+from parcelbin.processes.collisions.method import Update
 from parcelbin.processes.collisions.solvers import SOLVERS
 from validation.budgets import assert_balanced
 from validation.runs import ignoring_warnings, run_despite_warnings

@@ -19,8 +19,8 @@ from parcelbin.numerics.air_lattice import AirLattice
 from parcelbin.particles.layout import FieldLayout
 from parcelbin.physics import spectra
 from parcelbin.processes.collisions.laws import CollisionLaws
+from parcelbin.processes.collisions.method import Update
 from parcelbin.processes.collisions.process import Collisions, Scheme
-from parcelbin.processes.collisions.published.contract import Update
 from parcelbin.processes.collisions.settings import Coagulation
 from parcelbin.processes.collisions.solvers import SOLVERS
 
@@ -113,7 +113,7 @@ def mean_kernels(
 
     before = state.copy()
     settings = Coagulation(solver=solver, time_scheme="euler", g_min=0.0)
-    scheme = Scheme.from_settings(settings, grid)
+    scheme = Scheme.from_settings(settings)
     lattice = AirLattice(_TEMPERATURE, STANDARD_PRESSURE)
     arguments = cast(CollisionLaws, laws), scheme, lattice
     Collisions(grid, FieldLayout(2, 2, 2), *arguments, 1).step(state, 1.0, state.air)

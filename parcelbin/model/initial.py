@@ -12,7 +12,7 @@ from parcelbin.core.state import BASIC_FIELDS, FROZEN_PARTS, Air, State, by_cell
 from parcelbin.model.fields import array_shapes, fields_of, properties_of
 from parcelbin.physics.koehler import equilibrium_water, kelvin_length
 from parcelbin.physics.thermodynamics import supersaturation
-from parcelbin.processes.collisions.published.contract import Update
+from parcelbin.processes.collisions.method import Update
 from parcelbin.processes.collisions.solvers import SOLVERS
 
 # In moister air large particles have no equilibrium, or take hours to reach it.

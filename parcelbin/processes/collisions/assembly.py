@@ -61,7 +61,7 @@ def _fragments(case: Case, breakup: Breakup) -> fragments.FragmentLaw:
 
 
 def _rebound_shares(case: Case, settings: Any) -> Array:
-    """In the air in which the efficiencies were measured."""
+    """The share of drops that do not coalesce, in the air in which that was measured."""
     pairs = DropPairs.of_masses(*centre_pairs(case.grid), 293.15, STANDARD_PRESSURE, False)
     return np.asarray(1.0 - COALESCENCE[settings.coalescence](pairs)).reshape(case.grid.n_bins, -1)
 
@@ -107,11 +107,10 @@ def air_lattice(case: Case) -> AirLattice:
 
 def solving(case: Case, threads: int, laws: CollisionLaws) -> Collisions:
     settings, first_property = case.groups.get("coagulation"), 1 + len(case.components)
-    scheme = Scheme.from_settings(settings, case.grid) if settings else None
+    scheme = Scheme.from_settings(settings) if settings else None
     first_frozen = first_property + len(case.properties)
-    layout = FieldLayout(
-        first_property, first_frozen, first_frozen + N_WITH_TRACERS * laws.has_frozen_properties
-    )
+    n_fields = first_frozen + (N_WITH_TRACERS if laws.has_frozen_properties else 0)
+    layout = FieldLayout(first_property, first_frozen, n_fields)
     lattice = air_lattice(case)
     return Collisions(
         case.grid,

@@ -1,8 +1,14 @@
-"""The collision integrals of warm rain and riming, which say what kind a solver's transfers were.
+"""The collision integrals of warm rain and riming. See "Rates in a run" in docs/rates.md.
 
-They do not depend on the solver. In each pair of bins the kernel is fitted as linear in both
-masses, so a bin's number and mass suffice: they become weights on its two Gauss points. For x > y
-and the threshold x*, autoconversion has x < x* <= x + y, and accretion y < x* <= x.
+They say what kind a solver's transfers were, and do not depend on the solver. Each is
+
+    I[phi] = integral of phi(x, y) K(x, y) n(x) n(y) dy dx
+
+over a range of the two masses, where phi is 1 for the collisions and a mass for what they move. For
+x > y and the threshold x*, autoconversion has x < x* <= x + y, and accretion y < x* <= x.
+
+In each pair of bins the kernel is fitted as linear in both masses, so a bin's number and mass
+suffice: they become weights on its two Gauss points.
 """
 
 import math
@@ -26,8 +32,7 @@ from parcelbin.processes.collisions.accumulators import (
     NEW_RAINDROPS,
     RAIN_MERGERS,
 )
-from parcelbin.processes.collisions.method import Method
-from parcelbin.processes.collisions.published.contract import Update
+from parcelbin.processes.collisions.method import IntegralTables, Method
 from parcelbin.simd.compiler import allocator, inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, broadcast, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
@@ -35,15 +40,11 @@ from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 _GAUSS = 0.5 / math.sqrt(3.0)  # from a bin's middle, in its widths
 # The parts of a spectrum: cloud, rain, and the cloud below and above half the threshold.
 _CLOUD, _RAIN, _LESSER, _GREATER = range(4)
-
-
-class IntegralTables(NamedTuple):
-    thresholds: Thresholds
-    kernels: Array  # (drops with each category, row of the lattice, point, point)
+_WHOLE = 0  # the one part of a frozen spectrum
 
 
 class CollisionIntegrals(NamedTuple):
-    """Its categories are those of the tile: any projected cohorts, the liquid, the frozen ones."""
+    """A tile's work space. Its categories are any projected cohorts, the liquid, and the frozen."""
 
     thresholds: Thresholds
     kernels: Array  # as in `IntegralTables`
@@ -57,11 +58,11 @@ class CollisionIntegrals(NamedTuple):
     rates: LaneArray  # (row), per second
     expected: LaneArray  # (threshold, row), so far
     staying: LaneArray  # (1): the share of the drops that frozen particles keep
-    geometry: LaneArray  # (category, bin, trait), where they give the kernel of riming
+    geometry: LaneArray  # (category, bin, measure), where they give the kernel of riming
 
 
 def fitted_kernel(kernel: Callable[[tuple[Array, Array]], Array], mass_edges: Array) -> Array:
-    """(point, point): the least-squares fit to a `kernel` of two masses, at the Gauss points."""
+    """The least-squares fit to a `kernel` of two masses, as (Gauss point, Gauss point)."""
     masses, projections = [], []
     for count in (3, 4):  # unlike, so that the samples miss the kink where the masses are equal
         places, weights = np.polynomial.legendre.leggauss(count)
@@ -111,11 +112,10 @@ def _as_weights(number: Lanes, mass: Lanes, edges: Array, k: int) -> tuple[Lanes
 def _put(
     integrals: CollisionIntegrals, category: int, part: int, k: int, number: Lanes, mass: Lanes
 ) -> None:
-    """Bins come in rising order."""
+    """Set the weights of a bin. The bins must come in rising order."""
     weights, bins = integrals.weights[category, part], integrals.ranges[category, part]
-    weights[2 * k], weights[2 * k + 1] = _as_weights(
-        number, mass, integrals.thresholds.mass_edges, k
-    )
+    edges = integrals.thresholds.mass_edges
+    weights[2 * k], weights[2 * k + 1] = _as_weights(number, mass, edges, k)
     if any_lane(number > 0.0):
         bins[0], bins[1] = min(bins[0], k), k + 1
 
@@ -123,11 +123,9 @@ def _put(
 @routine
 def _divide(integrals: CollisionIntegrals, category: int, at: int, is_projected: bool) -> None:
     """Fill the weights of a liquid spectrum's parts."""
-    threshold, edges, split = (
-        integrals.thresholds.masses[at],
-        integrals.thresholds.mass_edges,
-        integrals.thresholds.bins[at],
-    )
+    threshold = integrals.thresholds.masses[at]
+    edges = integrals.thresholds.mass_edges
+    split = integrals.thresholds.bins[at]
     spectrum, cloud = integrals.middle[category], integrals.cloud[category]
     for k in range(spectrum.shape[0]):
         number, mass = spectrum[k, 0], spectrum[k, 1]
@@ -150,14 +148,8 @@ def _divide(integrals: CollisionIntegrals, category: int, at: int, is_projected:
         shares = part_between(slope, lower, upper, max(lower, 0.5 * threshold), upper)
         _put(integrals, category, _GREATER, k, shares[0] * number, shares[1] * mass)
         if lower < 0.5 * threshold:
-            _put(
-                integrals,
-                category,
-                _LESSER,
-                k,
-                (1.0 - shares[0]) * number,
-                (1.0 - shares[1]) * mass,
-            )
+            number, mass = (1.0 - shares[0]) * number, (1.0 - shares[1]) * mass
+            _put(integrals, category, _LESSER, k, number, mass)
 
 
 @routine
@@ -168,13 +160,16 @@ def _sum_pairs(
     first: tuple[int, int],
     second: tuple[int, int],
 ) -> tuple[Lanes, Lanes]:
-    """Their collisions, and the mass of the first in them. Each is a category and a part of it."""
+    """The collisions of two parts of spectra, and the mass of the first in them.
+
+    `first` and `second` are each a category and a part of it.
+    """
     own, others = integrals.weights[first], integrals.weights[second]
-    start, end = (
-        unsigned(2 * integrals.ranges[second][0]),
-        unsigned(2 * integrals.ranges[second][1]),
-    )
-    events, mass, edges = broadcast(0.0), broadcast(0.0), integrals.thresholds.mass_edges
+    start = unsigned(2 * integrals.ranges[second][0])
+    end = unsigned(2 * integrals.ranges[second][1])
+    events = broadcast(0.0)
+    mass = broadcast(0.0)
+    edges = integrals.thresholds.mass_edges
     for k in range(integrals.ranges[first][0], integrals.ranges[first][1] if end > start else 0):
         lower = upper = 0.0
         for n in range(blend.rows.size):
@@ -199,21 +194,22 @@ def _cross_threshold(
 ) -> tuple[Lanes, Lanes]:
     """The collisions of a lesser droplet that take a greater one to rain, and their mass."""
     threshold, edges = integrals.thresholds.masses[at], integrals.thresholds.mass_edges
-    events, mass, (start, end) = broadcast(0.0), broadcast(0.0), integrals.ranges[large, _GREATER]
+    events = broadcast(0.0)
+    mass = broadcast(0.0)
+    start, end = integrals.ranges[large, _GREATER]
     for point in range(
         2 * integrals.ranges[small, _LESSER, 0], 2 * integrals.ranges[small, _LESSER, 1]
     ):
-        own, weight = _point(edges, point // 2, point % 2), integrals.weights[small, _LESSER, point]
+        own = _point(edges, point // 2, point % 2)
+        weight = integrals.weights[small, _LESSER, point]
         for j in range(start, end):
             lower, upper = edges[j], min(edges[j + 1], threshold)
             if upper <= threshold - own:
                 continue
             slope, least = integrals.slopes[large, j], max(lower, threshold - own)
             shares = part_between(slope, lower, upper, least, upper)
-            number, held = (
-                shares[0] * integrals.cloud[large, j, 0],
-                shares[1] * integrals.cloud[large, j, 1],
-            )
+            number = shares[0] * integrals.cloud[large, j, 0]
+            held = shares[1] * integrals.cloud[large, j, 1]
             first, second = _as_weights(number, held, edges, j)
             rate = 0.0
             for n in range(blend.rows.size):
@@ -228,7 +224,7 @@ def _cross_threshold(
 def _add_warm_rates(
     integrals: CollisionIntegrals, blend: Blend, first: int, second: int, at: int, rates: LaneArray
 ) -> None:
-    """Of one category with itself, or one of the two orders of two categories."""
+    """Add the rates of one category with itself, or of one of the two orders of two categories."""
     crossing, crossed = _cross_threshold(integrals, blend, first, second, at)
     greater, of_greater = _sum_pairs(integrals, 0, blend, (first, _GREATER), (second, _GREATER))
     in_cloud = _sum_pairs(integrals, 0, blend, (first, _CLOUD), (second, _CLOUD))[0]
@@ -243,7 +239,8 @@ def _add_warm_rates(
 
 @routine
 def _find_rates(blend: Blend, integrals: CollisionIntegrals, at: int) -> None:
-    (n_categories, n_bins, _), rates = integrals.middle.shape, integrals.rates
+    n_categories, n_bins, _ = integrals.middle.shape
+    rates = integrals.rates
     liquid = n_categories - integrals.kernels.shape[0]
     for row in range(N_EXPECTED):
         rates[row] = 0.0
@@ -253,14 +250,8 @@ def _find_rates(blend: Blend, integrals: CollisionIntegrals, at: int) -> None:
         if category <= liquid:
             _divide(integrals, category, at, category < liquid)
         for k in range(n_bins if category > liquid else 0):
-            _put(
-                integrals,
-                category,
-                0,
-                k,
-                integrals.middle[category, k, 0],
-                integrals.middle[category, k, 1],
-            )
+            number, mass = integrals.middle[category, k, 0], integrals.middle[category, k, 1]
+            _put(integrals, category, _WHOLE, k, number, mass)
     for first in range(liquid + 1):
         for second in range(liquid + 1):
             if liquid in (first, second):  # two cohorts collide elsewhere
@@ -268,7 +259,7 @@ def _find_rates(blend: Blend, integrals: CollisionIntegrals, at: int) -> None:
         for frozen in range(liquid + 1, n_categories):
             for part, row in ((_CLOUD, CLOUD_NUMBER), (_RAIN, RAIN_NUMBER)):
                 events, mass = _sum_pairs(
-                    integrals, frozen - liquid, blend, (first, part), (frozen, 0)
+                    integrals, frozen - liquid, blend, (first, part), (frozen, _WHOLE)
                 )
                 rates[row] += integrals.staying[0] * events
                 rates[row + 1] += integrals.staying[0] * mass
@@ -287,16 +278,15 @@ def _find_rates(blend: Blend, integrals: CollisionIntegrals, at: int) -> None:
 def note_spectra(
     amounts: LaneArray, layout: FieldLayout, lateness: float, integrals: CollisionIntegrals
 ) -> None:
-    """`lateness` is where, from the last call to this one, the rates are wanted."""
+    """Keep the spectra, and interpolate them to `lateness` between the last call and this one."""
     for category in range(amounts.shape[0]):
         for k in range(integrals.latest.shape[1]):
             counts, latest = amounts[category, k, 0] > TRACE_NUMBER, integrals.latest[category, k]
             new = amounts[category, k, 0], total_mass(amounts[category], k, layout)
             for field in range(2):
                 value = where(counts, new[field], 0.0)
-                integrals.middle[category, k, field] = (1.0 - lateness) * latest[
-                    field
-                ] + lateness * value
+                middle = (1.0 - lateness) * latest[field] + lateness * value
+                integrals.middle[category, k, field] = middle
                 latest[field] = value
 
 
@@ -307,8 +297,7 @@ def add_integrals(
     """Add what is expected in the time since the last call, by the midpoint rule."""
     if integrals.expected.size == 0:
         return
-    is_euler = method.tableau.size == 1 and method.update == Update.RATES.value
-    note_spectra(amounts, method.layout, 0.0 if is_euler else 0.5, integrals)
+    note_spectra(amounts, method.layout, 0.0 if method.holds_first_rates else 0.5, integrals)
     for at in range(integrals.thresholds.masses.size if any_lane(elapsed > 0.0) else 0):
         _find_rates(blend, integrals, at)
         for row in range(N_EXPECTED):
@@ -324,10 +313,8 @@ def class_cohorts(
         number = mass = rain_number = rain_mass = 0.0
         for k in range(cohorts.shape[0]):
             is_here = places[k] == float(integrals.thresholds.bins[at])
-            count, held = (
-                where(is_here, cohorts[k, 0], 0.0),
-                where(is_here, total_mass(cohorts, k, layout), 0.0),
-            )
+            count = where(is_here, cohorts[k, 0], 0.0)
+            held = where(is_here, total_mass(cohorts, k, layout), 0.0)
             is_rain = held >= integrals.thresholds.masses[at] * count
             number, rain_number = number + count, rain_number + where(is_rain, count, 0.0)
             mass, rain_mass = mass + held, rain_mass + where(is_rain, held, 0.0)

@@ -49,7 +49,10 @@ class CollisionLaws:
     def collection_kernel(
         self, categories: tuple[int, int], masses: tuple[Array, Array], air: tuple[float, float]
     ) -> Array:
-        """For frozen particles it lacks `staying_share`, which varies too fast with temperature."""
+        """The kernel of the collisions that unite a pair.
+
+        For frozen particles it lacks `staying_share`, which varies too fast with temperature.
+        """
         pairs = self.pairs(categories, masses, air)
         if isinstance(pairs, FrozenPairs):
             return self.frozen_kernel(pairs)
@@ -66,7 +69,7 @@ class CollisionLaws:
         return np.where(sheds & (temperature > MELTING_POINT), 0.0, 1.0)
 
     def rebound_kernel(self, pairs: DropPairs) -> Array:
-        """Of two drops."""
+        """The kernel of the collisions of two drops that do not coalesce."""
         return self.kernel(pairs) * (1.0 - self.coalescence(pairs))
 
     def breakup_kernel(self, pairs: DropPairs) -> Array:

@@ -32,7 +32,7 @@ class Rebound:
         self._tables: dict[tuple[int, tuple[int, int]], Array] = {}
 
     def _table(self, node: int, categories: tuple[int, int]) -> Array:
-        """(bin, bin), as the mean over four points."""
+        """The kernel of rebound as (bin, bin), averaged over four points."""
         if (node, categories) not in self._tables:
             laws, grid, air = self.laws, self._grid, self._lattice.air_at(node)
             kernel = laws.rebound_kernel if categories == (LIQUID, LIQUID) else laws.frozen_kernel
@@ -46,9 +46,10 @@ class Rebound:
         return self._tables[node, categories]
 
     def rates(self, state: State) -> Array:
-        """(cell, pair of categories), per kg of dry air and second."""
+        """The rebounds per kg of dry air and second, as (cell, pair of categories)."""
         number, temperature = by_cell(state.number), by_cell(state.temperature)
-        occupied, pairs = number.max(axis=1) > TRACE_NUMBER, category_pairs(len(number))
+        occupied = number.max(axis=1) > TRACE_NUMBER
+        pairs = category_pairs(len(number))
         placement, _, _ = self._lattice.place(
             temperature, by_cell(state.pressure), np.arange(temperature.size)
         )
@@ -56,9 +57,9 @@ class Rebound:
         for index, (first, second) in enumerate(
             pairs[: None if self.laws.has_frozen_tables else 1]
         ):
-            parting = 1.0 - self.laws.staying_share((first, second), temperature) * (
-                second != LIQUID
-            )
+            # The table of two drops holds only those that part.
+            staying = self.laws.staying_share((first, second), temperature)
+            parting = 1.0 if second == LIQUID else 1.0 - staying
             scale = parting * by_cell(state.dry_air_density) * (0.5 if first == second else 1.0)
             weights = placement.weights * (scale * occupied[first] * occupied[second])[:, None]
             for node in np.unique(placement.nodes[weights > 0.0]):
@@ -70,7 +71,7 @@ class Rebound:
 
 
 def _swept_rebound(case: Case, laws: CollisionLaws, state: State) -> Array:
-    """The same for the kernel that follows from the parts of the frozen bins."""
+    """The rebounds by the kernel that follows from the frozen properties of the bins."""
     number, values, _, _ = described(state, icy_tiles(state), falling_of(case, laws), 1)
     pairs, temperature = category_pairs(len(NAMES)), by_cell(state.temperature)
     rates = np.zeros((temperature.size, len(pairs)))

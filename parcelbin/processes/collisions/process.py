@@ -1,7 +1,6 @@
 """Coagulation and breakup as a process: tables for the air at hand, and the kernels' calls."""
 
 import functools
-import math
 import threading
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -21,13 +20,19 @@ from parcelbin.particles.populations import cohort_bins, particle_bins, without_
 from parcelbin.processes.collisions.breakup.kernel import Breaking, Times, break_up
 from parcelbin.processes.collisions.breakup.tables import empty_tables, spontaneous_shares, with_row
 from parcelbin.processes.collisions.cohorts import pairs
-from parcelbin.processes.collisions.integrals import IntegralTables, fitted_kernel
+from parcelbin.processes.collisions.integrals import fitted_kernel
 from parcelbin.processes.collisions.laws import CollisionLaws
-from parcelbin.processes.collisions.method import CoagulationCells, Method
-from parcelbin.processes.collisions.published import tiles as on_tiles
-from parcelbin.processes.collisions.published.contract import N_TABLES, Solver, Update
-from parcelbin.processes.collisions.published.fixed_steps import TIME_SCHEMES
+from parcelbin.processes.collisions.method import (
+    LAW,
+    CoagulationCells,
+    IntegralTables,
+    Method,
+    Problem,
+    Solver,
+    Update,
+)
 from parcelbin.processes.collisions.solvers import SOLVERS
+from parcelbin.processes.collisions.step_control import TIME_SCHEMES
 from parcelbin.simd.compiler import entry_point
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import form_tiles
@@ -41,28 +46,26 @@ class Scheme(NamedTuple):
     time_scheme: str
 
     @classmethod
-    def from_settings(cls, settings: Any, grid: Grid) -> "Scheme":
-        """`settings` has the keys of &coagulation as attributes."""
+    def from_settings(cls, settings: Any) -> "Scheme":
+        """Read the scheme from an object that has the keys of &coagulation as attributes."""
         solver = SOLVERS[settings.solver]
-        solver = solver.for_model(grid) if solver.for_model else solver
-        return cls(
-            solver, {key: getattr(settings, key) for key in solver.keys}, settings.time_scheme
-        )
+        values = {key: getattr(settings, key) for key in solver.keys}
+        return cls(solver, values, settings.time_scheme)
 
 
 class Shapes(NamedTuple):
-    """For a state with parts."""
+    """What the collisions of a state with frozen properties need besides."""
 
-    # Gives its bins and its cohorts with parts of their own, once the cohorts have collided.
+    # This gives the bins and cohorts with the tracers of riming, once the cohorts have collided.
     traced: Callable[[], tuple[Bins, Bins]]
     geometry: Bins
 
 
 def _pairings(laws: CollisionLaws, has_cohorts: bool) -> dict[str, Any]:
-    """As `Method` has them."""
+    """The fields of `Method` that say which categories collide."""
     rows = np.column_stack([laws.pairings, np.arange(len(laws.pairings))])
     rows = projection.with_projected(rows) if has_cohorts else rows
-    with_ice = rows[:, 3] > 0
+    with_ice = rows[:, LAW] > 0
     tabulated = rows[~with_ice | laws.has_frozen_tables]
     predicted = rows[with_ice & (laws.has_frozen_properties and any(laws.sweeping))]
     return {
@@ -75,21 +78,15 @@ def _pairings(laws: CollisionLaws, has_cohorts: bool) -> dict[str, Any]:
 def _method(
     grid: Grid, layout: FieldLayout, scheme: Scheme, laws: CollisionLaws, tolerance: float
 ) -> Method:
-    solver, sum_kernel, tables = scheme.solver, np.empty(0), (np.empty((0, 0, 0)),) * N_TABLES
+    solver, sum_kernel = scheme.solver, np.empty(0)
     if laws.has_frozen_properties:
         sum_kernel = solver.prepare_kernel(grid, np.add(*solver.kernel_masses(grid)))
     return Method(
-        address=solver.address(),
-        tables=tables if solver.coagulate else solver.padded_tables(grid, **scheme.settings),
-        work_per_bin=solver.work_per_bin,
-        moments=solver.moments,
-        update=int(solver.update),
-        shifts_bins=solver.shifts_bins,
         tableau=TIME_SCHEMES[scheme.time_scheme],
+        holds_first_rates=scheme.time_scheme == "euler" and solver.update == Update.RATES,
         tolerance=tolerance,
         mass_edges=grid.mass_edges,
         layout=layout,
-        reach=math.floor(grid.bins_per_doubling + 1e-6) + 2,
         kernel=np.empty((0, 0, 0)),
         sum_kernel=sum_kernel[None],
         sweeping=laws.sweeping,
@@ -99,7 +96,7 @@ def _method(
 
 
 class Collisions:
-    """Without a scheme no particles coalesce."""
+    """Steps coalescence and breakup. Without a scheme no particles coalesce."""
 
     def __init__(
         self,
@@ -114,19 +111,19 @@ class Collisions:
         tolerance: float = USUAL_TOLERANCE,
     ) -> None:
         self._grid, self.laws, self._lattice, self._threads = grid, laws, lattice, threads
-        self._solver = solver = scheme.solver if scheme else None
+        self._solver = scheme.solver if scheme else None
         self._lock, self.accumulators = threading.Lock(), accumulators
         self._categories = [(small, large) for small, large, _ in laws.pairings.tolist()]
         if scheme:
             self._method = _method(grid, layout, scheme, laws, tolerance)
-        self._own_tables = solver.tables(grid) if solver and solver.coagulate else None
+            self._prepared = scheme.solver.prepare(grid, scheme.settings)
         self._is_divided = not scheme or scheme.time_scheme == "auto"
         self._breaking = Breaking(
             empty_tables(grid, laws.fragments),
             spontaneous_shares(grid) if laws.spontaneous else np.empty((0, grid.n_bins)),
             grid.mass_edges,
             grid.mass_centres,
-            tolerance * self._is_divided,
+            tolerance if self._is_divided else 0.0,
             bool(scheme),
         )
         fitted = np.empty((laws.pairings[:, :2].max() + 1, 0, *[2 * grid.n_bins] * 2))
@@ -147,7 +144,7 @@ class Collisions:
         thresholds: Thresholds | None = None,
         shapes: Shapes | None = None,
     ) -> None:
-        """Its tallies may have other `thresholds` than the case's. It leaves out latent heat."""
+        """Take a step without latent heat. The accumulators may have other `thresholds`."""
         bins, temperature = particle_bins(state), by_cell(state.temperature)
         bins = bins._replace(frozen_properties=bins.mass[:, :0])
         cohorts = cohort_bins(state) if self._solver else without_bins(cohort_bins(state))
@@ -162,22 +159,21 @@ class Collisions:
             if cohorts.number.size and len(self._cohort_kernel) < len(self._airs):
                 with setting_up():
                     self._tabulate_for_cohorts()
-        # Like air makes a tile's kernel quick to blend. That matters where it is blended often.
-        if self._solver and self._solver.add_transfers and self._solver.update != Update.IMPLICIT:
+        if self._solver and self._solver.prefers_like_air:
             cloudy = by_air()
         staying = np.ones((len(self._categories), temperature.size))
         for row in range(1, len(staying)):
             staying[row] = self.laws.staying_share(self._categories[row], temperature)
-        density, accumulators = (
-            by_cell(state.dry_air_density),
-            accumulators_in(state)[self.accumulators],
-        )
-        thresholds, tiles = thresholds or self._integral_tables.thresholds, form_tiles(cloudy)
+        density = by_cell(state.dry_air_density)
+        accumulators = accumulators_in(state)[self.accumulators]
+        thresholds = thresholds or self._integral_tables.thresholds
+        tiles = form_tiles(cloudy)
         if cohorts.number.size:
             variance = by_cell(state.further.get("cohort_variance", state.aerosol_number[:0]))
             drops = pairs.Cohorts(cohorts, variance), bins, self._grid.mass_edges
-            air = self._cohort_kernel, placement, density, thresholds.masses, accumulators
-            share_tiles(pairs.collide_cohorts, len(tiles), self._threads, tiles, *drops, *air, dt)
+            kernel = pairs.CohortKernel(self._cohort_kernel, placement, density)
+            arguments = *drops, kernel, (thresholds.masses, accumulators), dt
+            share_tiles(pairs.collide_cohorts, len(tiles), self._threads, tiles, *arguments)
         particles = (*shapes.traced(), shapes.geometry) if shapes else (bins, cohorts, bins)
         cells = CoagulationCells(
             *particles, density, staying, accumulators, np.full(temperature.size, float(dt))
@@ -195,13 +191,11 @@ class Collisions:
         placement: Placement,
         thresholds: Thresholds,
     ) -> None:
-        """Coalescence and breakup, for as long as any cell has time left."""
+        """Alternate coalescence and breakup, for as long as any cell has time left."""
         times = Times(cells.duration.copy(), cells.duration, np.zeros(cells.duration.size))
-        air, accumulated = (
-            (cells.density, placement),
-            thresholds if thresholds.masses.size else None,
-        )
-        arguments = cells.bins, *air, self._breaking, times, accumulated, cells.accumulators
+        air = cells.density, placement
+        sampled = thresholds if thresholds.masses.size else None
+        arguments = cells.bins, air, self._breaking, times, sampled, cells.accumulators
         if not self._is_divided:
             self._coagulate(tiles, cells, placement, thresholds)
         while True:
@@ -218,23 +212,12 @@ class Collisions:
     ) -> None:
         if not self._solver:
             return
-        method, integral_tables = (
-            self._method,
-            IntegralTables(thresholds, self._integral_tables.kernels),
-        )
+        method = self._method
         if cells.cohorts.number.size:
             method = method._replace(**self._with_cohorts)
-        arguments = len(tiles), self._threads, tiles, cells, placement, method
-        if own := self._solver.coagulate:
-            share_tiles(
-                own,
-                *arguments,
-                integral_tables if thresholds.masses.size else None,
-                self._own_tables,
-            )
-        else:
-            share_tiles(on_tiles.coagulate, *arguments, integral_tables)
-        self._solver.raise_failure()
+        integral_tables = self._integral_tables._replace(thresholds=thresholds)
+        problem = Problem(tiles, cells, placement, method, integral_tables)
+        self._solver.step(self._prepared, problem, self._threads)
 
     def _tabulate(self, nodes: Indices) -> None:
         grid, laws, solver = self._grid, self.laws, self._solver

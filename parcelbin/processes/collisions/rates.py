@@ -72,7 +72,7 @@ def _best(estimates: list[Array], errors: list[Array]) -> Array:
 
 
 def _divided(total: Array, parts: list[Array]) -> list[Array]:
-    """In proportion to the parts, and without any all to the first."""
+    """Divide a total in proportion to the parts. Without any, all goes to the first."""
     others = [total * ratio(part, sum(parts)) for part in parts[1:]]
     return [np.where(sum(parts) > 0.0, total * ratio(parts[0], sum(parts)), total), *others]
 

@@ -19,9 +19,9 @@ from parcelbin.physics.kernels import FALLING, KERNELS, kernel_keys
 from parcelbin.physics.kernels.turbulence import usual_rms_velocity
 from parcelbin.processes.aerosol import has_aerosol
 from parcelbin.processes.collisions import references
-from parcelbin.processes.collisions.published.contract import Update
-from parcelbin.processes.collisions.published.fixed_steps import TIME_SCHEMES
+from parcelbin.processes.collisions.method import Update
 from parcelbin.processes.collisions.solvers import SOLVERS
+from parcelbin.processes.collisions.step_control import TIME_SCHEMES
 
 _of_kernel = partial(used_by, "kernel", kernel_keys, KERNELS)
 _of_solver = partial(used_by, "solver", lambda name: SOLVERS[name].keys, SOLVERS)
@@ -44,7 +44,7 @@ def _has_aerosol_term(groups: Groups, settings: "Coagulation") -> bool:
 
 
 def _usual_for_aerosol(groups: Groups, settings: "Coagulation") -> bool | None:
-    """An analytic kernel that is meant for drops would make short work of the aerosol."""
+    """Whether the aerosol collides by default. An analytic kernel for drops would deplete it."""
     if not _has_aerosol_term(groups, settings):
         return None
     return bool(set(settings.kernel) & set(_OF_AEROSOL) - set(SOLVABLE)) or not may_hold_drops(

@@ -1,7 +1,7 @@
 """The solvers of the collection equation, by name."""
 
 from parcelbin.processes.collisions import log_parabola
-from parcelbin.processes.collisions.published.contract import Solver
+from parcelbin.processes.collisions.method import Solver
 from parcelbin.processes.collisions.published.solvers import (
     berry_reinhardt,
     bimgq,

@@ -1,4 +1,10 @@
-"""The collection equation on the aerosol's dry-size bins, in Heun's steps of limited Euler stages.
+"""The collection equation on the aerosol's dry-size bins. See "Coagulation" in docs/aerosol.md.
+
+A bin i is lost to the bins j of larger particles at the rate
+
+    dn_i/dt = -n_i sum_{j>=i} K_ij n_j,
+
+which is halved for j = i. The sub-steps are Heun's, of limited Euler stages.
 
 Two particles join the mode of the larger. Within its bin, dry volume is uniform over the widest
 range that has the bin's mean, as in activation. A collision shifts that range by the smaller
@@ -26,22 +32,25 @@ from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_array, lane_zeros
 from parcelbin.simd.tiles import drawn_tiles, even_step, load
 
-# Of the share by which a bin changes in a sub-step.
-_LARGEST_LOSS, _LARGEST_IN_ONE_STAGE, _MOST_LOST = 0.2, 0.003, 0.9
+_LARGEST_LOSS = 0.2  # the share by which a notable bin may change in a sub-step
+_LARGEST_IN_ONE_STAGE = 0.003  # below this share, a sub-step needs no second stage
+_MOST_LOST = 0.9  # of any bin in a stage
 _NOTABLE_SHARE = 1e-4  # of the number or the volume, from which a bin limits the step
 _MOST_STEPS = 1e5
+_NARROWEST = 1e-3  # half the range of a bin whose mean is at an edge, over that mean
+_LOWER, _UPPER = range(2)
 
 
 class Ladder(NamedTuple):
     """The bins of all modes, by size."""
 
     order: Indices  # (rank)
-    bounds: Array  # (bin, lower or upper), of the dry volume
+    bounds: Array  # (bin, _LOWER or _UPPER), of the dry volume
     first_target: Indices  # (pair of ranks): the lowest bin that their product can reach
 
 
 class _AerosolWorkspace(NamedTuple):
-    geometry: LaneArray  # (bin, trait)
+    geometry: LaneArray  # (bin, measure)
     kernel: LaneArray  # (pair of ranks), kg s-1 of air
     loss: LaneArray  # (bin), s-1
     time: LaneArray  # (bin), for which it is collected at that rate
@@ -58,7 +67,7 @@ def _find_rates(
     air: tuple[Gas, DragTerms, Flow, Lanes],
     work: _AerosolWorkspace,
 ) -> Lanes:
-    """Returns the fastest loss of number, or gain of volume, of a notable bin."""
+    """Fill in the kernel and losses. Returns the fastest relative change of a notable bin."""
     gas, drag, flow, density = air
     geometry, total, fastest = work.geometry, broadcast(0.0), broadcast(0.0)
     describe_aerosol(amounts, solids, gas, drag, geometry)
@@ -91,8 +100,8 @@ def _collect(amounts: LaneArray, rank: int, ladder: Ladder, work: _AerosolWorksp
     """Fill `moved` and `carried` for one bin and all smaller. Returns the end of its targets."""
     j, moved, carried = ladder.order[rank], work.moved, work.carried
     number, volume = work.geometry[j, NUMBER], work.geometry[j, DRY_VOLUME]
-    room = minimum(volume - ladder.bounds[j, 0], ladder.bounds[j, 1] - volume)
-    half_width = maximum(room, 1e-3 * volume)
+    room = minimum(volume - ladder.bounds[j, _LOWER], ladder.bounds[j, _UPPER] - volume)
+    half_width = maximum(room, _NARROWEST * volume)
     per_width, spread, end = 0.5 / half_width, half_width / volume, j + 1
     for at in range(rank + 1):
         pair, i = rank * (rank + 1) // 2 + at, ladder.order[at]
@@ -102,7 +111,7 @@ def _collect(amounts: LaneArray, rank: int, ladder: Ladder, work: _AerosolWorksp
         lowest = volume + work.geometry[i, DRY_VOLUME] - half_width
         target, placed = ladder.first_target[pair], where(share > 0.0, 0.0, 1.0)
         while any_lane(placed < 1.0):
-            reached = clip((ladder.bounds[target, 1] - lowest) * per_width, placed, 1.0)
+            reached = clip((ladder.bounds[target, _UPPER] - lowest) * per_width, placed, 1.0)
             part = share * (reached - placed)
             for field in range(amounts.shape[1]):
                 moved[target, field] += part * amounts[i, field]
@@ -121,7 +130,10 @@ def _stage(
     work: _AerosolWorkspace,
     after: LaneArray,
 ) -> None:
-    """No bin gives more than it has. A single stage lets the losses decay exponentially."""
+    """Take an Euler stage, in which no bin gives more than it has.
+
+    A single stage lets the losses decay exponentially.
+    """
     moved, carried, n_fields = work.moved, work.carried, amounts.shape[1]
     for k in range(amounts.shape[0]):
         expected = work.loss[k] * step
@@ -159,13 +171,13 @@ def coagulate(
     aerosol: Bins,
     state: Air,
     density: Array,
-    ladder: Ladder,
-    solids: Solids,
-    terms: Terms,
+    rules: tuple[Ladder, Solids, Terms],
     dt: float,
 ) -> None:
+    ladder, solids, terms = rules
     whole = tile_amounts(aerosol)
-    amounts, (n_bins, n_fields) = whole[0], whole.shape[1:]
+    amounts = whole[0]
+    n_bins, n_fields = whole.shape[1:]
     first, second = lane_zeros((n_bins, n_fields)), lane_zeros((n_bins, n_fields))
     work = _AerosolWorkspace(
         lane_zeros((n_bins, N_MEASURES)),

@@ -13,7 +13,7 @@ from parcelbin.simd.tiles import look_up
 
 
 class Terms(NamedTuple):
-    """Of the kernel. Those that it lacks are zero."""
+    """The weights of the kernel's terms. Those that it lacks are zero."""
 
     brownian: float
     convective_brownian: float
@@ -56,8 +56,9 @@ def _attraction_gain(radius_ratio: Lanes, limits: Lanes, table: Array) -> Lanes:
 
 @inline
 def pair_kernel(one: LaneArray, other: LaneArray, terms: Terms, flow: Flow) -> Lanes:
-    """[m3 s-1], from their traits."""
-    small, large = minimum(one[RADIUS], other[RADIUS]), maximum(one[RADIUS], other[RADIUS])
+    """The kernel [m3 s-1] of two bins, from their geometry."""
+    small = minimum(one[RADIUS], other[RADIUS])
+    large = maximum(one[RADIUS], other[RADIUS])
     is_first, closing = one[RADIUS] <= other[RADIUS], abs(one[SPEED] - other[SPEED])
     reach, reynolds = small + large, broadcast(0.0)
     if terms.convective_brownian or terms.gravitational:

@@ -51,9 +51,9 @@ class WithAerosol:
         self._rules = _ladder(case), solids_of(case), _terms(case.groups["coagulation"])
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        tiles = all_tiles(state.temperature.size * (dt > 0.0))
+        tiles = all_tiles(state.temperature.size if dt > 0.0 else 0)
         cells = aerosol_bins(state), Air(*map(by_cell, state.air)), by_cell(state.dry_air_density)
         with counting(self._case, state, COUNTER.name):
-            share_tiles(coagulate, len(tiles), self._threads, tiles, *cells, *self._rules, dt)
+            share_tiles(coagulate, len(tiles), self._threads, tiles, *cells, self._rules, dt)
         if self._case.may_hold_drops or state.number.any():
             self._of_drops.step(state, dt, air_before)

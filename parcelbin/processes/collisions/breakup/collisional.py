@@ -1,7 +1,13 @@
-"""Collisional breakup by the implicit scheme of Jacobson (2011), J. Atmos. Sci. 68, Eqs. 38-48.
+"""Collisional breakup by Jacobson (2011), J. Atmos. Sci. 68, Eqs. 38-48. See docs/breakup.md.
 
-Parents leave with their bin's mean mass and composition. Their products have the tabulated
-numbers, and masses scaled to match, which keeps every product inside its bin.
+With the breakup kernel B, the numbers that survive a step h are
+
+    n^_k = n_k / (1 + h sum_j B_kj n^_j),
+
+and the bin k gains P_ijk fragments from each of the h B_ij n^_i n^_j collisions of two bins.
+
+Parents leave with their bin's mean mass and composition. Their products have the tabulated numbers,
+and masses scaled to match, which keeps every product inside its bin.
 """
 
 from typing import NamedTuple
@@ -10,6 +16,7 @@ from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.numerics.air_lattice import Blend
 from parcelbin.particles.layout import FieldLayout, total_mass
 from parcelbin.processes.collisions.breakup.tables import BreakupTables
+from parcelbin.processes.collisions.method import LARGE, SMALL
 from parcelbin.simd.compiler import allocator, inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, maximum, minimum, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
@@ -21,7 +28,7 @@ _SMALLEST_MASS_SHARE = 1e-9  # the largest drops wait to break until together th
 
 class BreakupWorkspace(NamedTuple):
     layout: FieldLayout
-    pair_rates: LaneArray  # (pair, small or large): loss per partner, kg s-1
+    pair_rates: LaneArray  # (pair, SMALL or LARGE): loss per partner, kg s-1
     number: LaneArray  # (bin): drops at the start
     estimate: LaneArray  # (bin): drops at the end of the step
     loss: LaneArray  # (bin): chance per second of leaving the bin
@@ -63,7 +70,7 @@ def count_drops(drops: LaneArray, first: int, mass_edges: Array, work: BreakupWo
 
 @routine
 def blend_pair_rates(tables: BreakupTables, end: int, blend: Blend, work: BreakupWorkspace) -> None:
-    """Of the pairs of bins before `end`."""
+    """Interpolate the rates of the pairs of bins before `end` to the tile's air."""
     count = end - tables.first
     for pair in range(unsigned(count * (count + 1) // 2)):
         small, large = 0.0, 0.0
@@ -71,7 +78,7 @@ def blend_pair_rates(tables: BreakupTables, end: int, blend: Blend, work: Breaku
             rate = blend.weights[n] * tables.rate[unsigned(blend.rows[n]), pair]
             small += rate
             large += rate * tables.lost[unsigned(blend.rows[n]), pair]
-        work.pair_rates[pair, 0], work.pair_rates[pair, 1] = small, large
+        work.pair_rates[pair, SMALL], work.pair_rates[pair, LARGE] = small, large
 
 
 @routine
@@ -80,8 +87,8 @@ def _sum_losses(first: int, end: int, work: BreakupWorkspace) -> None:
     for j in range(end - first):
         loss[j], large, partners, rates = 0.0, 0.0, estimate[j], work.pair_rates[pair:]
         for i in range(unsigned(j + 1)):
-            loss[i] = multiply_add(rates[i, 0], partners, loss[i])
-            large += rates[i, 1] * estimate[i]
+            loss[i] = multiply_add(rates[i, SMALL], partners, loss[i])
+            large += rates[i, LARGE] * estimate[i]
         loss[j] += large
         pair += j + 1
 
@@ -131,7 +138,7 @@ def _add_products(
     centres: Array,
     work: BreakupWorkspace,
 ) -> None:
-    """Eqs. 43, 44 and 48 for one row of the tables; masses in units of their bin's centre."""
+    """Sum Eqs. 43, 44 and 48 for one row of the tables, with masses over their bin's centre."""
     pair = 0
     for j in range(tables.first, end):
         from_large = work.yields[j]
@@ -142,7 +149,8 @@ def _add_products(
             for entry in range(
                 unsigned(tables.starts[row, pair]), unsigned(tables.starts[row, pair + 1])
             ):
-                k, rate = unsigned(tables.product_bin[entry]), tables.product_rate[entry]
+                k = unsigned(tables.product_bin[entry])
+                rate = tables.product_rate[entry]
                 work.products[k] = multiply_add(rate, events, work.products[k])
                 from_small[k] = multiply_add(rate, small, from_small[k])
                 from_large[k] = multiply_add(rate, large, from_large[k])
@@ -153,7 +161,7 @@ def _add_products(
 def _deliver_products(
     drops: LaneArray, first: int, end: int, centres: Array, work: BreakupWorkspace
 ) -> None:
-    """Leaves the work space's sums empty."""
+    """Add the products to the drops, and leave the work space's sums empty."""
     for k in range(drops.shape[0]):
         drops[k, 0] += work.products[k]
         work.products[k] = 0.0

@@ -1,6 +1,10 @@
-"""Breakup on tiles. It also sets the length of the steps in which it alternates with coalescence.
+"""Breakup on tiles, and the steps in which it alternates with coalescence. See docs/breakup.md.
 
-Several steps are symmetric: each has half of its breakup before its coalescence, and half after.
+Several steps are symmetric. Each step h is
+
+    breakup(h / 2), then coalescence(h), then breakup(h / 2),
+
+and its last half is taken together with the first half of the next.
 """
 
 from typing import NamedTuple
@@ -16,6 +20,7 @@ from parcelbin.processes.collisions.accumulators import BROKEN
 from parcelbin.processes.collisions.breakup import collisional
 from parcelbin.processes.collisions.breakup.spontaneous import break_spontaneously
 from parcelbin.processes.collisions.breakup.tables import BreakupTables
+from parcelbin.processes.collisions.step_control import ALMOST_ONE
 from parcelbin.simd.compiler import routine, tile_kernel
 from parcelbin.simd.functions import broadcast, maximum, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
@@ -37,7 +42,7 @@ class Breaking(NamedTuple):
 
 
 class Times(NamedTuple):
-    """Each is (cell), in s."""
+    """The times [s] of each cell."""
 
     remaining: Array  # for coalescence, after the next step
     step: Array  # the next one
@@ -64,7 +69,7 @@ def _steps_per_second(
 
 @routine
 def _subtract(before: LaneArray, after: LaneArray) -> None:
-    """Leaves the change in `after`, and zeros in `before`."""
+    """Leave the change in `after`, and zeros in `before`."""
     for at in range(before.shape[0]):
         for row in range(before.shape[1]):
             before[at, row], after[at, row] = 0.0, after[at, row] - before[at, row]
@@ -75,21 +80,20 @@ def break_up(
     counter: Indices,
     tiles: Indices,
     bins: Bins,
-    density: Array,
-    placement: Placement,
+    air: tuple[Array, Placement],
     breaking: Breaking,
     times: Times,
     thresholds: Thresholds | None,
     accumulators: Array,
 ) -> None:
+    density, placement = air
     tables, edges, centres = breaking.tables, breaking.mass_edges, breaking.mass_centres
     layout, n_bins = field_layout(bins), bins.number.shape[1]
-    drops, work = (
-        lane_zeros((n_bins, layout.n_fields)),
-        collisional.breakup_workspace(tables, n_bins, layout),
-    )
+    drops = lane_zeros((n_bins, layout.n_fields))
+    work = collisional.breakup_workspace(tables, n_bins, layout)
     nodes = Blend(np.empty(MOST_NODES_PER_TILE, dtype=np.intp), lane_zeros((MOST_NODES_PER_TILE,)))
-    amounts = lane_zeros((2, accumulators.shape[1], N_LIQUID))
+    shape = accumulators.shape[1], N_LIQUID
+    before, after = lane_zeros(shape), lane_zeros(shape)
     for index in drawn_tiles(counter, len(tiles)):
         cells = tiles[index]
         load_category(bins, LIQUID, cells, drops)
@@ -102,21 +106,19 @@ def break_up(
         remaining, owed = load(times.remaining, cells), load(times.owed, cells)
         step = remaining
         if breaking.tolerance:
-            step = even_step(
-                remaining, (1.0 - 1e-9) * _steps_per_second(drops, end, breaking, work)
-            )
+            step = even_step(remaining, ALMOST_ONE * _steps_per_second(drops, end, breaking, work))
         ahead = where((step < remaining) | (owed > 0.0), 0.5 * step, step)
         store(times.remaining, cells, remaining - step)
         store(times.step, cells, step)
         store(times.owed, cells, step - ahead)
 
         if thresholds is not None:
-            add_drops(drops, layout, thresholds, amounts[0])
+            add_drops(drops, layout, thresholds, before)
         if end > tables.first:
             collisional.break_by_collision(drops, owed + ahead, tables, end, blend, centres, work)
         break_spontaneously(drops, owed + ahead, breaking.spontaneous_shares, centres, layout)
         if thresholds is not None:
-            add_drops(drops, layout, thresholds, amounts[1])
-            _subtract(amounts[0], amounts[1])
-            add_to_accumulators(amounts[1], BROKEN, cells, accumulators)
+            add_drops(drops, layout, thresholds, after)
+            _subtract(before, after)
+            add_to_accumulators(after, BROKEN, cells, accumulators)
         store_category(bins, LIQUID, cells, drops)

@@ -1,4 +1,9 @@
-"""Spontaneous breakup of large drops, after Srivastava (1971)."""
+"""Spontaneous breakup of large drops, after Srivastava (1971). See docs/breakup.md.
+
+In a step h, the share 1 - exp(-h p) of the drops of the radius r breaks, where
+
+    p = 2.94e-7 s-1 exp(3.4 r / mm).
+"""
 
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array
 from parcelbin.particles.layout import FieldLayout, total_mass

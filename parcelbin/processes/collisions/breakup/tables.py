@@ -11,6 +11,8 @@ from parcelbin.core.grid import Grid
 from parcelbin.physics import fragments as laws
 from parcelbin.physics.pairs import DropPairs, PairFunction
 
+# Of the parents' mass. On a coarse grid the small fragments can seem to outweigh their parents.
+_MOST_FRAGMENTED = 0.9
 _NEGLIGIBLE = 1e-7  # fragments in a bin, and their share of the mass; the others make up for them
 
 
@@ -49,8 +51,9 @@ def _add_remnant(grid: Grid, small: Indices, large: Indices, products: Array) ->
     """Add the drop that takes the remainder, and return the chance that it is in another bin."""
     centres, pair = grid.mass_centres, np.arange(large.size)
     parents = centres[small] + centres[large]
-    # On a coarse grid the small fragments can seem to outweigh their parents.
-    products /= np.maximum((products * centres).sum(axis=1) / (0.9 * parents), 1.0)[:, None]
+    products /= np.maximum((products * centres).sum(axis=1) / (_MOST_FRAGMENTED * parents), 1.0)[
+        :, None
+    ]
     remnant = _place_remnant(grid, parents - (products * centres).sum(axis=1))
     # Most collisions hardly change the large drop. Counting it as lost and made again would make
     # the implicit step slow every collision down.
@@ -105,7 +108,7 @@ def with_row(
 
 
 def spontaneous_shares(grid: Grid) -> Array:
-    """(unstable parent, bin): the share of a parent's mass that its fragments take to each bin.
+    """The share of an unstable drop's mass that its fragments take to each bin, as (parent, bin).
 
     The rows are the last bins of the grid.
     """

@@ -1,4 +1,10 @@
-"""Collisions of two cohorts, by the direct sum over their true sizes. The products join the grid.
+"""Collisions of two cohorts at their true sizes. See "Collisions" in docs/cohorts.md.
+
+A cohort a is lost at the rate Lambda_a = sum_b K_ab n_b. In a step h, two cohorts have
+
+    K_ab n_a n_b min(tau_a, tau_b),   tau_a = (1 - exp(-Lambda_a h)) / Lambda_a
+
+collisions, whose products join the grid.
 
 Cohorts of nearly one size form a pool, so that the sum is short for any number of them. Pools are
 narrowest around the cloud's mean size, where the small differences of size set the rate.
@@ -20,6 +26,8 @@ from parcelbin.simd.tiles import drawn_tiles
 # The kernel's table runs over ln r of the larger drop, and the root of ln (large/small radius).
 _SMALLEST_RADIUS, _SIZE_SPACING, _N_SIZES = 0.1e-6, 0.025, 370
 _GAP_SPACING, _N_GAPS = 0.05, 56
+_INSIDE = 1.000001  # back from the end of an axis, so that a node always follows
+_LEAST_DEVIATION = 1e-9  # of the mass, for a cloud of one size
 _POOLS_PER_DEVIATION = 1.0  # of the mass, near its mean
 _MOST_POOLS = 256
 
@@ -32,6 +40,12 @@ class Cohorts(NamedTuple):
     variance: Array  # (cohort, cell), of the squared radius [m4]; without rows if there is none
 
 
+class CohortKernel(NamedTuple):
+    table: Array  # (row of the lattice, point of `kernel_masses`)
+    placement: Placement
+    density: Array  # (cell), of the dry air
+
+
 class _CohortWorkspace(NamedTuple):
     masses: Array  # (cohort): of one droplet
     slots: Indices  # (cohort): its place in `ranks`
@@ -41,7 +55,7 @@ class _CohortWorkspace(NamedTuple):
 
 
 def kernel_masses() -> tuple[Array, Array]:
-    """Of the small and the large drop at each point of the table."""
+    """The masses of the small and the large drop at each point of the table."""
     large = np.repeat(_SIZE_SPACING * np.arange(_N_SIZES), _N_GAPS)
     small = np.maximum(large - np.tile((_GAP_SPACING * np.arange(_N_GAPS)) ** 2, _N_SIZES), 0.0)
     smallest = WATER_SPHERE * _SMALLEST_RADIUS**3
@@ -50,9 +64,9 @@ def kernel_masses() -> tuple[Array, Array]:
 
 @inline
 def _kernel(table: Array, placement: Placement, cell: int, size: float, gap: float) -> float:
-    """[m3 s-1]. It is linear in the gap between nodes, as for drops of nearly one speed."""
-    position = min(max(size * (1.0 / _SIZE_SPACING), 0.0), _N_SIZES - 1.000001)
-    steps = min(gap * (1.0 / _GAP_SPACING**2), (_N_GAPS - 1.000001) ** 2)
+    """The kernel [m3 s-1]. It is linear in the gap between nodes, as for drops of like speed."""
+    position = min(max(size * (1.0 / _SIZE_SPACING), 0.0), _N_SIZES - _INSIDE)
+    steps = min(gap * (1.0 / _GAP_SPACING**2), (_N_GAPS - _INSIDE) ** 2)
     row, column = int(position), int(math.sqrt(steps))
     down, across = position - row, (steps - column * column) / (2 * column + 1)
     kernel = 0.0
@@ -81,7 +95,7 @@ def _rank(bins: Bins, cell: int, work: _CohortWorkspace) -> int:
     mean = all_mass / all_number
     for k in range(masses.size):
         deviation += number[k, cell] * abs(masses[k] - mean) if masses[k] > 0.0 else 0.0
-    deviation = deviation / all_mass + 1e-9
+    deviation = deviation / all_mass + _LEAST_DEVIATION
     for slot in range(_MOST_POOLS):
         ranks[slot] = -1
     for k in range(masses.size):
@@ -101,7 +115,8 @@ def _rank(bins: Bins, cell: int, work: _CohortWorkspace) -> int:
 
 @routine
 def _fill_pools(cohorts: Cohorts, cell: int, pools: Array, work: _CohortWorkspace) -> None:
-    (bins, variance), masses = cohorts, work.masses
+    bins, variance = cohorts
+    masses = work.masses
     first_property = _FIELDS + bins.mass.shape[1]
     for index in range(pools.shape[0]):
         for column in range(pools.shape[1]):
@@ -161,7 +176,7 @@ def _find_rates(
 def _make_products(
     pools: Array, rates: Array, dt: float, cell: int, drops: Bins, edges: Array
 ) -> None:
-    """Leaves the count of the collisions in `rates`."""
+    """Add the products to the grid, and leave the count of the collisions in `rates`."""
     first_property, lowest = _FIELDS + drops.mass.shape[1], 0
     for j in range(pools.shape[0]):  # a pool decays exponentially, and so lasts any step
         expected_losses = pools[j, _LOSS] * dt / pools[j, _NUMBER]
@@ -192,7 +207,7 @@ def _make_products(
 
 
 @routine
-def _tally(
+def _accumulate(
     pools: Array, numbers: Array, threshold: float, work: _CohortWorkspace, expected: Array
 ) -> None:
     """Sort the collisions by kind. A pool can have cohorts on both sides of the threshold."""
@@ -236,14 +251,13 @@ def collide_cohorts(
     cohorts: Cohorts,
     drops: Bins,
     edges: Array,
-    table: Array,
-    placement: Placement,
-    density: Array,
-    thresholds: Array,
-    sums: Array,
+    kernel: CohortKernel,
+    accumulated: tuple[Array, Array],
     dt: float,
 ) -> None:
-    """`table` is (row of the lattice, point of `kernel_masses`)."""
+    """Collide for a step. `accumulated` has the thresholds' masses and their accumulators."""
+    table, placement, density = kernel
+    thresholds, sums = accumulated
     _, n_components, n_cohorts, _ = cohorts.bins.mass.shape
     most = min(n_cohorts, _MOST_POOLS)
     work = _CohortWorkspace(
@@ -264,9 +278,7 @@ def collide_cohorts(
                 _find_rates(pools, table, placement, cell, density[cell], work.rates)
                 _make_products(pools, work.rates, dt, cell, drops, edges)
                 for at in range(thresholds.size):
-                    expected, numbers = (
-                        sums[accumulators.EXPECTED :, at, cell],
-                        cohorts.bins.number[0],
-                    )
-                    _tally(pools, numbers[:, cell], thresholds[at], work, expected)
+                    expected = sums[accumulators.EXPECTED :, at, cell]
+                    numbers = cohorts.bins.number[0]
+                    _accumulate(pools, numbers[:, cell], thresholds[at], work, expected)
                 _take_parents(cohorts.bins, cell, work)

@@ -23,7 +23,7 @@ from parcelbin.simd.lanes import LaneArray, lane_array, lane_zeros
 
 
 class Factors(NamedTuple):
-    geometry: LaneArray  # (category, bin, trait)
+    geometry: LaneArray  # (category, bin, measure)
     values: LaneArray  # (pairing, large bin, small bin)
     known: Indices  # (pairing, large bin, first or end): they are found when first needed
     weights: tuple[float, float]
@@ -59,15 +59,13 @@ def find_factors(
     small: tuple[int, int],
     large: tuple[int, int],
 ) -> None:
-    """For the first and the end of the `small` and the `large` bins of a pairing."""
+    """Find the factors between the first and the end of a pairing's `small` and `large` bins."""
     smaller, larger = factors.geometry[categories[0]], factors.geometry[categories[1]]
     is_riming = categories[0] < count_liquids(factors.geometry)
     for j in range(large[0], large[1]):
-        known, values, collector = (
-            factors.known[row, j],
-            factors.values[row, j],
-            falling_particle(larger[j]),
-        )
+        known = factors.known[row, j]
+        values = factors.values[row, j]
+        collector = falling_particle(larger[j])
         first, end = small[0], min(small[1], j + 1)
         if first >= end:
             continue

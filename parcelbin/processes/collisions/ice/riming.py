@@ -1,7 +1,12 @@
-"""What becomes of the liquid that frozen particles have collected.
+"""What becomes of the liquid that frozen particles collect. See "Collisions" in docs/ice.md.
 
-The solver moves it as the liquid part of their bins. As much of it freezes as the air can take the
-heat of, and the rest is wet growth (Musil 1970). Two further parts tell where it came from.
+The solver moves it as the liquid of their bins, and two tracers tell where it came from. A bin of N
+particles holds the liquid W, of which it has collected W_c in the step h. It freezes
+
+    min(max(N F h - W_c c_w (T - T_0) / L_f, 0), W),
+
+where F is the rate at which the air can take a particle's heat of freezing, c_w the heat capacity
+of water, and L_f its heat of fusion at T_0. The rest is wet growth (Musil 1970).
 """
 
 from typing import NamedTuple
@@ -56,27 +61,29 @@ from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import drawn_tiles, load
 
-# Of the liquid: all that has just been collected, and that of it which was droplets.
-COLLECTED, DROPLETS, N_WITH_TRACERS = (
-    len(FROZEN_PROPERTIES),
-    len(FROZEN_PROPERTIES) + 1,
-    len(FROZEN_PROPERTIES) + 2,
-)
+# The tracers of riming: all liquid that has just been collected, and that which was droplets.
+COLLECTED, DROPLETS = len(FROZEN_PROPERTIES), len(FROZEN_PROPERTIES) + 1
+N_WITH_TRACERS = DROPLETS + 1
+# The accumulators from SPLINTERED on.
+_ICE_NUMBER, _ICE_WATER, _SHED_NUMBER, _SHED_WATER = range(4)
 _GRAUPEL_RIME = 0.5  # the share of rime from which filled ice is graupel
 _SMALLEST_PELLET = 1e-3  # m. To an observer, smaller filled crystals are snow grains.
 _SNOW_RIME = 0.25  # that of rime and liquid, below which graupel is ice again
 _LUMP = 2.0  # in droplet radii. A smaller particle is a few frozen droplets, with no gaps.
 
 
-class RimingRules(NamedTuple):
+class IceRules(NamedTuple):
+    falling: Falling
     first_graupel_bin: int  # drops from here on make rime without gaps
     melts: bool
     sorts: bool  # the two categories by their rime
+    breaks_ice: bool
+    shatters_drops: bool
 
 
 @routine
 def _mean_droplet(geometry: LaneArray, end: int) -> tuple[Lanes, Lanes]:
-    """Its radius and speed, by mass."""
+    """The radius and the speed of the droplets, averaged by mass."""
     water = radius = speed = broadcast(0.0)
     for category in range(count_liquids(geometry)):
         for k in range(min(end, geometry.shape[1])):
@@ -89,13 +96,11 @@ def _mean_droplet(geometry: LaneArray, end: int) -> tuple[Lanes, Lanes]:
 
 @routine
 def _tidy(fields: LaneArray, layout: FieldLayout) -> None:
-    """A solver's stages can leave the parts a little outside the whole."""
+    """Bring the frozen properties back within the bin's water, as stages can overshoot."""
     fractions, liquid = bin_fractions(fields, layout), held_liquid(fields, layout)
     frozen_properties, ice = fields[layout.first_frozen :], fields[1] - liquid
-    frozen_properties[RIME], frozen_properties[RIME_VOLUME] = (
-        fractions.rime * ice,
-        fractions.rime_volume * ice,
-    )
+    frozen_properties[RIME] = fractions.rime * ice
+    frozen_properties[RIME_VOLUME] = fractions.rime_volume * ice
     frozen_properties[HELD_LIQUID] = liquid
 
 
@@ -110,18 +115,19 @@ def _freeze_bin(
     melts: bool,
     dt: float,
 ) -> Lanes:
-    """Returns the rime of dry growth."""
-    frozen_properties, liquid = fields[layout.first_frozen :], held_liquid(fields, layout)
+    """Freeze what a bin can of its liquid, and return the rime of dry growth."""
+    frozen_properties = fields[layout.first_frozen :]
+    liquid = held_liquid(fields, layout)
+    droplet_radius, droplet_speed = droplet
     particle = bin_geometry(fields, layout, falling.habits[category - ICE], air.density, air.drag)
     warmth = WATER_HEAT_CAPACITY / FUSION_HEAT * (air.air.temperature - MELTING_POINT)
-    brought = warmth * clip(
-        frozen_properties[COLLECTED], 0.0, liquid
-    )  # the ice that its heat would melt
+    # This is the ice that the heat of the collected liquid would melt.
+    brought = warmth * clip(frozen_properties[COLLECTED], 0.0, liquid)
     frozen = clip(fields[0] * freezable(particle, air) * dt - brought, 0.0, liquid)
     frozen = where((fields[0] <= TRACE_NUMBER) & (warmth < 0.0), liquid, frozen)
-    is_porous = (frozen >= liquid) & (particle.area_radius > _LUMP * droplet[0])
+    is_porous = (frozen >= liquid) & (particle.area_radius > _LUMP * droplet_radius)
     porous = where(is_porous, clip(ratio(frozen_properties[DROPLETS], liquid), 0.0, 1.0), 0.0)
-    density = rime_density(droplet[0], abs(particle.speed - droplet[1]), air.air.temperature)
+    density = rime_density(droplet_radius, abs(particle.speed - droplet_speed), air.air.temperature)
     freeze_to_rime(fields, layout, frozen, porous / density + (1.0 - porous) / DENSEST_RIME)
     if melts and any_lane(brought > 0.0):
         melt(fields, layout, where(frozen > 0.0, 0.0, maximum(brought, 0.0)))
@@ -148,8 +154,8 @@ def note_ice(amounts: LaneArray, sign: float, sums: LaneArray) -> None:
     """Add the number and the water of the ice category to `sums[threshold, row]`."""
     for at in range(sums.shape[0]):
         for k in range(amounts.shape[1]):
-            sums[at, 0] += sign * amounts[ICE, k, 0]
-            sums[at, 1] += sign * amounts[ICE, k, 1]
+            sums[at, _ICE_NUMBER] += sign * amounts[ICE, k, 0]
+            sums[at, _ICE_WATER] += sign * amounts[ICE, k, 1]
 
 
 @routine
@@ -193,12 +199,14 @@ def freeze_collected(
     bins: Bins,
     described: Bins,
     state: Air,
-    falling: Falling,
-    rules: RimingRules,
+    rules: IceRules,
     accumulators: Array,
     dt: float,
 ) -> None:
-    amounts, geometry, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
+    falling = rules.falling
+    amounts = tile_amounts(bins)
+    geometry = tile_amounts(described)
+    layout = field_layout(bins)
     work, rime = lane_zeros((layout.n_fields,)), lane_zeros(amounts.shape[:2])
     sums, edges = lane_zeros((accumulators.shape[1], 4)), falling.mass_edges
     for tile in drawn_tiles(counter, len(tiles)):
@@ -220,16 +228,16 @@ def freeze_collected(
                 collectors = geometry[geometry.shape[0] - amounts.shape[0] + category]
                 for k in range(amounts.shape[1]):
                     if any_lane(rime[category, k] * splinters_per_rime(air.air.temperature) > 0.0):
-                        swept = _swept_water(
+                        _, droplets, large = _swept_water(
                             collectors[k], geometry, rules.first_graupel_bin, falling
                         )
-                        rime[category, k] *= ratio(swept[2], swept[1])
+                        rime[category, k] *= ratio(large, droplets)
             note_ice(amounts, -1.0, sums)
             _splinter(amounts, rime, air.air.temperature, layout, edges, work)
             note_ice(amounts, 1.0, sums)
         number, water = shed(amounts, layout, edges, work, air.density > 0.0)
         for at in range(sums.shape[0]):
-            sums[at, 2], sums[at, 3] = number, water
+            sums[at, _SHED_NUMBER], sums[at, _SHED_WATER] = number, water
         add_to_accumulators(sums, SPLINTERED, cells, accumulators)
         if rules.sorts:
             _sort(amounts, layout, falling, air)
@@ -244,12 +252,17 @@ def splinter_graupel(
     described: Bins,
     temperature: Array,
     new_rime: Array,
-    falling: Falling,
-    rules: RimingRules,
+    rules: IceRules,
     accumulators: Array,
 ) -> None:
-    """For bins without parts. They do not know who has the rime, so all graupel gives its share."""
-    amounts, geometry, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
+    """Splinter the new rime of bins without frozen properties.
+
+    They do not know which of them has the rime, so all graupel gives its share.
+    """
+    falling = rules.falling
+    amounts = tile_amounts(bins)
+    geometry = tile_amounts(described)
+    layout = field_layout(bins)
     work, rime = lane_zeros((layout.n_fields,)), lane_zeros(amounts.shape[:2])
     sums = lane_zeros((accumulators.shape[1], 2))
     for tile in drawn_tiles(counter, len(tiles)):
@@ -261,9 +274,11 @@ def splinter_graupel(
             for k in range(geometry.shape[1]):
                 collector = geometry[category, k]
                 if any_lane(collector[NUMBER] > 0.0):
-                    swept = _swept_water(collector, geometry, rules.first_graupel_bin, falling)
-                    collected += collector[NUMBER] * swept[0]
-                    splintering += collector[NUMBER] * swept[2]
+                    drops, _, large = _swept_water(
+                        collector, geometry, rules.first_graupel_bin, falling
+                    )
+                    collected += collector[NUMBER] * drops
+                    splintering += collector[NUMBER] * large
         for k in range(amounts.shape[1]):
             graupel += amounts[GRAUPEL, k, 1]
         share = minimum(ratio(maximum(load(new_rime, cells), 0.0), graupel), 1.0)

@@ -33,7 +33,7 @@ from parcelbin.physics.secondary_ice import (
     splash_fragments,
 )
 from parcelbin.processes.collisions.accumulators import SPLINTERED
-from parcelbin.processes.collisions.ice.riming import note_ice
+from parcelbin.processes.collisions.ice.riming import IceRules, note_ice
 from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
@@ -53,7 +53,7 @@ class _Tile(NamedTuple):
 
 @inline
 def _energy(one: LaneArray, other: LaneArray) -> Lanes:
-    """[J], in the frame of the centre of mass."""
+    """The kinetic energy [J] of a collision, in the frame of the centre of mass."""
     difference = one[SPEED] - other[SPEED]
     reduced_mass = ratio(one[MASS] * other[MASS], one[MASS] + other[MASS])
     return 0.5 * reduced_mass * (difference * difference + one[SPREAD] + other[SPREAD])
@@ -61,7 +61,7 @@ def _energy(one: LaneArray, other: LaneArray) -> Lanes:
 
 @routine
 def _break_bin(tile: _Tile, category: int, k: int, falling: Falling) -> None:
-    """In its collisions with all larger frozen particles."""
+    """Break fragments off a bin in its collisions with all larger frozen particles."""
     one, number, share = tile.geometry[category, k], broadcast(0.0), broadcast(0.0)
     for kind in (ICE, GRAUPEL):
         for j in range(tile.geometry.shape[1]):
@@ -82,7 +82,7 @@ def _break_bin(tile: _Tile, category: int, k: int, falling: Falling) -> None:
 
 @routine
 def _splash_on_bin(tile: _Tile, category: int, k: int, falling: Falling) -> None:
-    """The lighter drops that it collects."""
+    """Make the fragments of the lighter drops that a bin collects."""
     one, number = tile.geometry[category, k], broadcast(0.0)
     for i in range(k + 1):
         drop = tile.geometry[LIQUID, i]
@@ -90,7 +90,8 @@ def _splash_on_bin(tile: _Tile, category: int, k: int, falling: Falling) -> None
             each = splash_fragments(drop[DIMENSION], _energy(drop, one), tile.temperature)
             rate = drop[NUMBER] * pair_kernel(drop, one, falling.weights)
             number += (0.5 if i == k else 1.0) * rate * each
-    number, mass = number * one[NUMBER] * tile.density_time, broadcast(SMALL_FRAGMENT_MASS)
+    number = number * one[NUMBER] * tile.density_time
+    mass = broadcast(SMALL_FRAGMENT_MASS)
     throw_off(
         tile.amounts, category, k, number, mass, tile.layout, falling.mass_edges, tile.work[0]
     )
@@ -98,7 +99,7 @@ def _splash_on_bin(tile: _Tile, category: int, k: int, falling: Falling) -> None
 
 @routine
 def _shatter_bin(tile: _Tile, k: int, falling: Falling) -> None:
-    """The drops that lighter ice has turned into graupel of their own bin."""
+    """Shatter the drops that lighter ice has turned into graupel of their own bin."""
     drop, graupel, frozen = tile.geometry[LIQUID, k], tile.amounts[GRAUPEL, k], tile.work[1]
     rate, edges = broadcast(0.0), falling.mass_edges
     for category in (ICE, GRAUPEL):
@@ -120,15 +121,16 @@ def make_fragments(
     tiles: Indices,
     bins: Bins,
     described: Bins,
-    temperature: Array,
-    density: Array,
-    falling: Falling,
-    of_ice: bool,
-    of_drops: bool,
+    air: tuple[Array, Array],
+    rules: IceRules,
     accumulators: Array,
     dt: float,
 ) -> None:
-    amounts, every, layout = tile_amounts(bins), tile_amounts(described), field_layout(bins)
+    temperature, density = air
+    falling = rules.falling
+    amounts = tile_amounts(bins)
+    every = tile_amounts(described)
+    layout = field_layout(bins)
     work, sums = lane_zeros((2, layout.n_fields)), lane_zeros((accumulators.shape[1], 2))
     geometry = every[every.shape[0] - amounts.shape[0] :]
     for index in drawn_tiles(counter, len(tiles)):
@@ -141,12 +143,12 @@ def make_fragments(
         for k in range(amounts.shape[1]):
             drop = geometry[LIQUID, k]
             is_large = (drop[NUMBER] > 0.0) & (drop[DIMENSION] > _SMALLEST_SHATTERING)
-            if of_drops and any_lane(is_large):
+            if rules.shatters_drops and any_lane(is_large):
                 _shatter_bin(tile, k, falling)
             for category in (ICE, GRAUPEL):
-                if of_ice and any_lane(geometry[category, k, NUMBER] > 0.0):
+                if rules.breaks_ice and any_lane(geometry[category, k, NUMBER] > 0.0):
                     _break_bin(tile, category, k, falling)
-                if of_drops and any_lane(geometry[category, k, NUMBER] > 0.0):
+                if rules.shatters_drops and any_lane(geometry[category, k, NUMBER] > 0.0):
                     _splash_on_bin(tile, category, k, falling)
         note_ice(amounts, 1.0, sums)
         add_to_accumulators(sums, SPLINTERED, cells, accumulators)

@@ -40,7 +40,7 @@ def falling_of(case: Case, laws: CollisionLaws) -> geometry.Falling:
 
 
 def _with_room_for_tracers(bins: Bins) -> Array:
-    """Parts for every category, with room for the marks."""
+    """Frozen properties for every category, with room for the tracers of riming."""
     frozen_properties = np.zeros((len(bins.number), riming.N_WITH_TRACERS, *bins.number.shape[1:]))
     if bins.frozen_properties.size:
         frozen_properties[ICE:, : len(FROZEN_PROPERTIES)] = bins.frozen_properties
@@ -57,29 +57,30 @@ def _trace_drops(bins: Bins, n_droplet_bins: int | None) -> Bins:
 class IceCollisions:
     def __init__(self, case: Case, threads: int, solver: Collisions) -> None:
         self._case, self._threads = case, threads
-        self._solver, self._falling = solver, falling_of(case, solver.laws)
+        self._solver = solver
         freezing = case.groups.get("freezing")
-        self._rules = riming.RimingRules(
-            first_graupel_bin(case),
-            "melting" in case.groups,
-            case.has_predicted_habit,
+        self._rules = riming.IceRules(
+            falling=falling_of(case, solver.laws),
+            first_graupel_bin=first_graupel_bin(case),
+            melts="melting" in case.groups,
+            sorts=case.has_predicted_habit,
+            breaks_ice=bool(freezing and freezing.ice_breakup),
+            shatters_drops=bool(freezing and freezing.drop_shattering),
         )
-        self._fragments = (
-            (freezing.ice_breakup, freezing.drop_shattering) if freezing else (False,) * 2
-        )
+        self._has_fragments = self._rules.breaks_ice or self._rules.shatters_drops
         self._is_divided = case.groups["coagulation"].time_scheme == "auto"
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
-        is_divided = (state.has_frozen_properties or any(self._fragments)) and self._is_divided
+        is_divided = (state.has_frozen_properties or self._has_fragments) and self._is_divided
         count = max(math.ceil(dt / _LONGEST_STEP - 1e-9), 1) if is_divided else 1
         for _ in range(count):
             self._step(state, dt / count)
 
     def _step(self, state: State, dt: float) -> None:
         solver, had, rules = self._solver, cell_water(state), self._rules
-        falling, accumulators = self._falling, accumulators_in(state)[solver.accumulators]
+        falling, accumulators = rules.falling, accumulators_in(state)[solver.accumulators]
         air, bins = Air(*map(by_cell, state.air)), particle_bins(state)
-        needs_geometry = state.has_frozen_properties or any(self._fragments) or falling.splinters
+        needs_geometry = state.has_frozen_properties or self._has_fragments or falling.splinters
         tiles = icy_tiles(state) if needs_geometry else form_tiles(np.arange(0))
         before = described(state, tiles, falling, self._threads) if needs_geometry else bins
 
@@ -95,34 +96,16 @@ class IceCollisions:
                 return _trace_drops(traced, rules.first_graupel_bin), _trace_drops(cohorts, None)
 
             solver.collide(state, dt, shapes=Shapes(trace, before))
-            on_ice(riming.freeze_collected, traced, before, air, falling, rules, accumulators, dt)
-            by_cell(state[FROZEN_PARTS])[...] = traced.frozen_properties[
-                ICE:, : len(FROZEN_PROPERTIES)
-            ]
+            on_ice(riming.freeze_collected, traced, before, air, rules, accumulators, dt)
+            kept = traced.frozen_properties[ICE:, : len(FROZEN_PROPERTIES)]
+            by_cell(state[FROZEN_PARTS])[...] = kept
         else:
             solver.collide(state, dt)
             if falling.splinters:
                 riming_cells = air.temperature, cell_water(state).ice - had.ice
-                on_ice(
-                    riming.splinter_graupel,
-                    bins,
-                    before,
-                    *riming_cells,
-                    falling,
-                    rules,
-                    accumulators,
-                )
-        if any(self._fragments):
+                on_ice(riming.splinter_graupel, bins, before, *riming_cells, rules, accumulators)
+        if self._has_fragments:
             cells = air.temperature, by_cell(state.dry_air_density)
-            on_ice(
-                secondary.make_fragments,
-                bins,
-                before,
-                *cells,
-                falling,
-                *self._fragments,
-                accumulators,
-                dt,
-            )
+            on_ice(secondary.make_fragments, bins, before, cells, rules, accumulators, dt)
         if self._case.has_latent_heating:
             release_heat(state, had)

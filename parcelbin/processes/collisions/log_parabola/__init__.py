@@ -11,13 +11,32 @@ It steps one cell at a time, with its bins in the lanes. So each cell sums over 
 bins, and takes its own sub-steps.
 """
 
-from parcelbin.processes.collisions.log_parabola import cells, tables
-from parcelbin.processes.collisions.published.contract import Solver
+from collections.abc import Mapping
+from typing import Any
 
-SOLVER = Solver(
-    None,
-    tables.kernel_masses,
-    tables.build_tables,
-    prepare_kernel=tables.pack_kernel,
-    coagulate=cells.coagulate,
+from parcelbin.core.grid import Grid
+from parcelbin.processes.collisions.log_parabola.cells import coagulate
+from parcelbin.processes.collisions.log_parabola.tables import (
+    Tables,
+    build_tables,
+    kernel_masses,
+    pack_kernel,
 )
+from parcelbin.processes.collisions.method import Problem, Solver
+from parcelbin.simd.threads import share_tiles
+
+
+class CellSolver(Solver):
+    """The kind of solver that takes whole steps of one cell, with a limiter of its own."""
+
+    def prepare(self, grid: Grid, settings: Mapping[str, Any]) -> Tables:
+        return build_tables(grid)
+
+    def step(self, prepared: Tables, problem: Problem, threads: int) -> None:
+        *arguments, integral_tables = problem
+        # With None, the sampling is not even compiled.
+        sampled = integral_tables if integral_tables.thresholds.masses.size else None
+        share_tiles(coagulate, len(problem.tiles), threads, *arguments, sampled, prepared)
+
+
+SOLVER = CellSolver(kernel_masses, prepare_kernel=pack_kernel)

@@ -1,4 +1,12 @@
-"""The number density within each bin, as particles at its nodes."""
+"""The particles at each bin's nodes. See "The density within a bin" in docs/log_parabola.md.
+
+With z from -1/2 to 1/2 across the bin k, the number density is
+
+    n = C_k exp(a_k z + b_k z^2),   b_k = (a~_k+1 - a~_k-1) / 4.
+
+The first slope a~_k gives the bin's mean mass without curvature. `Tables.shapes` has the density
+for each mean and curvature.
+"""
 
 from typing import NamedTuple
 
@@ -12,6 +20,7 @@ from parcelbin.processes.collisions.log_parabola.tables import (
     N_CURVATURES,
     N_MEANS,
     N_NEAR,
+    SMALL_SINGLE,
     Tables,
 )
 from parcelbin.simd.blocks import bins_from, lane_maximum, lane_sum
@@ -33,6 +42,8 @@ from parcelbin.simd.singles import WIDE, ZERO, Singles, SinglesArray, singles_ar
 from parcelbin.simd.tiles import look_up
 
 MARGIN = WIDE  # empty bins before the first, in every array that is read at shifted places
+_MARGIN_BLOCKS = MARGIN // WIDTH
+_BEYOND = 1e6  # past any bin. Counting down from it makes the lowest bin a maximum.
 # After the five nodes: the number and the mass at the two nodes of a far smaller drop, the mean.
 FAR_NUMBER, FAR_MASS, MEAN, _N_ROWS = 5, 7, 9, 10
 # A bin waits to collide while it has neither this share of the number, in units of the tolerance,
@@ -77,30 +88,30 @@ def _weighed(rows: SinglesArray, at: int, weights: Array) -> Singles:
 def _find_means(
     amounts: LaneArray, layout: FieldLayout, tolerance: float, tables: Tables, work: LaneArray
 ) -> tuple[int, int]:
-    """Returns the first and the end of the bins that take part."""
+    """Fill in means and first slopes. Returns the first and the end of the bins that take part."""
     all_number = all_mass = lowest = end = broadcast(0.0)
     for block in range(amounts.shape[0]):
-        all_number, all_mass = (
-            all_number + amounts[block, 0],
-            all_mass + total_mass(amounts, block, layout),
-        )
+        all_number = all_number + amounts[block, 0]
+        all_mass = all_mass + total_mass(amounts, block, layout)
     all_number, all_mass = lane_sum(all_number), lane_sum(all_mass)
     for block in range(amounts.shape[0]):
-        number, mass, at = amounts[block, 0], total_mass(amounts, block, layout), block + 2
+        number = amounts[block, 0]
+        mass = total_mass(amounts, block, layout)
+        at = block + _MARGIN_BLOCKS
         is_heavy = (mass > _FAINTEST_MASS * all_mass) & (mass * all_number > number * all_mass)
         counts = is_heavy | (number > _FAINTEST_NUMBER * tolerance * all_number)
         active = counts & (number > TRACE_NUMBER) & (mass > 0.0)
         work[_NUMBER, at] = where(active, number, 0.0)
         if any_lane(active):
             bins = bins_from(float(WIDTH * block))
-            lowest = maximum(lowest, where(active, 1e6 - bins, 0.0))
+            lowest = maximum(lowest, where(active, _BEYOND - bins, 0.0))
             end = maximum(end, where(active, bins + 1.0, 0.0))
             mean = ratio(mass, number * load_from(tables.edges, WIDTH * block))
             work[_POSITION, at] = (mean - tables.lowest_mean) * (1.0 / tables.span_of_means)
             index, share = _split(where(active, work[_POSITION, at], 0.0), N_MEANS)
             low = look_up(tables.slopes, index)
             work[_SLOPE, at] = low + share * (look_up(tables.slopes, index + 1.0) - low)
-    return int(1e6 - lane_maximum(lowest)[0]), int(lane_maximum(end)[0])
+    return int(_BEYOND - lane_maximum(lowest)[0]), int(lane_maximum(end)[0])
 
 
 @inline
@@ -111,7 +122,7 @@ def _between(shapes: Array, place: int, share: np.float32) -> Singles:
 
 @inline
 def _fill_block(at: int, scale: float, tables: Tables, work: LaneArray, rows: SinglesArray) -> None:
-    """The slopes of a bin's neighbours set its curvature."""
+    """Fill in the nodes of eight bins, whose neighbours' slopes set their curvatures."""
     start, number, slopes = WIDTH * at, work[_NUMBER], work[_SLOPE]
     enclosed = (load_from(number, start - 1) > 0.0) & (load_from(number, start + 1) > 0.0)
     curvature = where(
@@ -141,7 +152,7 @@ def fit_densities(
     tables: Tables,
     densities: Densities,
 ) -> None:
-    """Of a cell's `amounts[category, block, field]`, with the numbers times `scale`."""
+    """Fit a cell's `amounts[category, block, field]`, with the numbers times `scale`."""
     work = densities.work
     for category in range(amounts.shape[0]):
         rows = densities.nodes[category]
@@ -149,15 +160,16 @@ def fit_densities(
         densities.ranges[category, 0], densities.ranges[category, 1] = first, end
         if end == 0:
             continue
+        # The shifts divide by WIDE and by WIDTH.
         lowest, highest = (first >> 4) + 1, ((end - 1) >> 4) + 1
         for at in range(lowest - 1, highest + 2):
             for row in range(_N_ROWS):
                 rows[row, at] = ZERO
         for block in range(first >> 3, ((end - 1) >> 3) + 1):
-            _fill_block(block + 2, scale, tables, work, rows)
+            _fill_block(block + _MARGIN_BLOCKS, scale, tables, work, rows)
         for at in range(lowest, highest + 1):
             for row in range(MEAN - FAR_NUMBER):
                 rows[FAR_NUMBER + row, at] = _weighed(rows, at, tables.far_weights[row])
             number = rows[FAR_NUMBER, at] + rows[FAR_NUMBER + 1, at]
             mass = rows[FAR_MASS, at] + rows[FAR_MASS + 1, at]
-            rows[MEAN, at] = mass / maximum(number, np.float32(1e-30))
+            rows[MEAN, at] = mass / maximum(number, np.float32(SMALL_SINGLE))

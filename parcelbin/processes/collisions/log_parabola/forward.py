@@ -1,6 +1,11 @@
-"""One forward step with the transfers, in which every component is kept and nothing turns negative.
+"""The forward step F. See "Components and the limiter" in docs/log_parabola.md.
 
-A bin gives the same share of all its components, and never more than it has.
+In a step h, a bin k with the mass M_k and the rates of transfer T_kl to the bins l gives the share
+
+    s_k = min(h sum_l T_kl / M_k, 1)
+
+of each of its components, and the bin l receives the part T_kl / sum_l T_kl of that. Number moves
+likewise. So every component is kept, and nothing turns negative.
 """
 
 from typing import NamedTuple
@@ -15,7 +20,8 @@ from parcelbin.processes.collisions.log_parabola.pairs import (
     add_at,
 )
 from parcelbin.processes.collisions.log_parabola.tables import Tables
-from parcelbin.processes.collisions.method import Method
+from parcelbin.processes.collisions.method import LARGE, PRODUCT, SMALL, Method
+from parcelbin.processes.collisions.step_control import EDGE_SLACK
 from parcelbin.simd.blocks import bins_from, place_of
 from parcelbin.simd.compiler import allocator, inline, routine, signed, unsigned
 from parcelbin.simd.functions import any_lane, broadcast, minimum, multiply_add, ratio, where
@@ -28,7 +34,7 @@ Three = tuple[Halves, Halves, Halves]
 
 
 class Moves(NamedTuple):
-    """Both are (category, field, bin after the margin)."""
+    """What the bins give and receive, each as (category, field, bin after the margin)."""
 
     given: LaneArray  # per unit of the bin's transfers
     arrived: LaneArray
@@ -59,7 +65,8 @@ def _give(
                 new[block, field] = old[block, field]
             continue
         number, had = old[block, 0], total_mass(old, block, layout)
-        edge, number_out = load_from(edges, WIDTH * signed(block)), scaled_step * number_rate
+        edge = load_from(edges, WIDTH * signed(block))
+        number_out = scaled_step * number_rate
         if block == 0:  # the sums take particles below the grid for as heavy as its edge
             edge = where(bins_from(0.0) > 0.0, edge, minimum(ratio(had, number), edge))
         mass_out = scaled_step * mass_rate * edge
@@ -106,11 +113,11 @@ def _add_three(sums: Three, arrived: LaneArray, field: int, place: int) -> None:
 def _deliver(
     pairing: int, at: int, method: Method, tables: Tables, transfers: Transfers, moves: Moves
 ) -> None:
-    """What the collisions of a row of large bins make. Up to six fields' sums stay in registers."""
+    """Add the products of a row of large bins. Up to six fields' sums stay in registers."""
     kinds, span = method.pairings[pairing], transfers.spans[pairing, at]
-    small, large = moves.given[unsigned(kinds[0])], moves.given[unsigned(kinds[1])]
+    small, large = moves.given[unsigned(kinds[SMALL])], moves.given[unsigned(kinds[LARGE])]
     swept, products = transfers.small[pairing, at], transfers.large[pairing, at]
-    arrived, place = moves.arrived[unsigned(kinds[2])], MARGIN + WIDE * at
+    arrived, place = moves.arrived[unsigned(kinds[PRODUCT])], MARGIN + WIDE * at
     none, n_fields = (broadcast(0.0), broadcast(0.0)), method.layout.n_fields
     for shift in range(tables.jump[unsigned(span[0])] + 2):
         first = max(span[0], tables.distances[shift, 0])
@@ -142,8 +149,12 @@ def forward(
     moves: Moves,
     after: LaneArray,
 ) -> None:
-    """Both are (category, block, field). `scaled_step` is the step over the scale of the transfers."""
-    (n_categories, n_blocks, n_fields), n_bins = before.shape, len(tables.jump)
+    """Step from `before` to `after`, which are both (category, block, field).
+
+    `scaled_step` is the step over the scale of the transfers.
+    """
+    n_categories, n_blocks, n_fields = before.shape
+    n_bins = len(tables.jump)
     for category in range(n_categories):
         _give(
             before[category],
@@ -173,17 +184,18 @@ def forward(
 
 @routine
 def restore_means(amounts: LaneArray, n_bins: int, edges: Array, layout: FieldLayout) -> None:
-    """As `limiter.restore_means`, for a cell's `amounts[block, field]`."""
-    (n_blocks, n_fields), values = amounts.shape, scalars(amounts)
+    """Bring the mean masses of `amounts[block, field]` back between their bins' edges."""
+    n_blocks, n_fields = amounts.shape
+    values = scalars(amounts)
     for block in range(n_blocks):
         while True:
             number, mass = amounts[block, 0], total_mass(amounts, block, layout)
             start, bins = WIDTH * block, bins_from(float(WIDTH * block))
             lower, upper = load_from(edges, start), load_from(edges, start + 1)
             occupied = (number > TRACE_NUMBER) | (mass > TRACE_NUMBER * upper)
-            outgrown = occupied & (mass > number * upper * (1.0 + 1e-12)) & (bins < n_bins - 1)
+            outgrown = occupied & (mass > number * upper * EDGE_SLACK) & (bins < n_bins - 1)
             if not any_lane(outgrown):
-                surplus = occupied & (number * lower > mass * (1.0 + 1e-12)) & (bins > 0.0)
+                surplus = occupied & (number * lower > mass * EDGE_SLACK) & (bins > 0.0)
                 if any_lane(surplus):
                     amounts[block, 0] = where(surplus, mass / lower, number)
                 break

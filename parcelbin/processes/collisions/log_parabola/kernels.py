@@ -13,7 +13,7 @@ from parcelbin.processes.collisions.log_parabola.tables import (
     POINTS_PER_PAIR,
     Tables,
 )
-from parcelbin.processes.collisions.method import CoagulationCells, Method
+from parcelbin.processes.collisions.method import LARGE, LAW, SMALL, CoagulationCells, Method
 from parcelbin.simd.blocks import bins_from
 from parcelbin.simd.compiler import allocator, inline, routine, unsigned
 from parcelbin.simd.functions import clip, multiply_add, ratio, where
@@ -23,6 +23,7 @@ from parcelbin.simd.singles import WIDE, SinglesArray, narrow, singles_array
 from parcelbin.simd.tiles import look_up
 
 NEAR_POINTS, FAR_POINTS, REMOTE_POINTS = POINTS_PER_PAIR
+_DENSITY = 3  # in `Kernels.weights`, after the three corners
 
 
 class Kernels(NamedTuple):
@@ -31,9 +32,9 @@ class Kernels(NamedTuple):
     values: SinglesArray  # (slot, point), times the density of the air
     known: Indices  # (slot, row of large bins, first or end distance)
     rows: Indices  # (corner), of the lattice
-    weights: Array  # (corner, and last the density)
+    weights: Array  # (corner or _DENSITY)
     staying: Array  # (law)
-    geometry: LaneArray  # (category, trait, bin after the margin)
+    geometry: LaneArray  # (category, measure, bin after the margin)
 
 
 @allocator
@@ -44,9 +45,9 @@ def new_kernels(method: Method, tables: Tables, n_categories: int, n_wide: int) 
         singles_array((n_slots, tables.row_starts[-1]), False),
         np.empty((n_slots, len(tables.row_starts), 2), dtype=np.intp),
         np.empty(3, dtype=np.intp),
-        np.empty(4),
+        np.empty(_DENSITY + 1),
         np.empty(n_categories * n_categories),
-        lane_zeros((n_categories * (n_predicted > 0), 1 + names.N_MEASURES, 2 * n_wide)),
+        lane_zeros((n_categories if n_predicted else 0, 1 + names.N_MEASURES, 2 * n_wide)),
     )
 
 
@@ -59,7 +60,7 @@ def start_cell(state: CoagulationCells, placement: Placement, cell: int, kernels
         weight = placement.weights[cell, corner]
         kernels.rows[corner] = placement.rows[placement.nodes[cell, corner]] if weight > 0.0 else 0
         kernels.weights[corner] = weight * state.density[cell]
-    kernels.weights[3] = state.density[cell]
+    kernels.weights[_DENSITY] = state.density[cell]
     for law in range(len(state.staying)):
         kernels.staying[law] = state.staying[law, cell]
     for category in range(kernels.geometry.shape[0]):
@@ -71,7 +72,7 @@ def start_cell(state: CoagulationCells, placement: Placement, cell: int, kernels
 
 @inline
 def first_point(distance: int, tables: Tables) -> int:
-    """Of the pairs at this distance, within their row."""
+    """The first point of the pairs at this distance, within their row."""
     near, far = min(distance, tables.far_distance), min(distance, tables.remote_distance)
     return NEAR_POINTS * near + FAR_POINTS * (far - near) + REMOTE_POINTS * (distance - far)
 
@@ -88,13 +89,13 @@ def _falling_particle(geometry: LaneArray, place: int) -> FallingParticle:
 
 @routine
 def _factors(geometry: LaneArray, pairing: Indices, j: int, distance: int, method: Method) -> Lanes:
-    """For eight large bins from j on, as `ice.factors` has them."""
-    small, large, at = geometry[pairing[0]], geometry[pairing[1]], MARGIN + j
+    """The factors that `ice/factors.py` describes, for eight large bins from j on."""
+    small, large, at = geometry[pairing[SMALL]], geometry[pairing[LARGE]], MARGIN + j
     kernel = swept_volume(
         _falling_particle(small, at - distance), _falling_particle(large, at), method.sweeping
     )
     wetness = load_from(large[names.WETNESS], at)
-    if pairing[0] < geometry.shape[0] - 2:
+    if pairing[SMALL] < names.count_liquids(geometry):
         n_bins = len(method.rebound)
         places = clip(bins_from(float(j)) * (n_bins + 1) - distance, 0.0, n_bins * n_bins - 1.0)
         kernel *= 1.0 - wetness * look_up(scalars(method.rebound), places)
@@ -106,7 +107,7 @@ def _factors(geometry: LaneArray, pairing: Indices, j: int, distance: int, metho
 def _blend(
     tables: Array, kernels: Kernels, share: float, start: int, end: int, out: SinglesArray
 ) -> None:
-    """The tables hold singles."""
+    """Interpolate the tables, which hold singles, to the cell's air."""
     first, second, third = tables[kernels.rows[0]], tables[kernels.rows[1]], tables[kernels.rows[2]]
     a, b = np.float32(share * kernels.weights[0]), np.float32(share * kernels.weights[1])
     c = np.float32(share * kernels.weights[2])
@@ -120,7 +121,7 @@ def need_kernel(
     pairing: int, row: int, first: int, end: int, method: Method, tables: Tables, kernels: Kernels
 ) -> int:
     """Fill in these distances for a row of large bins. Returns the pairing's slot."""
-    law, is_tabulated = method.pairings[pairing, 3], pairing < method.n_tabulated
+    law, is_tabulated = method.pairings[pairing, LAW], pairing < method.n_tabulated
     slot = law if is_tabulated else method.kernel.shape[0] + pairing - method.n_tabulated
     known, values, origin = kernels.known[slot, row], kernels.values[slot], tables.row_starts[row]
     if known[0] == known[1]:
@@ -130,7 +131,7 @@ def need_kernel(
             points = origin + first_point(start, tables), origin + first_point(stop, tables)
             _blend(method.kernel[law], kernels, kernels.staying[law], *points, values)
             continue
-        share, kinds = kernels.staying[law] * kernels.weights[3], method.pairings[pairing]
+        share, kinds = kernels.staying[law] * kernels.weights[_DENSITY], method.pairings[pairing]
         for distance in range(start, stop):
             factor = narrow(
                 share * _factors(kernels.geometry, kinds, WIDE * row, distance, method),

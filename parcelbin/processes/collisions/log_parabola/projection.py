@@ -1,4 +1,4 @@
-"""The projection of `cohorts.projection`, with one cell's bins in the lanes."""
+"""The projection of `particles/projection.py`, with one cell's bins in the lanes."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from parcelbin.simd.tiles import look_up
 
 
 class Projection(NamedTuple):
-    """For each cell of a tile."""
+    """The cohorts of each cell of a tile, and where they lie on the grid."""
 
     cohorts: LaneArray  # (cell, 1, block, field)
     places: LaneArray  # (cell, block of cohorts)

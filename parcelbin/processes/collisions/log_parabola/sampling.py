@@ -1,4 +1,4 @@
-"""Shows the cells of a tile to the census after each sub-step. Only `&rates` needs this."""
+"""Samples a tile for the collision integrals after each sub-step. Only `&rates` needs this."""
 
 from typing import NamedTuple
 
@@ -11,11 +11,10 @@ from parcelbin.particles.geometry import N_MEASURES
 from parcelbin.processes.collisions.accumulators import EXPECTED
 from parcelbin.processes.collisions.integrals import (
     CollisionIntegrals,
-    IntegralTables,
     add_integrals,
     new_integrals,
 )
-from parcelbin.processes.collisions.method import CoagulationCells, Method
+from parcelbin.processes.collisions.method import CoagulationCells, IntegralTables, Method
 from parcelbin.processes.collisions.published.loading import LoadedTile, load_tile, new_tile
 from parcelbin.simd.blocks import place_of
 from parcelbin.simd.compiler import allocator, routine
@@ -37,7 +36,7 @@ def new_sampler(
     if integral_tables is None:
         return None
     tile = new_tile(state, method)
-    n_described = tile.amounts.shape[1] * (len(method.pairings) > method.n_tabulated)
+    n_described = tile.amounts.shape[1] if len(method.pairings) > method.n_tabulated else 0
     geometry = lane_zeros((len(tile.amounts), n_described, 1 + N_MEASURES))
     return Sampler(tile, new_integrals(integral_tables, geometry), np.empty(1, dtype=np.intp))
 
@@ -50,7 +49,7 @@ def start_sampling(
     placement: Placement,
     method: Method,
 ) -> bool:
-    """Says whether there is one."""
+    """Load the tile into the sampler, and say whether there is a sampler."""
     if sampler is None:
         return False
     sampler.n_nodes[0] = load_tile(state, cells, placement, method, sampler.tile, sampler.integrals)
@@ -61,7 +60,7 @@ def start_sampling(
 def sample_substep(
     sampler: Sampler | None, amounts: LaneArray, count: int, elapsed: Lanes, method: Method
 ) -> None:
-    """Of the first `count` of `amounts[cell, category, block, field]`."""
+    """Add the integrals of the first `count` cells of `amounts[cell, category, block, field]`."""
     if sampler is None:
         return
     tile, n_fields, n_nodes = sampler.tile, amounts.shape[3], sampler.n_nodes[0]

@@ -1,10 +1,16 @@
-"""The sub-steps of one cell, by the error control of `control.py` or by a fixed time scheme."""
+"""The steps of one cell. See "Steps in time" in docs/log_parabola.md.
+
+`step_control.py` has the results u_1, u_2 and u_3 of a sub-step h. The distance delta between two
+successive ones estimates the error. With the tolerance epsilon, the next sub-step is
+
+    0.9 h (epsilon / delta)^(1/3),
+
+and the exponent is 1/2 after a failure. After u_2, 1.5 delta^(3/2) takes the place of delta.
+"""
 
 from typing import NamedTuple
 
-from parcelbin.constants import Array
 from parcelbin.particles.layout import FieldLayout, total_mass
-from parcelbin.processes.collisions import step_control
 from parcelbin.processes.collisions.log_parabola.densities import (
     Densities,
     fit_densities,
@@ -16,20 +22,25 @@ from parcelbin.processes.collisions.log_parabola.forward import (
     new_moves,
     restore_means,
 )
-from parcelbin.processes.collisions.log_parabola.kernels import (
-    Kernels,
-    new_kernels,
-)
-from parcelbin.processes.collisions.log_parabola.pairs import (
-    Transfers,
-    new_transfers,
-    sum_pairs,
-)
-from parcelbin.processes.collisions.log_parabola.tables import (
-    KERNEL_SCALE,
-    Tables,
-)
+from parcelbin.processes.collisions.log_parabola.kernels import Kernels, new_kernels
+from parcelbin.processes.collisions.log_parabola.pairs import Transfers, new_transfers, sum_pairs
+from parcelbin.processes.collisions.log_parabola.tables import KERNEL_SCALE, SMALL_SINGLE, Tables
 from parcelbin.processes.collisions.method import Method
+from parcelbin.processes.collisions.step_control import (
+    AIMED_SHARE,
+    ALMOST_ONE,
+    EULER_SHARE,
+    HEUN_WEIGHT,
+    LARGEST_CHANGE,
+    MIDDLE_WEIGHT,
+    ONE_BIN_WEIGHT,
+    SHORTEST_SHARE,
+    SMALLEST_RESOLVED_SHARE,
+    THIRD_ORDER_WEIGHT,
+    average,
+    combine_stages,
+    next_step,
+)
 from parcelbin.simd.blocks import count_blocks, lane_maximum, lane_sum
 from parcelbin.simd.compiler import allocator, inline, routine
 from parcelbin.simd.functions import broadcast, maximum, ratio
@@ -42,7 +53,9 @@ _SCALED_NUMBER = 1e6  # of all a cell's particles, which keeps the sums in the r
 # Of a bin's drops in one step. Those that stay keep what they collect, and so move up afterwards.
 _MOST_LIFTED = 0.7
 _HOPELESS = 3.0  # tolerances; with a larger error in prospect, the third stage is not tried
-_EULER, _HEUN, _LAST = range(3)
+# Where one bin grows exponentially, the error of u_3 is this times that of u_2 to the power 3/2.
+_NEXT_ORDER = 1.5
+_FASTEST_LIFTING = 1e30  # within the range of a single
 
 
 class CellWorkspace(NamedTuple):
@@ -81,7 +94,7 @@ def _totals(amounts: LaneArray, layout: FieldLayout) -> tuple[float, float]:
 def _distance(
     first: LaneArray, second: LaneArray, totals: tuple[float, float], method: Method
 ) -> float:
-    """As `control.py` has it. Which of the frozen categories holds the mass counts for less."""
+    """The error delta. Which of the frozen categories holds the mass counts for less."""
     number_change = mass_change = worst_bin = broadcast(0.0)
     for block in range(first.shape[1]):
         all_one = all_other = frozen = broadcast(0.0)
@@ -91,91 +104,107 @@ def _distance(
             number_change += abs(first[category, block, 0] - second[category, block, 0])
             if category > method.n_projected:
                 frozen += one - other
-                mass_change += step_control.ONE_BIN_WEIGHT * abs(one - other)
+                mass_change += ONE_BIN_WEIGHT * abs(one - other)
             else:
                 mass_change += abs(one - other)
             all_one, all_other = all_one + one, all_other + other
-        mass_change += (1.0 - step_control.ONE_BIN_WEIGHT) * abs(frozen)
-        scale = maximum(all_one, all_other) + step_control.SMALLEST_WATCHED_SHARE * totals[1]
+        mass_change += (1.0 - ONE_BIN_WEIGHT) * abs(frozen)
+        scale = maximum(all_one, all_other) + SMALLEST_RESOLVED_SHARE * totals[1]
         worst_bin = maximum(worst_bin, ratio(abs(all_one - all_other), scale))
     in_all = maximum(
         ratio(lane_sum(number_change), totals[0]), ratio(lane_sum(mass_change), totals[1])
     )
-    return maximum(in_all, step_control.ONE_BIN_WEIGHT * lane_maximum(worst_bin))[0]
+    return maximum(in_all, ONE_BIN_WEIGHT * lane_maximum(worst_bin))[0]
+
+
+@inline
+def _scales(number: float) -> tuple[float, float]:
+    """The factor on a cell's numbers in the sums, and the one that turns the sums into rates."""
+    scale = _SCALED_NUMBER / max(number, SMALL_SINGLE)
+    return scale, 1.0 / (scale * scale * KERNEL_SCALE)
 
 
 @routine
-def _combine(
-    start: LaneArray, ends: LaneArray, weights: Array, layout: FieldLayout, result: LaneArray
+def _evaluate(
+    amounts: LaneArray,
+    step: float,
+    number: float,
+    method: Method,
+    tables: Tables,
+    work: CellWorkspace,
 ) -> None:
-    """Each stage has made a limited step from the start. Their averages keep all amounts."""
-    for category in range(start.shape[0]):
-        for block in range(start.shape[1]):
-            for field in range(start.shape[2]):
-                value, change = start[category, block, field], broadcast(0.0)
-                for stage in range(weights.size):
-                    change += weights[stage] * (ends[stage, category, block, field] - value)
-                value, may_be_signed = value + change, field >= layout.first_property
-                result[category, block, field] = value if may_be_signed else maximum(value, 0.0)
+    """Fill the transfers for `amounts`, in a cell that had this `number` at the start."""
+    scale, unit = _scales(number)
+    fit_densities(amounts, method.layout, scale, method.tolerance, tables, work.densities)
+    most_lifted = min(_MOST_LIFTED / (step * scale * unit), _FASTEST_LIFTING)
+    sum_pairs(most_lifted, method, tables, work.densities, work.kernels, work.transfers)
 
 
 @routine
-def take_substep(
+def take_fixed_step(
+    amounts: LaneArray, step: float, method: Method, tables: Tables, work: CellWorkspace
+) -> None:
+    """Advance `amounts[category, block, field]` by one step [s] of the method's tableau."""
+    tableau, ends = method.tableau, work.stages
+    estimate = ends[len(tableau)]
+    number = _totals(amounts, method.layout)[0]
+    scaled_step = step * _scales(number)[1]
+    for stage in range(len(tableau)):
+        _evaluate(estimate if stage else amounts, step, number, method, tables, work)
+        forward(amounts, scaled_step, method, tables, work.transfers, work.moves, ends[stage])
+        if len(tableau) > 1:
+            combine_stages(amounts, ends, tableau[stage, : stage + 1], method.layout, estimate)
+    _accept(estimate if len(tableau) > 1 else ends[0], method, tables, amounts)
+
+
+@routine
+def try_substep(
     amounts: LaneArray,
     times: tuple[float, float, float],
     method: Method,
     tables: Tables,
     work: CellWorkspace,
 ) -> tuple[float, float]:
-    """Try to advance `amounts[category, block, field]`.
+    """Advance `amounts[category, block, field]` by a sub-step, if that meets the tolerance.
 
     The `times` [s] are the whole step, what remains of it, and the longest sub-step to try. Returns
     the time that has passed, and the longest sub-step to try next.
     """
-    (duration, remaining, longest), stages, layout = times, work.stages, method.layout
-    tolerance, n_fixed, totals = method.tolerance, len(method.tableau), _totals(amounts, layout)
-    scale = _SCALED_NUMBER / max(totals[0], 1e-30)
-    unit = 1.0 / (scale * scale * KERNEL_SCALE)
-    step = even_step(broadcast(remaining), (1.0 - 1e-9) / longest)[0]
-    source, result, error = amounts, amounts, 0.0
-    for stage in range(n_fixed or 3):
-        fit_densities(source, layout, scale, tolerance, tables, work.densities)
-        most_lifted = min(_MOST_LIFTED / (step * scale * unit), 1e30)
-        sum_pairs(most_lifted, method, tables, work.densities, work.kernels, work.transfers)
-        start = amounts if n_fixed else source
-        result = stages[stage if n_fixed else _LAST if stage else _EULER]
-        while True:
-            forward(start, step * unit, method, tables, work.transfers, work.moves, result)
-            if stage or n_fixed:
-                break
-            error = _distance(amounts, result, totals, method)
-            if not error > step_control.LARGEST_CHANGE:
-                break
-            step *= 0.8 * step_control.LARGEST_CHANGE / error
-        if n_fixed > 1:
-            source = result = stages[n_fixed]
-            _combine(amounts, stages, method.tableau[stage, : stage + 1], layout, result)
-        elif n_fixed or (stage == 0 and not error > step_control.EULER_SHARE * tolerance):
+    duration, remaining, longest = times
+    euler, heun, last = work.stages[0], work.stages[1], work.stages[2]
+    transfers, moves, tolerance = work.transfers, work.moves, method.tolerance
+    totals = _totals(amounts, method.layout)
+    number, unit = totals[0], _scales(totals[0])[1]
+    step = even_step(broadcast(remaining), ALMOST_ONE / longest)[0]
+
+    _evaluate(amounts, step, number, method, tables, work)
+    while True:
+        forward(amounts, step * unit, method, tables, transfers, moves, euler)
+        result, error = euler, _distance(amounts, euler, totals, method)
+        if not error > LARGEST_CHANGE:
             break
-        elif stage == 0:
-            source = result
-        else:
-            result = stages[_HEUN if stage == 1 else _LAST]
-            step_control.average(amounts, stages[_LAST], 0.5 if stage == 1 else 2.0 / 3.0, result)
-            error = _distance(result, stages[stage - 1], totals, method)  # from the order before
-            if stage == 2:
-                break
-            suffices = not error > tolerance
-            error = 1.5 * error * error**0.5  # of the next order, if one bin grows exponentially
-            if suffices or error > _HOPELESS * tolerance:
-                break
-            step_control.average(amounts, stages[_LAST], 0.25, source)
-    is_good = not error > tolerance or step <= step_control.SHORTEST_SHARE * duration
+        step *= AIMED_SHARE * LARGEST_CHANGE / error
+
+    if error > EULER_SHARE * tolerance:
+        _evaluate(euler, step, number, method, tables, work)
+        forward(euler, step * unit, method, tables, transfers, moves, last)
+        average(amounts, last, HEUN_WEIGHT, heun)
+        result, error = heun, _distance(heun, euler, totals, method)
+        is_unsettled = error > tolerance
+        error = _NEXT_ORDER * error * error**0.5
+        if is_unsettled and not error > _HOPELESS * tolerance:
+            average(amounts, last, MIDDLE_WEIGHT, euler)
+            _evaluate(euler, step, number, method, tables, work)
+            forward(euler, step * unit, method, tables, transfers, moves, last)
+            average(amounts, last, THIRD_ORDER_WEIGHT, last)
+            result, error = last, _distance(last, heun, totals, method)
+
+    is_good = not error > tolerance or step <= SHORTEST_SHARE * duration
     if is_good:
         _accept(result, method, tables, amounts)
     else:  # the error of so long a step grows more slowly than with its cube
         error *= (error / tolerance) ** 0.5
-    return step * is_good, step_control.next_step(broadcast(step), error, tolerance)[0]
+    return step if is_good else 0.0, next_step(broadcast(step), error, tolerance)[0]
 
 
 @inline

@@ -24,11 +24,15 @@ LEAST_CURVATURE, MOST_CURVATURE = -3.0, 1.0
 N_MEANS, N_CURVATURES = 513, 17
 
 KERNEL_SCALE = 1e15  # brings the kernels [m3 s-1] into the range of a single
+SMALL_SINGLE = 1e-30  # in place of a divisor of zero
 _NUMBER, _MASS = range(2)
 
 
 class Tables(NamedTuple):
-    """Those of floats are singles, but for the edges. A weight is for the particles at a node."""
+    """The solver's tables for one grid. A weight is for the particles at a node.
+
+    The arrays of floats hold singles, but for the slopes and the edges.
+    """
 
     shapes: Array  # (curvature, mean, node), flat and padded: the share of the particles
     slopes: Array  # (mean): of their density, where it has no curvature
@@ -51,13 +55,13 @@ class Tables(NamedTuple):
 
 
 def _far_distance(grid: Grid) -> int:
-    """Bins apart from which the small drop is under 1/16 of the large, and 1/4 of its bin."""
+    """The distance from which the small drop is under 1/16 of the large, and 1/4 of its bin."""
     mass_ratio = max(16.0, 4.0 * grid.mass_ratio / (grid.mass_ratio - 1.0))
     return math.ceil(math.log2(mass_ratio) * grid.bins_per_doubling - 1e-9)
 
 
 def _remote_distance(grid: Grid) -> int:
-    """Bins apart from which the small drop is under a thousandth of the large one's bin."""
+    """The distance from which the small drop is under a thousandth of the large one's bin."""
     mass_ratio = 1000.0 * grid.mass_ratio / (grid.mass_ratio - 1.0)
     return math.ceil(math.log2(mass_ratio) * grid.bins_per_doubling - 1e-9)
 
@@ -69,7 +73,7 @@ def _pair_kinds(grid: Grid) -> tuple[Indices, Indices, Indices]:
 
 
 def kernel_masses(grid: Grid) -> tuple[Array, Array]:
-    """In the order of large bin, small bin, small node, large node."""
+    """The two masses of each point, by large bin, small bin, small node and large node."""
     nodes = (_LOBATTO, _LOBATTO), (_NODES[N_NEAR:], _LOBATTO), (_NODES[N_NEAR:], _RADAU)
     points = np.full((len(nodes), 2, N_NEAR**2), np.nan)
     for kind, (of_small, of_large) in enumerate(nodes):
@@ -83,7 +87,7 @@ def kernel_masses(grid: Grid) -> tuple[Array, Array]:
 
 
 def _points_before(grid: Grid) -> Indices:
-    """For each distance, the points of the pairs at all lesser ones."""
+    """The count of the points of all nearer pairs, for each distance."""
     kinds = np.digitize(np.arange(grid.n_bins), [_far_distance(grid), _remote_distance(grid)])
     return np.append(0, np.cumsum(np.take(POINTS_PER_PAIR, kinds)))
 
@@ -94,7 +98,7 @@ def _row_starts(grid: Grid) -> Indices:
 
 
 def pack_kernel(grid: Grid, kernel: Array) -> Array:
-    """As singles, in the order of row, distance, point and large bin; halved within one bin."""
+    """Pack the kernel as singles, by row, distance, point and large bin. It is halved for i = j."""
     large, small, kinds = _pair_kinds(grid)
     counts, starts = np.take(POINTS_PER_PAIR, kinds), _row_starts(grid)
     first = starts[large // WIDE] + _points_before(grid)[large - small]
@@ -121,10 +125,14 @@ def _basis(mass: Array, top: float) -> Array:
 
 
 def _node_weights(top: float, nodes: Array) -> tuple[Array, Array]:
-    """For the number and the mass: (kind, node) of the five densities' own weights, and
-    (kind, other node, node) of those for a kernel that is linear between two other `nodes`."""
+    """The weights of the five densities in the number and in the mass.
+
+    The first are (number or mass, node). The second are (number or mass, other node, node), for a
+    kernel that is linear between two other `nodes`.
+    """
     mass, weight = _gauss(np.array(1.0), np.array(top - 1.0))
-    basis, moments = _basis(mass, top) * weight[:, None], np.stack([np.ones_like(mass), mass])
+    basis = _basis(mass, top) * weight[:, None]
+    moments = np.stack([np.ones_like(mass), mass])
     low, high = top ** (0.5 + nodes)
     linear = np.stack([high - mass, mass - low]) / (high - low)
     return moments @ basis, (moments[:, None] * linear) @ basis
@@ -153,7 +161,7 @@ def _shapes(number: Array, moment: Array) -> tuple[Array, Array]:
 
 
 def _crossing_weights(top: float, scale: float, edge: float, is_far: bool) -> Array:
-    """(small node, number or mass, large node) of the products with scale x + y above the edge."""
+    """The weights (small node, number or mass, large node) of products with scale x + y > edge."""
     if is_far:
         small = top ** (0.5 + _NODES[N_NEAR:])
         small_basis = np.diag(1.0 / small)
@@ -174,7 +182,8 @@ def _crossing_weights(top: float, scale: float, edge: float, is_far: bool) -> Ar
 
 def build_tables(grid: Grid) -> Tables:
     top, far, remote = grid.mass_ratio, _far_distance(grid), _remote_distance(grid)
-    (own, of_far), of_remote = _node_weights(top, _NODES[N_NEAR:]), _node_weights(top, _RADAU)[1]
+    own, of_far = _node_weights(top, _NODES[N_NEAR:])
+    of_remote = _node_weights(top, _RADAU)[1]
     number, means = own[_NUMBER], own[_MASS] / own[_NUMBER]
     densities, slopes = _shapes(number, own[_MASS])
     shapes = np.moveaxis(densities, 0, -1) * number

@@ -1,1 +1,1 @@
-"""The collection equation: solvers give rates of transfer, and shared code steps them."""
+"""The published solvers give rates of transfer, and shared code steps them."""

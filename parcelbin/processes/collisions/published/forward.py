@@ -9,11 +9,10 @@ from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.numerics.air_lattice import MOST_NODES_PER_TILE
 from parcelbin.particles.layout import total_mass
 from parcelbin.processes.collisions.ice.factors import new_factors
-from parcelbin.processes.collisions.method import Method
+from parcelbin.processes.collisions.method import LARGE, PRODUCT, SMALL, Method, Update
 from parcelbin.processes.collisions.published.bin_shift import shift_bins
-from parcelbin.processes.collisions.published.contract import Update
 from parcelbin.processes.collisions.published.limiter import restore_means, transfer
-from parcelbin.processes.collisions.published.rates import TransferRates
+from parcelbin.processes.collisions.published.rates import CompiledSolver, TransferRates
 from parcelbin.simd.compiler import allocator, inline, routine
 from parcelbin.simd.functions import any_lane, maximum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask, lane_array, lane_zeros
@@ -24,7 +23,7 @@ class PairWorkspace(NamedTuple):
     outflow: LaneArray
     given: LaneArray
     stages: LaneArray  # (stage, category, bin, field)
-    # For an implicit solver alone.
+    # Only an implicit solver has these.
     totals: LaneArray  # (category, bin, number or mass)
     middle: LaneArray  # the same, half a sub-step on
     moved: LaneArray  # as `rates.mass`
@@ -32,22 +31,25 @@ class PairWorkspace(NamedTuple):
 
 
 @allocator
-def coagulation_workspace(method: Method, n_categories: int, n_bins: int) -> PairWorkspace:
+def coagulation_workspace(
+    method: Method, solver: CompiledSolver, n_categories: int, n_bins: int
+) -> PairWorkspace:
     n_fields, n_predicted = method.layout.n_fields, len(method.pairings) - method.n_tabulated
-    n_implicit = n_categories if method.update == Update.IMPLICIT.value else 0
+    n_implicit = n_categories if solver.update == Update.IMPLICIT.value else 0
     n_stages = 1 if n_implicit else max(3, method.tableau.shape[0] + 1)
     linked = np.zeros((n_categories, n_categories), dtype=np.intp)
     for row in range(method.pairings.shape[0]):
-        for partner in range(2):
-            linked[method.pairings[row, partner], method.pairings[row, 2]] = 1
+        for partner in (SMALL, LARGE):
+            linked[method.pairings[row, partner], method.pairings[row, PRODUCT]] = 1
     rates = TransferRates(
+        solver,
         lane_array((n_categories, n_categories, n_bins, n_bins), n_implicit > 0),  # see `_clear`
-        lane_zeros((n_categories, n_categories, n_bins, method.reach)),
+        lane_zeros((n_categories, n_categories, n_bins, solver.reach)),
         lane_zeros((n_categories, n_bins)),
         lane_zeros((n_bins,)),
         np.empty(2, dtype=np.intp),
         lane_zeros((n_categories, 2, n_bins)),
-        lane_zeros((n_bins, method.work_per_bin)),
+        lane_zeros((n_bins, solver.work_per_bin)),
         lane_zeros((2,)),
         lane_zeros((n_categories * n_categories,)),
         lane_zeros((MOST_NODES_PER_TILE,)),
@@ -74,7 +76,7 @@ def coagulation_workspace(method: Method, n_categories: int, n_bins: int) -> Pai
 def number_with_same_mean(
     number: Lanes, had: Lanes, has: Lanes, mass_edges: Array, k: int
 ) -> Lanes:
-    """For a solver that moves mass alone. An empty bin takes its central mass."""
+    """The number that keeps a bin's mean as its mass changes. An empty bin takes its centre."""
     centre = math.sqrt(mass_edges[k] * mass_edges[k + 1])
     unseeded = maximum(number + (has - had) * (1.0 / centre), 0.0)
     return where((number > TRACE_NUMBER) & (had > 0.0), number * ratio(has, had), unseeded)
@@ -84,14 +86,16 @@ def number_with_same_mean(
 def forward(
     before: LaneArray, step: Lanes, method: Method, work: PairWorkspace, after: LaneArray
 ) -> None:
-    """From `before` to `after`, both (category, bin, field), with the rates in the work space."""
-    if method.update == Update.NET.value:
+    """Step from `before` to `after`, both (category, bin, field), with the work space's rates."""
+    if work.rates.solver.update == Update.NET.value:
         for k in range(before.shape[1]):
             after[0, k, 1] = maximum(before[0, k, 1] + step * work.rates.net[k], 0.0)
     else:
         edge = method.mass_edges[0]
         transfer(before, work.rates, step, method.layout, edge, work.outflow, work.given, after)
-    for category in range(before.shape[0] if method.moments == 1 else method.n_projected):
+    for category in range(
+        before.shape[0] if work.rates.solver.moments == 1 else method.n_projected
+    ):
         old, new = before[category], after[category]
         for k in range(old.shape[0]):
             had, has = total_mass(old, k, method.layout), total_mass(new, k, method.layout)
@@ -107,7 +111,7 @@ def accept(
         return
     for category in range(amounts.shape[0]):
         old, new, is_free = amounts[category], result[category], category >= method.n_projected
-        if method.shifts_bins and is_free:
+        if work.rates.solver.shifts_bins and is_free:
             shift_bins(old, new, method.mass_edges, method.layout, work.given[category])
             new = work.given[category]
         for k in range(old.shape[0]):

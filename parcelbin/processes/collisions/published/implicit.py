@@ -1,6 +1,11 @@
-"""Steps a solver whose rates are per unit of a source's mass: Jacobson (2011), Eq. 36.
+"""Steps a solver whose rates are per unit of a source's mass. See docs/solvers.md.
 
-`euler` is his step. `auto` uses it to predict the middle of a sub-step, and takes the rates there.
+With the rate R_ik [s-1] from the bin i to k, and its sum L_k over all targets of the bin k, Eq. 36
+of Jacobson (2011) gives the masses after a step h from the smallest bin up:
+
+    M_k(t + h) = (M_k(t) + h sum_{i<k} R_ik M_i(t + h)) / (1 + h L_k).
+
+`euler` is this step. `auto` uses it to predict the middle of a sub-step, and takes the rates there.
 That is of second order, and like his step positive and conservative at any length.
 
 The sub-steps move the total mass alone. The components follow every few of them, by the mass that
@@ -16,7 +21,12 @@ from parcelbin.processes.collisions.integrals import CollisionIntegrals, add_int
 from parcelbin.processes.collisions.method import Method
 from parcelbin.processes.collisions.published.forward import PairWorkspace, number_with_same_mean
 from parcelbin.processes.collisions.published.limiter import gather_mass, restore_means
-from parcelbin.processes.collisions.published.rates import evaluate
+from parcelbin.processes.collisions.published.rates import MASS, NUMBER, evaluate
+from parcelbin.processes.collisions.step_control import (
+    ALMOST_ONE,
+    SHORTEST_FOR_ONE_BIN,
+    SMALLEST_RESOLVED_SHARE,
+)
 from parcelbin.simd.compiler import inline, routine, unsigned
 from parcelbin.simd.functions import (
     any_lane,
@@ -34,10 +44,8 @@ from parcelbin.simd.tiles import even_step
 # The share that may leave for other bins in one sub-step: of all number or mass, and of any bin.
 _MEAN_COURANT, _LARGEST_COURANT = 0.1, 0.5
 _LARGEST_GROWTH = 2.0  # what may enter a bin, in units of what it holds
-_SMALLEST_WATCHED_SHARE = 1e-9  # of the mass; a bin with less counts in proportion
-_SHORTEST_FOR_ONE_BIN = 1.0  # s; a faint bin can fill and empty in every step
-_STEPS_PER_MIXING, _LONGEST_UNMIXED = 4, 15.0  # the second in s
-_NUMBER, _MASS = 0, 1
+_STEPS_PER_MIXING = 4
+_LONGEST_UNMIXED = 15.0  # s
 _LEFT, _SHARE_GONE = 0, 1  # since the last mixing: all outflow, and the share of the first mass
 _LEAVING, _MOVING = 0, 1  # rates of outflow: to any other place, and to another size
 
@@ -68,36 +76,36 @@ def _steps_per_second(totals: LaneArray, outflow: LaneArray) -> Lanes:
     number = mass = number_moving = mass_moving = fastest = 0.0
     for category in range(totals.shape[0]):
         for k in range(totals.shape[1]):
-            number, mass = number + totals[category, k, _NUMBER], mass + totals[category, k, _MASS]
-            number_moving += totals[category, k, _NUMBER] * outflow[category, k, _MOVING]
-            mass_moving += totals[category, k, _MASS] * outflow[category, k, _MOVING]
+            number, mass = number + totals[category, k, NUMBER], mass + totals[category, k, MASS]
+            number_moving += totals[category, k, NUMBER] * outflow[category, k, _MOVING]
+            mass_moving += totals[category, k, MASS] * outflow[category, k, _MOVING]
     from_below = 0.0
     for k in range(totals.shape[1]):
-        held, moving = _SMALLEST_WATCHED_SHARE * mass, 0.0
+        held, moving = SMALLEST_RESOLVED_SHARE * mass, 0.0
         for category in range(totals.shape[0]):
-            held += totals[category, k, _MASS]
-            moving += totals[category, k, _MASS] * outflow[category, k, _MOVING]
+            held += totals[category, k, MASS]
+            moving += totals[category, k, MASS] * outflow[category, k, _MOVING]
         # The front of the rain is so steep that a bin fills far faster than the last one drains.
         turnover = maximum(moving * (1.0 / _LARGEST_COURANT), from_below * (1.0 / _LARGEST_GROWTH))
         fastest, from_below = maximum(fastest, ratio(turnover, held)), moving
     mean = maximum(ratio(number_moving, number), ratio(mass_moving, mass))
-    for_one_bin = minimum(fastest, 1.0 / _SHORTEST_FOR_ONE_BIN)
+    for_one_bin = minimum(fastest, 1.0 / SHORTEST_FOR_ONE_BIN)
     return maximum(mean / _MEAN_COURANT, for_one_bin)
 
 
 @inline
 def _set_total(totals: LaneArray, k: int, mass: Lanes, mass_edges: Array) -> None:
-    totals[k, _MASS] = mass
-    totals[k, _NUMBER] = mass * (1.0 / math.sqrt(mass_edges[k] * mass_edges[k + 1]))
+    totals[k, MASS] = mass
+    totals[k, NUMBER] = mass * (1.0 / math.sqrt(mass_edges[k] * mass_edges[k + 1]))
 
 
 @routine
 def _predict(step: Lanes, mass_edges: Array, work: PairWorkspace) -> None:
-    """Fill `work.middle` by the equation of `_move_totals`, and leave the rates at zero."""
+    """Fill `work.middle` by Eq. 36, and leave the rates at zero."""
     rates, mass_time = work.rates, work.given
     for target in range(work.totals.shape[0]):
         for k in range(work.totals.shape[1]):
-            mass, other = work.totals[target, k, _MASS], 0.0
+            mass, other = work.totals[target, k, MASS], 0.0
             for source in range(target + 1):
                 if not rates.linked[source, target]:
                     continue
@@ -108,7 +116,7 @@ def _predict(step: Lanes, mass_edges: Array, work: PairWorkspace) -> None:
             mass = (mass + other) / multiply_add(step, work.outflow[target, k, _LEAVING], 1.0)
             mass_time[target, k, 0] = step * mass
             # A lane that waits for the others keeps its last middle, and so its rates.
-            mass = where(step > 0.0, mass, work.middle[target, k, _MASS])
+            mass = where(step > 0.0, mass, work.middle[target, k, MASS])
             _set_total(work.middle[target], k, mass, mass_edges)
 
 
@@ -132,12 +140,9 @@ def _survival(loss: Lanes, is_euler: bool) -> tuple[Lanes, Lanes, Lanes]:
 def _move_totals(
     step: Lanes, method: Method, is_first: bool, is_last: bool, work: PairWorkspace
 ) -> None:
-    """Jacobson (2011), Eq. 36, for the total mass, from the smallest bin up:
+    """Move the total mass by Eq. 36, in which `auto` replaces 1/(1 + h L_k) by `_survival`.
 
-        m_k(t + h) = (m_k(t) + h sum_{i<k} R_ik m_i(t + h)) / (1 + h L_k)
-
-    R_ik is `rates.mass` [s-1], and L_k its sum over all targets. `auto` replaces 1/(1 + h L_k) by
-    `_survival`. What moves adds to `moved` and `since_mixing`. The last sweep clears the rates.
+    What moves adds to `moved` and `since_mixing`. The last sweep clears the rates.
     """
     totals, rates, mass_time = work.totals, work.rates, work.given
     for target in range(totals.shape[0]):
@@ -153,7 +158,7 @@ def _move_totals(
                     arrived, other = other + arriving, arrived  # two, as each waits for itself
                     if is_last:
                         row[i] = 0.0
-            had, arrived = totals[target, k, _MASS], arrived + other
+            had, arrived = totals[target, k, MASS], arrived + other
             rate, since = work.outflow[target, k, _LEAVING], work.since_mixing[target, k]
             at_end, mean, mean_arrived = _survival(step * rate, method.tableau.size > 0)
             _set_total(totals[target], k, had * at_end + arrived * mean, method.mass_edges)
@@ -167,13 +172,17 @@ def _move_totals(
 def _mix_components(
     amounts: LaneArray, mass_edges: Array, layout: FieldLayout, work: PairWorkspace
 ) -> None:
-    """A bin has lost a known share of what it had. The rest of its loss is of what arrived."""
+    """Move the components as the total mass has moved since the last call.
+
+    A bin has lost a known share of what it had. The rest of its loss is of what arrived.
+    """
     n_categories, n_bins, n_fields = amounts.shape
     arrived, rates = work.stages[0, 0], work.rates
     for category in range(n_categories):
         for k in range(n_bins):
             gather_mass(work.moved, rates.linked, work.given, rates.givers, category, k, arrived[k])
-            had, since = total_mass(amounts[category], k, layout), work.since_mixing[category, k]
+            had = total_mass(amounts[category], k, layout)
+            since = work.since_mixing[category, k]
             per_left = ratio(1.0, since[_LEFT])
             own = where(per_left > 0.0, since[_SHARE_GONE], 0.0)
             passing = clip(
@@ -184,7 +193,8 @@ def _mix_components(
                 kept, came = amounts[category, k, field], arrived[k, field]
                 work.given[category, k, field] = (own * kept + passing * came) * per_left
                 amounts[category, k, field] = (kept - own * kept) + (came - passing * came)
-            number, has = amounts[category, k, 0], total_mass(amounts[category], k, layout)
+            number = amounts[category, k, 0]
+            has = total_mass(amounts[category], k, layout)
             amounts[category, k, 0] = number_with_same_mean(number, had, has, mass_edges, k)
 
 
@@ -216,7 +226,7 @@ def step_implicitly(
             _find_rates(work.totals, remaining, method, blend, work)
         earlier = span = remaining
         if not is_euler:
-            span = even_step(remaining, broadcast((1.0 - 1e-9) * refinement / _LONGEST_UNMIXED))
+            span = even_step(remaining, broadcast(ALMOST_ONE * refinement / _LONGEST_UNMIXED))
         later = remaining - span
         for count in range(_STEPS_PER_MIXING):
             step = span

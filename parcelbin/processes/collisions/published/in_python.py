@@ -1,21 +1,24 @@
 """Runs a solver that a user has written with NumPy, one cell at a time."""
 
 import ctypes
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from parcelbin.constants import Array, Indices
+from parcelbin.core.grid import Grid
 from parcelbin.errors import InputError
-from parcelbin.processes.collisions.published import contract
-from parcelbin.processes.collisions.published.contract import Solver, Tile, Transfers
+from parcelbin.processes.collisions.method import Problem
+from parcelbin.processes.collisions.published.contract import Tile, Transfers
+from parcelbin.processes.collisions.published.solver import PairSolver
 from parcelbin.processes.collisions.published.solvers.bin_pairs import centre_pairs
 from parcelbin.processes.collisions.published.solvers.pivots import pair_kernel
 from parcelbin.simd.compiler import call_address
 from parcelbin.simd.lanes import WIDTH
+from parcelbin.simd.signatures import unpack
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,10 @@ _CALLBACK = ctypes.CFUNCTYPE(None, *[ctypes.c_ssize_t] * 12)
 _N_GIVEN = 5  # of its arrays of lanes: the kernel and the spectra. The transfers follow.
 
 
+def _tables(grid: Grid, address: int) -> _Tables:
+    return _Tables(address)
+
+
 def _add_transfers(tile: Tile, transfers: Transfers) -> None:
     """Put the kernel in the work space, and hand the addresses of all arrays to Python."""
     n_bins = tile.work.shape[0]
@@ -63,33 +70,24 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
         transfers.large_number.ctypes.data,
         transfers.large_mass.ctypes.data,
     )
-    call_address(contract.unpack(_Tables, tile.tables).callback, arguments)
+    call_address(unpack(_Tables, tile.tables).callback, arguments)
 
 
 def _view(address: int, *shape: int) -> Array:
     return np.ctypeslib.as_array(ctypes.cast(address, ctypes.POINTER(ctypes.c_double)), shape)
 
 
-class PythonSolver:
-    """One for each model, as it keeps the error of a failed step."""
+class _Caller:
+    """Calls the user's function. Each model has its own, as it keeps the error of a failed step."""
 
     def __init__(self, name: str, collide: Collide, moments: int) -> None:
         self._name, self._collide, self._moments = name, collide, moments
         self._failure: BaseException | None = None
         self._callback = _CALLBACK(self._on_tile)
+        self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
-    def solver(self, n_bins: int) -> Solver:
-        address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
-        return Solver(
-            _add_transfers,
-            centre_pairs,
-            lambda grid: _Tables(address),
-            moments=self._moments,
-            work_per_bin=n_bins,
-            raise_failure=self._raise_failure,
-        )
-
-    def _raise_failure(self) -> None:
+    def raise_failure(self) -> None:
+        """Raise what went wrong in a step, which compiled code cannot."""
         failure, self._failure = self._failure, None
         if failure:
             raise failure
@@ -137,3 +135,23 @@ class PythonSolver:
                 np.add.at(products, (j, k - j), number)
             np.add.at(from_small, (k, i), small)
             np.add.at(from_large, (k, j), large)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PythonSolver(PairSolver):
+    name: str
+    collide: Collide
+
+    def prepare(self, grid: Grid, settings: Mapping[str, Any]) -> Any:
+        caller = _Caller(self.name, self.collide, self.moments)
+        compiled = super().prepare(grid, {"address": caller.address})
+        return compiled._replace(work_per_bin=grid.n_bins), caller
+
+    def step(self, prepared: Any, problem: Problem, threads: int) -> None:
+        compiled, caller = prepared
+        super().step(compiled, problem, threads)
+        caller.raise_failure()
+
+
+def python_solver(name: str, collide: Collide, moments: int) -> PairSolver:
+    return _PythonSolver(centre_pairs, _add_transfers, _tables, moments, name=name, collide=collide)

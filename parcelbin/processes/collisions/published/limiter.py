@@ -1,15 +1,22 @@
-"""Carries out a solver's transfers, so that every component is kept and nothing turns negative.
+"""Carries out a solver's transfers. See "Time schemes" in docs/solvers.md.
 
-Transfers go one way, so one sweep up the bins and categories knows each bin's inflow before its
-outflow. A bin gives first from what it had, then from what arrives, and never more than both.
+Transfers go one way, so one sweep up the bins and categories knows each bin's inflow A_k before its
+outflow. In a step h, a bin with the mass M_k and the rates of transfer T_kl to the bins l gives
+
+    min(h sum_l T_kl, M_k + A_k),
+
+first from what it had, then from what arrives. So every component is kept, and none turns negative.
 """
 
 from parcelbin.constants import TRACE_NUMBER, Array, Indices
 from parcelbin.particles.layout import FieldLayout, total_mass
-from parcelbin.processes.collisions.published.rates import TransferRates
+from parcelbin.processes.collisions.published.rates import MASS, NUMBER, TransferRates
+from parcelbin.processes.collisions.step_control import EDGE_SLACK
 from parcelbin.simd.compiler import inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, clip, maximum, minimum, multiply_add, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
+
+_Sources = tuple[LaneArray, Indices, LaneArray, Indices]  # the first arguments of `gather_mass`
 
 
 @routine
@@ -22,37 +29,30 @@ def _sum_outflow(rates: TransferRates, outflow: LaneArray) -> None:
         for k in range(first, end):
             rates.mass[source, source, k, k] = 0.0
             rates.number[source, source, k, 0] = 0.0
-            outflow[source, k, 0], outflow[source, k, 1] = rates.absorbed[source, k], 0.0
+            outflow[source, k, NUMBER], outflow[source, k, MASS] = rates.absorbed[source, k], 0.0
         for target in range(source, n_categories):
             out = outflow[source]
             for k in range(first, end if rates.linked[source, target] else 0):
                 numbers, masses = rates.number[source, target, k], rates.mass[source, target, k]
                 for offset in range(numbers.size):
-                    out[k, 0] += numbers[offset]
+                    out[k, NUMBER] += numbers[offset]
                 for i in range(unsigned(low), unsigned(min(k + 1, high))):
-                    out[i, 1] += masses[i]
+                    out[i, MASS] += masses[i]
 
 
 @inline
 def _gather_fields(
-    moved: LaneArray,
-    linked: Indices,
-    given: LaneArray,
-    givers: Indices,
-    target: int,
-    k: int,
-    field: int,
-    count: int,
-    inflow: LaneArray,
+    sources: _Sources, target: int, k: int, field: int, count: int, inflow: LaneArray
 ) -> None:
-    """Up to six fields at once, so that their sums stay in registers. `count` is a constant."""
+    """Gather up to six fields at once, whose sums stay in registers. `count` is a constant."""
+    moved, linked, given, givers = sources
     a = b = c = d = e = f = 0.0
     for source in range(target + 1):
         if linked[source, target]:
-            row, sources = moved[source, target, k], given[source]
+            row, gave = moved[source, target, k], given[source]
             end = min(k + (source < target), givers[source, 1])
             for i in range(unsigned(givers[source, 0]), unsigned(end)):
-                mass, shares = row[i], sources[i, unsigned(field) :]
+                mass, shares = row[i], gave[i, unsigned(field) :]
                 a = multiply_add(mass, shares[0], a)
                 if count > 1:
                     b = multiply_add(mass, shares[1], b)
@@ -80,15 +80,16 @@ def gather_mass(
 
     `given[category, bin, field]` is what a source gave, per unit of its entries in `moved`.
     """
+    sources = moved, linked, given, givers
     n_fields, field = inflow.size, 1
     while n_fields > 6 and n_fields - field > 2:  # the last ones may overlap those before
-        _gather_fields(moved, linked, given, givers, target, k, min(field, n_fields - 6), 6, inflow)
+        _gather_fields(sources, target, k, min(field, n_fields - 6), 6, inflow)
         field += 6
     while n_fields - field > 1:
-        _gather_fields(moved, linked, given, givers, target, k, field, 2, inflow)
+        _gather_fields(sources, target, k, field, 2, inflow)
         field += 2
     if field < n_fields:
-        _gather_fields(moved, linked, given, givers, target, k, field, 1, inflow)
+        _gather_fields(sources, target, k, field, 1, inflow)
 
 
 @inline
@@ -125,12 +126,10 @@ def transfer(
                     new[k, field] = old[k, field]
                 continue
             _gather_inflow(rates, given, category, k, new)
-            number_rate, mass_rate = outflow[category, k, 0], outflow[category, k, 1]
-            had, arrived, number = (
-                total_mass(old, k, layout),
-                total_mass(new, k, layout),
-                old[k, 0] + new[k, 0],
-            )
+            number_rate, mass_rate = outflow[category, k, NUMBER], outflow[category, k, MASS]
+            had = total_mass(old, k, layout)
+            arrived = total_mass(new, k, layout)
+            number = old[k, 0] + new[k, 0]
             mass_out, number_out = step * mass_rate, step * number_rate
             if k == 0:  # a solver takes particles below the grid for as heavy as its edge
                 lightness = minimum(ratio(had, old[k, 0] * lowest_edge), 1.0)
@@ -165,9 +164,9 @@ def restore_means(amounts: LaneArray, mass_edges: Array, layout: FieldLayout, wa
         number, mass = amounts[k, 0], total_mass(amounts, k, layout)
         occupied = wanted & ((number > TRACE_NUMBER) | (mass > TRACE_NUMBER * mass_edges[k + 1]))
         if k > 0:
-            surplus = occupied & (number * mass_edges[k] > mass * (1.0 + 1e-12))
+            surplus = occupied & (number * mass_edges[k] > mass * EDGE_SLACK)
             amounts[k, 0] = where(surplus, mass * (1.0 / mass_edges[k]), number)
-        outgrown = occupied & (mass > number * mass_edges[k + 1] * (1.0 + 1e-12))
+        outgrown = occupied & (mass > number * mass_edges[k + 1] * EDGE_SLACK)
         if k + 1 < n_bins and any_lane(outgrown):
             if k + 2 < n_bins:  # mass with next to no number must not run up the whole grid
                 fewest = mass * (1.0 / mass_edges[k + 2])

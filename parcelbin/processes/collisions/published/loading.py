@@ -1,4 +1,4 @@
-"""Loads a tile for coagulation: its particles, its cohorts, its air and its census."""
+"""Loads a tile for coagulation: its particles, cohorts, air and collision integrals."""
 
 from typing import NamedTuple
 
@@ -25,7 +25,8 @@ class LoadedTile(NamedTuple):
 
 @allocator
 def new_tile(state: CoagulationCells, method: Method) -> LoadedTile:
-    (n_categories, n_bins, _), cohorts = state.bins.number.shape, tile_amounts(state.cohorts)
+    n_categories, n_bins, _ = state.bins.number.shape
+    cohorts = tile_amounts(state.cohorts)
     return LoadedTile(
         lane_zeros((method.n_projected + n_categories, n_bins, method.layout.n_fields)),
         cohorts,
@@ -44,7 +45,7 @@ def load_tile(
     tile: LoadedTile,
     integrals: CollisionIntegrals,
 ) -> int:
-    """Returns the count of its `nodes`."""
+    """Fill the tile, and return the count of its `nodes`."""
     layout, cohorts = method.layout, tile.cohorts[0]
     load_amounts(state.bins, cells, tile.amounts[method.n_projected :])
     if method.n_projected:

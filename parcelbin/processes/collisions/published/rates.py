@@ -6,7 +6,7 @@ from parcelbin.constants import TRACE_NUMBER, Indices
 from parcelbin.numerics.air_lattice import Blend
 from parcelbin.particles.layout import FieldLayout, total_mass
 from parcelbin.processes.collisions.ice.factors import Factors, find_factors
-from parcelbin.processes.collisions.method import Method
+from parcelbin.processes.collisions.method import LARGE, LAW, PRODUCT, SMALL, Method, Update
 from parcelbin.processes.collisions.published.contract import (
     DRY_AIR_DENSITY,
     STEP,
@@ -14,19 +14,33 @@ from parcelbin.processes.collisions.published.contract import (
     Spectrum,
     Tile,
     Transfers,
-    Update,
 )
 from parcelbin.simd.compiler import call_address, inline, routine, unsigned
 from parcelbin.simd.functions import any_lane, multiply_add, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
+from parcelbin.simd.signatures import PackedTables
 
 # A bin waits to collide until it has this share of the mass, or 100 times that of the number.
 _FAINTEST = 1e-18
+NUMBER, MASS = range(2)  # of a spectrum, a total or an outflow
+
+
+class CompiledSolver(NamedTuple):
+    """A `PairSolver` on one grid, as compiled code takes it."""
+
+    address: int  # of its `add_transfers`
+    tables: PackedTables
+    work_per_bin: int
+    moments: int
+    update: int
+    shifts_bins: bool
+    reach: int  # a product lands fewer than this many bins above its larger partner
 
 
 class TransferRates(NamedTuple):
     """All transfers of a tile, per kg of air and second."""
 
+    solver: CompiledSolver  # which gives them
     mass: LaneArray  # (source category, target category, target bin, source bin)
     number: LaneArray  # (source category, target category, source bin, target - source)
     absorbed: LaneArray  # (category, bin): particles that end inside their partners
@@ -38,7 +52,7 @@ class TransferRates(NamedTuple):
     staying: LaneArray  # (law): a factor on its kernel, which the caller sets
     weights: LaneArray  # those of the blend, with that factor
     ranges: Indices  # (category, first or end)
-    givers: Indices  # the same of the bins whose mass may move
+    givers: Indices  # (category, first or end), of the bins whose mass may move
     linked: Indices  # (source category, target category): whether any pairing moves mass so
     blended: LaneArray  # (law, point): the kernel, for an implicit solver; then one of work
     factors: Factors
@@ -53,15 +67,16 @@ def _fill_spectrum(
     n_bins = amounts.shape[0]
     all_number, all_mass = 0.0, 0.0
     for k in range(n_bins):
-        spectrum[1, k] = total_mass(amounts, k, layout)
+        spectrum[MASS, k] = total_mass(amounts, k, layout)
         all_number += amounts[k, 0]
-        all_mass += spectrum[1, k]
+        all_mass += spectrum[MASS, k]
     first, end = n_bins, 0
     for k in range(n_bins):
-        number, mass = amounts[k, 0], spectrum[1, k]
+        number, mass = amounts[k, 0], spectrum[MASS, k]
         counts = (number > 100.0 * _FAINTEST * all_number) | (mass > _FAINTEST * all_mass)
         active = wanted & counts & (number > TRACE_NUMBER) & (mass > 0.0)
-        spectrum[0, k], spectrum[1, k] = where(active, number, 0.0), where(wanted, mass, 0.0)
+        spectrum[NUMBER, k] = where(active, number, 0.0)
+        spectrum[MASS, k] = where(wanted, mass, 0.0)
         if any_lane(active):
             first, end = min(first, k), k + 1
     return first, end
@@ -85,7 +100,7 @@ def _clear(rates: TransferRates, first: int, end: int) -> None:
 
 @routine
 def blend_kernel(method: Method, blend: Blend, rates: TransferRates) -> None:
-    """Once for each tile. Four points go together, as each sum must wait for itself."""
+    """Interpolate the kernel to a tile's air. Four points go together, as each sum must wait."""
     for law in range(method.kernel.shape[0]):
         values, blended = method.kernel[law], rates.blended[law]
         for start in range(0, blended.size, 4):
@@ -104,22 +119,25 @@ def blend_kernel(method: Method, blend: Blend, rates: TransferRates) -> None:
 
 @inline
 def _spectrum(rates: TransferRates, category: int, lowest: int, highest: int) -> Spectrum:
-    first, end = max(rates.ranges[category, 0], lowest), min(rates.ranges[category, 1], highest)
-    return Spectrum(rates.spectra[category, 0], rates.spectra[category, 1], first, end)
+    first = max(rates.ranges[category, 0], lowest)
+    end = min(rates.ranges[category, 1], highest)
+    return Spectrum(rates.spectra[category, NUMBER], rates.spectra[category, MASS], first, end)
 
 
 @routine
 def _predicted_kernel(
     row: int, spectra: tuple[Spectrum, Spectrum], method: Method, rates: TransferRates
 ) -> Kernel:
-    (small, large), pairing, n_bins = spectra, method.pairings[row], rates.net.size
+    small, large = spectra
+    pairing = method.pairings[row]
+    n_bins = rates.net.size
     at, blended = row - method.n_tabulated, rates.blended[-1]
     ranges = (small.first, small.end), (large.first, large.end)
     if blended.size:
         ranges = (0, n_bins), (0, n_bins)
-    find_factors(rates.factors, at, (pairing[0], pairing[1]), ranges[0], ranges[1])
+    find_factors(rates.factors, at, (pairing[SMALL], pairing[LARGE]), ranges[0], ranges[1])
     factors, point = rates.factors.values[at], 0
-    rates.weights[0] = rates.cells[DRY_AIR_DENSITY] * rates.staying[pairing[3]]
+    rates.weights[0] = rates.cells[DRY_AIR_DENSITY] * rates.staying[pairing[LAW]]
     for j in range(n_bins if blended.size else 0):
         for i in range(j + 1):
             blended[point] = rates.weights[0] * method.sum_kernel[0, point] * factors[j, i]
@@ -139,14 +157,14 @@ def evaluate(
     """Fill `rates` for `amounts[category, bin, field]`, with zeros in the lanes not wanted."""
     n_categories, n_bins = rates.absorbed.shape
     first, end = n_bins, 0
+    is_implicit = rates.solver.update == Update.IMPLICIT.value
     # An implicit solver sees the number and the total mass alone.
-    layout = FieldLayout(2, 2, 2) if method.update == Update.IMPLICIT.value else method.layout
+    layout = FieldLayout(2, 2, 2) if is_implicit else method.layout
     for category in range(n_categories):
         low, high = _fill_spectrum(amounts[category], layout, wanted, rates.spectra[category])
         rates.ranges[category, 0], rates.ranges[category, 1] = low, high
         first, end = min(first, low), max(end, high)
-    rates.bins[0], rates.bins[1] = first, min(end + method.reach, n_bins)
-    is_implicit = method.update == Update.IMPLICIT.value
+    rates.bins[0], rates.bins[1] = first, min(end + rates.solver.reach, n_bins)
     for category in range(n_categories):
         bins = rates.ranges[category] if category < method.n_projected else rates.bins
         rates.givers[category, 0] = 0 if is_implicit else bins[0]
@@ -156,10 +174,10 @@ def evaluate(
     rates.cells[STEP] = step
     for row in range(method.pairings.shape[0]):
         pairing = method.pairings[row]
-        small, large, product, law = pairing[0], pairing[1], pairing[2], pairing[3]
+        small, large, product, law = pairing[SMALL], pairing[LARGE], pairing[PRODUCT], pairing[LAW]
         occupied = (rates.ranges[small, 1] > 0) + (rates.ranges[large, 1] > 0)
         needed = 1 if is_implicit else 2
-        if occupied < needed and method.update != Update.NET.value:
+        if occupied < needed and rates.solver.update != Update.NET.value:
             continue
         lowest, highest = 0, n_bins
         if small != large and not is_implicit:  # the bins that have partners, and their neighbours
@@ -189,8 +207,8 @@ def evaluate(
             _spectrum(rates, product, 0, n_bins),
             method.mass_edges,
             kernel,
-            method.tables,
+            rates.solver.tables,
             rates.work,
             rates.cells,
         )
-        call_address(method.address, (tile, transfers))
+        call_address(rates.solver.address, (tile, transfers))

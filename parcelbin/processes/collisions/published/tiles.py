@@ -7,13 +7,13 @@ from parcelbin.particles.layout import store_amounts
 from parcelbin.particles.projection import share_losses
 from parcelbin.processes.collisions.accumulators import EXPECTED
 from parcelbin.processes.collisions.ice.factors import forget
-from parcelbin.processes.collisions.integrals import IntegralTables, new_integrals
-from parcelbin.processes.collisions.method import CoagulationCells, Method
+from parcelbin.processes.collisions.integrals import new_integrals
+from parcelbin.processes.collisions.method import CoagulationCells, IntegralTables, Method
 from parcelbin.processes.collisions.published import stepper
 from parcelbin.processes.collisions.published.contract import DRY_AIR_DENSITY
 from parcelbin.processes.collisions.published.forward import coagulation_workspace
 from parcelbin.processes.collisions.published.loading import load_tile, new_tile
-from parcelbin.processes.collisions.published.rates import blend_kernel
+from parcelbin.processes.collisions.published.rates import CompiledSolver, blend_kernel
 from parcelbin.simd.compiler import tile_kernel
 from parcelbin.simd.tiles import drawn_tiles, load
 
@@ -26,11 +26,13 @@ def coagulate(
     placement: Placement,
     method: Method,
     integral_tables: IntegralTables,
+    solver: CompiledSolver,
 ) -> None:
     tile = new_tile(state, method)
     amounts = tile.amounts
-    work = coagulation_workspace(method, amounts.shape[0], amounts.shape[1])
-    rates, integrals = work.rates, new_integrals(integral_tables, work.rates.factors.geometry)
+    work = coagulation_workspace(method, solver, amounts.shape[0], amounts.shape[1])
+    rates = work.rates
+    integrals = new_integrals(integral_tables, work.rates.factors.geometry)
     for index in drawn_tiles(counter, len(tiles)):
         cells = tiles[index]
         count = load_tile(state, cells, placement, method, tile, integrals)

@@ -10,10 +10,12 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.grid import Grid
-from parcelbin.processes.collisions.published import contract
-from parcelbin.processes.collisions.published.contract import Solver, Tile, Transfers, kernel_at
+from parcelbin.processes.collisions.method import Update
+from parcelbin.processes.collisions.published.contract import Tile, Transfers, kernel_at
+from parcelbin.processes.collisions.published.solver import PairSolver
 from parcelbin.processes.collisions.published.solvers.bin_pairs import centre_pairs
 from parcelbin.simd.functions import any_lane, exp, log, maximum, minimum, multiply_add, where
+from parcelbin.simd.signatures import Array2D, unpack
 
 _FAINTEST = 1e-45  # kg kg-1, in place of zero in the logarithm
 _LOG_FAINTEST = float(np.log(_FAINTEST))
@@ -22,11 +24,11 @@ _LOGARITHM, _DROPS = range(2)  # columns of the work space
 
 
 class _Tables(NamedTuple):
-    gain: contract.Array2D  # (point, partner): quadrature weights
-    loss: contract.Array2D
+    gain: Array2D  # (point, partner): quadrature weights
+    loss: Array2D
     centre: Array  # (bin): its central mass
     start: Array  # (distance to the partner): of the six points around the complementary mass x_c
-    lagrange: contract.Array2D  # (distance, point of the six): their weights
+    lagrange: Array2D  # (distance, point of the six): their weights
     stretch: Array  # (distance): (x/x_c)^2
 
 
@@ -34,7 +36,8 @@ def _quadrature(n_points: int) -> Array:
     """The trapezoid rule, with fourth-order weights at the ends where there is room."""
     if n_points < 2:
         return np.zeros(max(n_points, 0))
-    weights, ends = np.ones(n_points), [3 / 8, 7 / 6, 23 / 24] if n_points >= 6 else [0.5]
+    weights = np.ones(n_points)
+    ends = [3 / 8, 7 / 6, 23 / 24] if n_points >= 6 else [0.5]
     weights[: len(ends)], weights[: -len(ends) - 1 : -1] = ends, ends
     return weights
 
@@ -74,7 +77,7 @@ def _tables(grid: Grid) -> _Tables:
 def _add_transfers(tile: Tile, transfers: Transfers) -> None:
     """dM(x)/dt = sum_y N(y) [gain (x/x_c)^2 K(x_c, y) M(x_c) - loss K(x, y) M(x)], x_c = x - y."""
     mass, work, n = tile.large.mass, tile.work, tile.work.shape[0]
-    tables, end = contract.unpack(_Tables, tile.tables), 0
+    tables, end = unpack(_Tables, tile.tables), 0
     for k in range(n):
         work[k, _LOGARITHM] = log(maximum(mass[k], _FAINTEST))
         work[k, _DROPS] = where(mass[k] > _FAINTEST, mass[k] / tables.centre[k], 0.0)
@@ -82,7 +85,8 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
     for point in range(n):
         net = 0.0
         for partner in range(end if point < end - tables.start[0] else 0):
-            kernel, distance = kernel_at(tile.kernel, point * n + partner), point - partner
+            kernel = kernel_at(tile.kernel, point * n + partner)
+            distance = point - partner
             change = -tables.loss[point, partner] * kernel * mass[point]
             weight = tables.gain[point, partner]
             if weight > 0.0:
@@ -100,12 +104,12 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
         transfers.net_mass[point] = where(mass[point] > _FAINTEST, net, maximum(net, 0.0))
 
 
-SOLVER = Solver(
-    _add_transfers,
+SOLVER = PairSolver(
     centre_pairs,
+    _add_transfers,
     _tables,
     prepare_kernel=_with_complements,
     moments=1,
-    update=contract.Update.NET,
+    update=Update.NET,
     work_per_bin=2,
 )

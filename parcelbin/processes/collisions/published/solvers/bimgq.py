@@ -12,17 +12,18 @@ from parcelbin.core.grid import Grid
 from parcelbin.numerics.linear_density import fit_spread
 from parcelbin.processes.collisions.published import contract
 from parcelbin.processes.collisions.published.contract import (
-    Solver,
     Tile,
     Transfers,
     kernel_at,
     pair_factor,
 )
+from parcelbin.processes.collisions.published.solver import PairSolver
 from parcelbin.processes.collisions.published.solvers import bin_pairs
 from parcelbin.processes.collisions.published.solvers.bin_pairs import Split, all_pairs
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, clip, maximum, ratio
 from parcelbin.simd.lanes import LaneArray, Lanes
+from parcelbin.simd.signatures import unpack
 
 Two = tuple[Lanes, Lanes]
 Corners = tuple[Two, Two]  # at the large bin's upper and lower edge, each at those of the small
@@ -42,14 +43,14 @@ _OUTER, _INNER = _gauss(4), _gauss(2)  # Table 2
 
 
 def _tables(grid: Grid) -> Split:
-    """The share is that of the largest product's mass."""
+    """The split of the products, whose share is that of the largest product's mass."""
     jump, excess = bin_pairs.landing(grid)
     return Split(jump, excess / (1.0 + excess))
 
 
 @routine
 def _fit(spectrum: contract.Spectrum, edges: Array, work: LaneArray, offset: int) -> None:
-    """Eqs. 15-21."""
+    """Fit a linear density to each bin, by Eqs. 15-21."""
     for k in range(spectrum.first, spectrum.end):
         row, number = work[k, offset:], spectrum.number[k]
         top, span = edges[k + 1], edges[k + 1] - edges[k]
@@ -80,7 +81,8 @@ def _past_edge(
     """Eqs. 27 and 29 for a range of x: the integral of n(x) K(x, y) n(y) where x + y is past the
     edge, and the same times the mass by which x + y falls short of the largest product."""
     (upper_top, upper_bottom), (lower_top, lower_bottom) = kernel
-    (small_span, large_span), (start, length) = spans, piece
+    small_span, large_span = spans
+    start, length = piece
     number, shortfall = 0.0, 0.0
     for point, weight in _OUTER:
         v = start + point * length
@@ -99,7 +101,9 @@ def _past_edge(
 
 
 def _add_transfers(tile: Tile, transfers: Transfers) -> None:
-    tables, edges, size = contract.unpack(Split, tile.tables), tile.mass_edges, tile.mass_edges.size
+    tables = unpack(Split, tile.tables)
+    edges = tile.mass_edges
+    size = tile.mass_edges.size
     _fit(tile.small, edges, tile.work, 0)
     _fit(tile.large, edges, tile.work, _N_COLUMNS)
     for j in range(tile.large.first, tile.large.end):
@@ -129,10 +133,11 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
                 if any_lane(length > 0.0):
                     number, mass = _past_edge(kernel, small, large, spans, reach, (first, length))
                     number_up, shortfall = number_up + number, shortfall + mass
-            bins, mass_up = bin_pairs.targets(tables.jump, i, j), number_up * top - shortfall
+            bins = bin_pairs.targets(tables.jump, i, j)
+            mass_up = number_up * top - shortfall
             bin_pairs.move_products(transfers, bins, collisions, number_up, mass_up)
 
 
-SOLVER = Solver(
-    _add_transfers, lambda grid: all_pairs(grid.mass_edges), _tables, work_per_bin=2 * _N_COLUMNS
+SOLVER = PairSolver(
+    lambda grid: all_pairs(grid.mass_edges), _add_transfers, _tables, work_per_bin=2 * _N_COLUMNS
 )

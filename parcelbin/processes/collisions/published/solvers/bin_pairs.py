@@ -1,4 +1,4 @@
-"""What the published solvers share: where the products of two bins land, and how to book them."""
+"""What the published solvers share: where the products of two bins land, and their transfers."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ Collisions = tuple[Lanes, Lanes, Lanes]  # their number, and the mass from the s
 
 
 class Split(NamedTuple):
-    """For each distance of two bins."""
+    """Where the products land, for each distance of two bins."""
 
     jump: Array  # as in `landing`
     share_up: Array  # the part past the next edge, in the solver's own measure
@@ -47,7 +47,7 @@ def landing(grid: Grid) -> tuple[Array, Array]:
 
 
 def near_distance(jump: Array) -> int:
-    """Bins apart from which the small drop lifts the large one by one bin at most."""
+    """The distance from which the small drop lifts the large one by one bin at most."""
     return 1 + int(np.count_nonzero(jump[1:]))
 
 
@@ -60,7 +60,7 @@ def targets(jump: Array, i: int, j: int) -> Bins:
 
 @inline
 def move_mass(transfers: Transfers, bins: Bins, small: Lanes, large: Lanes, share: Lanes) -> None:
-    """Book the masses that bins i and j give to bins k and `up`, which gets this share."""
+    """Add the masses that bins i and j give to bins k and `up`, which gets this share."""
     i, j, k, up = bins
     i, j, k, up = unsigned(i), unsigned(j), unsigned(k), unsigned(up)
     transfers.small_mass[k, i] += (1.0 - share) * small
@@ -73,7 +73,7 @@ def move_mass(transfers: Transfers, bins: Bins, small: Lanes, large: Lanes, shar
 def move_products(
     transfers: Transfers, bins: Bins, collisions: Collisions, number_up: Lanes, mass_up: Lanes
 ) -> None:
-    """The same for collisions, of which some go `up`."""
+    """Add the number and the mass of collisions, some of whose products go `up`."""
     i, j, k, up = bins
     number, small, large = collisions
     number_up = clip(number_up, 0.0, number)

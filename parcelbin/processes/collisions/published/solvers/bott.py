@@ -11,13 +11,16 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.grid import Grid
+from parcelbin.processes.collisions.method import Update
 from parcelbin.processes.collisions.published import contract
-from parcelbin.processes.collisions.published.contract import STEP, Solver, Tile, Transfers
+from parcelbin.processes.collisions.published.contract import STEP, Tile, Transfers
+from parcelbin.processes.collisions.published.solver import PairSolver
 from parcelbin.processes.collisions.published.solvers import bin_pairs
 from parcelbin.processes.collisions.published.solvers.pivots import pair_kernel
 from parcelbin.simd.compiler import inline, unsigned
 from parcelbin.simd.functions import any_lane, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import Lanes
+from parcelbin.simd.signatures import unpack
 
 _ROWS_AT_ONCE = 4
 
@@ -59,7 +62,7 @@ def _tables(grid: Grid, collision_order: int, g_min: float = 0.0) -> _Tables:
 
 
 def _smooth_kernel(grid: Grid, kernel: Array) -> Array:
-    """Eq. 7, with the outermost values repeated."""
+    """Smooth the kernel by Eq. 7, with the outermost values repeated."""
     k = np.pad(kernel.reshape(grid.n_bins, -1), 1, mode="edge")
     around = k[:-2, 1:-1] + k[2:, 1:-1] + k[1:-1, :-2] + k[1:-1, 2:]
     return (around / 8.0 + k[1:-1, 1:-1] / 2.0).ravel()
@@ -107,7 +110,7 @@ def _collide_pair(
 def _accrete(
     tile: Tile, transfers: Transfers, share_up: ShareUp, fixed: _Fixed, i: int, j: int
 ) -> None:
-    """The same for most pairs, whose product lands in the large drop's own bin, below the last."""
+    """Collide a pair whose product lands in the large drop's own bin, below the last. Most do."""
     tables, per_second, smallest = fixed
     small, large, up = tile.small.mass, tile.large.mass, j + unsigned(1)
     meeting = (tile.small.number[i] > 0.0) & (tile.large.number[j] > 0.0)
@@ -134,12 +137,12 @@ def _accrete(
 
 @inline
 def sweep(tile: Tile, transfers: Transfers, share_up: ShareUp) -> None:
-    """One step.
+    """Collide all pairs for one step.
 
     Each pair must wait for the one before it. So in the usual order several small bins run at once,
     each so far behind the last that they never touch the same bin. The result stays as it is.
     """
-    small, large, tables = tile.small, tile.large, contract.unpack(_Tables, tile.tables)
+    small, large, tables = tile.small, tile.large, unpack(_Tables, tile.tables)
     smallest = ratio(tables.g_min_per_bin, tile.cells[contract.DRY_AIR_DENSITY])
     fixed = tables, ratio(1.0, tile.cells[STEP]), smallest
     n_rows = 1 if tables.small_descends or tables.large_descends else _ROWS_AT_ONCE
@@ -159,13 +162,13 @@ def sweep(tile: Tile, transfers: Transfers, share_up: ShareUp) -> None:
                     _collide_pair(tile, transfers, share_up, fixed, i, j)
 
 
-def flux_method(add_transfers: Callable[[Tile, Transfers], None], *keys: str) -> Solver:
-    return Solver(
-        add_transfers,
+def flux_method(add_transfers: Callable[[Tile, Transfers], None], *keys: str) -> PairSolver:
+    return PairSolver(
         bin_pairs.centre_pairs,
+        add_transfers,
         _tables,
         keys=("collision_order", *keys),
         moments=1,
-        update=contract.Update.WHOLE_STEP,
+        update=Update.WHOLE_STEP,
         prepare_kernel=_smooth_kernel,
     )

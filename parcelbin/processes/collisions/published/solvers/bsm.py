@@ -1,16 +1,18 @@
 """The bin shift method of Simmel (2000), Eq. 29: a pair's products all go to one bin.
 
-The shift that ends each step is in `coagulation/bin_shift.py`.
+The shift that ends each step is in `published/bin_shift.py`.
 """
 
 import numpy as np
 
 from parcelbin.core.grid import Grid
-from parcelbin.processes.collisions.published.contract import Solver, Tile, Transfers, unpack
+from parcelbin.processes.collisions.published.contract import Tile, Transfers
+from parcelbin.processes.collisions.published.solver import PairSolver
 from parcelbin.processes.collisions.published.solvers import bin_pairs
 from parcelbin.processes.collisions.published.solvers.bin_pairs import Split, landing, targets
 from parcelbin.processes.collisions.published.solvers.ldm import collisions
 from parcelbin.simd.functions import any_lane
+from parcelbin.simd.signatures import unpack
 
 
 def _tables(grid: Grid) -> Split:
@@ -34,4 +36,4 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
             transfers.large_mass[k, j] += large
 
 
-SOLVER = Solver(_add_transfers, bin_pairs.midpoint_pairs, _tables, shifts_bins=True)
+SOLVER = PairSolver(bin_pairs.midpoint_pairs, _add_transfers, _tables, shifts_bins=True)

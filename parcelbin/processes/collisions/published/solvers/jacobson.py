@@ -4,13 +4,15 @@ import numpy as np
 
 from parcelbin.constants import Array
 from parcelbin.core.grid import Grid
-from parcelbin.processes.collisions.published import contract
-from parcelbin.processes.collisions.published.contract import Solver, Tile, Transfers, Update
+from parcelbin.processes.collisions.method import Update
+from parcelbin.processes.collisions.published.contract import Tile, Transfers
+from parcelbin.processes.collisions.published.solver import PairSolver
 from parcelbin.processes.collisions.published.solvers import kovetz_olund, pivots
 from parcelbin.processes.collisions.published.solvers.bin_pairs import move_mass, targets
 from parcelbin.processes.collisions.published.solvers.pivots import LARGE, SMALL
 from parcelbin.simd.compiler import signed, unsigned
 from parcelbin.simd.functions import multiply_add
+from parcelbin.simd.signatures import unpack
 
 
 def _kernel_masses(grid: Grid) -> tuple[Array, Array]:
@@ -24,14 +26,15 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
 
     m_k(t + h) = (m_k(t) + h sum_{i<k} R_ik m_i(t + h)) / (1 + h sum_{l>k} R_kl)
     """
-    tables, drops = contract.unpack(pivots.Tables, tile.tables), tile.work
+    tables, drops = unpack(pivots.Tables, tile.tables), tile.work
     small, large, last = tile.small, tile.large, drops.shape[0] - 1
     share_up, share_staying, n_near = tables.share_up, tables.share_staying, tables.near_distance
     pivots.count_drops(tile, tables.centre)
     for j in range(unsigned(min(small.first, large.first)), unsigned(last + 1)):
         kernel = tile.kernel.blended[j * (j + unsigned(1)) >> unsigned(1) :]
         partners = drops[j, LARGE]
-        near, up = unsigned(max(signed(j) + 1 - n_near, 0)), min(j + unsigned(1), unsigned(last))
+        near = unsigned(max(signed(j) + 1 - n_near, 0))
+        up = min(j + unsigned(1), unsigned(last))
         # Drops before `near` lift this one by at most a bin.
         staying = leaving = 0.0
         here, above = transfers.small_mass[j], transfers.small_mass[up]
@@ -51,9 +54,9 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
             move_mass(transfers, bins, rate * partners, rate * drops[i, SMALL], share_up[j - i])
 
 
-SOLVER = Solver(
-    _add_transfers,
+SOLVER = PairSolver(
     _kernel_masses,
+    _add_transfers,
     kovetz_olund.tables,
     moments=1,
     update=Update.IMPLICIT,

@@ -2,16 +2,18 @@
 
 from parcelbin.core.grid import Grid
 from parcelbin.numerics.linear_density import below, fit_spread
-from parcelbin.processes.collisions.published.contract import Solver, Tile, Transfers, unpack
+from parcelbin.processes.collisions.published.contract import Tile, Transfers
+from parcelbin.processes.collisions.published.solver import PairSolver
 from parcelbin.processes.collisions.published.solvers import bin_pairs
 from parcelbin.processes.collisions.published.solvers.bin_pairs import Collisions, Split
 from parcelbin.processes.collisions.published.solvers.pivots import pair_kernel
 from parcelbin.simd.compiler import inline
 from parcelbin.simd.functions import any_lane, clip, ratio, where
+from parcelbin.simd.signatures import unpack
 
 
 def _tables(grid: Grid) -> Split:
-    """The share is that of the products' range of mass."""
+    """The split of the products, whose share is that of their range of mass."""
     jump, excess = bin_pairs.landing(grid)
     return Split(jump, grid.mass_ratio * excess / (1.0 + excess) / (grid.mass_ratio - 1.0))
 
@@ -44,4 +46,4 @@ def _add_transfers(tile: Tile, transfers: Transfers) -> None:
             bin_pairs.move_products(transfers, bins, (number, small, large), number_up, mass_up)
 
 
-SOLVER = Solver(_add_transfers, bin_pairs.midpoint_pairs, _tables)
+SOLVER = PairSolver(bin_pairs.midpoint_pairs, _add_transfers, _tables)

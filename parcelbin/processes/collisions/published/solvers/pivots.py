@@ -9,12 +9,12 @@ from parcelbin.processes.collisions.published.contract import (
     Transfers,
     kernel_at,
     pair_factor,
-    unpack,
 )
 from parcelbin.processes.collisions.published.solvers import bin_pairs
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, where
 from parcelbin.simd.lanes import Lanes
+from parcelbin.simd.signatures import unpack
 
 SMALL, LARGE = range(2)  # columns of the work space
 
@@ -42,7 +42,7 @@ def count_drops(tile: Tile, centre: Array) -> None:
 
 @inline
 def pair_kernel(tile: Tile, i: int, j: int) -> Lanes:
-    """For the points of `all_pairs` with one for each bin; halved for i = j."""
+    """The kernel of two bins, from `all_pairs` with one point a bin. It is halved for i = j."""
     kernel = kernel_at(tile.kernel, j * tile.work.shape[0] + i) * pair_factor(tile.kernel, i, j)
     return kernel * (0.5 if i == j else 1.0)
 
