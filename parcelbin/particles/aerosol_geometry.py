@@ -13,6 +13,8 @@ from parcelbin.simd.lanes import LaneArray, Lanes
 # The first four are those of a `Diffuser`.
 RADIUS, DIFFUSIVITY, _SQUARED_SPEED, _SQUARED_SHELL = range(4)
 NUMBER, MASS, DRY_VOLUME, MOBILITY, SPEED, SCHMIDT_ROOT, N_MEASURES = range(4, 11)
+# m3 and kg. Less than a molecule has, they keep the motion in an empty lane finite.
+_LEAST_VOLUME, _LEAST_MASS = 1e-31, 1e-28
 
 
 class Solids(NamedTuple):
@@ -21,6 +23,13 @@ class Solids(NamedTuple):
     specific_volume: Array  # (component), m3 kg-1
     fractal_dimension: Array  # (aerosol bin)
     spherule_radius: Array  # (aerosol bin), m
+
+
+class MeanParticle(NamedTuple):
+    mass: Lanes  # kg
+    dry_volume: Lanes  # m3
+    collision_radius: Lanes  # m
+    mobility_radius: Lanes  # m; an aggregate's is the smaller of the two
 
 
 @inline
@@ -37,18 +46,18 @@ def set_diffuser(row: LaneArray, radius: Lanes, mass: Lanes, mobility: Lanes, ga
 @routine
 def mean_particle(
     fields: LaneArray, specific_volume: Array, dimension: Lanes, spherule: Lanes
-) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+) -> MeanParticle:
     """Its mass, its dry volume, and the radii with which it collides and moves."""
     per_particle = ratio(1.0, where(fields[0] > TRACE_NUMBER, fields[0], 0.0))
     mass, dry = fields[1], broadcast(0.0)
     for component in range(1, specific_volume.size):
         mass += fields[1 + component]
         dry += fields[1 + component] * specific_volume[component]
-    dry = maximum(dry * per_particle, 1e-31)
+    dry = maximum(dry * per_particle, _LEAST_VOLUME)
     outer = inner = cbrt((dry + fields[1] * per_particle * specific_volume[0]) * (1.0 / SPHERE))
     if any_lane(dimension < 3.0):
         outer, inner = motion.aggregate_radii(outer, dry, dimension, spherule)
-    return maximum(mass * per_particle, 1e-28), dry, outer, inner
+    return MeanParticle(maximum(mass * per_particle, _LEAST_MASS), dry, outer, inner)
 
 
 @routine

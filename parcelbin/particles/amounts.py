@@ -13,9 +13,7 @@ from parcelbin.core.categories import AMOUNTS
 from parcelbin.core.state import State, by_cell, once
 from parcelbin.numerics.exponential_density import fit_slope, part_between
 from parcelbin.particles.layout import FieldLayout, total_mass
-from parcelbin.particles.populations import (
-    cohorts_of,
-)
+from parcelbin.particles.populations import cohorts_of
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import broadcast, minimum
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes
@@ -63,10 +61,8 @@ def add_to_accumulators(
 @routine
 def rain_shares(number: Lanes, mass: Lanes, thresholds: Thresholds, at: int) -> tuple[Lanes, Lanes]:
     """Of the number and the mass in the bin that holds a threshold."""
-    lower, upper = (
-        thresholds.mass_edges[thresholds.bins[at]],
-        thresholds.mass_edges[thresholds.bins[at] + 1],
-    )
+    lower = thresholds.mass_edges[thresholds.bins[at]]
+    upper = thresholds.mass_edges[thresholds.bins[at] + 1]
     slope = fit_slope(number, mass, lower, upper)
     of_number, of_mass = part_between(slope, lower, upper, thresholds.masses[at], upper)
     return minimum(of_number, 1.0), minimum(of_mass, 1.0)
@@ -81,10 +77,8 @@ def add_drops(
         split = thresholds.bins[at]
         shares = rain_shares(drops[split, 0], total_mass(drops, split, layout), thresholds, at)
         for field in range(2):
-            cloud, rain = (
-                (1.0 - shares[field]) * drops[split, field],
-                shares[field] * drops[split, field],
-            )
+            cloud = (1.0 - shares[field]) * drops[split, field]
+            rain = shares[field] * drops[split, field]
             for k in range(split):
                 cloud += drops[k, field]
             for k in range(split + 1, drops.shape[0]):

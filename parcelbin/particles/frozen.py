@@ -27,6 +27,8 @@ from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
 
+_NEARLY_ALL = 1.0 - 1e-9  # a rest beyond this share would be all rounding error
+
 
 @inline
 def has_frozen_properties(layout: FieldLayout) -> bool:
@@ -142,6 +144,12 @@ def place(
     add_to_bins(piece, where(wanted, 1.0, 0.0), index, bins)
 
 
+@inline
+def _within_grid(mass: Lanes, edges: Array) -> Lanes:
+    """The nearest mass that no rounding can take off the grid."""
+    return clip(mass, 1.001 * edges[0], 0.999 * edges[-1])
+
+
 @routine
 def take_pieces(
     fields: LaneArray, share: Lanes, mass: Lanes, layout: FieldLayout, edges: Array, out: LaneArray
@@ -154,7 +162,7 @@ def take_pieces(
         fields[field] -= out[field]
         if field < layout.first_property:
             taken += out[field]
-    out[0] = taken / clip(mass, 1.001 * edges[0], 0.999 * edges[-1])
+    out[0] = taken / _within_grid(mass, edges)
 
 
 @routine
@@ -168,8 +176,8 @@ def settle(
     sinking = (kept < 1.0) & (share > 0.0) & (fields[0] > TRACE_NUMBER)
     if k == 0 or not any_lane(sinking):
         return
-    mass_share = where(share > 1.0 - 1e-9, 1.0, minimum(ratio(mass, mean), share))
-    share = where(share > 1.0 - 1e-9, 1.0, share)
+    mass_share = where(share > _NEARLY_ALL, 1.0, minimum(ratio(mass, mean), share))
+    share = where(share > _NEARLY_ALL, 1.0, share)
     for field in range(fields.size):
         by_number = field == 0 or goes_with_number(field, layout.first_frozen)
         work[field] = where(sinking, fields[field] * (share if by_number else mass_share), 0.0)
@@ -190,7 +198,7 @@ def throw_off(
     work: LaneArray,
 ) -> None:
     """So many new crystals of this mass leave a bin, with at most half of what it holds."""
-    mass = clip(mass, 1.001 * edges[0], 0.999 * edges[-1])
+    mass = _within_grid(mass, edges)
     share = minimum(ratio(number * mass, total_mass(amounts[category], k, layout)), 0.5)
     if any_lane(share > 0.0):
         take_pieces(amounts[category, k], share, mass, layout, edges, work)
@@ -215,10 +223,8 @@ def shed(
             if not any_lane(sheds):
                 continue
             share = where(sheds, ratio(excess, fields[1]), 0.0)
-            of_matter, frozen_properties = (
-                fields[: layout.first_frozen],
-                fields[layout.first_frozen :],
-            )
+            of_matter = fields[: layout.first_frozen]
+            frozen_properties = fields[layout.first_frozen :]
             take_pieces(of_matter, share, broadcast(SHED_DROP_MASS), layout, edges, work)
             set_liquid(
                 frozen_properties,

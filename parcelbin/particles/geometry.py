@@ -100,7 +100,9 @@ def _take_mass(fields: LaneArray, layout: FieldLayout, edges: Array, row: LaneAr
 @routine
 def _set_motion(row: LaneArray, radius: Lanes, speed: Lanes, faster: Lanes, air: DragTerms) -> None:
     """Half a bin on, the particles fall `faster`. Two speeds of an even range w differ by w/3."""
-    row[RADIUS], row[SPEED], row[SPREAD] = radius, speed, (faster - speed) * (faster - speed) / 4.5
+    row[RADIUS], row[SPEED] = radius, speed
+    # The range w is 2 (faster - speed), and each partner adds half of (w/3)^2.
+    row[SPREAD] = (faster - speed) * (faster - speed) / 4.5
     row[STOKES_FACTOR] = stokes_factor(radius, speed, air.kinematic_viscosity)
 
 
@@ -155,7 +157,8 @@ def _describe_frozen(
 ) -> None:
     """An empty bin is made up as the last one below it, which will fill it."""
     edges, habit = falling.mass_edges, falling.habits[category - ICE]
-    rime, half_bin = broadcast(1.0 if category == GRAUPEL else 0.0), math.sqrt(edges[1] / edges[0])
+    rime = broadcast(1.0 if category == GRAUPEL else 0.0)
+    half_bin = math.sqrt(edges[1] / edges[0])
     fractions = RimeFractions(rime, rime / DENSEST_RIME, broadcast(0.0))
     for k in range(bins.shape[0]):
         row = geometry[k]
@@ -170,11 +173,9 @@ def _describe_frozen(
         particle = lane_geometry(row[MASS], fractions, habit, density, air)
         faster = lane_geometry(half_bin * row[MASS], fractions, habit, density, air).speed
         _set_motion(row, particle.area_radius, particle.speed, faster, air)
-        row[DIMENSION], row[RIME_SHARE], row[WETNESS] = (
-            particle.dimension,
-            fractions.rime,
-            fractions.liquid,
-        )
+        row[DIMENSION] = particle.dimension
+        row[RIME_SHARE] = fractions.rime
+        row[WETNESS] = fractions.liquid
 
 
 @routine

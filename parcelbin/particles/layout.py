@@ -7,12 +7,7 @@ from parcelbin.constants import Array, Indices
 from parcelbin.simd.blocks import count_blocks, count_cells, place_of
 from parcelbin.simd.compiler import allocator, inline, routine, signed, unsigned
 from parcelbin.simd.functions import TINY, clip, floor, log, maximum, ratio, where
-from parcelbin.simd.lanes import (
-    WIDTH,
-    LaneArray,
-    Lanes,
-    lane_zeros,
-)
+from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.memory import load_from, scalars, store_at, transpose
 from parcelbin.simd.tiles import is_unbroken, load, store
 
@@ -23,7 +18,7 @@ class Bins(NamedTuple):
     number: Array  # (category, bin, cell)
     mass: Array  # (category, component, bin, cell)
     properties: Array  # (category, property, bin, cell)
-    frozen_properties: Array  # (category, part, bin, cell), of the last categories alone
+    frozen_properties: Array  # (category, property, bin, cell), of the last categories alone
 
 
 class FieldLayout(NamedTuple):

@@ -35,7 +35,8 @@ def project(
         for field in range(bins.shape[1]):
             bins[k, field] = 0.0
     for k in range(cohorts.shape[0]):
-        occupied, places[k] = cohorts[k, 0] > TRACE_NUMBER, -1.0
+        occupied = cohorts[k, 0] > TRACE_NUMBER
+        places[k] = -1.0
         if any_lane(occupied):
             index = bin_of(mean_mass(cohorts[k], layout.first_property), edges)
             places[k] = where(occupied, index, -1.0)

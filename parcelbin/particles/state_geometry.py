@@ -5,9 +5,7 @@ import numpy as np
 from parcelbin.constants import TRACE_NUMBER, Indices
 from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE
-from parcelbin.core.frozen_properties import (
-    OF_GEOMETRY,
-)
+from parcelbin.core.frozen_properties import OF_GEOMETRY
 from parcelbin.core.state import FROZEN_PARTS, Air, State, by_cell
 from parcelbin.particles import geometry
 from parcelbin.particles.layout import Bins
@@ -58,9 +56,8 @@ def icy_tiles(state: State) -> Indices:
 def described(state: State, tiles: Indices, falling: geometry.Falling, threads: int) -> Bins:
     """The traits of the bins in these cells, and zeros elsewhere."""
     bins, density = particle_bins(state), by_cell(state.dry_air_density)
-    number = np.zeros(
-        (len(bins.number) + bool(cohort_bins(state).number.size), *bins.number.shape[1:])
-    )
+    n_categories = len(bins.number) + (1 if cohort_bins(state).number.size else 0)
+    number = np.zeros((n_categories, *bins.number.shape[1:]))
     values = np.zeros((len(number), geometry.N_MEASURES, *number.shape[1:]))
     result = Bins(number, values, values[:, :0], values[:, :0])
     arguments = bins, cohort_bins(state), Air(*map(by_cell, state.air)), density, falling, result

@@ -5,10 +5,7 @@ import numpy as np
 from parcelbin.constants import Array
 from parcelbin.core.frozen_properties import HELD_LIQUID
 from parcelbin.core.state import State, by_cell, once
-from parcelbin.particles.populations import (
-    cohorts_of,
-    particle_bins,
-)
+from parcelbin.particles.populations import cohorts_of, particle_bins
 from parcelbin.physics.energy import Water, temperature_after
 from parcelbin.simd.compiler import entry_point, routine, unsigned
 from parcelbin.simd.lanes import WIDTH

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from parcelbin.constants import (
-    WATER_DENSITY,
-)
+from parcelbin.constants import WATER_DENSITY
 from parcelbin.core.case import Case
 from parcelbin.particles.frozen_drops import DropRules
 from parcelbin.physics.nucleation import NEW_CRYSTAL_MASS

@@ -20,6 +20,7 @@ from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import drawn_tiles, load, store
 
 _LARGEST_DROPLET = 50e-6  # m
+_GRAMS = 1e3  # in a kg, as the law takes the accretion in g m-2 s-1
 
 
 @routine
@@ -33,7 +34,7 @@ def _accretion(geometry: LaneArray, graupel: LaneArray, weights: tuple[float, fl
             if any_lane(is_droplet):
                 collected = drop[NUMBER] * drop[MASS] * pair_kernel(drop, graupel, weights)
                 rate += where(is_droplet, collected, 0.0)
-    return 1e3 * rate / (math.pi * graupel[RADIUS] * graupel[RADIUS])
+    return _GRAMS * rate / (math.pi * graupel[RADIUS] * graupel[RADIUS])
 
 
 @tile_kernel("charging")
@@ -69,7 +70,8 @@ def separate(
                     )
                     rebounds = meetings * ice[i, NUMBER] * pair_kernel(ice[i], pellet, weights)
                     moved = rebounds * clip(each, -largest, largest)
-                    gained, of_ice[i] = gained + moved, of_ice[i] - moved
+                    gained += moved
+                    of_ice[i] -= moved
             store(gains[1, j], cells, gained)
         for i in range(n_bins):
             store(gains[0, i], cells, of_ice[i])

@@ -7,9 +7,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State
 from parcelbin.numerics.sums import added
-from parcelbin.particles.populations import (
-    populations,
-)
+from parcelbin.particles.populations import populations
 from parcelbin.physics.capture import VACUUM_PERMITTIVITY
 from parcelbin.physics.electrification import breakdown_field
 from parcelbin.processes.charging.settings import CHARGE

@@ -18,10 +18,8 @@ from parcelbin.simd.tiles import form_tiles
 
 class Separation:
     def __init__(self, case: Case, execution: Execution) -> None:
-        collisions, fixed_speeds = (
-            case.groups["coagulation"],
-            case.groups["liquid"].has_fixed_speeds,
-        )
+        collisions = case.groups["coagulation"]
+        fixed_speeds = case.groups["liquid"].has_fixed_speeds
         self._case, self._threads = case, execution.threads
         self._sticking = STICKING[collisions.sticking]
         self._falling = Falling(

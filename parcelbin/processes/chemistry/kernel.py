@@ -45,11 +45,15 @@ N_GASES, N_DISSOLVED = len(aqueous.GASES), len(aqueous.DISSOLVED)
 _LONGEST_STEP = 2.0  # s
 _PASSES = 3  # between the drops' pH and the gases at the end of a step
 _LITRE_ATMOSPHERES = 0.082057  # the gas constant, per mol and K
+# mol per litre of H+. So many bisections of this range leave an error of 3e-6 in the pH.
+_LEAST_ACIDITY, _MOST_ACIDITY, _BISECTIONS = 1e-12, 100.0, 21
 
 # Rows of the work space, each (bin, species). All rates are multiplied by the step.
-_TOTAL, _AT_END, _INTAKE, _TRANSFER, _RELEASE, _REACTION = range(6)
-# Columns of `_ChemistryWorkspace.bins`. The last is the step where a bin is dilute, and else zero.
-_WATER, _BY_PEROXIDE, _BY_OZONE, _SALT_AMMONIA, _ALKALINITY, _DILUTE_TIME = range(6)
+_TOTAL, _AT_END, _INTAKE, _TRANSFER, _RELEASE, _REACTION, _N_ROWS = range(7)
+# Columns of `_ChemistryWorkspace.bins`. The time is the step in a dilute bin, and else zero.
+_WATER, _BY_PEROXIDE, _BY_OZONE, _SALT_AMMONIA, _ALKALINITY, _DILUTE_TIME, _N_COLUMNS = range(7)
+SALT_SULFATE, SALT_AMMONIUM, SALT_ALKALINITY = range(3)  # columns of `Solutes.salts`
+_START, _END = range(2)  # rows of `_ChemistryWorkspace.gas`, for one step
 
 
 class Solutes(NamedTuple):
@@ -68,7 +72,7 @@ class Solutes(NamedTuple):
         """(species, ...) from `mass[component, ...]`, with the ions of the salts."""
         dissolved = mass[self.first_dissolved :][:N_DISSOLVED]
         totals = np.einsum("s...,s->s...", dissolved, 1.0 / np.array(MOLAR_MASSES))
-        totals[[SULFATE, NH3]] += np.tensordot(self.salts[:, :2].T, mass, 1)
+        totals[[SULFATE, NH3]] += np.tensordot(self.salts[:, :SALT_ALKALINITY].T, mass, 1)
         return np.asarray(totals)
 
 
@@ -90,7 +94,7 @@ class _ChemistryWorkspace(NamedTuple):
     in_haze: bool  # whether haze and salty drops take part
     species: LaneArray  # (row, bin, species)
     bins: LaneArray  # (bin, column); the water is in litres, and zero where the bin takes no part
-    gas: LaneArray  # (now or at the end, gas)
+    gas: LaneArray  # (start or end, gas)
     reacted: LaneArray  # (component), kg kg-1
     diffusivity: LaneArray  # (gas), m2 s-1
     schmidt_root: LaneArray  # (gas): the cube root of its Schmidt number
@@ -125,9 +129,9 @@ def _fill_transfer_terms(
         for s in range(N_DISSOLVED):
             totals[s] = drops[k, first + s] * (1.0 / MOLAR_MASSES[s])
         for component in range(1, first - 1):
-            totals[SULFATE] += salts[component, 0] * drops[k, 1 + component]
-            ammonium += salts[component, 1] * drops[k, 1 + component]
-            alkalinity += salts[component, 2] * drops[k, 1 + component]
+            totals[SULFATE] += salts[component, SALT_SULFATE] * drops[k, 1 + component]
+            ammonium += salts[component, SALT_AMMONIUM] * drops[k, 1 + component]
+            alkalinity += salts[component, SALT_ALKALINITY] * drops[k, 1 + component]
         totals[NH3] += ammonium
         dilute = totals[SULFATE] + totals[HNO3] < aqueous.MOST_CONCENTRATED * drops[k, 1]
         dilute = dilute & (k < work.first_haze)
@@ -152,7 +156,7 @@ def _fill_transfer_terms(
 @inline
 def _at_end(work: _ChemistryWorkspace, k: int, s: int, release: Lanes) -> Lanes:
     species = work.species
-    return (species[_TOTAL, k, s] + species[_INTAKE, k, s] * work.gas[1, s]) / (
+    return (species[_TOTAL, k, s] + species[_INTAKE, k, s] * work.gas[_END, s]) / (
         1.0 + release + species[_REACTION, k, s]
     )
 
@@ -162,8 +166,8 @@ def _balance_bin(work: _ChemistryWorkspace, k: int, c: Constants, temperature: L
     """Find the pH at which the bin's totals at the end of the step have no charge."""
     species, per_litre = work.species, ratio(1.0, work.bins[k, _WATER])
     transfer, scale = species[_TRANSFER, k], 1.0 / (_LITRE_ATMOSPHERES * temperature)
-    low, high = broadcast(1e-12), broadcast(100.0)
-    for _ in range(21):
+    low, high = broadcast(_LEAST_ACIDITY), broadcast(_MOST_ACIDITY)
+    for _ in range(_BISECTIONS):
         h = sqrt(low * high)
         henry = aqueous.effective_henry(h, c)
         charge = aqueous.net_charge(
@@ -178,7 +182,8 @@ def _balance_bin(work: _ChemistryWorkspace, k: int, c: Constants, temperature: L
         charge += per_litre * work.bins[k, _ALKALINITY]
         low, high = where(charge > 0.0, low, h), where(charge > 0.0, h, high)
     h = sqrt(low * high)
-    henry, (peroxide, ozone) = aqueous.effective_henry(h, c), aqueous.oxidation_constants(h, c)
+    henry = aqueous.effective_henry(h, c)
+    peroxide, ozone = aqueous.oxidation_constants(h, c)
     for s in range(N_GASES):
         species[_RELEASE, k, s] = scale * transfer[s] / henry[s]
         species[_AT_END, k, s] = _at_end(work, k, s, species[_RELEASE, k, s])
@@ -195,13 +200,13 @@ def _balance_gases(work: _ChemistryWorkspace) -> None:
     """The gases at the end of the step, for the bins' present pH."""
     species = work.species
     for s in range(N_GASES):
-        available, demand = work.gas[0, s], broadcast(1.0)
+        available, demand = work.gas[_START, s], broadcast(1.0)
         for k in range(work.bins.shape[0]):
             if any_lane(work.bins[k, _WATER] > 0.0):
                 release, kept = species[_RELEASE, k, s], 1.0 + species[_REACTION, k, s]
                 available += species[_TOTAL, k, s] * release / (kept + release)
                 demand += species[_INTAKE, k, s] * kept / (kept + release)
-        work.gas[1, s] = available / demand
+        work.gas[_END, s] = available / demand
 
 
 @routine
@@ -226,13 +231,11 @@ def _finish_bin(work: _ChemistryWorkspace, k: int, solutes: Solutes) -> None:
     split = where(wet, ratio(maximum(bound - held[NH3], 0.0), bound), 0.0)
     held[NH3] = maximum(held[NH3] - bound, 0.0)
     for component in range(1, first - 1):
-        if salts[component, 0] > 0.0:
+        if salts[component, SALT_SULFATE] > 0.0:
             salt = split * drop[1 + component]
-            acid = salt * (salts[component, 0] * MOLAR_MASSES[SULFATE])
-            drop[1 + component], drop[first + SULFATE] = (
-                drop[1 + component] - salt,
-                drop[first + SULFATE] + acid,
-            )
+            acid = salt * (salts[component, SALT_SULFATE] * MOLAR_MASSES[SULFATE])
+            drop[1 + component] -= salt
+            drop[first + SULFATE] += acid
             work.reacted[component] -= salt
             work.reacted[first - 1 + SULFATE] += acid
             work.reacted[first - 1 + NH3] += salt - acid
@@ -249,10 +252,8 @@ def _react(
     in_haze: bool,
     dt: float,
 ) -> None:
-    (_, n_components, on_grid, _), layout = (
-        state.particles.mass.shape,
-        field_layout(state.particles),
-    )
+    _, n_components, on_grid, _ = state.particles.mass.shape
+    layout = field_layout(state.particles)
     first_haze = on_grid + state.cohorts.number.shape[1]
     n_bins = first_haze + state.aerosol.number.shape[1]
     work = _ChemistryWorkspace(
@@ -260,8 +261,8 @@ def _react(
         lane_zeros((n_bins, layout.n_fields)),
         first_haze,
         in_haze,
-        lane_zeros((6, n_bins, N_DISSOLVED)),
-        lane_zeros((n_bins, 6)),
+        lane_zeros((_N_ROWS, n_bins, N_DISSOLVED)),
+        lane_zeros((n_bins, _N_COLUMNS)),
         lane_zeros((2, N_GASES)),
         lane_zeros((n_components,)),
         lane_zeros((N_GASES,)),
@@ -275,10 +276,8 @@ def _react(
         load_category(state.aerosol, 0, cells, work.drops[first_haze:])
         temperature, density = load(state.temperature, cells), load(state.density, cells)
         pressure = load(state.pressure, cells)
-        constants, drag = (
-            aqueous.constants_at(temperature),
-            drag_terms(temperature, pressure, False),
-        )
+        constants = aqueous.constants_at(temperature)
+        drag = drag_terms(temperature, pressure, False)
         for component in range(n_components):
             work.reacted[component] = load(state.reacted[component], cells)
         for s in range(N_GASES):
@@ -289,7 +288,7 @@ def _react(
             for k in range(n_bins if s in (NH3, HNO3) else first_haze, n_bins):
                 gas += work.drops[k, 1 + solutes.first_dissolved + s]
                 work.drops[k, 1 + solutes.first_dissolved + s] = 0.0
-            work.gas[0, s] = work.gas[1, s] = gas * (1.0 / MOLAR_MASSES[s])
+            work.gas[_START, s] = work.gas[_END, s] = gas * (1.0 / MOLAR_MASSES[s])
 
         for _ in range(n_steps):
             _fill_transfer_terms(work, solutes, temperature, density, drag, dt / n_steps)
@@ -302,12 +301,12 @@ def _react(
                 if any_lane(work.bins[k, _WATER] > 0.0):
                     _finish_bin(work, k, solutes)
             for s in range(N_GASES):
-                work.gas[0, s] = work.gas[1, s]
+                work.gas[_START, s] = work.gas[_END, s]
 
         store_category(state.particles, LIQUID, cells, work.drops)
         store_category(state.cohorts, 0, cells, work.drops[on_grid:])
         store_category(state.aerosol, 0, cells, work.drops[first_haze:])
         for s in range(N_GASES):
-            store(state.gas[s], cells, work.gas[0, s] * MOLAR_MASSES[s])
+            store(state.gas[s], cells, work.gas[_START, s] * MOLAR_MASSES[s])
         for component in range(n_components):
             store(state.reacted[component], cells, work.reacted[component])

@@ -9,9 +9,10 @@ from parcelbin.core.outputs import Constant, Series, Snapshot
 from parcelbin.particles.populations import all_drops
 from parcelbin.physics import aqueous
 from parcelbin.physics.aqueous import HNO3, NH3, SO2, SULFATE
-from parcelbin.processes.chemistry.kernel import N_GASES, Solutes
+from parcelbin.processes.chemistry.kernel import N_GASES, SALT_ALKALINITY, Solutes
 from parcelbin.simd.functions import ratio
 
+_NEUTRAL = 1e-7  # mol per litre of H+
 _PER_MASS = aqueous.AIR_MOLAR_MASS / np.array(aqueous.MOLAR_MASSES[:N_GASES])
 
 
@@ -19,11 +20,9 @@ def _acidity(now: Snapshot, number: Array, mass: Array) -> tuple[Array, Array]:
     """[H+] and the water, by bin and level, for arrays as a snapshot has them."""
     mass = mass.transpose(1, 2, 0)
     water = np.where(number.T > TRACE_NUMBER, mass[0], 0.0)
-    solutes, constants = (
-        Solutes.among(now.case.components),
-        aqueous.constants_at(now.state.temperature[:, 0]),
-    )
-    alkalinity = ratio(np.tensordot(solutes.salts[:, 2], mass, 1), water)
+    solutes = Solutes.among(now.case.components)
+    constants = aqueous.constants_at(now.state.temperature[:, 0])
+    alkalinity = ratio(np.tensordot(solutes.salts[:, SALT_ALKALINITY], mass, 1), water)
     return aqueous.acidity(ratio(solutes.moles(mass), water), constants, alkalinity), water
 
 
@@ -35,7 +34,7 @@ def _mean_ph(now: Snapshot) -> Array:
     drops = (np.moveaxis(one[..., 0], -1, 0).copy() for one in all_drops(now.apart))
     acidity, water = _acidity(now, *drops)
     mean = ratio((acidity * water).sum(axis=0), water.sum(axis=0))
-    return np.asarray(-np.log10(np.where(water.sum(axis=0) > CLEAR_AIR, mean, 1e-7)))
+    return np.asarray(-np.log10(np.where(water.sum(axis=0) > CLEAR_AIR, mean, _NEUTRAL)))
 
 
 def _sulfate_produced(now: Snapshot) -> Array:

@@ -11,6 +11,7 @@ from parcelbin.processes.condensation.particles import (
     EQUILIBRIUM,
     GAIN,
     RADIUS,
+    SMALLEST_RADIUS,
     WATER,
     WATER_MASS,
     Ambient,
@@ -24,7 +25,7 @@ from parcelbin.simd.functions import any_lane, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, Mask
 from parcelbin.simd.tiles import even_step, look_up
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # by which a dry volume may pass its bin's edge and stay
 # A new droplet leaves the top of its Köhler curve in shorter steps than the air needs.
 _LARGEST_GROWTH = 0.2  # of the radius
 _MOST_SUBSTEPS = 30.0
@@ -33,22 +34,21 @@ _MOST_SUBSTEPS = 30.0
 @routine
 def _grow(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple[Lanes, Mask]:
     """As `grow_mean`. When a droplet runs away decides its place in the spectrum for good."""
-    felt, remaining = path.start + path.weight * path.change, path.step
+    felt = path.start + path.weight * path.change
+    remaining = path.step
     while True:
         growth = radius_rate(drop, drop[RADIUS], felt - drop[EQUILIBRIUM], air) / drop[RADIUS]
         rate = minimum(growth * (1.0 / _LARGEST_GROWTH), ratio(_MOST_SUBSTEPS, path.step))
         step = even_step(remaining, where(drop[COUNT] > 0.0, rate, 0.0))
-        part = SupersaturationStep(step, path.start, path.change, path.weight)
-        water, is_haze = grow_mean(drop, air, part)
+        piece = SupersaturationStep(step, path.start, path.change, path.weight)
+        water, is_haze = grow_mean(drop, air, piece)
         goes_on = remaining > step
         if not any_lane(goes_on):
             return water, is_haze
-        # A lane that is done takes its last part again, from the same start.
-        water, remaining = (
-            where(goes_on, water, drop[WATER_MASS]),
-            where(goes_on, remaining - step, remaining),
-        )
-        set_water(drop, water, maximum(wet_radius(water, drop[DRY_VOLUME]), 1e-12), air)
+        # A lane that is done takes its last step again, from the same start.
+        water = where(goes_on, water, drop[WATER_MASS])
+        remaining = where(goes_on, remaining - step, remaining)
+        set_water(drop, water, maximum(wet_radius(water, drop[DRY_VOLUME]), SMALLEST_RADIUS), air)
 
 
 @inline

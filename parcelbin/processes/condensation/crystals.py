@@ -4,11 +4,7 @@ import math
 from typing import NamedTuple
 
 from parcelbin.constants import TRACE_NUMBER, VAPOUR_GAS_CONSTANT, WATER_DENSITY, WATER_SPHERE
-from parcelbin.core.frozen_properties import (
-    GOES_WITH,
-    HELD_LIQUID,
-    WITH_LIQUID,
-)
+from parcelbin.core.frozen_properties import GOES_WITH, HELD_LIQUID, WITH_LIQUID
 from parcelbin.core.state import Air
 from parcelbin.particles.frozen import (
     bin_fractions,
@@ -89,11 +85,13 @@ def find_crystal_growth_terms(
         row[COUNT] = where(occupied, amounts[k, 0], 0.0)
         if not any_lane(occupied):
             continue
-        per_particle, fractions = ratio(1.0, row[COUNT]), bin_fractions(amounts[k], fields)
+        per_particle = ratio(1.0, row[COUNT])
+        fractions = bin_fractions(amounts[k], fields)
         dry_mass, dry_volume, _ = solute(amounts, k, layout)
         row[DRY_MASS], row[DRY_VOLUME] = dry_mass * per_particle, dry_volume * per_particle
         row[WATER_MASS] = amounts[k, WATER] * per_particle
-        mass, is_wet = maximum(row[WATER_MASS] + row[DRY_MASS], 1e-30), fractions.liquid > _WET
+        mass = maximum(row[WATER_MASS] + row[DRY_MASS], 1e-30)
+        is_wet = fractions.liquid > _WET
         particle = lane_geometry(mass, fractions, habit, for_ice.density, air.drag)
         reynolds = particle.dimension * particle.speed / air.drag.kinematic_viscosity
         root = sqrt(reynolds) * (1.0 if habit.is_ventilated else 0.0)
@@ -138,11 +136,9 @@ def as_shares_of_water(fields: LaneArray, count: Lanes, mean: Lanes, layout: Fie
 
     Vapour goes to or from the liquid if there is any. Rime is lost in proportion to the ice.
     """
-    frozen_properties, had, liquid = (
-        fields[layout.first_frozen :],
-        fields[WATER],
-        held_liquid(fields, layout),
-    )
+    frozen_properties = fields[layout.first_frozen :]
+    had = fields[WATER]
+    liquid = held_liquid(fields, layout)
     water = count * mean
     wet = clip(liquid + where(liquid > _WET * had, water - had, 0.0), 0.0, water)
     kept = ratio(minimum(ratio(water - wet, had - liquid), 1.0), water)

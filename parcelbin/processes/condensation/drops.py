@@ -122,7 +122,7 @@ class Landing(NamedTuple):
     grown: LaneArray  # (block, field); it is empty between the categories
     aerosol: LaneArray
     vanished: LaneArray
-    piece: LaneArray  # (field), of work
+    piece: LaneArray  # (field), work space
 
 
 @routine

@@ -11,6 +11,7 @@ from parcelbin.processes.condensation.particles import (
     EQUILIBRIUM,
     KAPPA_MASS,
     RADIUS,
+    SMALLEST_RADIUS,
     UPTAKE,
     WATER,
     WATER_MASS,
@@ -54,7 +55,7 @@ def grow_haze(
             intake = uptake * path.step
             tried = _implicit_water(haze[WATER_MASS], haze[KAPPA_MASS], intake, humidity, curvature)
             water, previous = where(unsettled, tried, water), radius
-            radius = maximum(wet_radius(water, haze[DRY_VOLUME]), 1e-12)
+            radius = maximum(wet_radius(water, haze[DRY_VOLUME]), SMALLEST_RADIUS)
             curvature = curvature_factor(radius, air.kelvin_length)
             unsettled = unsettled & (abs(radius - previous) > _TOLERANCE * radius)
             if not any_lane(unsettled):

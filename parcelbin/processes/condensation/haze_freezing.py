@@ -27,9 +27,11 @@ from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, maximum, minimum, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes
 
-# Of the water activity over that of ice.
-_SLOWEST, _NOTABLE = 0.26, 0.285  # where the rate begins, and where it is 1e-8 s-1 for usual haze
-_LARGEST_CHANGE = 2e-4  # in a sub-step, above the second
+# The next three are excesses of the water activity over that of ice.
+_SLOWEST = 0.26  # where the rate begins
+_NOTABLE = 0.285  # where it is 1e-8 s-1 for usual haze
+_LARGEST_CHANGE = 2e-4  # in a sub-step, above `_NOTABLE`
+NO_LIMIT = 1e30  # to the change of the supersaturation
 _HIGHEST_ACTIVITY = 0.995  # beyond it, large particles have no equilibrium
 _YOUNG_RADIUS = 2e-6  # m, of a typical crystal during the event
 
@@ -59,7 +61,7 @@ def freezing_limits(
 ) -> tuple[Lanes, Lanes]:
     """How far the supersaturation may change in a sub-step, and the inverse of the longest one."""
     if not _is_cold_enough(for_ice):
-        return broadcast(1e30), broadcast(0.0)
+        return broadcast(NO_LIMIT), broadcast(0.0)
     births, haze = broadcast(0.0), broadcast(0.0)
     for k in range(terms.shape[0]):
         if any_lane(terms[k, COUNT] > 0.0):
@@ -69,12 +71,13 @@ def freezing_limits(
             haze += terms[k, COUNT]
     births, haze = lane_sum(births), lane_sum(haze)
     excess = air.supersaturation - for_ice.equilibrium
+    # A sub-step may go half of the way to the notable rate.
     allowed = maximum(0.5 * (_NOTABLE - excess), _LARGEST_CHANGE)
     resistance = (air.resistance.vapour + for_ice.heat) * _YOUNG_RADIUS + for_ice.kinetic
     uptake = 4.0 * math.pi * WATER_DENSITY * _YOUNG_RADIUS**2 / resistance
     bending = air.depletion * births * uptake * maximum(excess, 0.0)  # s-2, of the supersaturation
     matters = (haze > 0.0) & (for_ice.equilibrium < -_NOTABLE)
-    return where(matters, allowed, 1e30), sqrt(bending * (0.5 / _LARGEST_CHANGE))
+    return where(matters, allowed, NO_LIMIT), sqrt(bending * (0.5 / _LARGEST_CHANGE))
 
 
 @routine

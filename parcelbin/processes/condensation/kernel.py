@@ -25,7 +25,7 @@ from parcelbin.processes.condensation.cohorts import grow_cohorts
 from parcelbin.processes.condensation.crystals import find_crystal_growth_terms, ice_ambient
 from parcelbin.processes.condensation.drops import Landing, grow_crystals, grow_drops
 from parcelbin.processes.condensation.haze import grow_haze
-from parcelbin.processes.condensation.haze_freezing import freeze_haze, freezing_limits
+from parcelbin.processes.condensation.haze_freezing import NO_LIMIT, freeze_haze, freezing_limits
 from parcelbin.processes.condensation.particles import (
     N_COLUMNS,
     Ambient,
@@ -67,7 +67,16 @@ class CondensationCells(NamedTuple):
     accumulators: Array
 
 
+class _Course(NamedTuple):
+    """A cell's air in a step, as it would be without condensation."""
+
+    end: Air
+    trend: Air  # per second
+    dt: float
+
+
 class _CondensationWorkspace(NamedTuple):
+    layout: Layout
     fields: FieldLayout
     drop_terms: LaneArray  # of the bins, then of the cohorts
     frozen_terms: LaneArray
@@ -106,22 +115,22 @@ def _advance(
     particles: LaneArray,
     cohorts: LaneArray,
     landing: Landing,
-    course: tuple[Air, Air],
-    layout: Layout,
+    course: _Course,
     options: GrowthOptions,
     ice: IceOptions | None,
     thresholds: Thresholds | None,
     work: _CondensationWorkspace,
-    dt: float,
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Step one cell. The `course` is the end and the trend of its air without condensation.
-
-    Returns its temperature, its vapour and the peak of its supersaturation.
-    """
-    (end, trend), drops, aerosol = course, particles[LIQUID], landing.aerosol
+    """Step one cell; return its temperature, its vapour and the peak of its supersaturation."""
+    end, trend, dt = course
+    drops, aerosol = particles[LIQUID], landing.aerosol
+    layout = work.layout
     drop_terms, frozen_terms, haze_terms = work.drop_terms, work.frozen_terms, work.haze_terms
-    temperature, peak, remaining = end.temperature, broadcast(-1.0), broadcast(dt)
-    liquid, frozen, n_blocks = total_water(drops) + total_water(cohorts), broadcast(0.0), len(drops)
+    n_blocks = len(drops)
+    temperature = end.temperature
+    peak = broadcast(-1.0)
+    remaining = broadcast(dt)
+    liquid, frozen = total_water(drops) + total_water(cohorts), broadcast(0.0)
     condensate = liquid + total_water(aerosol)
     if ice is not None:
         frozen = lane_sum(frozen_water(particles, work.fields))
@@ -140,7 +149,7 @@ def _advance(
         has_drops = find_growth_terms(drops, True, air, layout, drop_terms[:n_blocks])
         find_growth_terms(cohorts, True, air, layout, drop_terms[n_blocks:])
         find_growth_terms(aerosol, False, air, layout, haze_terms)
-        limits = broadcast(1e30), broadcast(0.0)
+        limits = broadcast(NO_LIMIT), broadcast(0.0)
         if ice is not None:
             for_ice = ice_ambient(
                 now, air, ice.deposition_coefficient, options.thermal_accommodation
@@ -165,20 +174,12 @@ def _advance(
         reached = path.start + path.change
         if reached[0] > 0.0:
             has_drops |= activate(
-                aerosol,
-                haze_terms,
-                air,
-                reached,
-                layout,
-                work.shares,
-                landing.piece[: aerosol.shape[1]],
-                cohorts,
-                landing.grown,
-                work.activated,
+                landing, cohorts, haze_terms, air, reached, layout, work.shares, work.activated
             )
         if has_drops:
             grow_drops(drops, drop_terms, air, path, layout, landing)
-        before, previous, had, in_ice = water, condensate, liquid, broadcast(0.0)
+        before, had_condensate, had_liquid = water, condensate, liquid
+        in_ice = broadcast(0.0)
         if ice is not None:
             for at in range(2):
                 crystals = particles[ICE + at]
@@ -197,25 +198,29 @@ def _advance(
         # The vapour gives exactly what the particles took, whatever the linear budget foresaw.
         liquid = total_water(drops) + total_water(cohorts)
         condensate = liquid + total_water(aerosol) + in_ice
-        note_liquid(drop_terms, has_drops, liquid - had, work.activated, thresholds, work.sums)
-        water = Water(before.total, maximum(before.vapour - (condensate - previous), 0.0), frozen)
+        note_liquid(
+            drop_terms, has_drops, liquid - had_liquid, work.activated, thresholds, work.sums
+        )
+        condensed = condensate - had_condensate
+        water = Water(before.total, maximum(before.vapour - condensed, 0.0), frozen)
         if options.latent_heating:
             if ice is None:
-                temperature += latent_warming(temperature, condensate - previous, water)
+                temperature += latent_warming(temperature, condensed, water)
             else:
                 temperature = temperature_after(temperature, before, water)
         remaining -= path.step
 
 
 @routine
-def _course(air: Air, before: Air, cell: int, dt: float) -> tuple[Air, Air]:
+def _course(air: Air, before: Air, cell: int, dt: float) -> _Course:
     per_second = 1.0 / dt if dt > 0.0 else 0.0
     temperature, pressure, vapour = air[0][cell], air[1][cell], air[2][cell]
-    return Air(broadcast(temperature), broadcast(pressure), broadcast(vapour)), Air(
+    trend = Air(
         broadcast((temperature - scalars(before.temperature)[cell]) * per_second),
         broadcast((pressure - scalars(before.pressure)[cell]) * per_second),
         broadcast((vapour - scalars(before.vapour)[cell]) * per_second),
     )
+    return _Course(Air(broadcast(temperature), broadcast(pressure), broadcast(vapour)), trend, dt)
 
 
 @routine
@@ -242,15 +247,15 @@ def condense(
     dt: float,
 ) -> None:
     """The arrays of `before` are contiguous, and of any shape."""
-    kinds, air = (state.particles, state.aerosol, state.cohorts), state.air
-    particles, aerosol, cohorts = (
-        amounts_by_cell(kinds[0]),
-        amounts_by_cell(kinds[1]),
-        amounts_by_cell(kinds[2]),
-    )
+    kinds = state.particles, state.aerosol, state.cohorts
+    air = state.air
+    particles = amounts_by_cell(kinds[0])
+    aerosol = amounts_by_cell(kinds[1])
+    cohorts = amounts_by_cell(kinds[2])
     amounts = particles, aerosol, cohorts
     (_, n_categories, n_blocks, n_fields), n_haze_blocks = particles.shape, aerosol.shape[2]
     work = _CondensationWorkspace(
+        layout,
         field_layout(state.particles),
         lane_array((n_blocks + cohorts.shape[2], N_COLUMNS), False),
         lane_array((n_categories - 1, n_blocks, N_COLUMNS), False),
@@ -266,18 +271,11 @@ def condense(
         for kind in range(3):
             exchange(kinds[kind], cells, amounts[kind], True)
         for lane in range(count_cells(cells)):
-            cell, landing = cells[lane], Landing(grown, aerosol[lane, 0], vanished, piece)
+            cell = cells[lane]
+            landing = Landing(grown, aerosol[lane, 0], vanished, piece)
+            course = _course(air, before, cell, dt)
             temperature, vapour, peak = _advance(
-                particles[lane],
-                cohorts[lane, 0],
-                landing,
-                _course(air, before, cell, dt),
-                layout,
-                options,
-                ice,
-                thresholds,
-                work,
-                dt,
+                particles[lane], cohorts[lane, 0], landing, course, options, ice, thresholds, work
             )
             air.temperature[cell], air.vapour[cell] = temperature[0], vapour[0]
             state.peak_supersaturation[cell] = max(state.peak_supersaturation[cell], peak[0])

@@ -15,16 +15,21 @@ from parcelbin.simd.lanes import LaneArray, Lanes
 WATER = 1  # the field of the first component; field 0 is the number
 
 # Columns of the growth terms, all for one particle of a bin.
-COUNT = 0  # particles per kg that take part in this sub-step
+COUNT = 0  # n, the particles per kg that take part in this sub-step
 WATER_MASS, DRY_MASS, DRY_VOLUME, KAPPA_MASS, RADIUS = 1, 2, 3, 4, 5
-CONTINUUM = 6  # resistance, with ventilation
-EQUILIBRIUM = 7  # supersaturation over the particle
-SLOPE = 8  # its derivative with the water mass
-UPTAKE = 9  # kg s-1 per unit of supersaturation
+CONTINUUM = 6  # a, the resistance with ventilation
+EQUILIBRIUM = 7  # s_e, the supersaturation over the particle
+SLOPE = 8  # s', its derivative with the water mass
+UPTAKE = 9  # U, in kg s-1 per unit of supersaturation
 GAIN = 10  # water that all of them took in the sub-step, per kg of air
 N_COLUMNS = 11
 KINETIC_SHARE = CONTINUUM  # in its place for ice: the share of the resistance that is kinetic
 
+# Columns of `Layout.modes`: the main component, the first aerosol bin, and the mean and the
+# standard deviation of the logarithm of the dry volume.
+MAIN_COMPONENT, FIRST_BIN, LOG_MEDIAN, LOG_WIDTH, N_MODE_COLUMNS = range(5)
+
+SMALLEST_RADIUS = 1e-12  # m, which keeps a quotient finite for a particle without any volume
 # m. In a cloud, haze of this size acts as a droplet, though it may never reach its critical radius.
 GIANT_RADIUS = 2e-6
 _SMALLEST_VENTILATED_RADIUS = 5e-6  # m; below, ventilation is under 0.02 %
@@ -34,21 +39,21 @@ class Layout(NamedTuple):
     """The bins and substances of a case."""
 
     mass_edges: Array  # of the liquid; the first may be lower than the grid's
-    block_edges: Array  # (mass or radius, edge): the same, with whole blocks
+    block_edges: Array  # (mass or radius, edge), padded to whole blocks
     specific_volume: Array  # (component), m3 kg-1
     kappa_mass: Array  # (component), per kg
     volume_bounds: Array  # (lower or upper, aerosol bin in whole blocks), of the dry volume
-    modes: Array  # (mode, 5): component, first bin, end bin, log of median volume, its width
+    modes: Array  # (mode, column)
     inclusions: int  # the field that counts the aerosol particles in a bin's drops, or 0
-    first_dissolved: int  # the first component that drops take from the air and not from those
+    first_dissolved: int  # the first component that drops take from the air, not the aerosol
 
 
 class Ambient(NamedTuple):
     """The air during a sub-step, which is the same in all lanes."""
 
     supersaturation: Lanes
-    depletion: Lanes  # the fall in supersaturation per kg kg-1 condensed
-    forcing: Lanes  # s-1, its rise without condensation
+    depletion: Lanes  # G, the fall in supersaturation per kg kg-1 condensed
+    forcing: Lanes  # F [s-1], its rise without condensation
     kelvin_length: Lanes
     resistance: Resistance
     drag: DragTerms
@@ -96,10 +101,11 @@ def find_growth_terms(
         row[COUNT] = where(occupied, amounts[k, 0], 0.0)
         if not any_lane(occupied):
             continue
-        found, per_particle = True, ratio(1.0, row[COUNT])
+        found = True
+        per_particle = ratio(1.0, row[COUNT])
         dry_mass, dry_volume, kappa_mass = solute(amounts, k, layout)
         water, kappa_mass = amounts[k, WATER] * per_particle, kappa_mass * per_particle
-        radius = maximum(wet_radius(water, dry_volume * per_particle), 1e-12)
+        radius = maximum(wet_radius(water, dry_volume * per_particle), SMALLEST_RADIUS)
         continuum = air.resistance.vapour + air.resistance.heat
         ventilated = occupied & (radius > _SMALLEST_VENTILATED_RADIUS)
         if falling and any_lane(ventilated):

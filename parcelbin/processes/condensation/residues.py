@@ -1,6 +1,14 @@
 """An evaporated drop becomes one aerosol particle with all its solute, if it has any."""
 
-from parcelbin.processes.condensation.particles import DRY_VOLUME, WATER, Layout
+from parcelbin.processes.condensation.particles import (
+    DRY_VOLUME,
+    FIRST_BIN,
+    LOG_MEDIAN,
+    LOG_WIDTH,
+    MAIN_COMPONENT,
+    WATER,
+    Layout,
+)
 from parcelbin.simd.blocks import scatter
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import (
@@ -17,6 +25,7 @@ from parcelbin.simd.functions import (
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, Mask
 
 _FEWEST_HOLDING = 1e-30  # a smaller share of the drops is a count that has been lost
+_MISFIT_WEIGHT = 1e-9  # so small that the size decides only between modes of one substance
 
 
 @routine
@@ -32,16 +41,16 @@ def _add_to_aerosol(
     log_volume = log(maximum(volume, TINY))
     best_score, best_mode = broadcast(-1e300), broadcast(0.0)
     for mode in range(layout.modes.shape[0]):
-        component = int(layout.modes[mode, 0])
+        component = int(layout.modes[mode, MAIN_COMPONENT])
         filled = ratio(piece[1 + component] * layout.specific_volume[component], piece[0] * volume)
-        misfit = (log_volume - layout.modes[mode, 3]) / layout.modes[mode, 4]
-        score = filled - 1e-9 * misfit * misfit
+        misfit = (log_volume - layout.modes[mode, LOG_MEDIAN]) / layout.modes[mode, LOG_WIDTH]
+        score = filled - _MISFIT_WEIGHT * misfit * misfit
         best_mode = where(score > best_score, mode, best_mode)
         best_score = maximum(score, best_score)
 
     index, uppers = broadcast(0.0), layout.volume_bounds[1]
     for lane in range(WIDTH):
-        k = int(layout.modes[int(best_mode[lane]), 1])
+        k = int(layout.modes[int(best_mode[lane]), FIRST_BIN])
         while volume[lane] >= uppers[k]:  # the last of a mode is open
             k += 1
         index = with_lane(index, lane, k)
@@ -86,7 +95,8 @@ def release_residues(
         holding = where(counted > _FEWEST_HOLDING, counted, 1.0)
         dissolved = minimum(_dissolved_volume(amounts, layout), volume)
     of_others = (1.0 - holding) * dissolved  # for each particle of the bin
-    others_water, piece = water * ratio(of_others, volume), piece[: aerosol.shape[1]]
+    others_water = water * ratio(of_others, volume)
+    piece = piece[: aerosol.shape[1]]
     for field in range(piece.size):
         is_in_all = field == 0 or layout.first_dissolved < field < first_property
         piece[field] = share * amounts[field] * (holding if is_in_all else broadcast(1.0))

@@ -36,14 +36,18 @@ _VANISHING_CRYSTAL = 1e-11  # kg, below which a crystal may sublimate in one sub
 _NOTABLE_ICE = 1e-15  # kg kg-1, below which it does not limit the sub-step
 _NEW_DROPLET_RADIUS = 0.5e-6  # m, typical
 
+_MOST_STRETCHED = 0.7  # h/tau of a drop that runs away, whose linear law would diverge
+_LEAST_RELAXATION = 1e-3  # x, below which the formula for theta loses its digits
+_KOEHLER_PEAK = 4.0 / 27.0  # of soluble haze: s_c^2 = 4 A^3/(27 kappa r_d^3)
+
 
 class SupersaturationStep(NamedTuple):
     """How the supersaturation runs through a sub-step."""
 
-    step: Lanes  # s
-    start: Lanes
-    change: Lanes
-    weight: Lanes  # the mean over the step is start + weight * change
+    step: Lanes  # h [s]
+    start: Lanes  # s_0
+    change: Lanes  # ds
+    weight: Lanes  # theta; the mean over the step is start + weight * change
 
 
 @inline
@@ -57,7 +61,7 @@ def drop_growth_time(drop: LaneArray, step: Lanes) -> Lanes:
     """The step, shortened for the change in the drop's equilibrium: centred, implicit if stiff."""
     z = stiffness(drop, step)
     settling = maximum(z, 0.0)
-    return step / maximum(1.0 + z * (0.5 + settling) / (1.0 + settling), 0.7)
+    return step / maximum(1.0 + z * (0.5 + settling) / (1.0 + settling), _MOST_STRETCHED)
 
 
 @inline
@@ -96,7 +100,8 @@ def _step_rate(
             crystal = frozen_terms[category, k]
             if any_lane(crystal[COUNT] > 0.0):
                 gain = crystal[COUNT] * crystal[UPTAKE] * (now - crystal[EQUILIBRIUM])
-                uptake, sink = uptake + crystal[COUNT] * crystal[UPTAKE], sink + gain
+                uptake += crystal[COUNT] * crystal[UPTAKE]
+                sink += gain
                 growing, shrinking = growing + maximum(gain, 0.0), shrinking + maximum(-gain, 0.0)
                 frozen += crystal[COUNT] * (crystal[WATER_MASS] + crystal[DRY_MASS])
                 crystals += crystal[COUNT]
@@ -110,7 +115,9 @@ def _step_rate(
         for k in range(haze.shape[0]):
             particle = haze[k]
             if any_lane(particle[COUNT] > 0.0):
-                soluble = now * abs(now) * particle[KAPPA_MASS] > 4.0 / 27.0 * WATER_SPHERE * cube
+                soluble = (
+                    now * abs(now) * particle[KAPPA_MASS] > _KOEHLER_PEAK * WATER_SPHERE * cube
+                )
                 ready = (soluble | (now * particle[RADIUS] > air.kelvin_length)) & (now > 0.0)
                 speed = radius_rate(
                     particle, maximum(particle[RADIUS], _NEW_DROPLET_RADIUS), now, air
@@ -159,6 +166,7 @@ def solve_supersaturation(
             excess = now - drop[EQUILIBRIUM]
             swelling = step * radius_rate(drop, drop[RADIUS], excess, air) / drop[RADIUS]
             share = drop[COUNT] * drop[UPTAKE] * drop_growth_time(drop, step)
+            # U is taken at the middle of the step, and stays within a half of its first value.
             share *= clip(1.0 + 0.5 * swelling, 0.5, 1.5)
             uptake += share
             condensed += share * excess
@@ -172,7 +180,7 @@ def solve_supersaturation(
                 condensed += crystal[COUNT] * maximum(intake * excess, -crystal[WATER_MASS])
 
     # This weight makes the step exact for drops of constant size.
-    x = maximum(air.depletion * lane_sum(uptake), 1e-3)
+    x = maximum(air.depletion * lane_sum(uptake), _LEAST_RELAXATION)
     path = SupersaturationStep(step, now, now, 1.0 / (1.0 - exp(-x)) - 1.0 / x)
     response = uptake * path.weight
     for k in range(haze.shape[0]):

@@ -27,7 +27,7 @@ def _flux(case: Case, execution: Execution, window: tuple[float, float]) -> _Flu
     settings, numbers, masses = case.groups["emission"], [], []
     rates = [0.0] * (len(case.modes) - len(settings.number_rate))
     rates += [
-        rate * (own == window)
+        rate if own == window else 0.0
         for rate, own in zip(settings.number_rate, settings.windows, strict=True)
     ]
     for mode, rate in zip(case.modes, rates, strict=True):

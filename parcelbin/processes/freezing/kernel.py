@@ -33,6 +33,7 @@ _MOST_SUBSTEPS = 100.0
 class Laws(NamedTuple):
     immersion: bool
     homogeneous: bool
+    heating: bool  # whether the heat of fusion warms the air
 
 
 @inline
@@ -48,7 +49,8 @@ def _fill_rates(
 ) -> None:
     """The chance per second that a drop freezes."""
     for k in range(drops.shape[0]):
-        water, rates[k] = ratio(drops[k, 1], drops[k, 0]), 0.0
+        water = ratio(drops[k, 1], drops[k, 0])
+        rates[k] = 0.0
         if not any_lane(water > 0.0):
             continue
         temperature = own_temperature(drops[k], air, rules)
@@ -68,12 +70,12 @@ def _freeze(
     all_water: Lanes,
     laws: Laws,
     rules: DropRules,
-    heating: bool,
     dt: float,
 ) -> Lanes:
     """Returns the temperature."""
     amounts, layout = particles.amounts, particles.layout
-    kinds, temperature, remaining = (amounts[LIQUID], cohorts), air.temperature, broadcast(dt)
+    kinds = amounts[LIQUID], cohorts
+    temperature, remaining = air.temperature, broadcast(dt)
     while any_lane(remaining > 0.0):
         speed, reach = 0.0, 0.0
         balance = heat_balance(temperature, air.pressure, air.vapour)
@@ -89,7 +91,7 @@ def _freeze(
                 if any_lane(rates[at][k] > 0.0):
                     share = chance(rates[at][k] * step)
                     freeze_share(kinds[at][k], share, particles, temperature, rules)
-        if heating:
+        if laws.heating:
             after = Water(all_water, air.vapour, frozen_water(amounts, layout))
             temperature = temperature_after(temperature, before, after)
         remaining -= step
@@ -106,7 +108,6 @@ def freeze_drops(
     all_water: Array,
     laws: Laws,
     rules: DropRules,
-    heating: bool,
     dt: float,
 ) -> None:
     particles, cohorts = new_particles(bins), tile_amounts(apart)
@@ -116,7 +117,7 @@ def freeze_drops(
         load_amounts(bins, cells, particles.amounts)
         load_amounts(apart, cells, cohorts)
         air, water = load_air(state, cells), load(all_water, cells)
-        warmed = _freeze(particles, cohorts[0], rates, air, water, laws, rules, heating, dt)
+        warmed = _freeze(particles, cohorts[0], rates, air, water, laws, rules, dt)
         store(state.temperature, cells, warmed)
         store_amounts(bins, cells, particles.amounts)
         store_amounts(apart, cells, cohorts)

@@ -47,6 +47,7 @@ from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import drawn_tiles, even_step, load, store
 
 _LONGEST_STEP = 5.0  # s, as a particle's shape changes while it melts
+_MOST_HEAT = 0.99  # of the air's heat above 0 C, so that melting never cools it below that
 
 
 class MeltingRules(NamedTuple):
@@ -70,7 +71,8 @@ def _fill_rates(
     is_warm = (air.air.temperature > MELTING_POINT) & rules.melts
     for category in (ICE, GRAUPEL):
         for k in range(amounts.shape[1]):
-            fields, rates[category, k] = amounts[category, k], 0.0
+            fields = amounts[category, k]
+            rates[category, k] = 0.0
             is_wet = (held_liquid(fields, layout) > 0.0) & rules.refreezes
             if any_lane((fields[0] > 0.0) & (is_warm | is_wet)):
                 particle = bin_geometry(
@@ -140,9 +142,8 @@ def _melt(
         per_second = where((speed > 0.0) & has_frozen_properties(layout), 1.0 / _LONGEST_STEP, 0.0)
         per_second = maximum(per_second, steps_per_second(speed, melted + frozen, dt))
         step = even_step(remaining, per_second)
-        # Melting can use no more than the heat above 0 C.
         melted = _changing(amounts, layout, rates, step)[0]
-        spare = 0.99 * HEAT_CAPACITY / FUSION_HEAT * maximum(temperature - MELTING_POINT, 0.0)
+        spare = _MOST_HEAT * HEAT_CAPACITY / FUSION_HEAT * maximum(temperature - MELTING_POINT, 0.0)
         affordable = where((melted > spare) & rules.heating, ratio(spare, melted), 1.0)
 
         before = Water(all_water, air.vapour, frozen_water(amounts, layout))

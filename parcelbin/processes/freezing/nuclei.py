@@ -13,6 +13,8 @@ from parcelbin.simd.functions import maximum, minimum, ratio, where
 from parcelbin.simd.tiles import drawn_tiles, load, store
 
 _STANDARD_DENSITY = 1.293  # kg m-3, of air at 0 C and sea level
+_MOST_VAPOUR = 0.5  # the share of the vapour above ice saturation that new crystals may take
+_DRIEST_CLOUD = -0.01  # supersaturation, below which droplets do not count as a cloud
 
 
 @tile_kernel("freezing")
@@ -30,12 +32,14 @@ def nucleate_from_vapour(
     number, water = bins.number[ICE, crystal_bin], bins.mass[ICE, 0, crystal_bin]
     for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
-        (temperature, pressure, vapour), used = load_air(state, cells), load(used_nuclei, cells)
+        temperature, pressure, vapour = load_air(state, cells)
+        used = load(used_nuclei, cells)
         humidity = 1.0 + supersaturation(temperature, pressure, vapour)
         excess = humidity * saturation_ratio_of_water_to_ice(temperature) - 1.0
         active = (temperature > MEYERS_RANGE[0]) & (temperature < MEYERS_RANGE[1]) & (excess > 0.0)
         new = where(active, maximum(meyers_nuclei(excess) / load(density, cells) - used, 0.0), 0.0)
-        new = minimum(new, 0.5 * vapour * ratio(maximum(excess, 0.0), 1.0 + excess) / crystal_mass)
+        most_water = _MOST_VAPOUR * vapour * ratio(maximum(excess, 0.0), 1.0 + excess)
+        new = minimum(new, most_water / crystal_mass)
         store(number, cells, load(number, cells) + new)
         store(water, cells, load(water, cells) + new * crystal_mass)
         store(state.vapour, cells, vapour - new * crystal_mass)
@@ -60,15 +64,15 @@ def nucleate_in_droplets(
         cells = tiles[tile]
         load_amounts(bins, cells, particles.amounts)
         load_amounts(apart, cells, cohorts)
-        (temperature, pressure, vapour), used = load_air(state, cells), load(used_nuclei, cells)
+        temperature, pressure, vapour = load_air(state, cells)
+        used = load(used_nuclei, cells)
         nuclei = demott_nuclei(temperature, coarse_particles * _STANDARD_DENSITY)
         droplets = 0.0 * used
         for drops in kinds:
             for k in range(drops.shape[0]):
                 droplets += drops[k, 0]
-        in_cloud = (supersaturation(temperature, pressure, vapour) > -0.01) & (
-            droplets > TRACE_NUMBER
-        )
+        is_humid = supersaturation(temperature, pressure, vapour) > _DRIEST_CLOUD
+        in_cloud = is_humid & (droplets > TRACE_NUMBER)
         new = minimum(maximum(nuclei / _STANDARD_DENSITY - used, 0.0), droplets)
         new = where(in_cloud & (temperature < DEMOTT_RANGE[1]), new, 0.0)
         share = minimum(ratio(new, droplets), 1.0)

@@ -7,14 +7,7 @@ import numpy as np
 from parcelbin.constants import MELTING_POINT
 from parcelbin.core.case import Case
 from parcelbin.core.categories import KINDS
-from parcelbin.core.rates import (
-    Named,
-    Rates,
-    Term,
-    change_in,
-    signed_rates,
-    water_and_number,
-)
+from parcelbin.core.rates import Named, Rates, Term, change_in, signed_rates, water_and_number
 from parcelbin.core.state import by_cell
 
 

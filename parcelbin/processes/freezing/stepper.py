@@ -44,8 +44,9 @@ class FreezingAndMelting:
     def __init__(self, case: Case, execution: Execution) -> None:
         off = Freezing(immersion=False, homogeneous=False, nucleation="none")
         settings, edges = case.groups.get("freezing", off), case.grid.mass_edges
-        self._case, self._scheme, self._threads = case, settings.nucleation, execution.threads
-        self._laws = kernel.Laws(settings.immersion, settings.homogeneous)
+        self._scheme = settings.nucleation
+        self._threads = execution.threads
+        self._laws = kernel.Laws(settings.immersion, settings.homogeneous, case.has_latent_heating)
         self._drops = drop_rules(case)
         self._coarse, self._crystal = _coarse_particles(case), new_crystal(case)
         self._dust = _dust_rules(case, settings) if self._scheme in grains.ON_DUST else None
@@ -88,16 +89,16 @@ class FreezingAndMelting:
         if dt == 0.0:
             return
         air, bins = Air(*map(by_cell, state.air)), particle_bins(state)
-        had, heating = cell_water(state), self._case.has_latent_heating
+        had = cell_water(state)
         if self._scheme != "none":
             had = had._replace(vapour=had.vapour.copy())
             self._nucleate(state, air, dt)
-            if heating:
+            if self._laws.heating:
                 release_heat(state, had)
-        if any(self._laws):
+        if self._laws.immersion or self._laws.homogeneous:
             warmest = MELTING_POINT if self._laws.immersion else kernel.WARMEST_HOMOGENEOUS
             cold = self._coldest(air) < warmest
-            arguments = bins, cohort_bins(state), air, had.total, self._laws, self._drops, heating
+            arguments = bins, cohort_bins(state), air, had.total, self._laws, self._drops
             self._run(kernel.freeze_drops, cold, *arguments, dt)
         rules = self._melting
         if rules.melts:

@@ -34,7 +34,7 @@ from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, cbrt, maximum, ratio, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes
 
-# After the four traits of a `Diffuser`. The drifts are kernels, but for a factor of the particle.
+# After the four terms of a `Diffuser`. The drifts are kernels, but for a factor of the particle.
 COUNT, SPEED, _BOUNDARY_LAYER, CRITICAL_STOKES, CONVECTION = range(4, 9)
 HEAT_DRIFT, VAPOUR_DRIFT, CHARGE, WEIGHT, SITES, N_MEASURES = range(9, 15)
 _LEAST_EXTENT = 1e-7  # m kg-1 of all radii together, which collect under 1e-9 s-1
@@ -101,11 +101,17 @@ def _drop_exchange(
     at_surface = drop_activity(sums, rules.drops) * curvature_factor(
         radius, kelvin_length(temperature)
     )
-    slowness = (
+    total_resistance = (
         continuum_resistance(around.resistance, reynolds) * radius + around.resistance.kinetic
     )
     gain = (
-        4.0 * math.pi * WATER_DENSITY * radius * radius * (around.humidity - at_surface) / slowness
+        4.0
+        * math.pi
+        * WATER_DENSITY
+        * radius
+        * radius
+        * (around.humidity - at_surface)
+        / total_resistance
     )
     return gain, gain * thermodynamics.latent_heat(temperature)
 
@@ -114,19 +120,19 @@ def _drop_exchange(
 def _ice_exchange(capacitance: Lanes, reynolds: Lanes, around: Surroundings) -> tuple[Lanes, Lanes]:
     """The same of ice. In warm air its surface is at 0 C."""
     air, temperature, root = around.resistance, around.air.temperature, sqrt(reynolds)
-    latent, of_water = (
-        thermodynamics.sublimation_heat(temperature),
-        thermodynamics.latent_heat(temperature),
-    )
-    energy, of_heat = VAPOUR_GAS_CONSTANT * temperature, ice_ventilation(air.prandtl_root * root)
+    latent = thermodynamics.sublimation_heat(temperature)
+    of_water = thermodynamics.latent_heat(temperature)
+    energy = VAPOUR_GAS_CONSTANT * temperature
+    of_heat = ice_ventilation(air.prandtl_root * root)
     heat = (
         air.heat * latent * (latent - energy) / (of_water * (of_water - energy)) * around.over_ice
     )
-    is_cold, extent = temperature < MELTING_POINT, 4.0 * math.pi * capacitance
-    slowness = air.vapour / ice_ventilation(air.schmidt_root * root) + where(
+    is_cold = temperature < MELTING_POINT
+    extent = 4.0 * math.pi * capacitance
+    total_resistance = air.vapour / ice_ventilation(air.schmidt_root * root) + where(
         is_cold, heat / of_heat, 0.0
     )
-    gain = extent * WATER_DENSITY * (around.humidity - around.over_ice) / slowness
+    gain = extent * WATER_DENSITY * (around.humidity - around.over_ice) / total_resistance
     melting = extent * of_heat * thermodynamics.thermal_conductivity(temperature)
     return gain, where(is_cold, gain * latent, melting * (MELTING_POINT - temperature))
 
@@ -153,10 +159,8 @@ def describe_group(
                 sums[field] += where(occupied, members[k, field], 0.0)
     if not any_lane(row[WEIGHT] > 0.0):
         return False
-    mass, viscosity = (
-        maximum(mean_mass(sums, layout.first_property), 1e-24),
-        around.drag.kinematic_viscosity,
-    )
+    mass = maximum(mean_mass(sums, layout.first_property), 1e-24)
+    viscosity = around.drag.kinematic_viscosity
     if category == LIQUID:
         radius = cbrt(mass * (1.0 / WATER_SPHERE))
         speed = fall_speed(radius, around.drag)

@@ -58,7 +58,7 @@ class ScavengingCells(NamedTuple):
 class _ScavengingWorkspace(NamedTuple):
     layout: FieldLayout
     members: LaneArray  # (row, field): the bins of each category, and then the cohorts
-    groups: LaneArray  # (group, trait)
+    groups: LaneArray  # (group, measure)
     active: Indices  # the groups that collect
     rates: LaneArray  # (active group), m3 kg-1 s-1
     gained: LaneArray  # (active group, field); in place of the number, the active grains
@@ -131,7 +131,8 @@ def _hand_over(
     for component in range(1, rules.is_traced.size):
         dust += rules.dust_volume[component] * fields[1 + component]
         traced += rules.is_traced[component] * fields[1 + component]
-    per_rate, grain = ratio(lost, total), cbrt(ratio(dust, SPHERE * fields[0]))
+    per_rate = ratio(lost, total)
+    grain = cbrt(ratio(dust, SPHERE * fields[0]))
     for field in range(fields.size):
         brought[field] = per_rate * fields[field]
         fields[field] -= lost * fields[field]
@@ -140,9 +141,9 @@ def _hand_over(
     surface = where(dust > 0.0, 4.0 * math.pi * grain * grain, 0.0)
     for at in range(n_active):
         rate, gained = work.rates[at], work.gained[at]
-        exposed = surface * work.groups[work.active[at], large.SITES]
-        if any_lane(exposed > 0.0):
-            gained[0] += rate * brought[0] * chance(exposed)
+        sites = surface * work.groups[work.active[at], large.SITES]
+        if any_lane(sites > 0.0):
+            gained[0] += rate * brought[0] * chance(sites)
         for field in range(1, fields.size):
             gained[field] += rate * brought[field]
 
@@ -180,15 +181,11 @@ def scavenge(
     dt: float,
 ) -> None:
     (n_categories, n_bins, _), layout = state.particles.number.shape, field_layout(state.particles)
-    aerosol, n_groups, on_grid = (
-        tile_amounts(state.aerosol),
-        len(rules.groups),
-        n_categories * n_bins,
-    )
-    geometry, sums = (
-        lane_zeros((aerosol.shape[1], small.N_MEASURES)),
-        lane_zeros((layout.n_fields,)),
-    )
+    aerosol = tile_amounts(state.aerosol)
+    n_groups = len(rules.groups)
+    on_grid = n_categories * n_bins
+    geometry = lane_zeros((aerosol.shape[1], small.N_MEASURES))
+    sums = lane_zeros((layout.n_fields,))
     work = _ScavengingWorkspace(
         layout,
         lane_zeros((on_grid + state.cohorts.number.shape[1], layout.n_fields)),
@@ -206,7 +203,8 @@ def scavenge(
         around = large.surroundings(load_air(state.air, cells), rules)
         for at in range(n_groups):
             category, first, end = rules.groups[at]
-            members, work.active[n_active] = work.members[first:end], at
+            members = work.members[first:end]
+            work.active[n_active] = at
             n_active += large.describe_group(
                 members, category, layout, around, rules, sums, work.groups[at]
             )

@@ -29,6 +29,7 @@ COUNTER = number_counter(
 )
 _GROUPS_PER_MODE = 6
 _DOUBLINGS_PER_GROUP = 1.5
+_SOOT_CONDUCTIVITY, _USUAL_CONDUCTIVITY = 4.2, 0.72  # W m-1 K-1
 
 
 def _field(case: Case, name: str) -> int:
@@ -45,7 +46,8 @@ def _groups(case: Case) -> Indices:
     start = 0
     for category, count, size in runs:
         cuts = [*range(start, start + count, size), start + count]
-        rows, start = rows + [(category, *ends) for ends in pairwise(cuts)], start + count
+        rows += [(category, *ends) for ends in pairwise(cuts)]
+        start += count
     return np.array(rows, dtype=np.intp)
 
 
@@ -73,14 +75,12 @@ def _collector_rules(case: Case) -> CollectorRules:
 
 
 def _aerosol_rules(case: Case) -> kernel.AerosolRules:
-    settings, solids, indices = (
-        case.groups["scavenging"],
-        solids_of(case),
-        range(len(case.components)),
-    )
+    settings = case.groups["scavenging"]
+    solids = solids_of(case)
+    indices = range(len(case.components))
     mostly = [case.components[int(np.argmax(mode.mass_fractions))].name for mode in case.modes]
     conductivity = settings.conductivity or [
-        4.2 if usual_name(name) == "soot" else 0.72 for name in mostly
+        _SOOT_CONDUCTIVITY if usual_name(name) == "soot" else _USUAL_CONDUCTIVITY for name in mostly
     ]
     return kernel.AerosolRules(
         solids,
@@ -104,10 +104,8 @@ class Scavenger:
         tiles = form_tiles(np.flatnonzero(is_wet | (cohorts.number[0] > TRACE_NUMBER).any(axis=0)))
         n_cells = air.temperature.size if self._of_aerosol.dust_volume.any() else 0
         contacts = np.zeros((bins.number.shape[1] + cohorts.number.shape[1], n_cells))
-        density, rules = (
-            by_cell(state.dry_air_density),
-            self._of_collectors,
-        )
+        density = by_cell(state.dry_air_density)
+        rules = self._of_collectors
         cells = kernel.ScavengingCells(
             bins, cohorts, aerosol_bins(state), air, density, contacts, coefficients
         )
@@ -124,10 +122,8 @@ class Scavenger:
         with counting(case, state, COUNTER.name):
             contacts = self.collect(state, dt, np.empty((0, 0)))
         if contacts.size:
-            tiles, drops = (
-                form_tiles(np.flatnonzero(contacts.any(axis=0))),
-                (particle_bins(state), cohort_bins(state)),
-            )
+            tiles = form_tiles(np.flatnonzero(contacts.any(axis=0)))
+            drops = particle_bins(state), cohort_bins(state)
             arguments = tiles, *drops, contacts, by_cell(state.temperature), self._drops
             share_tiles(contact.freeze_on_contact, len(tiles), self._threads, *arguments)
         if had:

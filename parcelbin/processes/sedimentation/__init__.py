@@ -15,11 +15,11 @@ def _settles(groups: Groups) -> bool:
 
 
 def _prepare(case: Case, execution: Execution) -> kernel.Sedimentation:
-    fixed_speeds, frozen = case.groups["liquid"].has_fixed_speeds, len(case.categories) - 1
+    fixed_speeds = case.groups["liquid"].has_fixed_speeds
+    frozen = len(case.categories) - 1
     carries_heat = case.has_latent_heating and ("condensation" in case.groups or frozen > 0)
     return kernel.Sedimentation(
         case.grid.mass_edges,
-        fixed_speeds,
         case.habits[:frozen],
         {
             at: Inflow(case, execution, at).arrivals
@@ -27,9 +27,7 @@ def _prepare(case: Case, execution: Execution) -> kernel.Sedimentation:
             if case.groups[name].inflow
         },
         solids_of(case),
-        _settles(case.groups),
-        carries_heat,
-        execution.top_down,
+        kernel.FallOptions(fixed_speeds, _settles(case.groups), carries_heat, execution.top_down),
         execution.threads,
     )
 

@@ -7,9 +7,7 @@ import numpy as np
 from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array
 from parcelbin.core.case import Case
 from parcelbin.core.categories import LIQUID
-from parcelbin.core.frozen_properties import (
-    OF_GEOMETRY,
-)
+from parcelbin.core.frozen_properties import OF_GEOMETRY
 from parcelbin.core.process import Execution
 from parcelbin.core.state import State
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
@@ -25,7 +23,8 @@ class Arrivals(NamedTuple):
 
 class Inflow:
     def __init__(self, case: Case, execution: Execution, category: int) -> None:
-        self._case, self._category, self._top = case, category, 0 if execution.top_down else -1
+        self._case, self._category = case, category
+        self._top = 0 if execution.top_down else -1
         settings = case.groups[case.categories[category]]
         number, total = settings.initial_spectrum(case.grid.radius_edges)
         number, total = (one * (number > TRACE_NUMBER) for one in (number, total))
@@ -34,10 +33,8 @@ class Inflow:
             one.start_for(case, number[:, None], mass[..., None])[:, 0]
             for one in execution.properties
         ]
-        self._amounts, self._mass = (
-            np.array([number, *mass, *properties]),
-            ratio(total, number)[:, None],
-        )
+        self._amounts = np.array([number, *mass, *properties])
+        self._mass = ratio(total, number)[:, None]
         self._all_fields, self._fractions = self._amounts, RimeFractions(*np.zeros(3))
         if category != LIQUID and case.has_frozen_properties:
             self._all_fields = np.vstack(
@@ -51,10 +48,8 @@ class Inflow:
     def arrivals(self, state: State, dt: float) -> Arrivals:
         """At the speeds of the top layer's air. It books what they bring within `dt`."""
         case, air = self._case, (state.temperature[self._top], state.pressure[self._top])
-        drag, mass = (
-            drag_terms(*air, case.groups["liquid"].has_fixed_speeds),
-            np.maximum(self._mass, 1e-24),
-        )
+        drag = drag_terms(*air, case.groups["liquid"].has_fixed_speeds)
+        mass = np.maximum(self._mass, 1e-24)
         if self._category == LIQUID:
             speed = fall_speed(np.cbrt(mass / WATER_SPHERE), drag)
         else:
@@ -63,10 +58,8 @@ class Inflow:
         speed = np.ascontiguousarray(
             np.broadcast_to(speed * (self._mass > 0.0), (mass.size, air[0].size))
         )
-        brought, n_components = (
-            dt * (self._amounts[1:, :, None] * speed).cumsum(axis=1)[:, -1],
-            len(case.components),
-        )
+        brought = dt * (self._amounts[1:, :, None] * speed).cumsum(axis=1)[:, -1]
+        n_components = len(case.components)
         state["inflow_mass"][...] += brought[:n_components]
         if case.properties:
             air_mass = (state.dry_air_density * state.layer_thickness)[self._top]

@@ -26,10 +26,18 @@ from parcelbin.particles.frozen import bin_fractions, lane_geometry
 from parcelbin.particles.layout import Bins, FieldLayout, field_arrays, field_layout, total_mass
 from parcelbin.particles.populations import aerosol_bins, cohort_bins, particle_bins
 from parcelbin.particles.water import cell_water
-from parcelbin.physics.fall_speed import DragTerms, drag_terms, fall_speed
+from parcelbin.physics.fall_speed import fall_speed
 from parcelbin.physics.habits import HABITS, Habit
-from parcelbin.physics.particle_motion import Gas, gas_of, settling_speed
+from parcelbin.physics.particle_motion import settling_speed
 from parcelbin.processes.sedimentation.heat import carry_heat
+from parcelbin.processes.sedimentation.layer_air import (
+    DENSITY,
+    N_AIR_TERMS,
+    THICKNESS,
+    drag_in,
+    gas_in,
+    set_air,
+)
 from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
@@ -37,7 +45,15 @@ from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import drawn_tiles, even_step, form_tiles, load, store
 
 # The mean mass, the air [kg m-2 s-1] that it falls through, and one more than its share of liquid.
-_SIZE, _DESCENT, _WETNESS = range(3)
+_SIZE, _DESCENT, _WETNESS, _N_MEASURES = range(4)
+_TRACE_OF_LIQUID = 1e-9  # a smaller share is lost in the rounding of `_WETNESS`
+
+
+class FallOptions(NamedTuple):
+    fixed_speeds: bool
+    settles: bool  # whether the aerosol falls too
+    carries_heat: bool
+    top_down: bool
 
 
 class _Columns(NamedTuple):
@@ -52,9 +68,9 @@ class _SedimentationWorkspace(NamedTuple):
     layout: FieldLayout
     amounts: LaneArray  # (position, field), from the top down
     air_mass: LaneArray  # (position), kg m-2
-    air: LaneArray  # (position, 11): the layer's thickness, its `DragTerms`, and its `Gas`
+    air: LaneArray  # (position, term of `layer_air`)
     courant: LaneArray  # (position), per second
-    geometry: LaneArray  # (position, trait); zero where there are no particles
+    geometry: LaneArray  # (position, measure); zero where there are no particles
     flux: LaneArray  # (field)
     fallen: LaneArray  # (field), per m2
     entering: LaneArray  # (field, and last the speed): per m3, above the top
@@ -84,22 +100,21 @@ class Sedimentation:
     def __init__(
         self,
         mass_edges: Array,
-        fixed_speeds: bool,
         habits: Sequence[Habit],
         inflows: Mapping[int, Callable[[State, float], tuple[Array, Array]]],
         solids: Solids,
-        settles: bool,
-        carries_heat: bool,
-        top_down: bool,
+        options: FallOptions,
         threads: int,
     ) -> None:
+        fixed_speeds, self._settles, self._carries_heat, self._top_down = options
         self._speeds = [_Speeds(fixed_speeds, False, HABITS["hail"])]
         self._speeds += [_Speeds(fixed_speeds, True, habit) for habit in habits]
         self._cohort_speeds = self._speeds[LIQUID]._replace(graded=True, of_cohorts=True)
         self._aerosol_speeds = self._speeds[LIQUID]._replace(fixed=False, of_aerosol=True)
-        self._solids, self._settles, self._inflows = solids, settles, inflows
-        self._edges, self._carries_heat = mass_edges, carries_heat
-        self._top_down, self._threads = top_down, threads
+        self._solids = solids
+        self._inflows = inflows
+        self._edges = mass_edges
+        self._threads = threads
 
     def step(self, state: State, dt: float, air_before: Air) -> None:
         _, n_components, _, n_levels, _ = state.mass.shape
@@ -108,7 +123,8 @@ class Sedimentation:
             state.temperature, state.pressure, state.dry_air_density, state.layer_thickness, levels
         )
         dissolve_unlike_cohorts(state, self._edges, levels)
-        had, bins = cell_water(state) if self._carries_heat else None, particle_bins(state)
+        had = cell_water(state) if self._carries_heat else None
+        bins = particle_bins(state)
         landed = np.zeros((len(self._speeds), n_components, state.temperature.shape[1]))
         entered = np.zeros_like(landed[:, 0])
         for category, speeds in enumerate(self._speeds):
@@ -199,7 +215,8 @@ def _load_further_fields(
     for array in field_arrays(bins, category)[1:]:
         for row in range(len(array)):
             _load_rows(array[row], air, offsets, field, work.amounts)
-            work.fallen[field], field = 0.0, field + 1
+            work.fallen[field] = 0.0
+            field += 1
 
 
 @routine
@@ -221,14 +238,11 @@ def _load_air(
     n_levels, stokes_diameter = work.air.shape[0], 0.0
     for position in range(n_levels):
         level, row = air.levels[position], work.air[position]
-        row[0] = load(air.thickness[level], columns)
-        work.air_mass[position] = row[0] * load(air.density[level], columns)
+        row[THICKNESS] = load(air.thickness[level], columns)
+        work.air_mass[position] = row[THICKNESS] * load(air.density[level], columns)
         temperature = load(air.temperature[level], columns)
         pressure = load(air.pressure[level], columns)
-        row[1], row[2], stokes_diameter, row[3], row[4], row[5], row[6] = drag_terms(
-            temperature, pressure, fixed_speeds
-        )
-        row[7], row[8], row[9], row[10] = gas_of(temperature, pressure)
+        stokes_diameter = set_air(row, temperature, pressure, fixed_speeds)
     return stokes_diameter
 
 
@@ -251,7 +265,7 @@ def _shares_of_phases(
     here, at_base = wetness - 1.0, wetness * _at_base(work, _WETNESS, position, share) - 1.0
     liquid = clip(share * at_base, maximum(share + here - 1.0, 0.0), minimum(here, share))
     of_ice, of_liquid = ratio(share - liquid, 1.0 - here), ratio(liquid, here)
-    is_mixed = (here > 1e-9) & (here < 1.0)
+    is_mixed = (here > _TRACE_OF_LIQUID) & (here < 1.0)
     return where(is_mixed, clip(of_ice, 0.0, 1.0), share), where(is_mixed, of_liquid, share)
 
 
@@ -261,11 +275,9 @@ def _shift(work: _SedimentationWorkspace, step: Lanes, speeds: _Speeds) -> None:
 
     A cohort's droplets have one amount of solute, whatever their size.
     """
-    amounts, flux, behind = (
-        work.amounts,
-        work.flux,
-        work.entering[0] * work.air[0, 0] / work.air_mass[0],
-    )
+    amounts = work.amounts
+    flux = work.flux
+    behind = work.entering[0] * work.air[0, THICKNESS] / work.air_mass[0]
     n_levels, n_fields = amounts.shape
     for field in range(n_fields):
         flux[field] = work.entering[field] * work.entering[n_fields] * step
@@ -279,19 +291,22 @@ def _shift(work: _SedimentationWorkspace, step: Lanes, speeds: _Speeds) -> None:
         share = mass_share = clip(courant * (1.0 + excess), 0.0, 1.0)
         if is_graded:
             mass_share = clip(share * _at_base(work, _SIZE, position, share), 0.0, 1.0)
-        air_mass, solute_share = work.air_mass[position], share if speeds.of_cohorts else mass_share
+        air_mass = work.air_mass[position]
+        solute_share = share if speeds.of_cohorts else mass_share
         per_air = 1.0 / air_mass
         ice_share = liquid_share = mass_share
         if is_graded and any_lane(work.geometry[position, _WETNESS] > 1.0):
             ice_share, liquid_share = _shares_of_phases(work, position, mass_share)
         for field in range(n_fields):
-            had, part = amounts[position, field], field - work.layout.first_frozen
-            if part < 0:
+            had = amounts[position, field]
+            frozen_row = field - work.layout.first_frozen
+            if frozen_row < 0:
                 leaving = had * (solute_share if field > 1 else mass_share if field else share)
-            elif GOES_WITH[part] == WITH_NUMBER:
+            elif GOES_WITH[frozen_row] == WITH_NUMBER:
                 leaving = had * share
             else:
-                leaving = had * (liquid_share if GOES_WITH[part] == WITH_LIQUID else ice_share)
+                with_liquid = GOES_WITH[frozen_row] == WITH_LIQUID
+                leaving = had * (liquid_share if with_liquid else ice_share)
             amounts[position, field] = (had - leaving) + flux[field] * per_air
             flux[field] = leaving * air_mass
         behind = here
@@ -307,27 +322,27 @@ def _fall_rows(
     amounts, courant = work.amounts, work.courant
     n_levels, remaining = amounts.shape[0], broadcast(dt)
     while any_lane(remaining > 0.0):
-        fastest = work.entering[work.layout.n_fields] / work.air[0, 0]
+        fastest = work.entering[work.layout.n_fields] / work.air[0, THICKNESS]
         for position in range(n_levels):
             number, row = amounts[position, 0], work.air[position]
             geometry = work.geometry[position]
             courant[position] = geometry[_SIZE] = geometry[_DESCENT] = geometry[_WETNESS] = 0.0
             if any_lane(number > TRACE_NUMBER):
                 mass = ratio(total_mass(amounts, position, work.layout), number)
-                air = DragTerms(row[1], row[2], stokes_diameter, row[3], row[4], row[5], row[6])
+                air = drag_in(row, stokes_diameter)
                 if speeds.frozen:
                     fractions = bin_fractions(amounts[position], work.layout)
-                    speed = lane_geometry(mass, fractions, speeds.habit, row[10], air).speed
+                    speed = lane_geometry(mass, fractions, speeds.habit, row[DENSITY], air).speed
                     geometry[_WETNESS] = where(number > TRACE_NUMBER, 1.0 + fractions.liquid, 0.0)
                 elif speeds.of_aerosol:
-                    shape, gas = work.shape, Gas(row[7], row[8], row[9], row[10])
-                    size = mean_particle(
-                        amounts[position], work.specific_volume, shape[0], shape[1]
+                    dimension, spherule = work.shape[0], work.shape[1]
+                    mean = mean_particle(
+                        amounts[position], work.specific_volume, dimension, spherule
                     )
-                    speed = settling_speed(size[0], size[3], gas, air)
+                    speed = settling_speed(mean.mass, mean.mobility_radius, gas_in(row), air)
                 else:
                     speed = fall_speed(cbrt(mass * (1.0 / WATER_SPHERE)), air)
-                courant[position] = where(number > TRACE_NUMBER, speed / row[0], 0.0)
+                courant[position] = where(number > TRACE_NUMBER, speed / row[THICKNESS], 0.0)
                 fastest = maximum(fastest, courant[position])
                 geometry[_SIZE] = where(number > TRACE_NUMBER, mass, 0.0)
                 geometry[_DESCENT] = courant[position] * work.air_mass[position]
@@ -354,9 +369,9 @@ def _fall(
         layout,
         lane_zeros((n_levels, layout.n_fields)),
         lane_zeros((n_levels,)),
-        lane_zeros((n_levels, 11)),
+        lane_zeros((n_levels, N_AIR_TERMS)),
         lane_zeros((n_levels,)),
-        lane_zeros((n_levels, 3)),
+        lane_zeros((n_levels, _N_MEASURES)),
         lane_zeros((layout.n_fields,)),
         lane_zeros((layout.n_fields,)),
         lane_zeros((layout.n_fields + 1,)),
@@ -364,23 +379,24 @@ def _fall(
         lane_zeros((2,)),
     )
     places = np.empty((3, WIDTH), dtype=np.intp)
+    offsets, columns, row_bins = places[0], places[1], places[2]
     stokes_diameter = 0.0
     for tile in drawn_tiles(counter, len(tiles)):
         _locate_rows(tiles[tile], n_levels, n_columns, places)
-        is_occupied = _load_rows(bins.number[category], air, places[0], 0, work.amounts)
+        is_occupied = _load_rows(bins.number[category], air, offsets, 0, work.amounts)
         if inflow.speed.size:
             work.entering[layout.n_fields] = load(inflow.speed, tiles[tile])
             for field in range(layout.n_fields):
-                work.entering[field] = load(inflow.amounts[field], places[2])
+                work.entering[field] = load(inflow.amounts[field], row_bins)
         if not (is_occupied or any_lane(work.entering[0] > 0.0)):
             continue
-        _load_further_fields(bins, category, air, places[0], work)
+        _load_further_fields(bins, category, air, offsets, work)
         if n_columns > 1 or stokes_diameter == 0.0:  # a single column's air serves every tile
-            stokes_diameter = _load_air(air, places[1], speeds.fixed, work)
+            stokes_diameter = _load_air(air, columns, speeds.fixed, work)
         if speeds.of_aerosol:
-            work.shape[0] = load(solids.fractal_dimension, places[2])
-            work.shape[1] = load(solids.spherule_radius, places[2])
+            work.shape[0] = load(solids.fractal_dimension, row_bins)
+            work.shape[1] = load(solids.spherule_radius, row_bins)
         _fall_rows(work, speeds, stokes_diameter, dt)
-        _store_fields(bins, category, air, places[0], work)
+        _store_fields(bins, category, air, offsets, work)
         for field in range(1, layout.n_fields):
             store(fallen[field - 1], tiles[tile], work.fallen[field])
