@@ -51,7 +51,7 @@ def advect_air(
 def advect_particles(
     amounts: Array, air_mass: Array, lifted: Array, inflow: Array, open_sides: bool
 ) -> Array:
-    """Move `amounts[field, bin, level]`, where field 0 is the number; likewise returns the gains.
+    """Move `amounts[field, bin, level]`, where field 0 is the number; return the gains per m2.
 
     Each bin has its own limiter, so the bins' fluxes would not add up to the flux of their sum,
     and a cloud would hold more droplets than its air had particles. The difference is therefore

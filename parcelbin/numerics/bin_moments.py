@@ -10,13 +10,13 @@ from parcelbin.simd.functions import ratio
 
 
 class Points(NamedTuple):
-    """Two for each bin, on a last axis. They have its number, mean mass and variance."""
+    """Two points for each bin, on a last axis, that have its number, mean mass and variance."""
 
     number: Array
     mass: Array  # of one particle
 
     def sum_of(self, values: Array | float) -> Array:
-        """Over all particles, of their `values` at the points."""
+        """The sum over all particles of their `values` at the points."""
         return np.asarray((self.number * values).sum(axis=(-2, -1)))
 
 
@@ -27,7 +27,7 @@ def points_between(
     lowest: Array | float = 0.0,
     highest: Array | float = np.inf,
 ) -> Points:
-    """The bins are the last axis of `number` and `mass`."""
+    """The points of the particles between two masses. The bins are the last axis."""
     lower, upper = edges[:-1], edges[1:]
     start, end = np.clip(lowest, lower, upper), np.clip(highest, lower, upper)
     slope, width = fit_slope(number, mass, lower, upper), (end - start) / (upper - lower)

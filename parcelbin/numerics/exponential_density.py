@@ -13,14 +13,14 @@ _FLAT = 0.1  # below this slope the closed forms lose digits, and their series t
 
 @formula
 def _mean_height(slope: Real) -> Real:
-    """Of exp(-slope * position), for a slope that is not negative."""
+    """The mean of exp(-slope * position), for a slope that is not negative."""
     series = 1.0 - slope / 2.0 * (1.0 - slope / 3.0 * (1.0 - slope / 4.0))
     return where(slope < 1e-3, series, ratio(1.0 - exp(-slope), slope))
 
 
 @formula
 def mean_and_variance(slope: Real) -> tuple[Real, Real]:
-    """Of the position."""
+    """The mean and the variance of the position."""
     size, square = maximum(abs(slope), _FLAT), slope * slope
     odds = 1.0 / (1.0 - exp(-size))
     offset = where(slope > 0.0, 1.0, -1.0) * (odds - 1.0 / size - 0.5)
@@ -35,7 +35,10 @@ def mean_and_variance(slope: Real) -> tuple[Real, Real]:
 
 @formula
 def fit_slope(number: Real, mass: Real, lower: Real, upper: Real) -> Real:
-    """Kröger's (2015) inverse of Langevin's function, and one step of Newton's method."""
+    """The slope that gives a bin its mean mass.
+
+    It takes Kröger's (2015) inverse of Langevin's function, and one step of Newton's method.
+    """
     position = clip((ratio(mass, number) - lower) / (upper - lower), 1e-6, 1.0 - 1e-6)
     tilt = 2.0 * position - 1.0
     square = tilt * tilt

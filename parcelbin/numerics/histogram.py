@@ -8,7 +8,7 @@ from parcelbin.constants import Array, Indices
 def spread_evenly(
     rows: Indices, amount: Array, start: Array, end: Array, shape: tuple[int, int]
 ) -> Array:
-    """(row, class). `start` and `end` are in classes, and what lies off the axis is left out."""
+    """The amounts by (row, class). `start` and `end` are in classes; what is beyond is lost."""
     found, count = np.zeros(shape[0] * shape[1]), shape[1]
     end = np.maximum(end, start + 1e-6)
     density = amount / (end - start)

@@ -18,7 +18,7 @@ class LazyTable:
         self._is_known = np.zeros(self._values.shape[1], dtype=bool)
 
     def __call__(self, *coordinates: Array) -> Array:
-        """Linear between the nodes, and constant beyond them."""
+        """The function's values: linear between the nodes, and constant beyond them."""
         places = [
             np.interp(values, axis, np.arange(axis.size))
             for values, axis in zip(coordinates, self._axes, strict=True)

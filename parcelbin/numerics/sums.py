@@ -7,7 +7,7 @@ from parcelbin.simd.compiler import entry_point, unsigned
 
 
 def added(values: Array) -> Array:
-    """Over the first axis, in one order for any number of cells. NumPy's `sum` has two."""
+    """The sum over the first axis, in one order for any number of cells. NumPy's has two."""
     return np.asarray(np.add.accumulate(values)[-1]) if len(values) else values.sum(axis=0)
 
 

@@ -47,7 +47,7 @@ def set_diffuser(row: LaneArray, radius: Lanes, mass: Lanes, mobility: Lanes, ga
 def mean_particle(
     fields: LaneArray, specific_volume: Array, dimension: Lanes, spherule: Lanes
 ) -> MeanParticle:
-    """Its mass, its dry volume, and the radii with which it collides and moves."""
+    """The mass, the dry volume and the radii of a bin's mean particle."""
     per_particle = ratio(1.0, where(fields[0] > TRACE_NUMBER, fields[0], 0.0))
     mass, dry = fields[1], broadcast(0.0)
     for component in range(1, specific_volume.size):

@@ -38,7 +38,7 @@ def thresholds_on(mass_edges: Array, masses: Array | tuple[float, ...] = ()) -> 
 
 @once
 def accumulators_in(state: State) -> Array:
-    """(row, threshold, cell)"""
+    """A view of the state's accumulators by (row, threshold, cell), empty without rates."""
     return (
         by_cell(state.further[ACCUMULATOR_FIELD])
         if ACCUMULATOR_FIELD in state.further
@@ -60,7 +60,7 @@ def add_to_accumulators(
 
 @routine
 def rain_shares(number: Lanes, mass: Lanes, thresholds: Thresholds, at: int) -> tuple[Lanes, Lanes]:
-    """Of the number and the mass in the bin that holds a threshold."""
+    """The shares of the number and of the mass that are rain, in the bin of a threshold."""
     lower = thresholds.mass_edges[thresholds.bins[at]]
     upper = thresholds.mass_edges[thresholds.bins[at] + 1]
     slope = fit_slope(number, mass, lower, upper)
@@ -111,7 +111,7 @@ def _measure(
     bins: Indices,
     mass_edges: Array,
 ) -> Array:
-    """The arguments are plain arrays, as named tuples would cost more to pass than this does."""
+    """Sum the amounts. It takes plain arrays, as named tuples would cost more than the sums."""
     (n_categories, n_bins, n_cells), cells = number.shape, np.empty(WIDTH, dtype=np.intp)
     found = np.zeros((N_AMOUNTS, masses.size, n_cells))
     for at in range(masses.size):
@@ -137,7 +137,7 @@ def _measure(
 
 
 def measure_amounts(state: State, thresholds: Thresholds) -> Array:
-    """(amount, threshold, cell), per kg of dry air."""
+    """The amounts per kg of dry air, by (amount, threshold, cell)."""
     cohorts = cohorts_of(state)
     return _measure(
         by_cell(state.number),

@@ -55,7 +55,7 @@ def _add_to_grid(
 
 @routine
 def _dissolve(cohorts: Bins, k: int, cell: int, spread: float, drops: Bins, edges: Array) -> None:
-    """In two halves, with the relative `spread` of their water to either side."""
+    """Put a cohort on the grid in two halves, whose water is off the mean by the share `spread`."""
     if spread > 0.0:
         _add_to_grid(cohorts, k, cell, 0.5, 0.5 * (1.0 - spread), drops, edges)
         _add_to_grid(cohorts, k, cell, 0.5, 0.5 * (1.0 + spread), drops, edges)
@@ -107,7 +107,7 @@ def _dissolve_unlike(
 
 
 def dissolve_unlike_cohorts(state: State, edges: Array, levels: Indices) -> None:
-    """Before adjacent `levels` mix: of two cohorts with unlike histories, the lesser dissolves."""
+    """Dissolve the lesser of two cohorts with unlike histories, before adjacent `levels` mix."""
     if cohort_bins(state).number.size:
         _dissolve_unlike(
             cohort_bins(state), particle_bins(state), edges, state.layer_thickness, levels

@@ -19,7 +19,7 @@ SIXTH_POWER = (2000.0**3 / WATER_SPHERE) ** 2  # mm6 kg-2: of the diameter, over
 
 
 class Moments(NamedTuple):
-    """Of the drops in the bins and the cohorts. The radii [m] are zero in clear air."""
+    """The moments of the drops in the bins and the cohorts. The radii [m] are 0 in clear air."""
 
     effective_radius: Array  # the third moment over the second
     mean_radius: Array
@@ -39,7 +39,7 @@ def drop_moments(state: State, mass_edges: Array) -> Moments:
 def _sum_moments(
     tiles: Indices, bins: Bins, cohorts: Bins, variance: Array, edges: Array, found: Array
 ) -> None:
-    """`variance[cohort, cell]` is that of the squared radius [m4]."""
+    """Fill `found[moment, cell]`. `variance[cohort, cell]` is that of the squared radius [m4]."""
     n_bins = bins.number.shape[1]
     occupied = lane_zeros((n_bins + cohorts.number.shape[1], 2))
     for cells in tiles:

@@ -1,4 +1,4 @@
-"""The frozen bins of a tile, with their parts: rime mass, rime volume and liquid."""
+"""The frozen bins of a tile, with their frozen properties: rime mass, rime volume and liquid."""
 
 from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
@@ -100,14 +100,14 @@ def lane_geometry(
 def bin_geometry(
     fields: LaneArray, layout: FieldLayout, habit: Habit, density: Lanes, air: DragTerms
 ) -> FrozenGeometry:
-    """Of the bin's mean particle."""
+    """The geometry of the bin's mean particle."""
     mass = mean_mass(fields, layout.first_property)
     return lane_geometry(mass, bin_fractions(fields, layout), habit, density, air)
 
 
 @routine
 def melt(fields: LaneArray, layout: FieldLayout, melted: Lanes) -> None:
-    """The rime goes in proportion to the ice."""
+    """Turn this much of a bin's ice into held liquid. The rime goes in proportion to the ice."""
     frozen_properties, liquid = fields[layout.first_frozen :], held_liquid(fields, layout)
     kept = 1.0 - minimum(ratio(melted, fields[1] - liquid), 1.0)
     scale_with_ice(frozen_properties, kept)
@@ -118,7 +118,7 @@ def melt(fields: LaneArray, layout: FieldLayout, melted: Lanes) -> None:
 
 @inline
 def freeze_to_rime(fields: LaneArray, layout: FieldLayout, frozen: Lanes, volume: Lanes) -> None:
-    """`volume` is that of one kg of the new rime."""
+    """Turn this much held liquid into rime, one kg of which has the `volume`."""
     frozen_properties = fields[layout.first_frozen :]
     liquid = held_liquid(fields, layout)
     set_liquid(frozen_properties, maximum(liquid - frozen, 0.0), liquid)
@@ -128,7 +128,7 @@ def freeze_to_rime(fields: LaneArray, layout: FieldLayout, frozen: Lanes, volume
 
 @routine
 def move_bin(source: LaneArray, target: LaneArray, n_fields: int, moving: Mask) -> None:
-    """The target gets the first `n_fields`, and the source is left empty."""
+    """Add the first `n_fields` of the source to the target, and empty the source."""
     for field in range(source.size):
         if field < n_fields:
             target[field] += where(moving, source[field], 0.0)
@@ -169,7 +169,7 @@ def take_pieces(
 def settle(
     bins: LaneArray, k: int, kept: Lanes, layout: FieldLayout, edges: Array, work: LaneArray
 ) -> None:
-    """The particles of bin k have kept this share of their mass. Those now too light move down."""
+    """Move down the particles of bin k that are too light, having kept this share of their mass."""
     fields = bins[k]
     mean = mean_mass(fields, layout.first_property)
     share, mass = below(fit_spread(kept * edges[k], mean, kept * edges[k + 1]), edges[k])
@@ -197,7 +197,7 @@ def throw_off(
     edges: Array,
     work: LaneArray,
 ) -> None:
-    """So many new crystals of this mass leave a bin, with at most half of what it holds."""
+    """Take so many new crystals of this mass from a bin, with at most half of what it holds."""
     mass = _within_grid(mass, edges)
     share = minimum(ratio(number * mass, total_mass(amounts[category], k, layout)), 0.5)
     if any_lane(share > 0.0):
@@ -212,7 +212,7 @@ def throw_off(
 def shed(
     amounts: LaneArray, layout: FieldLayout, edges: Array, work: LaneArray, wanted: Mask
 ) -> tuple[Lanes, Lanes]:
-    """The liquid that the particles cannot hold leaves as drops. Returns their number and water."""
+    """Shed as drops the liquid that the particles cannot hold; return their number and water."""
     number, water = broadcast(0.0), broadcast(0.0)
     for category in (ICE, GRAUPEL):
         for k in range(amounts.shape[1]):

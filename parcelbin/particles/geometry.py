@@ -1,7 +1,7 @@
 """The size and speed of every bin's particles, from which their kernel follows in each cell.
 
-They travel as `Bins` with the traits in place of the components. The categories are those of the
-solver's tile: any projected cohorts, the liquid, the ice and the graupel.
+They travel as `Bins` with these measures in place of the components. The categories are those of
+the solver's tile: any projected cohorts, the liquid, the ice and the graupel.
 """
 
 import math
@@ -35,7 +35,7 @@ from parcelbin.simd.functions import any_lane, broadcast, cbrt, clip, ratio, whe
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import drawn_tiles, load
 
-# After the number, those of a `FallingParticle`.
+# The measures of a bin. `RADIUS` and the next three are those of a `FallingParticle`.
 NUMBER, MASS, RADIUS, SPEED, SPREAD, STOKES_FACTOR, DIMENSION, RIME_SHARE, WETNESS = range(9)
 SPLINTERING = 9  # of drops: the share of their water in those whose rime can splinter
 RIMING = 10  # of drops: the rate [s-1] at which ice collects one
@@ -68,19 +68,19 @@ def falling_particle(geometry: LaneArray) -> FallingParticle:
 
 @routine
 def pair_kernel(one: LaneArray, other: LaneArray, weights: tuple[float, float]) -> Lanes:
-    """[m3 s-1]"""
+    """The collision kernel [m3 s-1] of the particles of two bins."""
     return swept_volume(falling_particle(one), falling_particle(other), weights)
 
 
 @inline
 def kept_share(collector: LaneArray, rebound: float) -> Lanes:
-    """Of the drops that hit it. The wetter it is, the more they bounce off as from a drop."""
+    """The share of colliding drops that a collector keeps; the wetter it is, the more bounce."""
     return 1.0 - collector[WETNESS] * rebound
 
 
 @routine
 def meeting_rate(one: LaneArray, others: LaneArray, weights: tuple[float, float]) -> Lanes:
-    """Of one particle with those of `others[bin, measure]`, per unit of the air's density."""
+    """The rate at which one particle meets those of `others[bin, measure]`, per air density."""
     rate = broadcast(0.0)
     for k in range(others.shape[0]):
         if any_lane(others[k, NUMBER] > 0.0):
@@ -90,7 +90,7 @@ def meeting_rate(one: LaneArray, others: LaneArray, weights: tuple[float, float]
 
 @inline
 def _take_mass(fields: LaneArray, layout: FieldLayout, edges: Array, row: LaneArray) -> None:
-    """An empty bin may fill within the step, and so gets its central mass."""
+    """Fill the number and the mean mass. An empty bin may fill, and so gets its central mass."""
     occupied = fields[0] > TRACE_NUMBER
     mean = clip(mean_mass(fields, layout.first_property), 1e-3 * edges[0], 1e3 * edges[1])
     row[NUMBER] = where(occupied, fields[0], 0.0)
@@ -99,7 +99,10 @@ def _take_mass(fields: LaneArray, layout: FieldLayout, edges: Array, row: LaneAr
 
 @routine
 def _set_motion(row: LaneArray, radius: Lanes, speed: Lanes, faster: Lanes, air: DragTerms) -> None:
-    """Half a bin on, the particles fall `faster`. Two speeds of an even range w differ by w/3."""
+    """Fill the measures of a `FallingParticle`. Half a bin on, the particles fall `faster`.
+
+    Two speeds from an even range w differ by w/3 in the mean.
+    """
     row[RADIUS], row[SPEED] = radius, speed
     # The range w is 2 (faster - speed), and each partner adds half of (w/3)^2.
     row[SPREAD] = (faster - speed) * (faster - speed) / 4.5
@@ -132,7 +135,7 @@ def _find_splintering_cohorts(
     masses: LaneArray,
     geometry: LaneArray,
 ) -> None:
-    """Cohorts are of one size each, so the share in a bin is that of the cohorts that it holds."""
+    """Fill `SPLINTERING` of each bin from the cohorts that it holds, each at its own size."""
     for k in range(geometry.shape[0]):
         geometry[k, SPLINTERING] = 0.0
     for k in range(cohorts.shape[0]):
@@ -155,7 +158,7 @@ def _describe_frozen(
     air: DragTerms,
     geometry: LaneArray,
 ) -> None:
-    """An empty bin is made up as the last one below it, which will fill it."""
+    """Fill the measures of frozen bins. An empty one takes the rime fractions from below."""
     edges, habit = falling.mass_edges, falling.habits[category - ICE]
     rime = broadcast(1.0 if category == GRAUPEL else 0.0)
     half_bin = math.sqrt(edges[1] / edges[0])

@@ -22,9 +22,11 @@ class Bins(NamedTuple):
 
 
 class FieldLayout(NamedTuple):
-    """The fields of a tile's `amounts[category, bin, field]`: the number, the components' masses
-    from water on, the properties, and the parts of frozen bins. The last two move with the mass
-    but add nothing to it."""
+    """The fields of a tile's `amounts[category, bin, field]`.
+
+    They are the number, the components' masses from water on, the properties, and the frozen
+    properties. The last two move with the mass but add nothing to it.
+    """
 
     first_property: int
     first_frozen: int
@@ -45,7 +47,7 @@ def tile_amounts(bins: Bins) -> LaneArray:
 
 @inline
 def field_arrays(bins: Bins, category: int) -> tuple[Array, Array, Array, Array]:
-    """Each is (field, bin, cell), and together they have the fields in their order."""
+    """A category's arrays, each (field, bin, cell), which together have the fields in order."""
     at = category - (bins.number.shape[0] - bins.frozen_properties.shape[0])
     frozen_properties = bins.frozen_properties[at] if at >= 0 else bins.frozen_properties[0, :0]
     number = bins.number[category : category + 1]
@@ -107,7 +109,7 @@ def total_mass(amounts: LaneArray, k: int, layout: FieldLayout) -> Lanes:
 
 @allocator
 def amounts_by_cell(bins: Bins) -> LaneArray:
-    """(cell of a tile, category, block, field)"""
+    """Work space for the amounts, by (cell of a tile, category, block, field)."""
     n_categories, n_bins, n_cells = bins.number.shape
     return lane_zeros(
         (min(n_cells, WIDTH), n_categories, count_blocks(n_bins), field_layout(bins).n_fields)
@@ -155,7 +157,7 @@ def exchange(bins: Bins, cells: Indices, amounts: LaneArray, is_loading: bool) -
 
 @inline
 def bin_of(mass: Lanes, edges: Array) -> Lanes:
-    """The first bin is open below, and the last above."""
+    """The bin that holds a mass. The first is open below, and the last above."""
     position = log(maximum(mass, TINY) * (1.0 / edges[1])) * (1.0 / math.log(edges[2] / edges[1]))
     return clip(floor(position) + 1.0, 0.0, edges.size - 2.0)
 

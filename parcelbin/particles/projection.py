@@ -14,7 +14,7 @@ from parcelbin.simd.lanes import WIDTH, LaneArray
 
 
 def with_projected(pairings: Indices) -> Indices:
-    """The cohorts come first, and meet all other categories by the laws of the liquid."""
+    """The pairings with the cohorts as the first category, which collides as the liquid does."""
     rows = pairings + np.array([1, 1, 1, 0])
     return np.vstack(
         [rows] + [rows[pairings[:, side] == LIQUID] * (np.arange(4) != side) for side in range(2)]
@@ -49,7 +49,7 @@ def project(
 def share_losses(
     cohorts: LaneArray, layout: FieldLayout, bins: LaneArray, places: LaneArray, masses: LaneArray
 ) -> None:
-    """Each cohort keeps its size, and the share of its droplets that its bin has kept."""
+    """Leave each cohort the share of its droplets that its bin has kept, at their own size."""
     for k in range(bins.shape[0]):
         masses[k] = minimum(ratio(total_mass(bins, k, layout), masses[k]), 1.0)
     for k in range(cohorts.shape[0]):

@@ -26,7 +26,7 @@ _THINNEST_AIR = 100.0  # Pa
 
 
 def rime_fractions_in(state: State, category: int) -> RimeFractions:
-    """Each is (bin, level, column)."""
+    """The rime fractions of a category, each by (bin, level, column)."""
     water = np.maximum(state.mass[category, 0], 0.0)
     frozen_properties = (
         state[FROZEN_PARTS][category - ICE, OF_GEOMETRY]
@@ -37,7 +37,7 @@ def rime_fractions_in(state: State, category: int) -> RimeFractions:
 
 
 def frozen_geometry_in(case: Case, state: State, category: int) -> FrozenGeometry:
-    """Of the mean particle of each (bin, level, column)."""
+    """The geometry of the mean particle of each (bin, level, column)."""
     mass = ratio(np.add.accumulate(state.mass[category])[-1], state.number[category])
     air = state.temperature, np.maximum(state.pressure, _THINNEST_AIR)
     return frozen_geometry(
@@ -54,7 +54,7 @@ def icy_tiles(state: State) -> Indices:
 
 
 def described(state: State, tiles: Indices, falling: geometry.Falling, threads: int) -> Bins:
-    """The traits of the bins in these cells, and zeros elsewhere."""
+    """The geometry of the bins in these cells, and zeros elsewhere."""
     bins, density = particle_bins(state), by_cell(state.dry_air_density)
     n_categories = len(bins.number) + (1 if cohort_bins(state).number.size else 0)
     number = np.zeros((n_categories, *bins.number.shape[1:]))

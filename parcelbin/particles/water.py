@@ -22,7 +22,7 @@ def water_arrays(state: State) -> tuple[Array, ...]:
 
 
 def cell_water(state: State) -> Water:
-    """By cell. The sums have one order for any number of cells, which NumPy's have not."""
+    """The water of each cell. Unlike NumPy's, its sums have one order for any number of cells."""
     mass, frozen_properties, haze, cohorts, vapour = water_arrays(state)
     sums = np.empty((2, vapour.size))
     _find_water(mass, frozen_properties, haze, cohorts, vapour, sums)
@@ -36,7 +36,7 @@ def release_heat(state: State, had: Water) -> None:
 
 @routine
 def _add_rows(values: Array, sums: Array) -> None:
-    """Four rows at a time, so that a single cell need not wait for each sum."""
+    """Add the rows to `sums`, four at a time, so that a single cell need not wait for each sum."""
     n_rows, n_cells, flat = values.shape[0], unsigned(sums.size), scalars(values)
     if n_cells == 1:
         total = sums[0]

@@ -89,7 +89,7 @@ def constants_at(temperature: Real) -> Constants:
 
 @formula
 def effective_henry(h: Real, c: Constants) -> tuple[Real, ...]:
-    """Of each gas with its ions, at the concentration h of H+."""
+    """The Henry constant of each gas with its ions, at the concentration h of H+."""
     per_h = 1.0 / h
     return (
         c.henry[SO2] * (1.0 + c.so2 * per_h * (1.0 + c.hso3 * per_h)),
@@ -111,7 +111,7 @@ def net_charge(
     sulfate: Real,
     c: Constants,
 ) -> Real:
-    """Of the dissolved totals; it rises with h."""
+    """The net charge of the dissolved totals, which rises with h."""
     positive = h + ammonia * c.nh3 * h / (_WATER_PRODUCT + c.nh3 * h)
     negative = (
         _WATER_PRODUCT / h
@@ -158,7 +158,10 @@ def transfer_rate(gas: int, radius: Real, temperature: Real, diffusivity: Real) 
 
 @formula
 def oxidation_constants(h: Real, c: Constants) -> tuple[Real, Real]:
-    """Of all S(IV) with peroxide and with ozone [litre mol-1 s-1]: Hoffmann and Calvert (1985)."""
+    """The rate constants [litre mol-1 s-1] of all S(IV) with peroxide and with ozone.
+
+    The laws are those of Hoffmann and Calvert (1985).
+    """
     first, second = c.so2 / h, c.so2 * c.hso3 / (h * h)
     share = 1.0 / (1.0 + first + second)
     return share * c.k3 * h * first / (1.0 + 13.0 * h), share * (

@@ -31,14 +31,14 @@ def collector(radius: Real, speed: Real, kinematic_viscosity: Real) -> Collector
 
 @formula
 def interception(radius: Real, large: Collector, viscosity: Real) -> Real:
-    """An efficiency: Slinn (1983)."""
+    """The efficiency of interception: Slinn (1983)."""
     size = radius / large.radius
     return 4.0 * size * (viscosity * (1.0 / _WATER_VISCOSITY) + large.boundary_layer * size)
 
 
 @formula
 def impaction(excess_stokes: Real) -> Real:
-    """An efficiency, for the excess of the Stokes number over its critical value: Slinn (1983)."""
+    """The efficiency of impaction, at this Stokes number above the critical one: Slinn (1983)."""
     excess = maximum(excess_stokes, 0.0)
     share = excess / (excess + 2.0 / 3.0)
     return share * sqrt(share)
@@ -51,7 +51,7 @@ def swept_kernel(large: Collector, closing_speed: Real, efficiency: Real) -> Rea
 
 @formula
 def thermophoretic_factor(knudsen: Real, of_air: Real, of_particle: Real) -> Real:
-    """From the two conductivities: Young (1974)."""
+    """The factor of the drift along a flow of heat, from the two conductivities: Young (1974)."""
     slip = 1.0 + knudsen * (1.45 + 0.4 * exp(-1.0 / knudsen))
     inner = knudsen * of_particle
     below = (1.0 + 3.0 * knudsen) * (2.0 * of_air + 5.0 * inner + of_particle)
@@ -60,7 +60,7 @@ def thermophoretic_factor(knudsen: Real, of_air: Real, of_particle: Real) -> Rea
 
 @formula
 def with_drift(diffusion: Real, drift: Real) -> Real:
-    """The kernel of a steady flux with both: K_F/(1 - exp(-K_F/K_D))."""
+    """The kernel of a steady flux with diffusion and drift: K_F/(1 - exp(-K_F/K_D))."""
     x = maximum(minimum(drift / diffusion, 500.0), -500.0)
     is_weak = abs(x) < 1e-3
     strong = drift / where(is_weak, 1.0, 1.0 - exp(-x))

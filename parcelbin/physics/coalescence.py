@@ -11,7 +11,10 @@ def unity(pairs: DropPairs) -> Array:
 
 
 def low_list(pairs: DropPairs) -> Array:
-    """Low and List (1982), J. Atmos. Sci. 39, 1591; fitted to raindrops."""
+    """The fit of Low and List (1982), J. Atmos. Sci. 39, 1591, to raindrops.
+
+    It is Eq. 10 of Jacobson (2011).
+    """
     merged = pairs.merged_surface_energy
     energy = pairs.kinetic_energy + pairs.separate_surface_energy - merged
     decay = np.exp(-2.61e6 * SURFACE_TENSION * energy**2 / merged)
@@ -19,7 +22,10 @@ def low_list(pairs: DropPairs) -> Array:
 
 
 def beard_ochs(pairs: DropPairs) -> Array:
-    """Beard and Ochs (1995), J. Atmos. Sci. 52, 3977; fitted to cloud and drizzle drops."""
+    """The fit of Beard and Ochs (1995), J. Atmos. Sci. 52, 3977, to cloud and drizzle drops.
+
+    It is Eqs. 6 to 9 of Jacobson (2011), whose Eq. 6 lacks the factor 0.44.
+    """
     q = pairs.radius_ratio
     shape = 2.0**1.5 / (6.0 * np.pi) * q**4 * (1.0 + q) / ((1.0 + q**2) * (1.0 + q**3))
     drizzle = 0.767 - 10.14 * shape * np.sqrt(pairs.small_drop_weber_number)
@@ -35,14 +41,14 @@ def beard_ochs(pairs: DropPairs) -> Array:
 
 
 def low_list_beard_ochs(pairs: DropPairs) -> Array:
-    """Beard-Ochs below 300 um of small diameter, Low-List above 500 um: Jacobson (2011)."""
+    """Beard-Ochs below 300 um of small diameter, Low-List above 500: Jacobson (2011), Eq. 16."""
     progress = np.clip((2.0 * pairs.small_radius - 300e-6) / 200e-6, 0.0, 1.0)
     weight = np.sin(0.5 * np.pi * progress) ** 2
     return np.asarray((1.0 - weight) * beard_ochs(pairs) + weight * low_list(pairs))
 
 
 def straub(pairs: DropPairs) -> Array:
-    """Straub et al. (2010), J. Atmos. Sci. 67, 576."""
+    """The fit of Straub et al. (2010), J. Atmos. Sci. 67, 576, to the Weber number."""
     return np.exp(-1.15 * pairs.kinetic_energy / pairs.merged_surface_energy)
 
 

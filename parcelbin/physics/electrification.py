@@ -20,7 +20,7 @@ def reversal_accretion(celsius: Real) -> Real:
 
 @formula
 def charge_factor(accretion: Real, temperature: Real) -> Real:
-    """Their q, for a rate of rime accretion in g m-2 s-1."""
+    """The factor q of a rebound's charge, for a rate of rime accretion in g m-2 s-1."""
     celsius = temperature - MELTING_POINT
     reversal = reversal_accretion(celsius)
     span = maximum(reversal - 0.1, 1e-9)
@@ -35,7 +35,7 @@ def charge_factor(accretion: Real, temperature: Real) -> Real:
 
 @formula
 def rebound_charge(factor: Real, size: Real, speed: Real) -> Real:
-    """[C] for a crystal of this size [m] and this difference of the speeds [m s-1]."""
+    """The charge [C] of one rebound, for a crystal's size [m] and the closing speed [m s-1]."""
     is_positive, is_small, is_large = factor > 0.0, size < 155e-6, size > 452e-6
     scale = where(is_small, 4.9e13, where(is_large, 52.8, 4.0e6))
     power = where(is_small, 3.76, where(is_large, 0.44, 1.9))
@@ -46,5 +46,5 @@ def rebound_charge(factor: Real, size: Real, speed: Real) -> Real:
 
 
 def breakdown_field(density: Real) -> Real:
-    """[V m-1] in air of this density: Dwyer (2003), within the limits of WRF-ELEC."""
+    """The field [V m-1] that starts a flash: Dwyer (2003), within the limits of WRF-ELEC."""
     return clip(284e3 / 1.225 * density, 50e3, 180e3)

@@ -16,7 +16,7 @@ from parcelbin.simd.lanes import Real
 
 
 class Water(NamedTuple):
-    """[kg kg-1]. What is neither vapour nor ice is liquid, that of the haze too."""
+    """The water of a cell [kg kg-1]. What is neither vapour nor ice is liquid, the haze's too."""
 
     total: Real
     vapour: Real
@@ -25,19 +25,19 @@ class Water(NamedTuple):
 
 @formula
 def heat_capacity(water: Water) -> Real:
-    """[J kg-1 K-1], at constant pressure."""
+    """The heat capacity at constant pressure [J kg-1 K-1]."""
     capacity = HEAT_CAPACITY + WATER_HEAT_CAPACITY * water.total - LATENT_HEAT_SLOPE * water.vapour
     return capacity - (WATER_HEAT_CAPACITY - ICE_HEAT_CAPACITY) * water.ice
 
 
 def adiabatic_exponent(water: Water) -> Real:
-    """Without a change of phase, the temperature goes with this power of the pressure."""
+    """The power of the pressure with which the temperature goes, without a change of phase."""
     return (DRY_AIR_GAS_CONSTANT + VAPOUR_GAS_CONSTANT * water.vapour) / heat_capacity(water)
 
 
 @formula
 def water_enthalpy(temperature: Real, water: Water) -> Real:
-    """[J kg-1], from zero for liquid at 0 C."""
+    """The enthalpy of the water [J kg-1], from zero for liquid at 0 C."""
     vaporisation = latent_heat(temperature)
     sensible = WATER_HEAT_CAPACITY * water.total * (temperature - MELTING_POINT)
     fusion = sublimation_heat(temperature) - vaporisation
@@ -65,5 +65,5 @@ def temperature_after(temperature: Real, before: Water, after: Water) -> Real:
 
 @formula
 def latent_warming(temperature: Real, condensed: Real, after: Water) -> Real:
-    """The same change [K], in closed form for air without ice."""
+    """The warming [K] by this much condensation, in closed form for air without ice."""
     return latent_heat(temperature) * condensed / heat_capacity(after)

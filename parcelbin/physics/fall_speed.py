@@ -1,4 +1,4 @@
-"""Terminal speed of water drops: Beard (1976), J. Atmos. Sci. 33, 851."""
+"""Terminal speed of water drops: Beard (1976), J. Atmos. Sci. 33, 851, Table 1."""
 
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ class DragTerms(NamedTuple):
 
 @formula
 def drag_terms(temperature: Real, pressure: Real, fixed: bool) -> DragTerms:
-    """The given air or, if `fixed`, the sea-level constants of Bott's (1998) benchmarks."""
+    """The terms of the given air or, if `fixed`, of the sea level of Bott's (1998) benchmarks."""
     if fixed:
         density, friction, tension = 1.225, 1.818e-5, 0.073
         slip_length, stokes_diameter = 2.514 * 6.62e-8, 20e-6

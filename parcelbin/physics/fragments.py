@@ -24,7 +24,8 @@ SMALLEST_UNSTABLE_RADIUS = 0.5e-3
 def straub(pairs: DropPairs, radius_edges: Array) -> Array:
     """Fragments per breakup in each bin, without the one large drop that takes the remainder.
 
-    Ranges 1 to 3 of Straub et al. (2010), J. Atmos. Sci. 67, 576; its lengths are in cm.
+    Ranges 1 to 3 of Straub et al. (2010), J. Atmos. Sci. 67, 576, as Eqs. 17 to 28 of
+    Jacobson (2011) give them. Their lengths are in cm.
     """
     from scipy.special import ndtr
 
@@ -60,7 +61,7 @@ class FragmentLaw(NamedTuple):
 
 
 def feingold(mean_mass: float) -> FragmentLaw:
-    """Exponential in mass for all parents: Feingold et al. (1988), J. Atmos. Sci. 45, 3387."""
+    """The law of Feingold et al. (1988), J. Atmos. Sci. 45, 3387: exponential in mass."""
 
     def counts(pairs: DropPairs, radius_edges: Array) -> Array:
         shares = -np.diff(np.exp(-WATER_SPHERE * radius_edges**3 / mean_mass))
@@ -84,6 +85,6 @@ def spontaneous_rate(radius: Real) -> Real:
 
 
 def spontaneous_fragments(parent_radius: Array, radius_edges: Array) -> Array:
-    """Fragments in each bin (columns) from each parent (rows), from the same paper."""
+    """Fragments in each bin (columns) from each parent (rows): Srivastava (1971)."""
     relative = np.minimum(radius_edges / parent_radius[:, None], 1.0)
     return -62.3 * np.diff(np.exp(-7.0 * relative))

@@ -29,7 +29,7 @@ class FrozenPairs(DropPairs):
         pressure: float,
         fixed_speeds: bool,
     ) -> "FrozenPairs":
-        """A partner without a habit is a drop."""
+        """The pairs of these masses and habits. A partner without a habit is a drop."""
         air, partners = drag_terms(temperature, pressure, fixed_speeds), []
         for mass, habit in zip(masses, habits, strict=True):
             if habit is None:

@@ -54,7 +54,10 @@ def resistance(
 
 @formula
 def ventilation(x: Real) -> Real:
-    """Beard and Pruppacher (1971), for x = Sc^(1/3) Re^(1/2), or Pr in place of Sc for heat."""
+    """The ventilation factor of a drop, for x = Sc^(1/3) Re^(1/2), or with Pr for heat.
+
+    The fit of Beard and Pruppacher (1971) is Eqs. 13-60 and 13-61 of Pruppacher and Klett (1997).
+    """
     return where(x < 1.4, 1.0 + 0.108 * x * x, 0.78 + 0.308 * x)
 
 
@@ -68,6 +71,6 @@ def continuum_resistance(air: Resistance, reynolds: Real) -> Real:
 
 @formula
 def grown_radius(radius: Real, excess_time: Real, continuum: Real, kinetic: Real) -> Real:
-    """The radius [m] after an exposure, the time integral of S - S_eq [s]; zero if all is gone."""
+    """The radius [m] after this time integral of S - S_eq [s]; zero if all is gone."""
     potential = maximum(radius * (0.5 * continuum * radius + kinetic) + excess_time, 0.0)
     return 2.0 * potential / (kinetic + sqrt(kinetic * kinetic + 2.0 * continuum * potential))

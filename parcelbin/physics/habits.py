@@ -12,7 +12,7 @@ _SEA_LEVEL_DENSITY = 1.225  # kg m-3, of the air for which the power laws hold
 
 
 class Habit(NamedTuple):
-    """With the mass x in kg, the largest dimension is D = a x^b and the speed alpha x^beta."""
+    """A habit's laws: for the mass x in kg, the dimension D = a x^b and the speed alpha x^beta."""
 
     a: float
     b: float
@@ -38,7 +38,7 @@ Habits = tuple[Habit, Habit]  # of ice and of graupel
 
 
 class Shape(NamedTuple):
-    """In m. The laws are for large particles, so none is smaller than a sphere of solid ice."""
+    """A particle's lengths [m]. The laws are for large ones, so none is below a solid sphere's."""
 
     solid_radius: Real
     dimension: Real
@@ -60,7 +60,7 @@ def shape_of(mass: Real, habit: Habit) -> Shape:
 
 @formula
 def drag_speed(mass: Real, dimension: Real, area: Real, density: Real, viscosity: Real) -> Real:
-    """Khvorostyanov and Curry (2005), with their constants for ice; the viscosity is kinematic."""
+    """The speed of Khvorostyanov and Curry (2005) for ice; the viscosity is kinematic."""
     weight = GRAVITY * maximum(
         mass - density * SPHERE / 8.0 * dimension * dimension * dimension, 0.5 * mass
     )
@@ -94,7 +94,7 @@ def solid_sphere_speed(mass: Real, radius: Real, density: Real, viscosity: Real)
 
 @formula
 def ice_fall_speed(mass: Real, shape: Shape, habit: Habit, density: Real, viscosity: Real) -> Real:
-    """[m s-1], in air of the given density and kinematic viscosity."""
+    """The speed [m s-1] of a habit, in air of the given density and kinematic viscosity."""
     if habit.from_drag:
         area = math.pi * shape.area_radius * shape.area_radius
         speed = drag_speed(mass, shape.dimension, area, density, viscosity)

@@ -20,12 +20,15 @@ MELTING_VAPOUR_DENSITY = float(thermodynamics.saturation_pressure(MELTING_POINT)
 
 @formula
 def ice_ventilation(x: Real) -> Real:
-    """Hall and Pruppacher (1976), for x = Sc^(1/3) Re^(1/2), or Pr in place of Sc for heat."""
+    """The ventilation factor of ice: Hall and Pruppacher (1976).
+
+    Its argument is Sc^(1/3) Re^(1/2), or for heat has Pr in place of Sc.
+    """
     return where(x < 1.0, 1.0 + 0.14 * x * x, 0.86 + 0.28 * x)
 
 
 class HeatFlows(NamedTuple):
-    """To a particle at 0 C and at rest, over 4 pi times its capacitance [W m-1]."""
+    """The heat that reaches a resting particle at 0 C, over 4 pi times its capacitance [W m-1]."""
 
     conduction: Real
     diffusion: Real  # with the vapour
@@ -60,12 +63,12 @@ def freezable_rate(capacitance: Real, reynolds: Real, flows: HeatFlows) -> Real:
 
 
 def _lin(temperature: Array) -> Array:
-    """Lin et al. (1983)."""
+    """The sticking efficiency of Lin et al. (1983)."""
     return np.minimum(np.exp(0.09 * (temperature - MELTING_POINT)), 1.0)
 
 
 def _cotton(temperature: Array) -> Array:
-    """Cotton et al. (1986)."""
+    """The sticking efficiency of Cotton et al. (1986)."""
     return np.minimum(10.0 ** (0.035 * (temperature - MELTING_POINT) - 0.7), 0.2)
 
 

@@ -26,15 +26,20 @@ def log_critical_stokes(reynolds: Real) -> Real:
 
 @formula
 def grazing_offset(log_excess: Real) -> Real:
-    """In collector radii, for this logarithm of the Stokes number over its critical value."""
+    """The offset of the grazing path, in collector radii.
+
+    The argument is the logarithm of the Stokes number over its critical value.
+    """
     inertia = maximum(polynomial(log_excess, (0.1465, 1.302, -0.607, 0.293)), 0.0)
     return 2.0 / math.pi * arctan(inertia)
 
 
 @formula
 def stokes_factor(radius: Real, speed: Real, viscosity: Real) -> Real:
-    """Of a collector. Times the small partner's speed and the difference of the speeds, it is the
-    Stokes number over its critical value."""
+    """A collector's factor [s2 m-2] of the Stokes number over its critical value.
+
+    The other factors are the small partner's speed and the difference of the speeds.
+    """
     reynolds = maximum(2.0 * radius * speed / viscosity, 1e-12)
     return exp(-log_critical_stokes(reynolds)) / (GRAVITY * radius)
 
@@ -43,7 +48,7 @@ def stokes_factor(radius: Real, speed: Real, viscosity: Real) -> Real:
 def swept_volume(
     one: FallingParticle, other: FallingParticle, weights: tuple[float, float]
 ) -> Real:
-    """[m3 s-1]. The weights are those of an efficiency of one, and of Beard and Grover's."""
+    """The kernel [m3 s-1], with weights for an efficiency of one and for Beard and Grover's."""
     difference = one.speed - other.speed
     closing = sqrt(difference * difference + (one.spread + other.spread))
     excess = where(

@@ -1,7 +1,9 @@
 """Equilibrium over a solution drop: Petters and Kreidenweis (2007), Atmos. Chem. Phys. 7, 1961.
 
-A particle's solute enters as its *affinity*: kappa times the mass of water that would fill its
-dry volume [kg]. Affinities of a mixture add, and the water activity is water/(water + affinity).
+Their Eq. 6 is the product of `water_activity` and `curvature_factor`.
+
+A particle's solute enters as its `kappa_mass`: kappa times the mass of water that would fill its
+dry volume [kg]. Those of a mixture add, and the water activity is water/(water + kappa_mass).
 """
 
 import numpy as np
@@ -27,7 +29,7 @@ def curvature_factor(radius: Real, length: Real) -> Real:
 
 @formula
 def water_activity(water: Real, kappa_mass: Real) -> Real:
-    """One for a particle with no solute, however little water it has."""
+    """The activity of the water, which is one without solute, however little water there is."""
     return 1.0 - ratio(kappa_mass, water + kappa_mass)
 
 

@@ -15,7 +15,7 @@ SMALLEST_COUNTED = 0.01  # the diameter below which their cameras saw nothing
 
 
 def _root(rising: Callable[[Array], Array], lowest: Array, highest: Array) -> Array:
-    """By bisection; the nearer end where there is none."""
+    """The root of a rising function by bisection, or the nearer end where there is none."""
     for _ in range(30):
         middle = np.sqrt(lowest * highest)
         above = rising(middle) > 0.0
@@ -24,7 +24,10 @@ def _root(rising: Callable[[Array], Array], lowest: Array, highest: Array) -> Ar
 
 
 def _filament_branches(small: Array, large: Array) -> tuple[Array, Array]:
-    """Their Eq. 3.3 has a minus before 0.170, but their Table 1 needs the plus."""
+    """The two branches of the count of a filament's fragments.
+
+    Their Eq. 3.3 has a minus before 0.170, but their Table 1 needs the plus.
+    """
     upper = (
         (-2.25e4 * (large - 0.403) ** 2 - 37.9) * small**2.5 + 9.67 * (large + 0.170) ** 2 + 4.95
     )
@@ -55,7 +58,7 @@ def spread_count(count: Array, below_edges: Array) -> Array:
 
 
 def _lognormal(count: Array, mode: Array, log_peak: Array, edges: Array) -> Array:
-    """With the width at which its mode and peak give the count."""
+    """The fragments in each bin, of the lognormal whose mode and peak give the count."""
     from scipy.special import log_ndtr, ndtr
 
     def log_excess(width: Array) -> Array:

@@ -23,19 +23,19 @@ ABIFM_FITS = {
 
 @formula
 def chance(expected: Real) -> Real:
-    """1 - exp(-exposure), with its digits where it is small."""
+    """The chance 1 - exp(-expected) of at least one event, with its digits where it is small."""
     return where(expected < 1e-5, expected * (1.0 - 0.5 * expected), 1.0 - exp(-expected))
 
 
 @formula
 def immersion_rate(temperature: Real) -> Real:
-    """Per m3 of water: Bigg (1953)."""
+    """The freezing rate per m3 of water: Bigg (1953)."""
     return 100.0 * (exp(0.66 * maximum(MELTING_POINT - temperature, 0.0)) - 1.0)
 
 
 @formula
 def homogeneous_rate(activity_excess: Real) -> Real:
-    """Per m3 of water, whose activity exceeds e_i/e_w by the argument: Koop et al. (2000)."""
+    """The freezing rate per m3 of water with this activity above e_i/e_w: Koop et al. (2000)."""
     decades = polynomial(clip(activity_excess, 0.26, 0.34), (-906.7, 8502.0, -26924.0, 29180.0))
     return where(activity_excess >= 0.26, 1e6 * exp(math.log(10.0) * decades), 0.0)
 
@@ -67,6 +67,6 @@ def niemand_sites(temperature: Real) -> Real:
 
 @formula
 def abifm_rate(activity_excess: Real, fit: tuple[float, float]) -> Real:
-    """Per m2 of immersed dust, for the same excess as Koop's: Knopf and Alpert (2013)."""
+    """The freezing rate per m2 of dust, at this activity above e_i/e_w: Knopf and Alpert (2013)."""
     rate = 1e4 * exp(math.log(10.0) * (fit[0] * activity_excess + fit[1]))
     return where(activity_excess > 0.0, rate, 0.0)

@@ -27,7 +27,7 @@ class DropPairs:
     def of_masses(
         cls, first: Array, second: Array, temperature: float, pressure: float, fixed_speeds: bool
     ) -> "DropPairs":
-        """From masses [kg] in either order."""
+        """The pairs of these masses [kg], in either order."""
         small = np.cbrt(np.minimum(first, second) / WATER_SPHERE)
         large = np.cbrt(np.maximum(first, second) / WATER_SPHERE)
         return cls(small, large, temperature, pressure, fixed_speeds)
@@ -71,21 +71,23 @@ class DropPairs:
 
     @cached_property
     def reynolds(self) -> Array:
-        """Of the large drop."""
+        """The Reynolds number of the large drop."""
         return 2.0 * self.large_radius * self.large_speed / self.kinematic_viscosity
 
     @cached_property
     def kinetic_energy(self) -> Array:
-        """In the frame of the centre of mass."""
+        """The kinetic energy in the frame of the centre of mass: Jacobson (2011), Eq. 12."""
         reduced_mass = self.small_mass / (1.0 + self.radius_ratio**3)
         return 0.5 * reduced_mass * self.speed_difference**2
 
     @cached_property
     def separate_surface_energy(self) -> Array:
+        """The surface energy of the two drops: Jacobson (2011), Eq. 13."""
         return 4.0 * np.pi * SURFACE_TENSION * (self.small_radius**2 + self.large_radius**2)
 
     @cached_property
     def merged_surface_energy(self) -> Array:
+        """The surface energy of the drop that they would form: Jacobson (2011), Eq. 14."""
         radius = np.cbrt(self.small_radius**3 + self.large_radius**3)
         return 4.0 * np.pi * SURFACE_TENSION * radius**2
 

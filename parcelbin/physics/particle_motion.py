@@ -49,7 +49,7 @@ def mobility(radius: Real, gas: Gas) -> Real:
 def aggregate_radii(
     radius: Real, dry_volume: Real, dimension: Real, spherule: Real
 ) -> tuple[Real, Real]:
-    """With which an aggregate collides, and with which it moves: Naumann (2003).
+    """The radii with which an aggregate collides and with which it moves: Naumann (2003).
 
     Neither is below the `radius` of the sphere of its volume with its water.
     """
@@ -63,7 +63,7 @@ def aggregate_radii(
 
 @formula
 def settling_speed(mass: Real, radius: Real, gas: Gas, drag: DragTerms) -> Real:
-    """[m s-1]: Stokes' law with slip, and for large particles the drag of Beard (1976)."""
+    """The speed [m s-1] by Stokes' law with slip, or for large particles by Beard (1976)."""
     weight = maximum(mass / (WATER_SPHERE * radius * radius * radius), 1e-6)  # over a drop's
     denser = DragTerms(
         drag.kinematic_viscosity,
@@ -92,7 +92,10 @@ def diffuser(radius: Real, mass: Real, speed_over_force: Real, gas: Gas) -> Diff
 
 @formula
 def fuchs_kernel(one: Diffuser, other: Diffuser) -> tuple[Real, Real]:
-    """[m3 s-1] of Fuchs (1964), and the ratio of its continuum to its free-molecular limit."""
+    """Fuchs' (1964) kernel [m3 s-1], and the ratio of its continuum to its free-molecular limit.
+
+    It is Eq. 15.33 of Jacobson (2005).
+    """
     reach, diffusivity = one.radius + other.radius, one.diffusivity + other.diffusivity
     outer = reach + sqrt(one.squared_shell + other.squared_shell)
     limits = 4.0 * diffusivity / (reach * sqrt(one.squared_speed + other.squared_speed))
@@ -107,7 +110,7 @@ def attraction_gain(limits: Real, continuum: Real, kinetic: Real) -> Real:
 
 @formula
 def convection_factor(reynolds: Real) -> Real:
-    """Times the cube root of the small partner's Schmidt number, the share that the flow adds."""
+    """The share that the flow adds, over the cube root of the small partner's Schmidt number."""
     return 0.45 * maximum(cbrt(reynolds), sqrt(reynolds))
 
 
@@ -119,13 +122,13 @@ def shear_rate(dissipation_rate: Real, kinematic_viscosity: Real) -> Real:
 
 @formula
 def eddy_acceleration(dissipation_rate: Real, kinematic_viscosity: Real) -> Real:
-    """Over that of gravity."""
+    """The acceleration in the smallest eddies, over that of gravity."""
     return dissipation_rate / sqrt(sqrt(dissipation_rate * kinematic_viscosity)) / GRAVITY
 
 
 @formula
 def falling_efficiency(stokes: Real, reynolds: Real) -> Real:
-    """Between that of viscous and that of potential flow."""
+    """The collision efficiency, between that of viscous and that of potential flow."""
     excess = maximum(stokes - 1.214, 1e-100)
     viscous = excess / (excess + 0.75 * log(2.0 * (excess + 1.214)))
     potential = stokes / (stokes + 0.5)

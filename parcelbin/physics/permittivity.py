@@ -12,7 +12,10 @@ COLDEST_WATER = 233.15  # K
 
 
 def of_water(frequency: float, temperature: Any) -> Any:
-    """Turner, Kneifel and Cadeddu (2016), for 0.5 to 500 GHz; held constant below -40 C."""
+    """The permittivity of water, from 0.5 to 500 GHz: Turner, Kneifel and Cadeddu (2016).
+
+    It is held constant below -40 C.
+    """
     t = np.maximum(temperature, COLDEST_WATER) - MELTING_POINT
     permittivity = 87.9144 - 0.404399 * t + 9.58726e-4 * t**2 - 1.32802e-6 * t**3 + 0j
     for strength, decay, time, activation in _RELAXATIONS:
@@ -22,7 +25,7 @@ def of_water(frequency: float, temperature: Any) -> Any:
 
 
 def of_ice(frequency: float, temperature: Any) -> Any:
-    """Mätzler (2006). Ice in warm air is at its melting point."""
+    """The permittivity of ice: Mätzler (2006). Ice in warm air is at its melting point."""
     temperature = np.minimum(temperature, MELTING_POINT)
     t, theta, gigahertz = temperature - MELTING_POINT, 300.0 / temperature - 1.0, 1e-9 * frequency
     relaxation = (0.00504 + 0.0062 * theta) * np.exp(-22.1 * theta)
@@ -49,6 +52,6 @@ def mixed(matrix: Any, inclusion: Any, share: Any) -> Any:
 
 
 def of_wet_ice(frequency: float, temperature: Any, liquid_volume: Any) -> Any:
-    """Ice within water, which has that share of the volume."""
+    """The permittivity of ice within water, which has this share of the volume."""
     water = of_water(frequency, np.minimum(temperature, MELTING_POINT))
     return mixed(water, of_ice(frequency, temperature), 1.0 - liquid_volume)

@@ -56,7 +56,7 @@ class FrozenGeometry(NamedTuple):
 
 @formula
 def rime_fractions(water: Real, rime: Real, rime_volume: Real, liquid: Real) -> RimeFractions:
-    """From the amounts of a bin, which a host's advection may have left a little at odds."""
+    """The fractions of a bin's amounts, which a host's advection may have left at odds."""
     liquid = clip(liquid, 0.0, water)
     share = clip(ratio(rime, water - liquid), 0.0, 1.0)
     volume = clip(ratio(rime_volume, rime), 1.0 / DENSEST_RIME, 1.0 / LIGHTEST_RIME)
@@ -107,7 +107,7 @@ def melting_progress(liquid: Real) -> Real:
 def frozen_geometry(
     mass: Real, fractions: RimeFractions, habit: Habit, density: Real, air: DragTerms
 ) -> FrozenGeometry:
-    """Of one particle, in air of this density."""
+    """The geometry of one particle, in air of this density."""
     if habit.is_predicted:
         dry, as_graupel = _rimed_geometry(mass, fractions, density, air.kinematic_viscosity)
     else:
@@ -133,7 +133,7 @@ def frozen_geometry(
 
 @formula
 def rime_density(droplet_radius: Real, impact_speed: Real, temperature: Real) -> Real:
-    """[kg m-3] in dry growth: Cober and List (1993)."""
+    """The density of rime [kg m-3] in dry growth: Cober and List (1993)."""
     cold = maximum(MELTING_POINT - temperature, 1e-3)
     x = clip(1e6 * droplet_radius * impact_speed / cold, 1.0, 12.0)
     return where(x <= 8.0, polynomial(x, (51.0, 114.0, -5.5)), 611.0 + 72.25 * (x - 8.0))
@@ -141,5 +141,5 @@ def rime_density(droplet_radius: Real, impact_speed: Real, temperature: Real) ->
 
 @formula
 def most_liquid(ice_mass: Real) -> Real:
-    """[kg] that one particle can hold: Rasmussen and Heymsfield (1987)."""
+    """The liquid [kg] that one particle can hold: Rasmussen and Heymsfield (1987)."""
     return 2.68e-4 + 0.1389 * ice_mass

@@ -20,13 +20,13 @@ class CrossSections(NamedTuple):
 
 
 def rayleigh(diameter: Array, wavelength: float, factor: Any) -> CrossSections:
-    """Of particles that are small against the wavelength, with the polarisability K."""
+    """The cross-sections of particles far below the wavelength, with the polarisability K."""
     back = np.pi**5 * np.abs(factor) ** 2 * diameter**6 / wavelength**4
     return CrossSections(back, back / 1.5, np.pi**2 * diameter**3 * factor.imag / wavelength)
 
 
 def mie(diameter: Array, wavelength: float, permittivity: Any) -> CrossSections:
-    """Of spheres of any size."""
+    """The cross-sections of spheres of any size."""
     import miepython
 
     index = np.sqrt(permittivity).conj()  # by that library's convention
@@ -57,8 +57,10 @@ def aggregate_factor(phase: Array) -> Array:
 
 
 def aggregate_factors(size_parameter: Array) -> Array:
-    """Those of the echo and of all scattering, as rows, for pi times the dimension over the
-    wavelength. The beam is vertical."""
+    """A snowflake's echo and all its scattering over Rayleigh's, as rows, in a vertical beam.
+
+    The size parameter is pi times the dimension over the wavelength.
+    """
     phase = 2.0 * _ASPECT * size_parameter
     sines, weights = np.polynomial.legendre.leggauss(48)
     sines = 0.5 * (sines + 1.0)  # of half the scattering angle
@@ -68,14 +70,14 @@ def aggregate_factors(size_parameter: Array) -> Array:
 
 
 def axis_ratio(diameter: Array) -> Array:
-    """Of a falling raindrop, height over width: Brandes, Zhang and Vivekanandan (2002)."""
+    """The height over the width of a raindrop: Brandes, Zhang and Vivekanandan (2002)."""
     d = 1e3 * np.minimum(diameter, LARGEST_OBLATE)
     fit = 0.9951 + 0.0251 * d - 0.03644 * d**2 + 0.005303 * d**3 - 0.0002492 * d**4
     return np.where(d < 0.5, 1.0, np.minimum(fit, 1.0))
 
 
 def gans(diameter: Array, wavelength: float, permittivity: Any) -> Array:
-    """Of oblate drops that are small against the wavelength, seen from the side.
+    """The scattering of oblate drops that are small against the wavelength, seen from the side.
 
     The rows are the horizontal and the vertical backscatter, and the real part of the difference
     of the forward amplitudes [m].
@@ -88,7 +90,7 @@ def gans(diameter: Array, wavelength: float, permittivity: Any) -> Array:
 
 
 def t_matrix(diameter: Array, wavelength: float, permittivity: Any) -> Array:
-    """As `gans`, for drops of any size."""
+    """The rows of `gans` for drops of any size, by the T-matrix method."""
     from rustmatrix import Scatterer
 
     rows = []

@@ -25,7 +25,7 @@ _LN10 = math.log(10.0)
 
 @formula
 def splinters_per_rime(temperature: Real) -> Real:
-    """[kg-1]: Hallett and Mossop (1974)."""
+    """The splinters that a kg of rime makes: Hallett and Mossop (1974)."""
     cold = MELTING_POINT - temperature
     return 3.5e8 * maximum(minimum((cold - 3.0) / 2.0, (8.0 - cold) / 3.0), 0.0)
 
@@ -34,8 +34,11 @@ def splinters_per_rime(temperature: Real) -> Real:
 def collision_fragments(
     size: Real, rime: Real, energy: Real, temperature: Real
 ) -> tuple[Real, Real]:
-    """Their number, and each one's share of the mass of the smaller partner, which has this size
-    and share of rime: Phillips, Yano and Khain (2017), Eq. 13 and Table 1."""
+    """The fragments of a collision, and each one's share of the smaller partner's mass.
+
+    That partner has this size and share of rime: Phillips, Yano and Khain (2017), Eq. 13 and Table
+    1.
+    """
     celsius, fitted = temperature - MELTING_POINT, clip(size, 0.5e-3, 5e-3)
     by_size = 1.0 / (fitted * sqrt(fitted))
     by_cold = 1.0 / 3.0 + maximum(2.0 / 3.0 - abs(celsius + 15.0) / 9.0, 0.0)
@@ -85,7 +88,7 @@ def shattering_fragments(diameter: Real, temperature: Real) -> tuple[Real, Real]
 
 @formula
 def splash_fragments(diameter: Real, energy: Real, temperature: Real) -> Real:
-    """The droplets that freeze, of those that a drop throws off on heavier ice: their mode 2."""
+    """The droplets that freeze in a splash on heavier ice: Phillips et al. (2018), mode 2."""
     frozen = clip(WATER_HEAT_CAPACITY / FUSION_HEAT * (MELTING_POINT - temperature), 0.0, 1.0)
     surface = surface_tension(temperature) * math.pi * diameter * diameter
     droplets = 3.0 * (1.0 - frozen) * maximum(energy / surface - 0.2, 0.0)

@@ -99,11 +99,14 @@ SPECTRA: dict[str, Callable[..., tuple[Array, Array]]] = {
 
 
 def spectrum_keys(name: str) -> list[str]:
-    """A spectrum's further arguments are the keys of the same names."""
+    """The keys of a spectrum, which are the names of its further arguments."""
     return list(inspect.signature(SPECTRA[name]).parameters)[1:]
 
 
 def usual_cloud_shape(number: Array) -> Array:
-    """From the dispersion of Rotstayn and Liu (2003) that CAM takes, for a number per m3."""
+    """The shape of a cloud's gamma spectrum, for a number per m3.
+
+    It follows from the dispersion of Rotstayn and Liu (2003) that CAM takes.
+    """
     dispersion = 1.0 - 0.7 * np.exp(-0.008e-6 * np.abs(number))
     return np.asarray(np.maximum(2.0, dispersion**-2 - 1.0))

@@ -51,6 +51,6 @@ _BY_SPELLING = {
 
 
 def usual_name(name: str) -> str:
-    """That of the known substance with this spelling or formula, or else the name in lower case."""
+    """The known substance with this spelling or formula, or else the name in lower case."""
     folded = unicodedata.normalize("NFKC", name).lower().replace("sulph", "sulf")
     return _BY_SPELLING.get(re.sub(r"[\W_]", "", folded), name.strip().lower())

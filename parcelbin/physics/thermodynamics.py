@@ -19,7 +19,7 @@ LATENT_HEAT_SLOPE = WATER_HEAT_CAPACITY - VAPOUR_HEAT_CAPACITY  # by Kirchhoff's
 
 @formula
 def saturation_pressure(temperature: Real) -> Real:
-    """Vapour pressure over plane liquid water [Pa]: Murphy and Koop (2005), 123 to 332 K."""
+    """Vapour pressure over plane water [Pa]: Murphy and Koop (2005), Eq. 10, for 123 to 332 K."""
     t, log_t = temperature, log(temperature)
     tanh = 1.0 - 2.0 / (exp(2.0 * 0.0415 * (t - 218.8)) + 1.0)
     base = 54.842763 - 6763.22 / t - 4.210 * log_t + 0.000367 * t
@@ -28,7 +28,7 @@ def saturation_pressure(temperature: Real) -> Real:
 
 @formula
 def ice_saturation_pressure(temperature: Real) -> Real:
-    """Over plane ice [Pa]: Murphy and Koop (2005), Eq. 7."""
+    """Vapour pressure over plane ice [Pa]: Murphy and Koop (2005), Eq. 7."""
     return exp(
         9.550426 - 5723.265 / temperature + 3.53068 * log(temperature) - 0.00728332 * temperature
     )
@@ -36,7 +36,7 @@ def ice_saturation_pressure(temperature: Real) -> Real:
 
 @formula
 def saturation_ratio_of_water_to_ice(temperature: Real) -> Real:
-    """One above the melting point, where ice is wet."""
+    """The ratio of the two saturation pressures; one above the melting point, where ice is wet."""
     return maximum(saturation_pressure(temperature) / ice_saturation_pressure(temperature), 1.0)
 
 
@@ -53,7 +53,7 @@ def mixing_ratio(pressure: Real, partial_pressure: Real) -> Real:
 
 @formula
 def supersaturation(temperature: Real, pressure: Real, vapour: Real) -> Real:
-    """Over liquid water, as a fraction."""
+    """The supersaturation over liquid water, as a fraction."""
     return vapour_pressure(pressure, vapour) / saturation_pressure(temperature) - 1.0
 
 
@@ -80,13 +80,13 @@ def exner(pressure: Real) -> Real:
 
 @formula
 def latent_heat(temperature: Real) -> Real:
-    """Of vaporisation [J kg-1]."""
+    """The heat of vaporisation [J kg-1]."""
     return 2.501e6 - LATENT_HEAT_SLOPE * (temperature - MELTING_POINT)
 
 
 @formula
 def sublimation_heat(temperature: Real) -> Real:
-    """[J kg-1]: Murphy and Koop (2005), Eq. 5."""
+    """The heat of sublimation [J kg-1]: Murphy and Koop (2005), Eq. 5."""
     scaled = temperature * (1.0 / 123.75)
     return (
         polynomial(temperature, (46782.5, 35.8925, -0.07414)) + 541.5 * exp(-scaled * scaled)
@@ -95,19 +95,19 @@ def sublimation_heat(temperature: Real) -> Real:
 
 @formula
 def vapour_diffusivity(temperature: Real, pressure: Real) -> Real:
-    """[m2 s-1]: Hall and Pruppacher (1976)."""
+    """The diffusivity of vapour in air [m2 s-1]: Hall and Pruppacher (1976)."""
     return 2.11e-5 * exp(1.94 * log(temperature / MELTING_POINT)) * STANDARD_PRESSURE / pressure
 
 
 @formula
 def thermal_conductivity(temperature: Real) -> Real:
-    """Of air [W m-1 K-1]: Seinfeld and Pandis (2006)."""
+    """The conductivity of air [W m-1 K-1]: Seinfeld and Pandis (2006), Eq. 17.71."""
     return 1e-3 * (4.39 + 0.071 * temperature)
 
 
 @formula
 def surface_tension(temperature: Real) -> Real:
-    """Of water against air [N m-1]: Pruppacher and Klett (1997)."""
+    """The surface tension of water against air [N m-1]: Pruppacher and Klett (1997)."""
     return 0.0761 - 1.55e-4 * (temperature - MELTING_POINT)
 
 
@@ -121,6 +121,6 @@ def viscosity(temperature: Real) -> Real:
 
 @formula
 def mean_free_path(temperature: Real, pressure: Real) -> Real:
-    """Of air molecules [m]: Beard (1976)."""
+    """The mean free path of air molecules [m]: Beard (1976)."""
     thinning = STANDARD_PRESSURE / pressure * sqrt(temperature / 293.15)
     return 6.62e-8 * viscosity(temperature) / 1.818e-5 * thinning

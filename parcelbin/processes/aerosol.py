@@ -27,7 +27,7 @@ def solids_of(case: Case) -> Solids:
 
 
 def number_counter(name: str, description: str, when: Callable[[Groups], bool]) -> Field:
-    """By which a parcel tells its activated particles from those that went another way."""
+    """A field by which a parcel tells its activated particles from those that went elsewhere."""
     return Field(
         name,
         ("mode", *CELL),
@@ -41,7 +41,7 @@ def number_counter(name: str, description: str, when: Callable[[Groups], bool]) 
 
 @contextmanager
 def counting(case: Case, state: State, counter: str) -> Iterator[None]:
-    """Add the size of each mode's change in number to the tally, if the state has it."""
+    """Add the size of each mode's change in number to the counter, if the state has it."""
     had = state.aerosol_number.copy() if counter in state else None
     yield
     if had is not None:

@@ -19,13 +19,13 @@ GRAUPEL_RADIUS = 100e-6  # m
 
 
 def first_graupel_bin(case: Case) -> int:
-    """Smaller drops freeze to ice."""
+    """The first bin whose drops freeze to graupel, and not to ice."""
     radius = case.groups["freezing"].graupel_radius if "freezing" in case.groups else GRAUPEL_RADIUS
     return int(np.searchsorted(case.grid.radius_centres, radius))
 
 
 def new_crystal(case: Case) -> tuple[int, float]:
-    """Its bin and its mass, within the grid."""
+    """The bin and the mass of a new crystal, within the grid."""
     centres = case.grid.mass_centres
     mass = float(np.clip(NEW_CRYSTAL_MASS, centres[0], centres[-1]))
     return int(np.searchsorted(case.grid.mass_edges, mass)) - 1, mass

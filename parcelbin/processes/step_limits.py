@@ -43,7 +43,7 @@ def longest_in_warm_rain(case: Case) -> float:
 
 
 def longest_usual(case: Case) -> float:
-    """The step of a process that does not."""
+    """The step of a process that does not bear the long steps of warm rain."""
     return LONGEST_FALL if "sedimentation" in case.groups else _LONGEST_IN_PLACE
 
 
@@ -53,5 +53,5 @@ def condensate_time_usual(case: Case) -> float:
 
 
 def condensate_time_in_warm_rain(case: Case) -> float:
-    """That limit for a process that bears the long steps of warm rain."""
+    """The limit of condensate times step, for a process that bears the long steps of warm rain."""
     return _WARM_CONDENSATE_TIME if _is_warm_rain(case) else condensate_time_usual(case)

@@ -16,6 +16,7 @@ def _diffusers(pairs: DropPairs) -> list[motion.Diffuser]:
 
 
 def brownian(pairs: DropPairs) -> Array:
+    """The kernel of Fuchs (1964), as Eq. 15.33 of Jacobson (2005) gives it."""
     return np.asarray(motion.fuchs_kernel(*_diffusers(pairs))[0])
 
 

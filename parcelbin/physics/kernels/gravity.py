@@ -28,7 +28,7 @@ def _bracket(axis: Array, values: Array) -> tuple[Indices, Array]:
 
 
 def tabulated(name: str, pairs: DropPairs) -> Array:
-    """Bilinear in the collector's radius and the ratio of radii; constant beyond the edges."""
+    """A table's value: bilinear in the collector's radius and the ratio, and constant beyond."""
     table = _efficiency_table(name)
     row, down = _bracket(table[1:, 0], pairs.radius_ratio)
     column, across = _bracket(table[0, 1:] * 1e-6, pairs.large_radius)
@@ -39,12 +39,15 @@ def tabulated(name: str, pairs: DropPairs) -> Array:
 
 
 def geometric(pairs: DropPairs) -> Array:
-    """The volume that the pair sweeps: gravitational collection with an efficiency of one."""
+    """The volume that the pair sweeps: gravitational collection with an efficiency of one.
+
+    Times an efficiency, it is Eq. 26 of Bott (1998).
+    """
     return np.pi * pairs.reach**2 * pairs.speed_difference
 
 
 def hall_efficiency(pairs: DropPairs) -> Array:
-    """Hall (1980), and one for collectors beyond his table."""
+    """The efficiency of Hall (1980), Table 1, and one for collectors beyond it."""
     beyond = pairs.large_radius > _LARGEST_TABULATED_RADIUS
     return np.where(beyond, 1.0, tabulated("hall_1980.csv", pairs))
 
@@ -54,7 +57,10 @@ def hall(pairs: DropPairs) -> Array:
 
 
 def hall_bott(pairs: DropPairs) -> Array:
-    """With the table of Bott (1998). For benchmarks: in it, raindrops miss most cloud droplets."""
+    """The kernel with the table of Bott (1998).
+
+    It serves benchmarks only, as in it raindrops miss most cloud droplets.
+    """
     efficiency = tabulated("bott_1998.csv", pairs)
     beyond = pairs.large_radius > _LARGEST_TABULATED_RADIUS
     return geometric(pairs) * np.where(beyond, np.minimum(efficiency, 1.0), efficiency)
@@ -67,7 +73,7 @@ def long(pairs: DropPairs) -> Array:
 
 
 def long_bott(pairs: DropPairs) -> Array:
-    """With Long's efficiency as Bott (1998) uses it, which can exceed one."""
+    """The kernel with Long's efficiency as Bott (1998) uses it, which can exceed one."""
     small, large = 1e6 * pairs.small_radius, 1e6 * pairs.large_radius
     efficiency = 4.5e-4 * large**2 * (1.0 - 3.0 / (np.maximum(small, 3.0) + 0.01))
     return geometric(pairs) * np.where(pairs.large_radius <= _LONG_RADIUS, efficiency, 1.0)
@@ -79,6 +85,7 @@ def inertial_efficiency(pairs: DropPairs, stokes: Array) -> Array:
 
 
 def beard_grover(pairs: DropPairs) -> Array:
+    """The kernel with the efficiency of Beard and Grover (1974): Jacobson (2011), Eq. 4."""
     air = pairs.temperature, pairs.pressure
     slip = 1.0 + 1.255 * mean_free_path(*air) / pairs.small_radius
     stokes = (
@@ -88,6 +95,6 @@ def beard_grover(pairs: DropPairs) -> Array:
 
 
 def gravitational(pairs: DropPairs) -> Array:
-    """With an efficiency between viscous and potential flow: Jacobson (2005), chapter 15."""
+    """The kernel between viscous and potential flow: Jacobson (2005), chapter 15."""
     stokes = pairs.small_speed * pairs.speed_difference / (pairs.large_radius * GRAVITY)
     return np.asarray(geometric(pairs) * falling_efficiency(stokes, pairs.reynolds))

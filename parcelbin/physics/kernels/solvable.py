@@ -7,7 +7,7 @@ from parcelbin.physics.pairs import DropPairs
 
 
 def golovin(pairs: DropPairs, golovin_b: float) -> Array:
-    """Golovin (1963)."""
+    """The kernel of Golovin (1963), which is Eq. 31 of Simmel (2000)."""
     return golovin_b * (pairs.small_mass + pairs.large_mass)
 
 

@@ -15,19 +15,19 @@ _STRONGEST_TABULATED = 0.06  # m2 s-3, up to which the enhancement is extrapolat
 
 
 def turbulent_shear(pairs: DropPairs, dissipation_rate: float) -> Array:
-    """Saffman and Turner (1956)."""
+    """The kernel of the shear within eddies: Saffman and Turner (1956)."""
     return np.asarray(shear_rate(dissipation_rate, pairs.kinematic_viscosity) * pairs.reach**3)
 
 
 def turbulent_inertia(pairs: DropPairs, dissipation_rate: float) -> Array:
-    """Jacobson (2005), Fundamentals, chapter 15."""
+    """The kernel of the eddies' acceleration: Jacobson (2005), Fundamentals, chapter 15."""
     return np.asarray(
         eddy_acceleration(dissipation_rate, pairs.kinematic_viscosity) * geometric(pairs)
     )
 
 
 def usual_rms_velocity(dissipation_rate: float) -> float:
-    """2.02 m s-1 at 0.04 m2 s-3, for eddies of a fixed size."""
+    """The rms velocity of eddies of a fixed size, which is 2.02 m s-1 at 0.04 m2 s-3."""
     return 2.02 * math.cbrt(dissipation_rate / 0.04)
 
 
@@ -96,7 +96,10 @@ def approach_and_clustering(
 
 
 def enhancement(pairs: DropPairs, dissipation_rate: float) -> Array:
-    """Of the collision efficiency: Wang and Grabowski (2009), linear in the dissipation rate."""
+    """The factor on the collision efficiency: Wang and Grabowski (2009), Table 1.
+
+    It is taken as linear in the dissipation rate.
+    """
     weak, strong = (tabulated(f"wang_grabowski_2009_{rate}.csv", pairs) for rate in (100, 400))
     if dissipation_rate < 0.01:
         return 1.0 + (weak - 1.0) * dissipation_rate / 0.01
@@ -105,7 +108,7 @@ def enhancement(pairs: DropPairs, dissipation_rate: float) -> Array:
 
 
 def ayala(pairs: DropPairs, dissipation_rate: float, rms_velocity: float) -> Array:
-    """Gravity and turbulence together, with Hall's efficiencies and their enhancement."""
+    """The kernel of gravity and turbulence together, with Hall's efficiencies, enhanced."""
     approach, clustering = approach_and_clustering(pairs, dissipation_rate, rms_velocity)
     efficiency = hall_efficiency(pairs) * enhancement(pairs, dissipation_rate)
     return 2.0 * np.pi * pairs.reach**2 * approach * clustering * efficiency

@@ -1,4 +1,8 @@
-"""Each bin of graupel takes charge from each bin of ice, at the rate K (1 - E) n n dq."""
+"""Each bin of graupel takes charge from each bin of ice, at the rate K (1 - E) n n dQ.
+
+K is their kernel, E the share that sticks, and the n are their numbers. In the symbols of
+docs/charging.md, one rebound moves dQ = B D^alpha abs(dv)^beta q.
+"""
 
 import math
 
@@ -25,7 +29,7 @@ _GRAMS = 1e3  # in a kg, as the law takes the accretion in g m-2 s-1
 
 @routine
 def _accretion(geometry: LaneArray, graupel: LaneArray, weights: tuple[float, float]) -> Lanes:
-    """Of cloud water on each m2 of its cross-section [g s-1], over the density of the air."""
+    """The cloud water that graupel collects [g m-2 s-1], over the density of the air."""
     rate = broadcast(0.0)
     for category in range(count_liquids(geometry)):
         for k in range(geometry.shape[1]):
@@ -48,7 +52,7 @@ def separate(
     largest: float,
     gains: Array,
 ) -> None:
-    """Fill `gains[ice or graupel, bin, cell]`. `rebound_time` is dt times the share that rebounds."""
+    """Fill `gains[ice or graupel, bin, cell]`. `rebound_time` is dt (1 - E)."""
     geometry = tile_amounts(described)
     n_bins, frozen = geometry.shape[1], geometry[count_liquids(geometry) :]
     ice, graupel = frozen[0], frozen[1]

@@ -1,4 +1,7 @@
-"""The field of a column's layers of charge, and the flashes that limit it."""
+"""The field of a column's layers of charge, and the flashes that limit it.
+
+In the symbols of docs/charging.md, E(z) is -1/epsilon_0 times the integral of rho_q above z.
+"""
 
 import numpy as np
 
@@ -14,19 +17,19 @@ from parcelbin.processes.charging.settings import CHARGE
 
 
 def _charges(case: Case, state: State) -> list[Array]:
-    """Views, each (bin, level, column)."""
+    """Views of the charge of each population, by (bin, level, column)."""
     row = case.properties.index(CHARGE)
     aerosol, *others, cohorts = (one.properties[row] for one in populations(state))
     return [*others, aerosol, cohorts]
 
 
 def charge_density(case: Case, state: State) -> Array:
-    """[C m-3]"""
+    """The net charge of all particles [C m-3]."""
     return np.asarray(added(np.concatenate(_charges(case, state))) * state.dry_air_density)
 
 
 def _field_at_bases(in_layers: Array) -> Array:
-    """By Gauss's law, with none above the top. The levels go upwards."""
+    """The field [V m-1] at each layer's base, with none above the top. The levels go upwards."""
     return np.asarray(-np.cumsum(in_layers[::-1], axis=0)[::-1] / VACUUM_PERMITTIVITY)
 
 

@@ -1,6 +1,16 @@
 """Uptake of gases by the drops, and oxidation of S(IV), in backward steps that include the pH.
 
-Haze and salty drops exchange nitric acid and ammonia alone. The work is in mol per kg of air.
+In the symbols of docs/chemistry.md, a gas's concentration c in a drop and the sulphate follow
+
+    dc/dt = k_t (c_g - c/(H* R T)),
+    d[S(VI)]/dt = (k_0 [SO2] + k_1 [HSO3-] + k_2 [SO3--]) [O3]
+                  + k_3 [H+] [HSO3-] [H2O2]/(1 + 13 [H+]).
+
+The work is in mol per kg of air. In a step h, `_TRANSFER` is h k_t, `_INTAKE` that times the drops'
+volume per volume of air, `_RELEASE` is h k_t/(H* R T), and `_REACTION` the loss by oxidation. So a
+bin ends with (total + intake gas)/(1 + release + reaction).
+
+Haze and salty drops exchange nitric acid and ammonia alone.
 """
 
 from collections.abc import Sequence
@@ -69,7 +79,7 @@ class Solutes(NamedTuple):
         return cls(first, np.array(salts) * (np.arange(len(salts)) < first)[:, None])
 
     def moles(self, mass: Array) -> Array:
-        """(species, ...) from `mass[component, ...]`, with the ions of the salts."""
+        """The moles by (species, ...) in `mass[component, ...]`, with the ions of the salts."""
         dissolved = mass[self.first_dissolved :][:N_DISSOLVED]
         totals = np.einsum("s...,s->s...", dissolved, 1.0 / np.array(MOLAR_MASSES))
         totals[[SULFATE, NH3]] += np.tensordot(self.salts[:, :SALT_ALKALINITY].T, mass, 1)
@@ -197,7 +207,7 @@ def _balance_bin(work: _ChemistryWorkspace, k: int, c: Constants, temperature: L
 
 @routine
 def _balance_gases(work: _ChemistryWorkspace) -> None:
-    """The gases at the end of the step, for the bins' present pH."""
+    """Find the gases at the end of the step, for the bins' present pH."""
     species = work.species
     for s in range(N_GASES):
         available, demand = work.gas[_START, s], broadcast(1.0)

@@ -17,7 +17,7 @@ _PER_MASS = aqueous.AIR_MOLAR_MASS / np.array(aqueous.MOLAR_MASSES[:N_GASES])
 
 
 def _acidity(now: Snapshot, number: Array, mass: Array) -> tuple[Array, Array]:
-    """[H+] and the water, by bin and level, for arrays as a snapshot has them."""
+    """The concentration of H+ and the water, by bin and level, from a snapshot's arrays."""
     mass = mass.transpose(1, 2, 0)
     water = np.where(number.T > TRACE_NUMBER, mass[0], 0.0)
     solutes = Solutes.among(now.case.components)

@@ -4,7 +4,7 @@ from parcelbin.core.rates import Named, Rates, change_in, threshold_crossing
 
 
 def _attribute(sums: Named, held: Named) -> Named:
-    """With condensation, whose sums these share, that gives the same terms first."""
+    """The threshold crossing. Condensation shares these sums, and if it runs gives them first."""
     change = change_in(sums, "growth")
     return {
         "threshold_crossing_rate": change["rain_water"],

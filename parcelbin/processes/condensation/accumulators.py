@@ -18,7 +18,7 @@ N_SUMS = len(SUMS)
 
 @inline
 def note_gain(gain: Lanes, kind: int, sums: LaneArray) -> None:
-    """The kinds count from cloud, over rain, to the frozen categories."""
+    """Accumulate a gain or a loss of water. The `kind` is an index of `KINDS`."""
     sums[2 * kind] += maximum(gain, 0.0)
     sums[2 * kind + 1] += maximum(-gain, 0.0)
 

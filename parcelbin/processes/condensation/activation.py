@@ -1,7 +1,11 @@
 """Haze that has passed its critical point becomes droplets.
 
-Within a bin, dry volume is taken as uniform over the widest range that has the bin's mean. The
-particles above the critical volume leave, which lowers the mean, so a bin activates gradually.
+Within a bin, dry volume is taken as uniform in v +- delta, the widest range that has the bin's mean
+v. With the critical supersaturation s_c of that mean, docs/condensation.md derives the share
+
+    f = (v + delta - v (s_c/s)^2)/(2 delta),    0 <= f <= 1.
+
+The largest particles leave, which lowers the mean, so a bin activates gradually.
 """
 
 from parcelbin.constants import SPHERE, WATER_DENSITY, Array

@@ -1,4 +1,7 @@
-"""Cohorts: droplets that have not collided keep their dry-size bin, and grow without a remap."""
+"""Cohorts: droplets that have not collided keep their dry-size bin, and grow without a remap.
+
+They follow (a r + b) dr/dt = s - s_e of docs/condensation.md. Their life is in docs/cohorts.md.
+"""
 
 from parcelbin.constants import TRACE_NUMBER
 from parcelbin.particles.cohorts import UNLIKE, squared_radius
@@ -33,7 +36,10 @@ _MOST_SUBSTEPS = 30.0
 
 @routine
 def _grow(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple[Lanes, Mask]:
-    """As `grow_mean`. When a droplet runs away decides its place in the spectrum for good."""
+    """Give the result of `grow_mean` in shorter steps, which a droplet that runs away needs.
+
+    The time at which it does so decides its place in the spectrum for good.
+    """
     felt = path.start + path.weight * path.change
     remaining = path.step
     while True:
@@ -53,7 +59,7 @@ def _grow(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple[Lan
 
 @inline
 def _haze_bin(k: int, volume: Lanes, leaving: Mask, layout: Layout) -> Lanes:
-    """Its own, or that of its mode which it has grown into by chemistry."""
+    """The bin that a dried cohort joins: its own, or a later one if chemistry has enlarged it."""
     index = bins_from(float(WIDTH * k))
     while True:
         upper = look_up(layout.volume_bounds[1], index)
@@ -72,7 +78,7 @@ def grow_cohorts(
     layout: Layout,
     aerosol: LaneArray,
 ) -> None:
-    """One sub-step of `cohorts[block, field]`. Those that dry up are haze again."""
+    """Grow `cohorts[block, field]` for one sub-step. Those that dry up are haze again."""
     for k in range(cohorts.shape[0]):
         cohort, drop = cohorts[k], growth_terms[k]
         occupied = drop[COUNT] > 0.0

@@ -1,4 +1,8 @@
-"""Deposition and sublimation of ice and graupel, which share the vapour with the drops."""
+"""Deposition and sublimation of ice and graupel, which share the vapour with the drops.
+
+They follow dw/dt = U (s - s_e) of docs/condensation.md, with the equilibrium s_e of ice. The
+capacitance C of docs/ice.md takes the place of the radius: U = 4 pi rho_w C/(a + b/C).
+"""
 
 import math
 from typing import NamedTuple
@@ -78,7 +82,7 @@ def find_crystal_growth_terms(
     fields: FieldLayout,
     growth_terms: LaneArray,
 ) -> None:
-    """As `find_growth_terms`. The radius is that of the melted particle."""
+    """Fill `growth_terms[block, column]`. The radius is that of the melted particle."""
     for k in range(amounts.shape[0]):
         row = growth_terms[k]
         occupied = amounts[k, 0] > TRACE_NUMBER
@@ -132,7 +136,7 @@ def crystal_intake(crystal: LaneArray, now: Lanes, step: Lanes) -> Lanes:
 
 @routine
 def as_shares_of_water(fields: LaneArray, count: Lanes, mean: Lanes, layout: FieldLayout) -> None:
-    """Turn a bin's parts into shares of the water that it has after the sub-step.
+    """Turn a bin's frozen properties into shares of the water that it has after the sub-step.
 
     Vapour goes to or from the liquid if there is any. Rime is lost in proportion to the ice.
     """

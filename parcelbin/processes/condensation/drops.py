@@ -1,8 +1,11 @@
 """Growth of drops and crystals, and their return to the fixed bins after Chen and Lamb (1994).
 
-The edges and the mean of a bin grow by the growth law. A linear density between the new edges,
-with the new mean, is then cut at the grid's edges. Solute goes with the number, so the cut is
-made in the water per drop.
+The edges and the mean of a bin grow by the law of docs/condensation.md, which for a drop is
+
+    a r^2/2 + b r = a r_0^2/2 + b r_0 + tau (s_0 + theta ds - s_e).
+
+A linear density between the new edges, with the new mean, is then cut at the grid's edges. Solute
+goes with the number, so the cut is made in the water per drop.
 """
 
 from typing import NamedTuple
@@ -83,7 +86,7 @@ def _edges_of(block: int, edges: Array) -> tuple[Lanes, Lanes]:
 def _grow_bins(
     drop: LaneArray, block: int, air: Ambient, path: SupersaturationStep, edges: Array
 ) -> tuple[Spread, Mask]:
-    """The same of all drops of each bin."""
+    """The spread of the water in bins of drops after the sub-step, and which have dried."""
     water, dry = drop[WATER_MASS], drop[DRY_MASS]
     time = drop_growth_time(drop, path.step)
     excess = path.start + path.weight * path.change - drop[EQUILIBRIUM]
@@ -136,7 +139,7 @@ def _return_to_bins(
     first_frozen: int,
     landing: Landing,
 ) -> None:
-    """Of one block. The `fate` is whether a bin has dried, and whether it stays on the grid."""
+    """Remap one block. The `fate` is whether a bin has dried, and whether it stays on the grid."""
     count, dry, edges, piece = drop[COUNT], drop[DRY_MASS], layout.mass_edges, landing.piece
     occupied, last = count > 0.0, edges.size - 2.0
     target = minimum(bins_from(float(WIDTH * block)), last)
@@ -185,7 +188,7 @@ def grow_drops(
     layout: Layout,
     landing: Landing,
 ) -> None:
-    """One sub-step of `drops[block, field]`. What dries up or leaves the grid joins the aerosol.
+    """Grow `drops[block, field]` for a sub-step. What dries up or leaves the grid is aerosol.
 
     `landing.grown` comes with this sub-step's new drops.
     """
@@ -207,7 +210,7 @@ def grow_crystals(
     fields: FieldLayout,
     landing: Landing,
 ) -> None:
-    """The same for ice or graupel."""
+    """Grow the ice or the graupel for one sub-step, and return it to its bins."""
     for block in range(crystals.shape[0]):
         own, terms = crystals[block], growth_terms[block]
         if any_lane(terms[COUNT] > 0.0):

@@ -1,4 +1,8 @@
-"""Kinetic growth of the aerosol, each dry-size bin with its own water."""
+"""Kinetic growth of the aerosol, each dry-size bin with its own water.
+
+In the symbols of docs/condensation.md, a sub-step h solves w - w_0 = h U (s - s_e(w)) for the new
+water w. That is a quadratic for a given radius, and the radius is found by iteration.
+"""
 
 import math
 
@@ -30,7 +34,7 @@ _MOST_PASSES = 20
 def _implicit_water(
     water: Lanes, kappa_mass: Lanes, intake: Lanes, humidity: Lanes, curvature: Lanes
 ) -> Lanes:
-    """The positive root w of w - water = intake (humidity - curvature w/(w + affinity))."""
+    """The positive root w of w - water = intake (humidity - curvature w/(w + kappa_mass))."""
     linear = kappa_mass - water + intake * (curvature - humidity)
     constant = kappa_mass * (water + intake * humidity)
     larger = 0.5 * (abs(linear) + sqrt(linear * linear + 4.0 * constant))
@@ -41,7 +45,7 @@ def _implicit_water(
 def grow_haze(
     aerosol: LaneArray, growth_terms: LaneArray, air: Ambient, path: SupersaturationStep
 ) -> None:
-    """A backward step, stable for nanometre particles. The growth terms follow the new water."""
+    """Take a backward step, stable for nanometre particles, and update the growth terms."""
     for k in range(aerosol.shape[0]):
         haze = growth_terms[k]
         occupied = haze[COUNT] > 0.0

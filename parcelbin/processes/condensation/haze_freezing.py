@@ -1,7 +1,8 @@
 """Haze freezes at the rate of Koop et al. (2000), within the sub-steps of condensation.
 
-The rate rises tenfold as the water activity rises by 0.0045, and the new crystals end the event by
-their growth. So their number is only right if the sub-steps follow both.
+As docs/freezing.md has it, a volume V of water freezes in a sub-step h with the chance 1 - exp(-J V
+h). The rate J rises tenfold as the water activity rises by 0.0045, and the new crystals end the
+event by their growth. So their number is only right if the sub-steps follow both.
 """
 
 import math
@@ -40,7 +41,7 @@ _YOUNG_RADIUS = 2e-6  # m, of a typical crystal during the event
 def _freezing_rate(
     haze: LaneArray, for_ice: IceAmbient, air: Ambient, now: Lanes, lags: bool
 ) -> Lanes:
-    """Unless it `lags`, the haze counts as in equilibrium with the supersaturation `now`."""
+    """The rate J V [s-1]. Haze that does not lag is in equilibrium with the air's `now`."""
     water = haze[WATER_MASS]
     if not lags:
         curvature = curvature_factor(haze[RADIUS], air.kelvin_length)
@@ -91,7 +92,7 @@ def freeze_haze(
     layout: Layout,
     ice: LaneArray,
 ) -> tuple[Lanes, Lanes]:
-    """The particles join `ice[block, field]` at their own size. Returns their number and water."""
+    """Move frozen haze to `ice[block, field]` at its own size; return its number and water."""
     number, water = broadcast(0.0), broadcast(0.0)
     for k in range(aerosol.shape[0] if _is_cold_enough(for_ice) else 0):
         haze = terms[k]

@@ -1,4 +1,11 @@
-"""The sub-steps of air, haze, drops and ice in each cell, whose bins are in the lanes."""
+"""The sub-steps of air, haze, drops and ice in each cell, whose bins are in the lanes.
+
+Each solves ds/dt = F - G sum(n dw/dt) of docs/condensation.md, and then grows the particles. With S
+= 1 + s, and the steady trends of the vapour q, the temperature T and the pressure p,
+
+    F = dS/dq dq/dt - S L/(R_v T^2) dT/dt + S/p dp/dt,
+    G = dS/dq + S L^2/(c_p R_v T^2).
+"""
 
 from typing import NamedTuple
 
@@ -246,7 +253,7 @@ def condense(
     thresholds: Thresholds | None,
     dt: float,
 ) -> None:
-    """The arrays of `before` are contiguous, and of any shape."""
+    """Step the cells of the tiles. The arrays of `before` are contiguous, and of any shape."""
     kinds = state.particles, state.aerosol, state.cohorts
     air = state.air
     particles = amounts_by_cell(kinds[0])

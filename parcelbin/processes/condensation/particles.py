@@ -1,4 +1,9 @@
-"""The particles of a cell as condensation sees them: size, solute and readiness to grow."""
+"""The particles of a cell as condensation sees them: size, solute and readiness to grow.
+
+The growth terms are those of dw/dt = U (s - s_e) in docs/condensation.md:
+
+    U = 4 pi rho_w r^2/(a r + b),    s_e = w/(w + kappa_mass) exp(A/r) - 1.
+"""
 
 import math
 from typing import NamedTuple
@@ -61,7 +66,7 @@ class Ambient(NamedTuple):
 
 @inline
 def solute(amounts: LaneArray, k: int, layout: Layout) -> tuple[Lanes, Lanes, Lanes]:
-    """Mass, volume and affinity of all that is not water in a bin."""
+    """The mass, the volume and the `kappa_mass` of all that is not water in a bin."""
     mass, volume, kappa_mass = 0.0, 0.0, 0.0
     for component in range(1, layout.kappa_mass.size):
         mass += amounts[k, 1 + component]
@@ -72,7 +77,7 @@ def solute(amounts: LaneArray, k: int, layout: Layout) -> tuple[Lanes, Lanes, La
 
 @inline
 def set_water(row: LaneArray, water: Lanes, radius: Lanes, air: Ambient) -> None:
-    """The growth terms that follow from a particle's water, once it has the others."""
+    """Fill the growth terms that follow from a particle's water, once it has the others."""
     curvature = curvature_factor(radius, air.kelvin_length)
     activity = water_activity(water, row[KAPPA_MASS])
     area = 4.0 * math.pi * radius * radius

@@ -1,4 +1,7 @@
-"""An evaporated drop becomes one aerosol particle with all its solute, if it has any."""
+"""An evaporated drop becomes one aerosol particle with all its solute, if it has any.
+
+The rules are in docs/condensation.md, under "Drops on the grid".
+"""
 
 from parcelbin.processes.condensation.particles import (
     DRY_VOLUME,
@@ -32,7 +35,7 @@ _MISFIT_WEIGHT = 1e-9  # so small that the size decides only between modes of on
 def _add_to_aerosol(
     piece: LaneArray, volume: Lanes, leaving: Mask, layout: Layout, aerosol: LaneArray
 ) -> None:
-    """The particles of `piece[field]` have this dry volume each.
+    """Add the particles of `piece[field]`, which have this dry volume each, to the aerosol.
 
     They join the mode whose substance fills most of them and, among equals, whose sizes they fit
     best.

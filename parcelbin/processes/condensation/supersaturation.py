@@ -1,4 +1,18 @@
-"""The length of a sub-step, and the supersaturation during it, solved with the growth."""
+"""The length of a sub-step, and the supersaturation during it, solved with the growth.
+
+In the symbols of docs/condensation.md, the water w of each of a bin's n particles follows
+
+    dw/dt = U (s - s_e),    ds/dt = F - G sum(n dw/dt).
+
+A sub-step h starts at s_0, changes s by ds, and has the mean s_0 + theta ds. With the stiffness z =
+h U s' of each bin, it solves
+
+    tau = h/(1 + z (1/2 + z)/(1 + z)),
+    ds = (F h - G sum(n U tau (s_0 - s_e)))/(1 + G sum(n U tau theta)),
+    theta = 1/(1 - exp(-x)) - 1/x,    x = G sum(n U tau).
+
+Haze is left out of x. It has tau = h/(1 + z), and (theta + z)/(1 + z) in place of theta.
+"""
 
 import math
 from typing import NamedTuple
@@ -52,13 +66,13 @@ class SupersaturationStep(NamedTuple):
 
 @inline
 def stiffness(particle: LaneArray, step: Lanes) -> Lanes:
-    """The step over the time in which the particle settles; negative if it runs away."""
+    """The step over the time in which the particle settles, z; negative if it runs away."""
     return step * particle[UPTAKE] * particle[SLOPE]
 
 
 @inline
 def drop_growth_time(drop: LaneArray, step: Lanes) -> Lanes:
-    """The step, shortened for the change in the drop's equilibrium: centred, implicit if stiff."""
+    """The step tau, shortened as the drop's equilibrium moves: centred, or implicit if stiff."""
     z = stiffness(drop, step)
     settling = maximum(z, 0.0)
     return step / maximum(1.0 + z * (0.5 + settling) / (1.0 + settling), _MOST_STRETCHED)

@@ -15,7 +15,7 @@ COUNTER = number_counter("emitted_number", "particles added to the mode", lambda
 
 
 class _Flux(NamedTuple):
-    """Per m3 and second, with the aerosol bins last."""
+    """What is emitted per m3 and second, with the aerosol bins last."""
 
     number: Array
     mass: Array
@@ -23,7 +23,7 @@ class _Flux(NamedTuple):
 
 
 def _flux(case: Case, execution: Execution, window: tuple[float, float]) -> _Flux:
-    """That of the modes which are emitted in this window."""
+    """The flux of the modes that are emitted in this window."""
     settings, numbers, masses = case.groups["emission"], [], []
     rates = [0.0] * (len(case.modes) - len(settings.number_rate))
     rates += [
@@ -48,7 +48,7 @@ class Source:
         self._fluxes = {one: _flux(case, execution, one) for one in self._settings.windows}
 
     def _covered(self, state: State) -> Array | float:
-        """Of each layer."""
+        """The share of each layer that the source covers."""
         thickness, base = state.layer_thickness[self._upwards], self._settings.layer_base
         tops = np.cumsum(thickness, axis=0)
         ends = np.clip([tops - thickness, tops], base, self._settings.layer_top or math.inf)

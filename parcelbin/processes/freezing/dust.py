@@ -3,6 +3,9 @@
 A bin carries the number of its grains and their surface. So if few of its drops hold dust, only
 those freeze, and each takes whole grains along. Niemand's sites are a total and not a rate, so the
 bin also carries how many of them it has been through.
+
+In the symbols of docs/freezing.md, a grain of the surface A has a site with the chance 1 - exp(-n_s
+A), or by ABIFM freezes its drop at the rate J_s A.
 """
 
 from typing import NamedTuple
@@ -48,7 +51,7 @@ def _freeze_on_dust(
     rules: DropRules,
     dt: float,
 ) -> None:
-    """Haze is in equilibrium with the air, and so has its temperature."""
+    """Freeze `drops[bin, field]`. Haze is in equilibrium with the air, at its temperature."""
     for k in range(drops.shape[0]):
         fields, grains = drops[k], drops[k, dust.first_field :]
         holders = minimum(fields[0], grains[_GRAINS])
@@ -85,7 +88,7 @@ def freeze_on_dust(
     rules: DropRules,
     dt: float,
 ) -> None:
-    """The `others` are the cohorts, and any haze that can freeze."""
+    """Freeze the drops of `bins` and of the `others`: the cohorts, and any haze that can."""
     particles, further = new_particles(bins), (tile_amounts(others[0]), tile_amounts(others[1]))
     for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]

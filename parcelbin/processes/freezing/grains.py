@@ -17,7 +17,7 @@ _INSOLUBLE = 0.05  # kappa; dust takes up about this much water by adsorption
 
 
 def dust_components(case: Case) -> list[int]:
-    """Those that the case names; else any called dust; else its unknown, insoluble aerosol."""
+    """The components named as dust; else any called dust; else the unknown, insoluble aerosol."""
     names = [one.name.lower() for one in case.components]
     if given := [name.strip().lower() for name in case.groups["freezing"].dust_component]:
         return [at for at, name in enumerate(names) if at and name in given]
@@ -37,7 +37,7 @@ def _dust_volume(case: Case, mass: Array) -> Array:
 
 
 def _starting_grains(case: Case, number: Array, mass: Array) -> Array:
-    """A particle with dust has one round grain."""
+    """The grains at the start: one in each particle with dust."""
     return np.asarray(number * (_dust_volume(case, mass) > 0.0))
 
 

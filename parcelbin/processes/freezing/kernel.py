@@ -1,4 +1,8 @@
-"""Drops freeze at a rate for each m3 of their water: Bigg (1953), and Koop et al. (2000)."""
+"""Drops freeze at a rate for each m3 of their water: Bigg (1953), and Koop et al. (2000).
+
+In the symbols of docs/freezing.md, a drop with the volume V of water freezes within a sub-step h
+with the chance 1 - exp(-J V h). J is the sum of the two laws at the drop's own temperature T_d.
+"""
 
 from typing import NamedTuple
 
@@ -38,7 +42,10 @@ class Laws(NamedTuple):
 
 @inline
 def steps_per_second(speed: Lanes, reach: Lanes, dt: float) -> Lanes:
-    """For water that changes its phase at this `speed` [s-1], and at most by `reach` in all."""
+    """The sub-steps per second that keep the change of temperature in each one small.
+
+    Water changes its phase at this `speed` [s-1], and at most by `reach` in all.
+    """
     allowed = _LARGEST_WARMING * HEAT_CAPACITY / FUSION_HEAT
     return where(reach > allowed, minimum(speed / allowed, _MOST_SUBSTEPS / dt), 0.0)
 
@@ -47,7 +54,7 @@ def steps_per_second(speed: Lanes, reach: Lanes, dt: float) -> Lanes:
 def _fill_rates(
     drops: LaneArray, air: HeatBalance, laws: Laws, rules: DropRules, rates: LaneArray
 ) -> None:
-    """The chance per second that a drop freezes."""
+    """Fill `rates[bin]` with J V, the chance per second that a drop freezes."""
     for k in range(drops.shape[0]):
         water = ratio(drops[k, 1], drops[k, 0])
         rates[k] = 0.0
@@ -72,7 +79,7 @@ def _freeze(
     rules: DropRules,
     dt: float,
 ) -> Lanes:
-    """Returns the temperature."""
+    """Freeze the drops and the cohorts for `dt`, and return the temperature."""
     amounts, layout = particles.amounts, particles.layout
     kinds = amounts[LIQUID], cohorts
     temperature, remaining = air.temperature, broadcast(dt)

@@ -1,7 +1,9 @@
-"""Melting at the rate of Mason (1956).
+"""Melting at the rate of Mason (1956). In the symbols of docs/melting.md, it is
 
-With parts, the meltwater stays on a particle until that sheds it or has no ice left. Without them,
-a share of each bin melts whole.
+    L_f dm_liquid/dt = 4 pi C (k_a f_h (T - T_0) + L_v D_v f_v (rho_v - rho_v0)).
+
+In a state with frozen properties, the meltwater stays on a particle until that sheds it or has no
+ice left. Without them, a share of each bin melts whole.
 """
 
 from typing import NamedTuple
@@ -67,7 +69,7 @@ def _fill_rates(
     rules: MeltingRules,
     rates: LaneArray,
 ) -> None:
-    """The water that melts in each bin [s-1], or with a minus sign freezes."""
+    """Fill `rates` with the water that melts in each bin [s-1], or with a minus sign freezes."""
     is_warm = (air.air.temperature > MELTING_POINT) & rules.melts
     for category in (ICE, GRAUPEL):
         for k in range(amounts.shape[1]):
@@ -129,7 +131,7 @@ def _melt(
     work: LaneArray,
     dt: float,
 ) -> Lanes:
-    """Returns the temperature."""
+    """Melt and refreeze for `dt`, and return the temperature."""
     temperature, remaining = air.temperature, broadcast(dt)
     while any_lane(remaining > 0.0):
         around = surroundings(Air(temperature, air.pressure, air.vapour), rules.fixed_speeds)

@@ -1,4 +1,7 @@
-"""Nuclei whose number follows from the air. It remembers how many it has used."""
+"""Nuclei whose number N follows from the air, by the laws of docs/freezing.md.
+
+The air remembers how many it has used, so a step makes max(N - used, 0) crystals.
+"""
 
 from parcelbin.constants import TRACE_NUMBER, Array, Indices
 from parcelbin.core.categories import ICE, LIQUID
@@ -28,7 +31,10 @@ def nucleate_from_vapour(
     crystal_bin: int,
     crystal_mass: float,
 ) -> None:
-    """Meyers et al. (1992). In colder air than their range, they would crowd out frozen haze."""
+    """Make crystals from vapour on the nuclei of Meyers et al. (1992).
+
+    In colder air than their range there are none, as they would crowd out frozen haze.
+    """
     number, water = bins.number[ICE, crystal_bin], bins.mass[ICE, 0, crystal_bin]
     for tile in drawn_tiles(counter, len(tiles)):
         cells = tiles[tile]
@@ -57,7 +63,10 @@ def nucleate_in_droplets(
     coarse_particles: float,
     rules: DropRules,
 ) -> None:
-    """DeMott et al. (2010), for so many particles above 0.5 um of diameter in a kg of air."""
+    """Freeze droplets on the nuclei of DeMott et al. (2010).
+
+    `coarse_particles` counts those above 0.5 um of diameter in a kg of air.
+    """
     particles, cohorts = new_particles(bins), tile_amounts(apart)
     kinds = particles.amounts[LIQUID, : rules.first_graupel_bin], cohorts[0]
     for tile in drawn_tiles(counter, len(tiles)):

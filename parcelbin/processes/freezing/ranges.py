@@ -19,7 +19,7 @@ _HAZE_FREEZES = 0.31  # water activity over that of ice, at which it does within
 
 
 def water_of(now: Snapshot, category: int) -> Array:
-    """By level."""
+    """The water of a category [kg kg-1], by level."""
     return now.component_mass[:, category, 0].sum(axis=1)
 
 
@@ -28,7 +28,7 @@ def _over_ice(now: Snapshot) -> Array:
 
 
 def unfrozen_water(now: Snapshot, remedy: str) -> Iterator[str]:
-    """For a run without homogeneous freezing."""
+    """Warn of water that should freeze, in a run without homogeneous freezing."""
     is_cold = now.state.temperature[:, 0] < _HOMOGENEOUS_FREEZING
     if not is_cold.any():
         return
@@ -40,7 +40,7 @@ def unfrozen_water(now: Snapshot, remedy: str) -> Iterator[str]:
 
 
 def lagging_haze(now: Snapshot) -> Iterator[str]:
-    """For a parcel whose haze freezes as if in equilibrium."""
+    """Warn of a parcel whose haze freezes too fast to be in equilibrium."""
     state = now.state
     crystals = now.number[:, ICE].sum() * state.dry_air_density.item()
     is_cirrus = state.peak_supersaturation.item() < 0.0 and now.case.groups["ice"].is_empty

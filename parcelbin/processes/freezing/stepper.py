@@ -25,7 +25,7 @@ _COARSE_RADIUS = 0.25e-6  # m, above which DeMott et al. count particles
 
 
 def _coarse_particles(case: Case) -> float:
-    """[kg-1], at the start."""
+    """The particles [kg-1] that DeMott et al. count, at the start."""
     edges = np.array([_COARSE_RADIUS, np.inf])
     count = sum(mode.number_concentration * mode.spectrum(edges)[0].item() for mode in case.modes)
     return float(max(count, 1e-30) / case.initial_density(np.zeros(1)).item())

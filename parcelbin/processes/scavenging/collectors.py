@@ -1,7 +1,8 @@
 """The drops and the ice of a tile, gathered into groups of like size.
 
 A group spans at most a factor of three in mass, or a few neighbouring cohorts. It collects as its
-mean particle does, which errs by about 1 %.
+mean particle does, which errs by about 1 %. The measures are those of the kernel K in
+docs/scavenging.md.
 """
 
 import math
@@ -87,7 +88,10 @@ def collector_in(row: LaneArray) -> capture.Collector:
 
 @inline
 def member_weight(members: LaneArray, k: int, layout: FieldLayout) -> Lanes:
-    """Diffusion goes with the cube root of the mass, and impaction nearly with the mass."""
+    """The weight of a bin in its group's catch, which goes with the root of its particles' mass.
+
+    Diffusion goes with the cube root of the mass, and impaction nearly with the mass.
+    """
     number = where(members[k, 0] > TRACE_NUMBER, members[k, 0], 0.0)
     return sqrt(number * total_mass(members, k, layout))
 
@@ -104,21 +108,17 @@ def _drop_exchange(
     total_resistance = (
         continuum_resistance(around.resistance, reynolds) * radius + around.resistance.kinetic
     )
-    gain = (
-        4.0
-        * math.pi
-        * WATER_DENSITY
-        * radius
-        * radius
-        * (around.humidity - at_surface)
-        / total_resistance
-    )
+    excess = around.humidity - at_surface
+    gain = 4.0 * math.pi * WATER_DENSITY * radius * radius * excess / total_resistance
     return gain, gain * thermodynamics.latent_heat(temperature)
 
 
 @routine
 def _ice_exchange(capacitance: Lanes, reynolds: Lanes, around: Surroundings) -> tuple[Lanes, Lanes]:
-    """The same of ice. In warm air its surface is at 0 C."""
+    """The vapour [kg s-1] that a crystal takes up, and the heat [W] that it gives off.
+
+    In warm air its surface is at 0 C.
+    """
     air, temperature, root = around.resistance, around.air.temperature, sqrt(reynolds)
     latent = thermodynamics.sublimation_heat(temperature)
     of_water = thermodynamics.latent_heat(temperature)
@@ -129,9 +129,8 @@ def _ice_exchange(capacitance: Lanes, reynolds: Lanes, around: Surroundings) -> 
     )
     is_cold = temperature < MELTING_POINT
     extent = 4.0 * math.pi * capacitance
-    total_resistance = air.vapour / ice_ventilation(air.schmidt_root * root) + where(
-        is_cold, heat / of_heat, 0.0
-    )
+    vapour = air.vapour / ice_ventilation(air.schmidt_root * root)
+    total_resistance = vapour + where(is_cold, heat / of_heat, 0.0)
     gain = extent * WATER_DENSITY * (around.humidity - around.over_ice) / total_resistance
     melting = extent * of_heat * thermodynamics.thermal_conductivity(temperature)
     return gain, where(is_cold, gain * latent, melting * (MELTING_POINT - temperature))
@@ -147,7 +146,7 @@ def describe_group(
     sums: LaneArray,
     row: LaneArray,
 ) -> bool:
-    """Fill `row[measure]` from `members[bin, field]`, and say whether the group collects anything."""
+    """Fill `row[measure]` from `members[bin, field]`, and say whether the group collects."""
     for field in range(sums.size):
         sums[field] = 0.0
     row[WEIGHT] = row[COUNT] = row[SITES] = 0.0

@@ -1,4 +1,7 @@
-"""Drops freeze when a grain of dust with an active site touches them."""
+"""Drops freeze when a grain of dust with an active site touches them.
+
+A grain of the surface A has one with the chance 1 - exp(-n_s A): see docs/scavenging.md.
+"""
 
 from parcelbin.constants import Array, Indices
 from parcelbin.core.categories import LIQUID
@@ -34,7 +37,7 @@ def freeze_on_contact(
     temperature: Array,
     rules: DropRules,
 ) -> None:
-    """`contacts[bin or cohort, cell]` counts the active grains."""
+    """Freeze the drops that the active grains of `contacts[bin or cohort, cell]` have met."""
     particles, cohorts = new_particles(bins), tile_amounts(apart)
     drops = particles.amounts[LIQUID]
     for tile in drawn_tiles(counter, len(tiles)):

@@ -1,7 +1,10 @@
-"""Each bin of the aerosol decays as exp(-t sum K n), and its collectors share what it loses.
+"""Each bin of the aerosol decays as exp(-Lambda t), and its collectors share what it loses.
 
-The kernel is K = K_F/(1 - exp(-K_F/K_D)) + K_I, of the drifts, diffusion, and interception with
-impaction.
+In the symbols of docs/scavenging.md, with the numbers n of the collectors,
+
+    Lambda = sum(K n),    K = K_F/(1 - exp(-K_F/K_D)) + K_I.
+
+K_F is the kernel of the drifts, K_D that of diffusion, and K_I that of interception and impaction.
 """
 
 import math
@@ -69,7 +72,7 @@ class _ScavengingWorkspace(NamedTuple):
 def _kernel(
     particle: LaneArray, group: LaneArray, heat_factor: Lanes, pull: Lanes, viscosity: Lanes
 ) -> Lanes:
-    """`pull` is the drift for each coulomb on the collector."""
+    """The kernel K [m3 s-1]. `pull` is the drift for each coulomb on the collector."""
     diffusion = fuchs_kernel(diffuser_in(particle), diffuser_in(group))[0]
     diffusion *= 1.0 + group[large.CONVECTION] * particle[small.SCHMIDT_ROOT]
     drift = (
@@ -98,7 +101,7 @@ def _find_rates(
     n_active: int,
     work: _ScavengingWorkspace,
 ) -> Lanes:
-    """Returns their sum."""
+    """Fill `work.rates` with K n of each active group, and return their sum."""
     radius, total = particle[small.RADIUS], broadcast(0.0)
     of_air = thermal_conductivity(around.air.temperature)
     heat_factor = capture.thermophoretic_factor(around.gas.free_path / radius, of_air, conductivity)

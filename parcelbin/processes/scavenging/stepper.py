@@ -98,7 +98,7 @@ class Scavenger:
         self._of_collectors = _collector_rules(case)
 
     def collect(self, state: State, dt: float, coefficients: Array) -> Array:
-        """Returns the active grains of dust that have met each liquid bin and cohort."""
+        """Scavenge for `dt`; return the active grains that met each liquid bin and cohort."""
         bins, cohorts, air = particle_bins(state), cohort_bins(state), Air(*map(by_cell, state.air))
         is_wet = (bins.number > TRACE_NUMBER).any(axis=(0, 1))
         tiles = form_tiles(np.flatnonzero(is_wet | (cohorts.number[0] > TRACE_NUMBER).any(axis=0)))
@@ -131,7 +131,7 @@ class Scavenger:
 
 
 def coefficients(now: Snapshot) -> Array:
-    """(level, aerosol bin), in s-1."""
+    """The scavenging coefficients [s-1], by level and aerosol bin."""
     if Scavenger not in now.kept:
         now.kept[Scavenger] = Scavenger(now.case, Execution(threads=1))
     found = np.zeros(by_cell(now.apart.aerosol_number).shape)

@@ -10,9 +10,10 @@ from parcelbin.simd.tiles import all_tiles, load, store
 
 
 def carry_heat(state: State, had: Water, levels: Indices, entered: Array) -> None:
-    """After the fall, with the water of before it. `levels` go from the top down.
+    """Move the heat of the water that has fallen since the cells `had` theirs.
 
-    The water that has `entered[category, column]` had the temperature of the top layer.
+    `levels` go from the top down. The water that has `entered[category, column]` had the
+    temperature of the top layer.
     """
     n_columns = state.temperature.shape[1]
     air_mass = by_cell(state.dry_air_density * state.layer_thickness)

@@ -46,7 +46,7 @@ class Inflow:
             )
 
     def arrivals(self, state: State, dt: float) -> Arrivals:
-        """At the speeds of the top layer's air. It books what they bring within `dt`."""
+        """The particles at their speeds in the top layer. The budgets gain what `dt` brings."""
         case, air = self._case, (state.temperature[self._top], state.pressure[self._top])
         drag = drag_terms(*air, case.groups["liquid"].has_fixed_speeds)
         mass = np.maximum(self._mass, 1e-24)

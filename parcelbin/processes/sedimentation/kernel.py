@@ -1,6 +1,12 @@
 """Particles fall at the speed of their bin's mean mass, and leave the column at the ground.
 
-The lanes hold *rows*: one bin in one column. Work arrays list the levels from the top down.
+In the symbols of docs/sedimentation.md, each amount psi follows d(rho psi)/dt = d(rho v psi)/dz. In
+a sub-step h the share c = v h/dz of a layer empties into the one below, and its air holds
+
+    psi + (1 - c)/2 ((2 - c) (psi_below - psi) + (1 + c) (psi - psi_above))/3,
+
+where `leaving_excess` limits the last term. The lanes hold *rows*: one bin in one column. Work
+arrays list the levels from the top down.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -166,7 +172,7 @@ class Sedimentation:
         dt: float,
         inflow: _Inflow = _NO_INFLOW,
     ) -> Array:
-        """What reaches the ground, by component, property or part, and column."""
+        """Let the bins fall, and return what lands by field, without the number, and column."""
         n_bins, n_columns = bins.number.shape[1], air.temperature.shape[1]
         tiles = form_tiles(np.arange(n_bins * n_columns))
         fallen = np.zeros((sum(rows.shape[1] for rows in bins[1:]), n_bins * n_columns))
@@ -177,7 +183,7 @@ class Sedimentation:
 
 @routine
 def _locate_rows(rows: Indices, n_levels: int, n_columns: int, places: Indices) -> None:
-    """For rows numbered bin * n_columns + column, fill `places` with offsets, columns and bins."""
+    """Fill `places` with the offsets, columns and bins of the rows bin * n_columns + column."""
     for lane in range(WIDTH):
         k, column = divmod(rows[lane], n_columns)
         places[0, lane], places[1, lane] = k * n_levels * n_columns + column, column
@@ -248,7 +254,7 @@ def _load_air(
 
 @inline
 def _at_base(work: _SedimentationWorkspace, column: int, position: int, courant: Lanes) -> Lanes:
-    """A trait of the particles that leave the layer, over that of all in it."""
+    """A measure of the particles that leave the layer, over that of all in it."""
     geometry, last = work.geometry, work.geometry.shape[0] - 1
     here = geometry[position, column]
     above, below = geometry[max(position - 1, 0), column], geometry[min(position + 1, last), column]
@@ -260,7 +266,10 @@ def _at_base(work: _SedimentationWorkspace, column: int, position: int, courant:
 def _shares_of_phases(
     work: _SedimentationWorkspace, position: int, share: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """Of the ice and of the liquid, if this share of their sum leaves: the lowest are wettest."""
+    """The shares of the ice and of the liquid that leave with this share of their sum.
+
+    They differ, as the lowest particles are the wettest.
+    """
     wetness = work.geometry[position, _WETNESS]
     here, at_base = wetness - 1.0, wetness * _at_base(work, _WETNESS, position, share) - 1.0
     liquid = clip(share * at_base, maximum(share + here - 1.0, 0.0), minimum(here, share))
@@ -271,9 +280,10 @@ def _shares_of_phases(
 
 @routine
 def _shift(work: _SedimentationWorkspace, step: Lanes, speeds: _Speeds) -> None:
-    """All components give one share, so mean mass and composition stay in range.
+    """Move the particles down by one sub-step.
 
-    A cohort's droplets have one amount of solute, whatever their size.
+    All components give one share, so mean mass and composition stay in range. A cohort's droplets
+    have one amount of solute, whatever their size.
     """
     amounts = work.amounts
     flux = work.flux
@@ -318,7 +328,7 @@ def _shift(work: _SedimentationWorkspace, step: Lanes, speeds: _Speeds) -> None:
 def _fall_rows(
     work: _SedimentationWorkspace, speeds: _Speeds, stokes_diameter: float, dt: float
 ) -> None:
-    """Each row takes the sub-steps that its fastest layer needs."""
+    """Let each row fall for `dt`, in the sub-steps that its fastest layer needs."""
     amounts, courant = work.amounts, work.courant
     n_levels, remaining = amounts.shape[0], broadcast(dt)
     while any_lane(remaining > 0.0):
