@@ -13,9 +13,7 @@ from parcelbin.core.categories import AMOUNTS
 from parcelbin.core.state import State, by_cell, once
 from parcelbin.numerics.exponential_density import fit_slope, part_between
 from parcelbin.particles.layout import FieldLayout, total_mass
-from parcelbin.particles.populations import (
-    cohorts_of,
-)
+from parcelbin.particles.populations import cohorts_of
 from parcelbin.simd.compiler import entry_point, routine
 from parcelbin.simd.functions import broadcast, minimum
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes
@@ -40,7 +38,7 @@ def thresholds_on(mass_edges: Array, masses: Array | tuple[float, ...] = ()) -> 
 
 @once
 def accumulators_in(state: State) -> Array:
-    """(row, threshold, cell)"""
+    """A view of the state's accumulators by (row, threshold, cell), empty without rates."""
     return (
         by_cell(state.further[ACCUMULATOR_FIELD])
         if ACCUMULATOR_FIELD in state.further
@@ -62,11 +60,9 @@ def add_to_accumulators(
 
 @routine
 def rain_shares(number: Lanes, mass: Lanes, thresholds: Thresholds, at: int) -> tuple[Lanes, Lanes]:
-    """Of the number and the mass in the bin that holds a threshold."""
-    lower, upper = (
-        thresholds.mass_edges[thresholds.bins[at]],
-        thresholds.mass_edges[thresholds.bins[at] + 1],
-    )
+    """The shares of the number and of the mass that are rain, in the bin of a threshold."""
+    lower = thresholds.mass_edges[thresholds.bins[at]]
+    upper = thresholds.mass_edges[thresholds.bins[at] + 1]
     slope = fit_slope(number, mass, lower, upper)
     of_number, of_mass = part_between(slope, lower, upper, thresholds.masses[at], upper)
     return minimum(of_number, 1.0), minimum(of_mass, 1.0)
@@ -81,10 +77,8 @@ def add_drops(
         split = thresholds.bins[at]
         shares = rain_shares(drops[split, 0], total_mass(drops, split, layout), thresholds, at)
         for field in range(2):
-            cloud, rain = (
-                (1.0 - shares[field]) * drops[split, field],
-                shares[field] * drops[split, field],
-            )
+            cloud = (1.0 - shares[field]) * drops[split, field]
+            rain = shares[field] * drops[split, field]
             for k in range(split):
                 cloud += drops[k, field]
             for k in range(split + 1, drops.shape[0]):
@@ -117,7 +111,7 @@ def _measure(
     bins: Indices,
     mass_edges: Array,
 ) -> Array:
-    """The arguments are plain arrays, as named tuples would cost more to pass than this does."""
+    """Sum the amounts. It takes plain arrays, as named tuples would cost more than the sums."""
     (n_categories, n_bins, n_cells), cells = number.shape, np.empty(WIDTH, dtype=np.intp)
     found = np.zeros((N_AMOUNTS, masses.size, n_cells))
     for at in range(masses.size):
@@ -143,7 +137,7 @@ def _measure(
 
 
 def measure_amounts(state: State, thresholds: Thresholds) -> Array:
-    """(amount, threshold, cell), per kg of dry air."""
+    """The amounts per kg of dry air, by (amount, threshold, cell)."""
     cohorts = cohorts_of(state)
     return _measure(
         by_cell(state.number),

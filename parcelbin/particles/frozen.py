@@ -1,4 +1,4 @@
-"""The frozen bins of a tile, with their parts: rime mass, rime volume and liquid."""
+"""The frozen bins of a tile, with their frozen properties: rime mass, rime volume and liquid."""
 
 from parcelbin.constants import TRACE_NUMBER, Array
 from parcelbin.core.categories import GRAUPEL, ICE, LIQUID
@@ -26,6 +26,8 @@ from parcelbin.physics.rimed_ice import (
 from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, clip, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import LaneArray, Lanes, Mask
+
+_NEARLY_ALL = 1.0 - 1e-9  # a rest beyond this share would be all rounding error
 
 
 @inline
@@ -98,14 +100,14 @@ def lane_geometry(
 def bin_geometry(
     fields: LaneArray, layout: FieldLayout, habit: Habit, density: Lanes, air: DragTerms
 ) -> FrozenGeometry:
-    """Of the bin's mean particle."""
+    """The geometry of the bin's mean particle."""
     mass = mean_mass(fields, layout.first_property)
     return lane_geometry(mass, bin_fractions(fields, layout), habit, density, air)
 
 
 @routine
 def melt(fields: LaneArray, layout: FieldLayout, melted: Lanes) -> None:
-    """The rime goes in proportion to the ice."""
+    """Turn this much of a bin's ice into held liquid. The rime goes in proportion to the ice."""
     frozen_properties, liquid = fields[layout.first_frozen :], held_liquid(fields, layout)
     kept = 1.0 - minimum(ratio(melted, fields[1] - liquid), 1.0)
     scale_with_ice(frozen_properties, kept)
@@ -116,7 +118,7 @@ def melt(fields: LaneArray, layout: FieldLayout, melted: Lanes) -> None:
 
 @inline
 def freeze_to_rime(fields: LaneArray, layout: FieldLayout, frozen: Lanes, volume: Lanes) -> None:
-    """`volume` is that of one kg of the new rime."""
+    """Turn this much held liquid into rime, one kg of which has the `volume`."""
     frozen_properties = fields[layout.first_frozen :]
     liquid = held_liquid(fields, layout)
     set_liquid(frozen_properties, maximum(liquid - frozen, 0.0), liquid)
@@ -126,7 +128,7 @@ def freeze_to_rime(fields: LaneArray, layout: FieldLayout, frozen: Lanes, volume
 
 @routine
 def move_bin(source: LaneArray, target: LaneArray, n_fields: int, moving: Mask) -> None:
-    """The target gets the first `n_fields`, and the source is left empty."""
+    """Add the first `n_fields` of the source to the target, and empty the source."""
     for field in range(source.size):
         if field < n_fields:
             target[field] += where(moving, source[field], 0.0)
@@ -142,6 +144,12 @@ def place(
     add_to_bins(piece, where(wanted, 1.0, 0.0), index, bins)
 
 
+@inline
+def _within_grid(mass: Lanes, edges: Array) -> Lanes:
+    """The nearest mass that no rounding can take off the grid."""
+    return clip(mass, 1.001 * edges[0], 0.999 * edges[-1])
+
+
 @routine
 def take_pieces(
     fields: LaneArray, share: Lanes, mass: Lanes, layout: FieldLayout, edges: Array, out: LaneArray
@@ -154,22 +162,22 @@ def take_pieces(
         fields[field] -= out[field]
         if field < layout.first_property:
             taken += out[field]
-    out[0] = taken / clip(mass, 1.001 * edges[0], 0.999 * edges[-1])
+    out[0] = taken / _within_grid(mass, edges)
 
 
 @routine
 def settle(
     bins: LaneArray, k: int, kept: Lanes, layout: FieldLayout, edges: Array, work: LaneArray
 ) -> None:
-    """The particles of bin k have kept this share of their mass. Those now too light move down."""
+    """Move down the particles of bin k that are too light, having kept this share of their mass."""
     fields = bins[k]
     mean = mean_mass(fields, layout.first_property)
     share, mass = below(fit_spread(kept * edges[k], mean, kept * edges[k + 1]), edges[k])
     sinking = (kept < 1.0) & (share > 0.0) & (fields[0] > TRACE_NUMBER)
     if k == 0 or not any_lane(sinking):
         return
-    mass_share = where(share > 1.0 - 1e-9, 1.0, minimum(ratio(mass, mean), share))
-    share = where(share > 1.0 - 1e-9, 1.0, share)
+    mass_share = where(share > _NEARLY_ALL, 1.0, minimum(ratio(mass, mean), share))
+    share = where(share > _NEARLY_ALL, 1.0, share)
     for field in range(fields.size):
         by_number = field == 0 or goes_with_number(field, layout.first_frozen)
         work[field] = where(sinking, fields[field] * (share if by_number else mass_share), 0.0)
@@ -189,8 +197,8 @@ def throw_off(
     edges: Array,
     work: LaneArray,
 ) -> None:
-    """So many new crystals of this mass leave a bin, with at most half of what it holds."""
-    mass = clip(mass, 1.001 * edges[0], 0.999 * edges[-1])
+    """Take so many new crystals of this mass from a bin, with at most half of what it holds."""
+    mass = _within_grid(mass, edges)
     share = minimum(ratio(number * mass, total_mass(amounts[category], k, layout)), 0.5)
     if any_lane(share > 0.0):
         take_pieces(amounts[category, k], share, mass, layout, edges, work)
@@ -204,7 +212,7 @@ def throw_off(
 def shed(
     amounts: LaneArray, layout: FieldLayout, edges: Array, work: LaneArray, wanted: Mask
 ) -> tuple[Lanes, Lanes]:
-    """The liquid that the particles cannot hold leaves as drops. Returns their number and water."""
+    """Shed as drops the liquid that the particles cannot hold; return their number and water."""
     number, water = broadcast(0.0), broadcast(0.0)
     for category in (ICE, GRAUPEL):
         for k in range(amounts.shape[1]):
@@ -215,10 +223,8 @@ def shed(
             if not any_lane(sheds):
                 continue
             share = where(sheds, ratio(excess, fields[1]), 0.0)
-            of_matter, frozen_properties = (
-                fields[: layout.first_frozen],
-                fields[layout.first_frozen :],
-            )
+            of_matter = fields[: layout.first_frozen]
+            frozen_properties = fields[layout.first_frozen :]
             take_pieces(of_matter, share, broadcast(SHED_DROP_MASS), layout, edges, work)
             set_liquid(
                 frozen_properties,

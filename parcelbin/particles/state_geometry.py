@@ -5,9 +5,7 @@ import numpy as np
 from parcelbin.constants import TRACE_NUMBER, Indices
 from parcelbin.core.case import Case
 from parcelbin.core.categories import ICE
-from parcelbin.core.frozen_properties import (
-    OF_GEOMETRY,
-)
+from parcelbin.core.frozen_properties import OF_GEOMETRY
 from parcelbin.core.state import FROZEN_PARTS, Air, State, by_cell
 from parcelbin.particles import geometry
 from parcelbin.particles.layout import Bins
@@ -28,7 +26,7 @@ _THINNEST_AIR = 100.0  # Pa
 
 
 def rime_fractions_in(state: State, category: int) -> RimeFractions:
-    """Each is (bin, level, column)."""
+    """The rime fractions of a category, each by (bin, level, column)."""
     water = np.maximum(state.mass[category, 0], 0.0)
     frozen_properties = (
         state[FROZEN_PARTS][category - ICE, OF_GEOMETRY]
@@ -39,7 +37,7 @@ def rime_fractions_in(state: State, category: int) -> RimeFractions:
 
 
 def frozen_geometry_in(case: Case, state: State, category: int) -> FrozenGeometry:
-    """Of the mean particle of each (bin, level, column)."""
+    """The geometry of the mean particle of each (bin, level, column)."""
     mass = ratio(np.add.accumulate(state.mass[category])[-1], state.number[category])
     air = state.temperature, np.maximum(state.pressure, _THINNEST_AIR)
     return frozen_geometry(
@@ -56,11 +54,10 @@ def icy_tiles(state: State) -> Indices:
 
 
 def described(state: State, tiles: Indices, falling: geometry.Falling, threads: int) -> Bins:
-    """The traits of the bins in these cells, and zeros elsewhere."""
+    """The geometry of the bins in these cells, and zeros elsewhere."""
     bins, density = particle_bins(state), by_cell(state.dry_air_density)
-    number = np.zeros(
-        (len(bins.number) + bool(cohort_bins(state).number.size), *bins.number.shape[1:])
-    )
+    n_categories = len(bins.number) + (1 if cohort_bins(state).number.size else 0)
+    number = np.zeros((n_categories, *bins.number.shape[1:]))
     values = np.zeros((len(number), geometry.N_MEASURES, *number.shape[1:]))
     result = Bins(number, values, values[:, :0], values[:, :0])
     arguments = bins, cohort_bins(state), Air(*map(by_cell, state.air)), density, falling, result

@@ -1,4 +1,8 @@
-"""Each bin of graupel takes charge from each bin of ice, at the rate K (1 - E) n n dq."""
+"""Each bin of graupel takes charge from each bin of ice, at the rate K (1 - E) n n dQ.
+
+K is their kernel, E the share that sticks, and the n are their numbers. In the symbols of
+docs/charging.md, one rebound moves dQ = B D^alpha abs(dv)^beta q.
+"""
 
 import math
 
@@ -20,11 +24,12 @@ from parcelbin.simd.lanes import LaneArray, Lanes, lane_zeros
 from parcelbin.simd.tiles import drawn_tiles, load, store
 
 _LARGEST_DROPLET = 50e-6  # m
+_GRAMS = 1e3  # in a kg, as the law takes the accretion in g m-2 s-1
 
 
 @routine
 def _accretion(geometry: LaneArray, graupel: LaneArray, weights: tuple[float, float]) -> Lanes:
-    """Of cloud water on each m2 of its cross-section [g s-1], over the density of the air."""
+    """The cloud water that graupel collects [g m-2 s-1], over the density of the air."""
     rate = broadcast(0.0)
     for category in range(count_liquids(geometry)):
         for k in range(geometry.shape[1]):
@@ -33,7 +38,7 @@ def _accretion(geometry: LaneArray, graupel: LaneArray, weights: tuple[float, fl
             if any_lane(is_droplet):
                 collected = drop[NUMBER] * drop[MASS] * pair_kernel(drop, graupel, weights)
                 rate += where(is_droplet, collected, 0.0)
-    return 1e3 * rate / (math.pi * graupel[RADIUS] * graupel[RADIUS])
+    return _GRAMS * rate / (math.pi * graupel[RADIUS] * graupel[RADIUS])
 
 
 @tile_kernel("charging")
@@ -47,7 +52,7 @@ def separate(
     largest: float,
     gains: Array,
 ) -> None:
-    """Fill `gains[ice or graupel, bin, cell]`. `rebound_time` is dt times the share that rebounds."""
+    """Fill `gains[ice or graupel, bin, cell]`. `rebound_time` is dt (1 - E)."""
     geometry = tile_amounts(described)
     n_bins, frozen = geometry.shape[1], geometry[count_liquids(geometry) :]
     ice, graupel = frozen[0], frozen[1]
@@ -69,7 +74,8 @@ def separate(
                     )
                     rebounds = meetings * ice[i, NUMBER] * pair_kernel(ice[i], pellet, weights)
                     moved = rebounds * clip(each, -largest, largest)
-                    gained, of_ice[i] = gained + moved, of_ice[i] - moved
+                    gained += moved
+                    of_ice[i] -= moved
             store(gains[1, j], cells, gained)
         for i in range(n_bins):
             store(gains[0, i], cells, of_ice[i])

@@ -1,4 +1,7 @@
-"""Cohorts: droplets that have not collided keep their dry-size bin, and grow without a remap."""
+"""Cohorts: droplets that have not collided keep their dry-size bin, and grow without a remap.
+
+They follow (a r + b) dr/dt = s - s_e of docs/condensation.md. Their life is in docs/cohorts.md.
+"""
 
 from parcelbin.constants import TRACE_NUMBER
 from parcelbin.particles.cohorts import UNLIKE, squared_radius
@@ -11,6 +14,7 @@ from parcelbin.processes.condensation.particles import (
     EQUILIBRIUM,
     GAIN,
     RADIUS,
+    SMALLEST_RADIUS,
     WATER,
     WATER_MASS,
     Ambient,
@@ -24,7 +28,7 @@ from parcelbin.simd.functions import any_lane, maximum, minimum, ratio, where
 from parcelbin.simd.lanes import WIDTH, LaneArray, Lanes, Mask
 from parcelbin.simd.tiles import even_step, look_up
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # by which a dry volume may pass its bin's edge and stay
 # A new droplet leaves the top of its Köhler curve in shorter steps than the air needs.
 _LARGEST_GROWTH = 0.2  # of the radius
 _MOST_SUBSTEPS = 30.0
@@ -32,28 +36,30 @@ _MOST_SUBSTEPS = 30.0
 
 @routine
 def _grow(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple[Lanes, Mask]:
-    """As `grow_mean`. When a droplet runs away decides its place in the spectrum for good."""
-    felt, remaining = path.start + path.weight * path.change, path.step
+    """Give the result of `grow_mean` in shorter steps, which a droplet that runs away needs.
+
+    The time at which it does so decides its place in the spectrum for good.
+    """
+    felt = path.start + path.weight * path.change
+    remaining = path.step
     while True:
         growth = radius_rate(drop, drop[RADIUS], felt - drop[EQUILIBRIUM], air) / drop[RADIUS]
         rate = minimum(growth * (1.0 / _LARGEST_GROWTH), ratio(_MOST_SUBSTEPS, path.step))
         step = even_step(remaining, where(drop[COUNT] > 0.0, rate, 0.0))
-        part = SupersaturationStep(step, path.start, path.change, path.weight)
-        water, is_haze = grow_mean(drop, air, part)
+        piece = SupersaturationStep(step, path.start, path.change, path.weight)
+        water, is_haze = grow_mean(drop, air, piece)
         goes_on = remaining > step
         if not any_lane(goes_on):
             return water, is_haze
-        # A lane that is done takes its last part again, from the same start.
-        water, remaining = (
-            where(goes_on, water, drop[WATER_MASS]),
-            where(goes_on, remaining - step, remaining),
-        )
-        set_water(drop, water, maximum(wet_radius(water, drop[DRY_VOLUME]), 1e-12), air)
+        # A lane that is done takes its last step again, from the same start.
+        water = where(goes_on, water, drop[WATER_MASS])
+        remaining = where(goes_on, remaining - step, remaining)
+        set_water(drop, water, maximum(wet_radius(water, drop[DRY_VOLUME]), SMALLEST_RADIUS), air)
 
 
 @inline
 def _haze_bin(k: int, volume: Lanes, leaving: Mask, layout: Layout) -> Lanes:
-    """Its own, or that of its mode which it has grown into by chemistry."""
+    """The bin that a dried cohort joins: its own, or a later one if chemistry has enlarged it."""
     index = bins_from(float(WIDTH * k))
     while True:
         upper = look_up(layout.volume_bounds[1], index)
@@ -72,7 +78,7 @@ def grow_cohorts(
     layout: Layout,
     aerosol: LaneArray,
 ) -> None:
-    """One sub-step of `cohorts[block, field]`. Those that dry up are haze again."""
+    """Grow `cohorts[block, field]` for one sub-step. Those that dry up are haze again."""
     for k in range(cohorts.shape[0]):
         cohort, drop = cohorts[k], growth_terms[k]
         occupied = drop[COUNT] > 0.0

@@ -1,14 +1,14 @@
-"""Deposition and sublimation of ice and graupel, which share the vapour with the drops."""
+"""Deposition and sublimation of ice and graupel, which share the vapour with the drops.
+
+They follow dw/dt = U (s - s_e) of docs/condensation.md, with the equilibrium s_e of ice. The
+capacitance C of docs/ice.md takes the place of the radius: U = 4 pi rho_w C/(a + b/C).
+"""
 
 import math
 from typing import NamedTuple
 
 from parcelbin.constants import TRACE_NUMBER, VAPOUR_GAS_CONSTANT, WATER_DENSITY, WATER_SPHERE
-from parcelbin.core.frozen_properties import (
-    GOES_WITH,
-    HELD_LIQUID,
-    WITH_LIQUID,
-)
+from parcelbin.core.frozen_properties import GOES_WITH, HELD_LIQUID, WITH_LIQUID
 from parcelbin.core.state import Air
 from parcelbin.particles.frozen import (
     bin_fractions,
@@ -82,18 +82,20 @@ def find_crystal_growth_terms(
     fields: FieldLayout,
     growth_terms: LaneArray,
 ) -> None:
-    """As `find_growth_terms`. The radius is that of the melted particle."""
+    """Fill `growth_terms[block, column]`. The radius is that of the melted particle."""
     for k in range(amounts.shape[0]):
         row = growth_terms[k]
         occupied = amounts[k, 0] > TRACE_NUMBER
         row[COUNT] = where(occupied, amounts[k, 0], 0.0)
         if not any_lane(occupied):
             continue
-        per_particle, fractions = ratio(1.0, row[COUNT]), bin_fractions(amounts[k], fields)
+        per_particle = ratio(1.0, row[COUNT])
+        fractions = bin_fractions(amounts[k], fields)
         dry_mass, dry_volume, _ = solute(amounts, k, layout)
         row[DRY_MASS], row[DRY_VOLUME] = dry_mass * per_particle, dry_volume * per_particle
         row[WATER_MASS] = amounts[k, WATER] * per_particle
-        mass, is_wet = maximum(row[WATER_MASS] + row[DRY_MASS], 1e-30), fractions.liquid > _WET
+        mass = maximum(row[WATER_MASS] + row[DRY_MASS], 1e-30)
+        is_wet = fractions.liquid > _WET
         particle = lane_geometry(mass, fractions, habit, for_ice.density, air.drag)
         reynolds = particle.dimension * particle.speed / air.drag.kinematic_viscosity
         root = sqrt(reynolds) * (1.0 if habit.is_ventilated else 0.0)
@@ -134,15 +136,13 @@ def crystal_intake(crystal: LaneArray, now: Lanes, step: Lanes) -> Lanes:
 
 @routine
 def as_shares_of_water(fields: LaneArray, count: Lanes, mean: Lanes, layout: FieldLayout) -> None:
-    """Turn a bin's parts into shares of the water that it has after the sub-step.
+    """Turn a bin's frozen properties into shares of the water that it has after the sub-step.
 
     Vapour goes to or from the liquid if there is any. Rime is lost in proportion to the ice.
     """
-    frozen_properties, had, liquid = (
-        fields[layout.first_frozen :],
-        fields[WATER],
-        held_liquid(fields, layout),
-    )
+    frozen_properties = fields[layout.first_frozen :]
+    had = fields[WATER]
+    liquid = held_liquid(fields, layout)
     water = count * mean
     wet = clip(liquid + where(liquid > _WET * had, water - had, 0.0), 0.0, water)
     kept = ratio(minimum(ratio(water - wet, had - liquid), 1.0), water)

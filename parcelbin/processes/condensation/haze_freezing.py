@@ -1,7 +1,8 @@
 """Haze freezes at the rate of Koop et al. (2000), within the sub-steps of condensation.
 
-The rate rises tenfold as the water activity rises by 0.0045, and the new crystals end the event by
-their growth. So their number is only right if the sub-steps follow both.
+As docs/freezing.md has it, a volume V of water freezes in a sub-step h with the chance 1 - exp(-J V
+h). The rate J rises tenfold as the water activity rises by 0.0045, and the new crystals end the
+event by their growth. So their number is only right if the sub-steps follow both.
 """
 
 import math
@@ -27,9 +28,11 @@ from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, broadcast, maximum, minimum, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes
 
-# Of the water activity over that of ice.
-_SLOWEST, _NOTABLE = 0.26, 0.285  # where the rate begins, and where it is 1e-8 s-1 for usual haze
-_LARGEST_CHANGE = 2e-4  # in a sub-step, above the second
+# The next three are excesses of the water activity over that of ice.
+_SLOWEST = 0.26  # where the rate begins
+_NOTABLE = 0.285  # where it is 1e-8 s-1 for usual haze
+_LARGEST_CHANGE = 2e-4  # in a sub-step, above `_NOTABLE`
+NO_LIMIT = 1e30  # to the change of the supersaturation
 _HIGHEST_ACTIVITY = 0.995  # beyond it, large particles have no equilibrium
 _YOUNG_RADIUS = 2e-6  # m, of a typical crystal during the event
 
@@ -38,7 +41,7 @@ _YOUNG_RADIUS = 2e-6  # m, of a typical crystal during the event
 def _freezing_rate(
     haze: LaneArray, for_ice: IceAmbient, air: Ambient, now: Lanes, lags: bool
 ) -> Lanes:
-    """Unless it `lags`, the haze counts as in equilibrium with the supersaturation `now`."""
+    """The rate J V [s-1]. Haze that does not lag is in equilibrium with the air's `now`."""
     water = haze[WATER_MASS]
     if not lags:
         curvature = curvature_factor(haze[RADIUS], air.kelvin_length)
@@ -59,7 +62,7 @@ def freezing_limits(
 ) -> tuple[Lanes, Lanes]:
     """How far the supersaturation may change in a sub-step, and the inverse of the longest one."""
     if not _is_cold_enough(for_ice):
-        return broadcast(1e30), broadcast(0.0)
+        return broadcast(NO_LIMIT), broadcast(0.0)
     births, haze = broadcast(0.0), broadcast(0.0)
     for k in range(terms.shape[0]):
         if any_lane(terms[k, COUNT] > 0.0):
@@ -69,12 +72,13 @@ def freezing_limits(
             haze += terms[k, COUNT]
     births, haze = lane_sum(births), lane_sum(haze)
     excess = air.supersaturation - for_ice.equilibrium
+    # A sub-step may go half of the way to the notable rate.
     allowed = maximum(0.5 * (_NOTABLE - excess), _LARGEST_CHANGE)
     resistance = (air.resistance.vapour + for_ice.heat) * _YOUNG_RADIUS + for_ice.kinetic
     uptake = 4.0 * math.pi * WATER_DENSITY * _YOUNG_RADIUS**2 / resistance
     bending = air.depletion * births * uptake * maximum(excess, 0.0)  # s-2, of the supersaturation
     matters = (haze > 0.0) & (for_ice.equilibrium < -_NOTABLE)
-    return where(matters, allowed, 1e30), sqrt(bending * (0.5 / _LARGEST_CHANGE))
+    return where(matters, allowed, NO_LIMIT), sqrt(bending * (0.5 / _LARGEST_CHANGE))
 
 
 @routine
@@ -88,7 +92,7 @@ def freeze_haze(
     layout: Layout,
     ice: LaneArray,
 ) -> tuple[Lanes, Lanes]:
-    """The particles join `ice[block, field]` at their own size. Returns their number and water."""
+    """Move frozen haze to `ice[block, field]` at its own size; return its number and water."""
     number, water = broadcast(0.0), broadcast(0.0)
     for k in range(aerosol.shape[0] if _is_cold_enough(for_ice) else 0):
         haze = terms[k]

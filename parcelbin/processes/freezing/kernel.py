@@ -1,4 +1,8 @@
-"""Drops freeze at a rate for each m3 of their water: Bigg (1953), and Koop et al. (2000)."""
+"""Drops freeze at a rate for each m3 of their water: Bigg (1953), and Koop et al. (2000).
+
+In the symbols of docs/freezing.md, a drop with the volume V of water freezes within a sub-step h
+with the chance 1 - exp(-J V h). J is the sum of the two laws at the drop's own temperature T_d.
+"""
 
 from typing import NamedTuple
 
@@ -33,11 +37,15 @@ _MOST_SUBSTEPS = 100.0
 class Laws(NamedTuple):
     immersion: bool
     homogeneous: bool
+    heating: bool  # whether the heat of fusion warms the air
 
 
 @inline
 def steps_per_second(speed: Lanes, reach: Lanes, dt: float) -> Lanes:
-    """For water that changes its phase at this `speed` [s-1], and at most by `reach` in all."""
+    """The sub-steps per second that keep the change of temperature in each one small.
+
+    Water changes its phase at this `speed` [s-1], and at most by `reach` in all.
+    """
     allowed = _LARGEST_WARMING * HEAT_CAPACITY / FUSION_HEAT
     return where(reach > allowed, minimum(speed / allowed, _MOST_SUBSTEPS / dt), 0.0)
 
@@ -46,9 +54,10 @@ def steps_per_second(speed: Lanes, reach: Lanes, dt: float) -> Lanes:
 def _fill_rates(
     drops: LaneArray, air: HeatBalance, laws: Laws, rules: DropRules, rates: LaneArray
 ) -> None:
-    """The chance per second that a drop freezes."""
+    """Fill `rates[bin]` with J V, the chance per second that a drop freezes."""
     for k in range(drops.shape[0]):
-        water, rates[k] = ratio(drops[k, 1], drops[k, 0]), 0.0
+        water = ratio(drops[k, 1], drops[k, 0])
+        rates[k] = 0.0
         if not any_lane(water > 0.0):
             continue
         temperature = own_temperature(drops[k], air, rules)
@@ -68,12 +77,12 @@ def _freeze(
     all_water: Lanes,
     laws: Laws,
     rules: DropRules,
-    heating: bool,
     dt: float,
 ) -> Lanes:
-    """Returns the temperature."""
+    """Freeze the drops and the cohorts for `dt`, and return the temperature."""
     amounts, layout = particles.amounts, particles.layout
-    kinds, temperature, remaining = (amounts[LIQUID], cohorts), air.temperature, broadcast(dt)
+    kinds = amounts[LIQUID], cohorts
+    temperature, remaining = air.temperature, broadcast(dt)
     while any_lane(remaining > 0.0):
         speed, reach = 0.0, 0.0
         balance = heat_balance(temperature, air.pressure, air.vapour)
@@ -89,7 +98,7 @@ def _freeze(
                 if any_lane(rates[at][k] > 0.0):
                     share = chance(rates[at][k] * step)
                     freeze_share(kinds[at][k], share, particles, temperature, rules)
-        if heating:
+        if laws.heating:
             after = Water(all_water, air.vapour, frozen_water(amounts, layout))
             temperature = temperature_after(temperature, before, after)
         remaining -= step
@@ -106,7 +115,6 @@ def freeze_drops(
     all_water: Array,
     laws: Laws,
     rules: DropRules,
-    heating: bool,
     dt: float,
 ) -> None:
     particles, cohorts = new_particles(bins), tile_amounts(apart)
@@ -116,7 +124,7 @@ def freeze_drops(
         load_amounts(bins, cells, particles.amounts)
         load_amounts(apart, cells, cohorts)
         air, water = load_air(state, cells), load(all_water, cells)
-        warmed = _freeze(particles, cohorts[0], rates, air, water, laws, rules, heating, dt)
+        warmed = _freeze(particles, cohorts[0], rates, air, water, laws, rules, dt)
         store(state.temperature, cells, warmed)
         store_amounts(bins, cells, particles.amounts)
         store_amounts(apart, cells, cohorts)

@@ -1,7 +1,8 @@
 """The drops and the ice of a tile, gathered into groups of like size.
 
 A group spans at most a factor of three in mass, or a few neighbouring cohorts. It collects as its
-mean particle does, which errs by about 1 %.
+mean particle does, which errs by about 1 %. The measures are those of the kernel K in
+docs/scavenging.md.
 """
 
 import math
@@ -34,7 +35,7 @@ from parcelbin.simd.compiler import inline, routine
 from parcelbin.simd.functions import any_lane, cbrt, maximum, ratio, sqrt, where
 from parcelbin.simd.lanes import LaneArray, Lanes
 
-# After the four traits of a `Diffuser`. The drifts are kernels, but for a factor of the particle.
+# After the four terms of a `Diffuser`. The drifts are kernels, but for a factor of the particle.
 COUNT, SPEED, _BOUNDARY_LAYER, CRITICAL_STOKES, CONVECTION = range(4, 9)
 HEAT_DRIFT, VAPOUR_DRIFT, CHARGE, WEIGHT, SITES, N_MEASURES = range(9, 15)
 _LEAST_EXTENT = 1e-7  # m kg-1 of all radii together, which collect under 1e-9 s-1
@@ -87,7 +88,10 @@ def collector_in(row: LaneArray) -> capture.Collector:
 
 @inline
 def member_weight(members: LaneArray, k: int, layout: FieldLayout) -> Lanes:
-    """Diffusion goes with the cube root of the mass, and impaction nearly with the mass."""
+    """The weight of a bin in its group's catch, which goes with the root of its particles' mass.
+
+    Diffusion goes with the cube root of the mass, and impaction nearly with the mass.
+    """
     number = where(members[k, 0] > TRACE_NUMBER, members[k, 0], 0.0)
     return sqrt(number * total_mass(members, k, layout))
 
@@ -101,32 +105,33 @@ def _drop_exchange(
     at_surface = drop_activity(sums, rules.drops) * curvature_factor(
         radius, kelvin_length(temperature)
     )
-    slowness = (
+    total_resistance = (
         continuum_resistance(around.resistance, reynolds) * radius + around.resistance.kinetic
     )
-    gain = (
-        4.0 * math.pi * WATER_DENSITY * radius * radius * (around.humidity - at_surface) / slowness
-    )
+    excess = around.humidity - at_surface
+    gain = 4.0 * math.pi * WATER_DENSITY * radius * radius * excess / total_resistance
     return gain, gain * thermodynamics.latent_heat(temperature)
 
 
 @routine
 def _ice_exchange(capacitance: Lanes, reynolds: Lanes, around: Surroundings) -> tuple[Lanes, Lanes]:
-    """The same of ice. In warm air its surface is at 0 C."""
+    """The vapour [kg s-1] that a crystal takes up, and the heat [W] that it gives off.
+
+    In warm air its surface is at 0 C.
+    """
     air, temperature, root = around.resistance, around.air.temperature, sqrt(reynolds)
-    latent, of_water = (
-        thermodynamics.sublimation_heat(temperature),
-        thermodynamics.latent_heat(temperature),
-    )
-    energy, of_heat = VAPOUR_GAS_CONSTANT * temperature, ice_ventilation(air.prandtl_root * root)
+    latent = thermodynamics.sublimation_heat(temperature)
+    of_water = thermodynamics.latent_heat(temperature)
+    energy = VAPOUR_GAS_CONSTANT * temperature
+    of_heat = ice_ventilation(air.prandtl_root * root)
     heat = (
         air.heat * latent * (latent - energy) / (of_water * (of_water - energy)) * around.over_ice
     )
-    is_cold, extent = temperature < MELTING_POINT, 4.0 * math.pi * capacitance
-    slowness = air.vapour / ice_ventilation(air.schmidt_root * root) + where(
-        is_cold, heat / of_heat, 0.0
-    )
-    gain = extent * WATER_DENSITY * (around.humidity - around.over_ice) / slowness
+    is_cold = temperature < MELTING_POINT
+    extent = 4.0 * math.pi * capacitance
+    vapour = air.vapour / ice_ventilation(air.schmidt_root * root)
+    total_resistance = vapour + where(is_cold, heat / of_heat, 0.0)
+    gain = extent * WATER_DENSITY * (around.humidity - around.over_ice) / total_resistance
     melting = extent * of_heat * thermodynamics.thermal_conductivity(temperature)
     return gain, where(is_cold, gain * latent, melting * (MELTING_POINT - temperature))
 
@@ -141,7 +146,7 @@ def describe_group(
     sums: LaneArray,
     row: LaneArray,
 ) -> bool:
-    """Fill `row[measure]` from `members[bin, field]`, and say whether the group collects anything."""
+    """Fill `row[measure]` from `members[bin, field]`, and say whether the group collects."""
     for field in range(sums.size):
         sums[field] = 0.0
     row[WEIGHT] = row[COUNT] = row[SITES] = 0.0
@@ -153,10 +158,8 @@ def describe_group(
                 sums[field] += where(occupied, members[k, field], 0.0)
     if not any_lane(row[WEIGHT] > 0.0):
         return False
-    mass, viscosity = (
-        maximum(mean_mass(sums, layout.first_property), 1e-24),
-        around.drag.kinematic_viscosity,
-    )
+    mass = maximum(mean_mass(sums, layout.first_property), 1e-24)
+    viscosity = around.drag.kinematic_viscosity
     if category == LIQUID:
         radius = cbrt(mass * (1.0 / WATER_SPHERE))
         speed = fall_speed(radius, around.drag)

@@ -1,7 +1,10 @@
-"""Each bin of the aerosol decays as exp(-t sum K n), and its collectors share what it loses.
+"""Each bin of the aerosol decays as exp(-Lambda t), and its collectors share what it loses.
 
-The kernel is K = K_F/(1 - exp(-K_F/K_D)) + K_I, of the drifts, diffusion, and interception with
-impaction.
+In the symbols of docs/scavenging.md, with the numbers n of the collectors,
+
+    Lambda = sum(K n),    K = K_F/(1 - exp(-K_F/K_D)) + K_I.
+
+K_F is the kernel of the drifts, K_D that of diffusion, and K_I that of interception and impaction.
 """
 
 import math
@@ -58,7 +61,7 @@ class ScavengingCells(NamedTuple):
 class _ScavengingWorkspace(NamedTuple):
     layout: FieldLayout
     members: LaneArray  # (row, field): the bins of each category, and then the cohorts
-    groups: LaneArray  # (group, trait)
+    groups: LaneArray  # (group, measure)
     active: Indices  # the groups that collect
     rates: LaneArray  # (active group), m3 kg-1 s-1
     gained: LaneArray  # (active group, field); in place of the number, the active grains
@@ -69,7 +72,7 @@ class _ScavengingWorkspace(NamedTuple):
 def _kernel(
     particle: LaneArray, group: LaneArray, heat_factor: Lanes, pull: Lanes, viscosity: Lanes
 ) -> Lanes:
-    """`pull` is the drift for each coulomb on the collector."""
+    """The kernel K [m3 s-1]. `pull` is the drift for each coulomb on the collector."""
     diffusion = fuchs_kernel(diffuser_in(particle), diffuser_in(group))[0]
     diffusion *= 1.0 + group[large.CONVECTION] * particle[small.SCHMIDT_ROOT]
     drift = (
@@ -98,7 +101,7 @@ def _find_rates(
     n_active: int,
     work: _ScavengingWorkspace,
 ) -> Lanes:
-    """Returns their sum."""
+    """Fill `work.rates` with K n of each active group, and return their sum."""
     radius, total = particle[small.RADIUS], broadcast(0.0)
     of_air = thermal_conductivity(around.air.temperature)
     heat_factor = capture.thermophoretic_factor(around.gas.free_path / radius, of_air, conductivity)
@@ -131,7 +134,8 @@ def _hand_over(
     for component in range(1, rules.is_traced.size):
         dust += rules.dust_volume[component] * fields[1 + component]
         traced += rules.is_traced[component] * fields[1 + component]
-    per_rate, grain = ratio(lost, total), cbrt(ratio(dust, SPHERE * fields[0]))
+    per_rate = ratio(lost, total)
+    grain = cbrt(ratio(dust, SPHERE * fields[0]))
     for field in range(fields.size):
         brought[field] = per_rate * fields[field]
         fields[field] -= lost * fields[field]
@@ -140,9 +144,9 @@ def _hand_over(
     surface = where(dust > 0.0, 4.0 * math.pi * grain * grain, 0.0)
     for at in range(n_active):
         rate, gained = work.rates[at], work.gained[at]
-        exposed = surface * work.groups[work.active[at], large.SITES]
-        if any_lane(exposed > 0.0):
-            gained[0] += rate * brought[0] * chance(exposed)
+        sites = surface * work.groups[work.active[at], large.SITES]
+        if any_lane(sites > 0.0):
+            gained[0] += rate * brought[0] * chance(sites)
         for field in range(1, fields.size):
             gained[field] += rate * brought[field]
 
@@ -180,15 +184,11 @@ def scavenge(
     dt: float,
 ) -> None:
     (n_categories, n_bins, _), layout = state.particles.number.shape, field_layout(state.particles)
-    aerosol, n_groups, on_grid = (
-        tile_amounts(state.aerosol),
-        len(rules.groups),
-        n_categories * n_bins,
-    )
-    geometry, sums = (
-        lane_zeros((aerosol.shape[1], small.N_MEASURES)),
-        lane_zeros((layout.n_fields,)),
-    )
+    aerosol = tile_amounts(state.aerosol)
+    n_groups = len(rules.groups)
+    on_grid = n_categories * n_bins
+    geometry = lane_zeros((aerosol.shape[1], small.N_MEASURES))
+    sums = lane_zeros((layout.n_fields,))
     work = _ScavengingWorkspace(
         layout,
         lane_zeros((on_grid + state.cohorts.number.shape[1], layout.n_fields)),
@@ -206,7 +206,8 @@ def scavenge(
         around = large.surroundings(load_air(state.air, cells), rules)
         for at in range(n_groups):
             category, first, end = rules.groups[at]
-            members, work.active[n_active] = work.members[first:end], at
+            members = work.members[first:end]
+            work.active[n_active] = at
             n_active += large.describe_group(
                 members, category, layout, around, rules, sums, work.groups[at]
             )
