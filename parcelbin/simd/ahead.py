@@ -32,7 +32,7 @@ class HandedOver(Exception):
 
 
 def count_processors() -> int:
-    """Those that this process may use."""
+    """The number of processors that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -91,7 +91,7 @@ event.register("numba:compile", _Dispatcher())
 
 @contextmanager
 def compiling_side_by_side() -> Iterator[None]:
-    """Around a trial step. The kernels that it has skipped are cached in the end."""
+    """Surround a trial step. The kernels that it has skipped are cached in the end."""
     workers: dict[Any, Any] = {}
     _trial.idle = []
     _trial.workers = workers if cache_is_writable() and count_processors() > 1 else None

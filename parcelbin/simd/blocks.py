@@ -25,12 +25,12 @@ from parcelbin.simd.memory import scalars
 
 
 def lane_sum(lanes: Lanes) -> Lanes:
-    """In every lane."""
+    """The sum of the lanes, in every lane."""
     return np.full(WIDTH, np.sum(lanes))
 
 
 def lane_maximum(lanes: Lanes) -> Lanes:
-    """In every lane."""
+    """The largest of the lanes, in every lane."""
     return np.full(WIDTH, np.max(lanes))
 
 
@@ -62,7 +62,7 @@ define(slid, lanes_type, _ONE * 2, lambda builder, x, y: shuffle(builder, x, y, 
 
 
 def in_blocks(values: Any, n_spare: int = 0) -> Any:
-    """With the last value of the last axis repeated to fill whole blocks, and so many more."""
+    """The values, with the last repeated along the last axis to fill whole and spare blocks."""
     values = np.asarray(values, dtype=float)
     missing = -values.shape[-1] % WIDTH + WIDTH * n_spare
     widths = [(0, 0)] * (values.ndim - 1) + [(0, missing)]
@@ -76,7 +76,7 @@ def count_blocks(n_bins: int) -> int:
 
 @inline
 def count_cells(cells: Indices) -> int:
-    """Of a tile, without its padding."""
+    """The number of cells in a tile, without its padding."""
     count = WIDTH
     while count > 1 and cells[count - 1] == cells[count - 2]:
         count -= 1
@@ -85,7 +85,10 @@ def count_cells(cells: Indices) -> int:
 
 @inline
 def place_of(k: int, n_fields: int) -> int:
-    """Of a bin's first field among the scalars of `amounts[block, field]`. The next is 8 on."""
+    """The index of a bin's first field among the scalars of `amounts[block, field]`.
+
+    Its next field lies `WIDTH` further on.
+    """
     return (k >> 3) * n_fields * WIDTH + (k & 7)
 
 
@@ -93,7 +96,7 @@ def place_of(k: int, n_fields: int) -> int:
 def scatter(source: LaneArray, share: Lanes, index: Lanes, bins: LaneArray) -> None:
     """Add a share of each lane of `source[field]` to the bin `index` of `bins[block, field]`.
 
-    The last fields are left out where one side lacks them, as aerosol lacks the parts of ice.
+    The last fields are left out where one side lacks them, as aerosol lacks the frozen properties.
     """
     values, target, n_fields = scalars(source), scalars(bins), min(source.size, bins.shape[1])
     for lane in range(WIDTH):

@@ -15,13 +15,16 @@ import sys
 import tempfile
 import uuid
 from collections.abc import Callable
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, compiler, serialize, sigutils
+from numba.core import caching, compiler, registry, serialize, sigutils
+
+from parcelbin.simd import pipeline
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^(?:from|import) parcelbin\.?([\w.]*)(?: import (\([^)]*|.*))?", re.M)
@@ -50,9 +53,25 @@ def compiled_sources(path: Path, package: Path) -> dict[Path, bytes]:
     return dict(sorted(found.items()))
 
 
+def numba_can_store_code() -> bool:
+    """Whether Numba has the private parts with which `CodeCache` stores and restores code."""
+    try:
+        attrgetter("_reduce", "_rebuild", "codegen")(compiler.CompileResult)
+        attrgetter("dumps")(serialize)
+        generator = registry.cpu_target.target_context.codegen()
+        attrgetter("magic_tuple")(generator)
+        attrgetter("has_dynamic_globals")(type(generator.create_library("probe")))
+        attrgetter("_cache.load_overload", "_cache.save_overload")(numba.njit(lambda: None))
+    except AttributeError:
+        return False
+    return True
+
+
 @functools.cache
 def cache_folder() -> Path | None:
     """The folder for the machine code, or None if there can be none."""
+    if not numba_can_store_code():
+        return None
     chosen = os.environ.get("PARCELBIN_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     try:
         root = chosen or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
@@ -81,29 +100,33 @@ def _described(kind: Any) -> Any:
 
 
 def _checksum(name: str, content: bytes) -> bytes:
-    """Of the name too, so that a whole file in the wrong place counts as damaged."""
+    """The hash of name and content, so that a whole file in the wrong place counts as damaged."""
     return hashlib.sha256(name.encode() + content).digest()
 
 
 class CodeCache(caching.NullCache):
-    """The machine code of one function, in a file for each signature and processor.
+    """The machine code of one function, in a file for each signature, processor and pipeline.
 
     Neither the place nor the date of the sources counts, so all copies of the package share it.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, self._folder = function, None
-        root, source = cache_folder(), Path(function.__code__.co_filename)
+        self._function = function
+        self._folder = None
+        root = cache_folder()
+        source = Path(function.__code__.co_filename)
         # What a closure holds is in no source file.
         if root and source.is_file() and not function.__closure__:
             sources = b"".join(compiled_sources(source, _PACKAGE).values())
             self._folder = root / hashlib.sha256(sources).hexdigest()[:16]
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
-        function, (arguments, _) = self._function, sigutils.normalize_signature(signature)
+        function = self._function
+        arguments, _ = sigutils.normalize_signature(signature)
         place = function.__module__, function.__code__.co_firstlineno
         processor = codegen.magic_tuple()  # the platform, and the processor's name and features
-        key = repr((place, [_described(one) for one in arguments], processor, _VERSIONS))
+        tools = _VERSIONS, pipeline.USES_SAFE_PIPELINE
+        key = repr((place, [_described(one) for one in arguments], processor, tools))
         digest = hashlib.sha256(key.encode()).hexdigest()[:24]
         return f"{Path(function.__code__.co_filename).stem}.{function.__name__}-{digest}.nbc"
 

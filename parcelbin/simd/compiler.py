@@ -13,8 +13,13 @@ from numba.core import ccallback, event, sigutils
 from numba.extending import intrinsic, is_jitted, register_jitable
 
 from parcelbin.clock import setting_up
-from parcelbin.simd.cache import CodeCache, cache_is_writable
-from parcelbin.simd.pipeline import OF_ENTRY_POINTS, OF_ROUTINES, without_literals
+from parcelbin.simd.cache import CodeCache, cache_is_writable, numba_can_store_code
+from parcelbin.simd.pipeline import (
+    OF_ENTRY_POINTS,
+    OF_ROUTINES,
+    USES_SAFE_PIPELINE,
+    without_literals,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -125,8 +130,16 @@ class _Announcer(event.Listener):
         if self.announced or not module.startswith("parcelbin."):
             return
         self.announced = True
-        message = "Compiling the model for this machine, which takes about half a minute. "
-        if not cache_is_writable():
+        wait = "a few minutes with Numba's own pipeline"
+        if not USES_SAFE_PIPELINE:
+            wait = "about half a minute"
+        message = f"Compiling the model for this machine, which takes {wait}. "
+        if not numba_can_store_code():
+            message += (
+                f"The result cannot be kept with Numba {numba.__version__}. "
+                "Install an older Numba, or a newer parcelbin."
+            )
+        elif not cache_is_writable():
             message += "To keep the result, set PARCELBIN_CACHE_DIR to a folder you can write."
         else:
             message += "Later runs skip this."
@@ -141,7 +154,8 @@ class _Stopwatch(event.Listener):
     """Keeps the time of compiling, and of loading from the cache, off the stepping clock."""
 
     def __init__(self) -> None:
-        self._depth, self._pause = 0, ExitStack()
+        self._depth = 0
+        self._pause = ExitStack()
 
     def on_start(self, started: Any) -> None:
         self._depth += 1

@@ -42,7 +42,7 @@ def maximum(first: Real, second: Real) -> Real:
 
 
 def multiply_add(first: Real, second: Real, addend: Real) -> Real:
-    """In compiled code one instruction, which rounds once."""
+    """The product plus the addend. In compiled code it is one instruction, which rounds once."""
     return first * second + addend
 
 
@@ -69,7 +69,7 @@ def cbrt(x: Real) -> Real:
 
 
 def arctan(x: Real) -> Real:
-    """Of a number that is not negative. In compiled code it is good to 1e-5."""
+    """Arc tangent of a number that is not negative. In compiled code it is good to 1e-5."""
     return np.arctan(x)
 
 
@@ -91,7 +91,7 @@ def _binary_exponent(x: Real) -> Real:
 
 
 def _rough_inverse_cbrt(x: Real) -> Real:
-    """Within 3.5 %, from a third of the exponent's bits."""
+    """The inverse cube root within 3.5 %, from a third of the exponent's bits."""
     return 1.0 / np.cbrt(x)
 
 

@@ -171,7 +171,7 @@ def view_as_vectors(typing_context: Any, buffer: Any, shape: Any, example: Any) 
 
 @allocator
 def vector_buffer(count: int, is_cleared: bool) -> Any:
-    """With room for so many vectors."""
+    """A buffer with room for so many vectors."""
     buffer = np.empty((count + 1) * WIDTH)
     for index in range(buffer.size if is_cleared else 0):
         buffer[index] = 0.0

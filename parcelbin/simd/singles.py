@@ -34,7 +34,7 @@ ZERO = np.float32(0.0)
 
 
 class _SinglesType(VectorType):
-    """Only a float32 converts to it, so no precision is lost unasked."""
+    """The type of sixteen singles. Only a float32 converts to it, so no digit is lost unasked."""
 
     def fills(self, other: Any) -> bool:
         return bool(other == types.float32)

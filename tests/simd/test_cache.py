@@ -8,7 +8,7 @@ import numba
 import pytest
 
 import parcelbin
-from parcelbin.simd import cache, compiler
+from parcelbin.simd import cache, compiler, pipeline
 from parcelbin.simd.ahead import count_processors
 from parcelbin.simd.cache import compiled_sources
 
@@ -122,6 +122,33 @@ def test_each_processor_has_its_own_code(part, folder, write, monkeypatch):
         patch.setattr(codegen, "magic_tuple", lambda: tuple(other))
         assert [entry_point_hits(function), entry_point_hits(function)] == [0, 1]
     assert entry_point_hits(function) == 1
+
+
+def test_each_pipeline_has_its_own_code(folder, write, monkeypatch):
+    function = imported(write(SOURCE, "small.py"), monkeypatch)
+    entry_point_hits(function)
+    with monkeypatch.context() as patch:
+        patch.setattr(pipeline, "USES_SAFE_PIPELINE", not pipeline.USES_SAFE_PIPELINE)
+        assert [entry_point_hits(function), entry_point_hits(function)] == [0, 1]
+    assert entry_point_hits(function) == 1
+
+
+@pytest.mark.parametrize("part", ["_reduce", "_rebuild"])
+def test_code_is_not_kept_with_a_numba_that_cannot_store_it(part, tmp_path):
+    script = (
+        f"from numba.core.compiler import CompileResult; del CompileResult.{part}\n"
+        "from parcelbin.simd.compiler import entry_point\n"
+        f"{SOURCE}doubled.__module__ = 'parcelbin.simd.compiler'\n"
+        "assert entry_point(doubled)(1.5) == 3.0\n"
+    )
+    (tmp_path / "script.py").write_text(script)
+    environment = os.environ | {"PARCELBIN_CACHE_DIR": str(tmp_path / "cache")}
+    ended = subprocess.run(
+        [sys.executable, tmp_path / "script.py"], env=environment, capture_output=True, text=True
+    )
+    assert ended.returncode == 0, ended.stderr
+    assert f"cannot be kept with Numba {numba.__version__}" in ended.stderr
+    assert not (tmp_path / "cache").exists()
 
 
 def test_a_cache_that_cannot_be_written_serves_with_what_it_has(folder, write, monkeypatch):
