@@ -1,4 +1,7 @@
-"""Install the package from a wheel and from a git URL, and run a case and the host elsewhere."""
+"""Install the package from a wheel and from a git URL, and run a case and the host elsewhere.
+
+The second installation has the oldest Numba, and so takes Numba's own pipeline.
+"""
 
 import os
 import shutil
@@ -6,6 +9,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -29,10 +33,18 @@ def check_ranks(library: Path) -> None:
     print("The coupled host has the same bits on one and on two ranks.")
 
 
+def install_oldest_numba(folder: Path) -> None:
+    """Install the oldest Numba that the package allows, with a NumPy and llvmlite to suit."""
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    oldest = next(one for one in needed if one.startswith("numba>=")).replace(">=", "==")
+    call(*PIP, "install", "--only-binary", ":all:", "--target", folder, oldest)
+
+
 def check(source: object, folder: Path, with_mpi: bool = False) -> None:
     """Without site's path hooks (-S), the libraries are in reach but the checkout is not."""
     call(*PIP, "install", "--no-deps", "--target", folder / "installed", source)
-    paths = os.pathsep.join([str(folder / "installed"), sysconfig.get_path("purelib")])
+    places = folder / "installed", folder / "pinned", sysconfig.get_path("purelib")
+    paths = os.pathsep.join(map(str, places))
     command = [sys.executable, "-S", folder / "installed" / "bin" / "parcelbin"]
     if shutil.which("gfortran"):
         call(*command, "library", cwd=folder, env=os.environ | {"PYTHONPATH": paths})
@@ -43,7 +55,9 @@ def check(source: object, folder: Path, with_mpi: bool = False) -> None:
     for name in ("bomex_rain.nc", "bomex_rain.png"):
         if not (folder / "output" / name).is_file():
             sys.exit(f"Installed from {source}, the run left no {name}.")
-    print(f"Installed from {source}, bomex_rain runs.")
+    print(f"Installed from {source}, bomex_rain runs with Numba", end=" ", flush=True)
+    version = "import numba; print(numba.__version__)"
+    call(sys.executable, "-S", "-c", version, env=os.environ | {"PYTHONPATH": paths})
     if shutil.which("gfortran"):
         call("make", "-s", "-C", folder / "output" / "library")
         host = folder / "output" / "library" / "example_host"
@@ -60,4 +74,6 @@ with tempfile.TemporaryDirectory() as temporary:
         call("git", *words, cwd=copy)
     call(*PIP, "wheel", "--no-deps", "--wheel-dir", work, copy)
     check(next(work.glob("*.whl")), work / "wheel", with_mpi=True)
+    if sys.version_info < (3, 14):  # The oldest Numba has no wheel for a later Python.
+        install_oldest_numba(work / "git" / "pinned")
     check(f"git+{copy.as_uri()}", work / "git")

@@ -130,10 +130,8 @@ class _Announcer(event.Listener):
         if self.announced or not module.startswith("parcelbin."):
             return
         self.announced = True
-        wait = "a few minutes with Numba's own pipeline"
-        if not USES_SAFE_PIPELINE:
-            wait = "about half a minute"
-        message = f"Compiling the model for this machine, which takes {wait}. "
+        wait = "a minute with Numba's own pipeline" if USES_SAFE_PIPELINE else "half a minute"
+        message = f"Compiling the model for this machine, which takes about {wait}. "
         if not numba_can_store_code():
             message += (
                 f"The result cannot be kept with Numba {numba.__version__}. "

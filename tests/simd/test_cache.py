@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -50,7 +51,8 @@ def test_compiled_code_in_a_new_folder_is_hashed_with_what_it_imports(write, tmp
 
 def test_a_change_to_settings_or_plain_formulas_compiles_nothing():
     package = Path(parcelbin.__file__).parent
-    compiled = [path for path in package.rglob("*.py") if b"\n@entry_point" in path.read_bytes()]
+    decorator = re.compile(rb"^@(entry_point|tile_kernel)", re.M)
+    compiled = [path for path in package.rglob("*.py") if decorator.search(path.read_bytes())]
     hashed = {path.name for one in compiled for path in compiled_sources(one, package)}
     assert {"constants.py", "categories.py", "densities.py", "koehler.py"} <= hashed
     assert hashed.isdisjoint({"analytic.py", "settings.py", "outputs.py", "case.py", "keys.py"})
