@@ -39,6 +39,7 @@ HIGHEST_TEMPERATURE = 332.0
 # and takes part in no process. Numerical tails would otherwise fill every bin of every cell.
 TRACE_NUMBER = 1e-12
 USUAL_TOLERANCE = 1e-3  # of `run.tolerance`, for which the limits on steps are stated
+RAIN_RADIUS = 40e-6  # m, from which a drop counts as rain where no threshold is set
 CLEAR_AIR = 1e-12  # kg kg-1 of liquid, below which a mean would describe numerical traces
 NOTABLE_WATER = 1e-6  # kg kg-1 of a category, below which a run warns of nothing in it
 OFF_GRID_SHARE = 1e-3  # of the mass: a run warns when more is beyond the grid's ends

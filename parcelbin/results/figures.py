@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from xarray import Dataset
 
+from parcelbin.constants import RAIN_RADIUS
 from parcelbin.errors import InputError
 from parcelbin.io.files import check_writable, replacing
 from parcelbin.physics.thermodynamics import saturation_ratio_of_water_to_ice
@@ -20,7 +21,6 @@ from parcelbin.results.panels import Runs, curves, families, minutes, run_style,
 from parcelbin.results.radar_panels import bands, radar_rows
 from parcelbin.results.rate_panels import has_rates, rate_panels
 
-RAIN_RADIUS = 32e-6  # m, where the figures split cloud from rain
 _FORMATS = (".png", ".pdf", ".svg")
 _STYLE: Any = {
     "font.size": 9,
@@ -253,21 +253,32 @@ def _frozen_rows(axes: Any, runs: Runs) -> None:
     )
 
 
+def _rain_radius(runs: Runs) -> float:
+    """The radius [m] that splits cloud from rain: the first threshold of any run, or the usual."""
+    for result in runs.values():
+        if "threshold_radius" in result:
+            return float(result.threshold_radius.values.flat[0])
+    return RAIN_RADIUS
+
+
 def _column(runs: Runs) -> Figure:
     n_rows = len(runs) + 1
-    further = [aerosol_panels.column_rows] * aerosol_panels.shows_aerosol(runs)
-    further += [aerosol_panels.charge_rows] * aerosol_panels.shows_charge(runs)
+    further = [aerosol_panels.column_rows] if aerosol_panels.shows_aerosol(runs) else []
+    if aerosol_panels.shows_charge(runs):
+        further.append(aerosol_panels.charge_rows)
     n_own = n_rows * (2 if _frozen(runs) else 1)
     figure, every_row = _grid(runs, n_own + len(further) * len(runs), 3, 11.5)
     for at, fill in enumerate(further):
         fill(every_row[n_own + at * len(runs) :][: len(runs)], runs)
     every_row = every_row[:n_own]
-    axes, split = every_row[:n_rows], f"{1e6 * RAIN_RADIUS:g} µm"
+    axes = every_row[:n_rows]
+    rain_radius = _rain_radius(runs)
+    split = f"{1e6 * rain_radius:g} µm"
 
     def liquid(rain: bool) -> Callable[[Dataset], Any]:
         mass = _per_volume("liquid_mass", 1e3)
         return lambda result: (
-            mass(result).where((result.bin_radius >= RAIN_RADIUS) == rain, 0.0).sum("bin")
+            mass(result).where((result.bin_radius >= rain_radius) == rain, 0.0).sum("bin")
         )
 
     sections(
@@ -320,7 +331,7 @@ def check_figure_name(target: Path) -> None:
 
 
 def check_figure_target(target: Path) -> None:
-    """Before the work that it is to show."""
+    """Refuse a target that cannot take a figure, before the work that it is to show."""
     check_figure_name(target)
     check_writable(target)
 
