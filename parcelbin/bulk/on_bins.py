@@ -1,5 +1,6 @@
 """The same two distributions on the bin grid, for one short step of the bin model."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import cast
 
@@ -11,10 +12,12 @@ from parcelbin.config.validation import value_mistake
 from parcelbin.constants import STANDARD_PRESSURE, WATER_SPHERE, Array, Indices
 from parcelbin.core.categories import ICE, LIQUID, NAMES, pairings
 from parcelbin.core.grid import Grid
+from parcelbin.core.process import Field
 from parcelbin.core.state import State
 from parcelbin.errors import InputError
 from parcelbin.groups import grid as grid_group
 from parcelbin.model.fields import CLOUD_FIELDS, array_shapes, process_fields
+from parcelbin.model.initial import as_state
 from parcelbin.numerics.air_lattice import AirLattice
 from parcelbin.particles.layout import FieldLayout
 from parcelbin.physics import spectra
@@ -59,7 +62,7 @@ class _Laws:
 
 
 def _grid(edges: Array, bins_per_doubling: float) -> Grid:
-    """From the millionth of the number to the end of the tail, with room for the products."""
+    """A grid from the millionth of the number to the end of the tail, with room for products."""
     low, high = np.cbrt(np.exp([edges[:, 1].min(), edges[:, -2].max()]) / WATER_SPHERE)
     grid = Grid.holding(low, 1.3 * high, bins_per_doubling)
     if grid.n_bins > grid_group.MOST_BINS:
@@ -68,6 +71,11 @@ def _grid(edges: Array, bins_per_doubling: float) -> Grid:
             "bins_per_doubling, or give a narrower range of sizes."
         )
     return grid
+
+
+def empty_state(fields: Iterable[Field], sizes: Mapping[str, int]) -> State:
+    """A state of zeros, whose air and particles the caller sets."""
+    return as_state({name: np.zeros(shape) for name, shape in array_shapes(fields, sizes).items()})
 
 
 def check_settings(solver: str, bins_per_doubling: float) -> None:
@@ -87,17 +95,15 @@ def mean_kernels(
     solver: str,
     bins_per_doubling: float,
 ) -> Array:
-    """(number or mass, state): the kernel [m3 s-1] averaged over the collected number, or mass."""
+    """The mean kernels [m3 s-1] of the collected number and mass, as (number or mass, state)."""
     grid = _grid(
         np.vstack(list(map(quadrature.panel_edges, species, mean_masses))), bins_per_doubling
     )
-    laws, n_states = _Laws(*species), mean_masses[0].size
+    laws = _Laws(*species)
+    n_states = mean_masses[0].size
     is_self = laws.collector == laws.collected
     sizes = {"category": 1 if is_self else len(NAMES), "bin": grid.n_bins, "column": n_states}
-    shapes = array_shapes(
-        [*CLOUD_FIELDS, *process_fields({})], sizes | {"component": 1, "level": 1}
-    )
-    state = State(**{name: np.zeros(shape) for name, shape in shapes.items()})
+    state = empty_state([*CLOUD_FIELDS, *process_fields({})], sizes | {"component": 1, "level": 1})
     state.temperature[:], state.pressure[:] = _TEMPERATURE, STANDARD_PRESSURE
     # The density scales the rates, so each state loses the same share in a step of one second.
     scale = _LOST_SHARE / quadrature.mean_kernels(species, mean_masses).max(axis=0)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import gammainc, gammaincc, gammaln
 
+from parcelbin.bulk.on_bins import empty_state
 from parcelbin.bulk.schemes.state import BulkState
 from parcelbin.constants import WATER_DENSITY, WATER_SPHERE, Array
 from parcelbin.core import categories
@@ -13,8 +14,7 @@ from parcelbin.core.case import Case
 from parcelbin.core.rates import rows_of_change
 from parcelbin.core.state import State
 from parcelbin.diagnostics.rates.attribution import named_rates
-from parcelbin.model.fields import array_shapes, fields_of
-from parcelbin.model.initial import as_state
+from parcelbin.model.fields import fields_of
 from parcelbin.numerics.bin_moments import Points, points_between
 from parcelbin.particles.amounts import (
     CLOUD_NUMBER,
@@ -41,16 +41,21 @@ _OF_BREAKUP = {
 
 
 def _slope(number: Array, mass: Array, shape: Array) -> Array:
-    """[m-1], of the gamma in radius."""
+    """The slope [m-1] of the gamma distribution in radius."""
     cube = WATER_SPHERE * (shape + 1.0) * (shape + 2.0) * (shape + 3.0)
     return np.where(number > 0.0, np.cbrt(ratio(cube * number, mass)), 1e4)
 
 
 def _gamma_on_bins(number: Array, mass: Array, shape: Array, edges: Array) -> Array:
-    """(number or mass, bin, state). The outermost bins hold the tails beyond them."""
-    slope, width = _slope(number, mass, shape), math.log(edges[1] / edges[0])
+    """The amounts as (number or mass, bin, state). The outermost bins hold the tails beyond them.
+
+    The quadrature stands for the exact `spectra.gamma`, which takes several times as long.
+    """
+    slope = _slope(number, mass, shape)
+    width = math.log(edges[1] / edges[0])
     places, weights = np.polynomial.legendre.leggauss(max(3, math.ceil(50.0 * width)))
-    shares, base = np.zeros((2, edges.size - 1, number.size)), np.log(slope)
+    shares = np.zeros((2, edges.size - 1, number.size))
+    base = np.log(slope)
     for place, weight in zip(places, weights, strict=True):
         radius = edges[:-1, None] * math.exp(0.5 * width * (1.0 + place))
         exponent = (shape + 1.0) * (np.log(radius) + base) - radius * slope - gammaln(shape + 1.0)
@@ -65,11 +70,10 @@ def _gamma_on_bins(number: Array, mass: Array, shape: Array, edges: Array) -> Ar
 
 def _rain(points: Points, bulk: BulkState, fixed_speeds: bool) -> dict[str, Array]:
     temperature, pressure = bulk.temperature[:, None, None], bulk.pressure[:, None, None]
-    radius, drag = (
-        np.cbrt(points.mass / WATER_SPHERE),
-        drag_terms(temperature, pressure, fixed_speeds),
-    )
-    speed, air = fall_speed(radius, drag), resistance(temperature, pressure, 1.0, 1.0)
+    radius = np.cbrt(points.mass / WATER_SPHERE)
+    drag = drag_terms(temperature, pressure, fixed_speeds)
+    speed = fall_speed(radius, drag)
+    air = resistance(temperature, pressure, 1.0, 1.0)
     found = {}
     for order, name in enumerate(("number", "mass", "reflectivity")):
         weight = points.mass**order
@@ -80,18 +84,22 @@ def _rain(points: Points, bulk: BulkState, fixed_speeds: bool) -> dict[str, Arra
 
 
 class OnBins:
-    """Threads may share it."""
+    """The bin model's collisions, set up for bulk states. Threads may share it."""
 
     def __init__(self, case: Case, dt: float, moments: Sequence[float]) -> None:
-        self._case, self._dt, self._edges = case, dt, case.grid.mass_edges
+        self._case = case
+        self._dt = dt
+        self._edges = case.grid.mass_edges
         self._orders = {"second_moment_rate": 2.0} | {
             f"moment_{one:g}_rate": one for one in moments
         }
         self._collisions = solving(case, 1, collision_laws(case))
 
     def refuse_misfits(self, block: Block) -> None:
-        rows, radii = block.good_rows(), self._case.grid.radius_edges
-        bulk, remedy = block.state(rows), f"the grid of {radii[0]:.3g} to {radii[-1]:.3g} m"
+        rows = block.good_rows()
+        radii = self._case.grid.radius_edges
+        bulk = block.state(rows)
+        remedy = f"the grid of {radii[0]:.3g} to {radii[-1]:.3g} m"
         for kind, (number, mass, shape) in (("cloud", bulk[:3]), ("rain", bulk[3:6])):
             slope = _slope(number, mass, shape)
             outside = gammainc(shape + 4.0, slope * radii[0]) + gammaincc(
@@ -106,13 +114,10 @@ class OnBins:
         block.refuse(np.flatnonzero(is_outside), f"the threshold lies off {remedy}. Give it in m.")
 
     def _state(self, bulk: BulkState) -> State:
-        """Each state is a column of one level."""
+        """The model's state, in which each bulk state is a column of one level."""
         sizes = self._case.sizes | {"column": bulk.cloud_mass.size, "threshold": 1}
-        shapes = array_shapes(fields_of(self._case).values(), sizes)
-        state, radii = (
-            as_state({name: np.zeros(shape) for name, shape in shapes.items()}),
-            self._case.grid.radius_edges,
-        )
+        state = empty_state(fields_of(self._case).values(), sizes)
+        radii = self._case.grid.radius_edges
         spectrum = _gamma_on_bins(*bulk[:3], radii) + _gamma_on_bins(*bulk[3:6], radii)
         state.number[0, :, 0], state.mass[0, 0, :, 0] = spectrum / bulk.air_density
         state.temperature[0], state.pressure[0] = bulk.temperature, bulk.pressure
@@ -124,15 +129,11 @@ class OnBins:
         return state.number[0, :, 0].T * density, state.mass[0, 0, :, 0].T * density
 
     def rates(self, bulk: BulkState, threshold_radius: float) -> dict[str, Array]:
-        state, dt, threshold = (
-            self._state(bulk),
-            self._dt or _INSTANT,
-            WATER_SPHERE * threshold_radius**3,
-        )
-        thresholds, spectrum = (
-            thresholds_on(self._edges, (threshold,)),
-            self._spectrum(state),
-        )
+        state = self._state(bulk)
+        dt = self._dt or _INSTANT
+        threshold = WATER_SPHERE * threshold_radius**3
+        thresholds = thresholds_on(self._edges, (threshold,))
+        spectrum = self._spectrum(state)
         had = measure_amounts(state, thresholds) * bulk.air_density
         self._collisions.collide(state, dt, thresholds)
         has = measure_amounts(state, thresholds) * bulk.air_density
