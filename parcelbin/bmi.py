@@ -104,10 +104,8 @@ class ParcelbinBmi(Bmi):
         while simulation.time < time - rounding and simulation.motion.stopped_at is None:
             step = next(self._steps)
             if step.end > time + rounding:
-                step, self._steps = (
-                    Step(step.start, time - step.start, time, False),
-                    steps(simulation.case, time),
-                )
+                step = Step(step.start, time - step.start, time, False)
+                self._steps = steps(simulation.case, time)
             simulation.advance(step)
 
     def get_component_name(self) -> str:
@@ -156,7 +154,7 @@ class ParcelbinBmi(Bmi):
         return 0.0
 
     def get_end_time(self) -> float:
-        """That of a parcel comes forward when the parcel stops."""
+        """The time at which the run ends. That of a parcel comes forward when the parcel stops."""
         return self._simulation.motion.stopped_at or self._simulation.case.run.t_end
 
     def get_time_units(self) -> str:

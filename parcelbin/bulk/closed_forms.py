@@ -28,7 +28,7 @@ class Population:
         self._length = MELTED_DIAMETER * np.exp(self._log_scale / 3.0)  # 1 / lambda
 
     def _log_mean(self, weight: float, m: float, power: float, rate: float) -> Array:
-        """Of x^power exp(rate d), under the weight x^weight exp(-m B x^xi)."""
+        """The log of the mean of x^power exp(rate d), under the weight x^weight exp(-m B x^xi)."""
         xi = self.species.gamma_xi
         shape = (weight + 1.0 + power) / xi
         constant = math.lgamma(shape) - math.lgamma((weight + 1.0) / xi) - power / xi * math.log(m)
@@ -102,7 +102,7 @@ def _exponents(method: str, collector: Species, collected: Species) -> tuple[flo
 def mean_kernels(
     method: str, species: tuple[Species, Species], mean_masses: tuple[Array, Array]
 ) -> Array:
-    """(number or mass, state): the kernel [m3 s-1] averaged over the collected number, or mass."""
+    """The mean kernels [m3 s-1] of the collected number and mass, as (number or mass, state)."""
     collector, collected = map(Population, species, mean_masses)
     root, area = collector.area_moments(0)
     kernels = []

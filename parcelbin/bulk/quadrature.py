@@ -21,7 +21,10 @@ _STATES_AT_ONCE = 8  # so that the points stay in the processor's cache
 
 
 def panel_edges(species: Species, mean_mass: Array) -> Array:
-    """(state, edge), as ln x: quantiles of the number, and of the mass that the species sweeps."""
+    """The edges of the panels in ln x, as (state, edge).
+
+    They are quantiles of the number, and of the mass that the species sweeps.
+    """
     from scipy.special import gammainccinv, gammaincinv
 
     xi = species.gamma_xi
@@ -67,7 +70,7 @@ def _integrate(species: tuple[Species, Species], means: list[Array], edges: list
 
 
 def mean_kernels(species: tuple[Species, Species], mean_masses: tuple[Array, Array]) -> Array:
-    """(number or mass, state): the kernel [m3 s-1] averaged over the collected number, or mass."""
+    """The mean kernels [m3 s-1] of the collected number and mass, as (number or mass, state)."""
     edges = list(map(panel_edges, species, mean_masses))
     kernels = np.empty((2, mean_masses[0].size))
     for start in range(0, kernels.shape[1], _STATES_AT_ONCE):

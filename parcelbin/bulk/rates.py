@@ -138,7 +138,7 @@ def bin_rates(
     solver: str = "log_parabola",
     bins_per_doubling: float = 2.0,
 ) -> tuple[Array, Array]:
-    """As `collision_rates`, from the first instant of the bin model with the same kernel."""
+    """The rates of `collision_rates`, from the bin model's first instant with the same kernel."""
     from parcelbin.bulk import on_bins
 
     on_bins.check_settings(solver, bins_per_doubling)

@@ -150,7 +150,7 @@ def area_root(species: Species, mass: Array) -> Array:
 
 
 def speed(species: Species, mass: Array) -> Array:
-    """[m s-1] at sea level."""
+    """The fall speed [m s-1] at sea level."""
     if species.atlas_speed is None:
         return species.speed_coefficient * mass**species.speed_exponent
     alpha, beta, gamma = species.atlas_speed

@@ -32,7 +32,7 @@ def _curve(water: Array, dry_radius: Array, kappa: Array, length: Array) -> Arra
 
 
 def _critical_water(dry_radius: Array, kappa: Array, length: Array) -> Array:
-    """Where the curve's slope is zero."""
+    """The water at which the slope of the Köhler curve is zero."""
 
     def is_past(water: Array) -> Any:
         falling = length * water * (water + kappa)
@@ -112,7 +112,10 @@ def activated_fraction(
 
 
 def _question_unit(number: Any) -> None:
-    """One mode may well be sparse, so the sum over the modes counts. A stated unit is believed."""
+    """Warn of a number so low that it may be per cm3, unless its unit is stated.
+
+    One mode may well be sparse, so the sum over the modes counts.
+    """
     if stated_unit(number):
         return
     values = np.atleast_1d(as_numbers("number_concentration", number))

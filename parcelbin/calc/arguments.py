@@ -45,7 +45,7 @@ _RANGES |= {"other_radius": _RANGES["radius"], "geometric_mean_radius": _RANGES[
 
 
 def stated_unit(given: Any) -> Any:
-    """That of a DataArray, a netCDF variable or a quantity, or else empty text."""
+    """The unit of a DataArray, a netCDF variable or a quantity, or else empty text."""
     return (
         getattr(given, "attrs", {}).get("units")
         or getattr(getattr(given, "data", given), "units", None)
@@ -54,7 +54,7 @@ def stated_unit(given: Any) -> Any:
 
 
 def as_numbers(name: str, given: Any) -> Array:
-    """NaN passes, as the mark of a missing value."""
+    """The argument as an array, checked for unit and range. NaN passes as a missing value."""
     lowest, highest, unit, spellings, mistake = _RANGES[name]
     remedy = f"Give it in {unit if unit != '1' else 'units of 1'}" + f", not in {mistake}" * bool(
         mistake

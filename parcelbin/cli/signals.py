@@ -34,7 +34,7 @@ class Interruption:
             raise KeyboardInterrupt("interrupted.")
 
     def hold(self) -> None:
-        """From now on."""
+        """Hold back signals from now on."""
         self._is_held = True
 
     @contextmanager

@@ -81,7 +81,7 @@ def _filled(settings: Any, name_key: str, substances: list[Substance]) -> Any:
 
 
 def _known(name: str) -> Substance | None:
-    """In another spelling, it keeps the name that it was given."""
+    """The known substance of this name. In another spelling, it keeps the name as given."""
     found = KNOWN_SUBSTANCES.get(usual_name(name))
     return found and (found if found.name == name.lower() else replace(found, name=name))
 
@@ -122,7 +122,7 @@ def _listed(listed: Components, problems: Problems) -> list[Substance]:
 def _of_modes(
     aerosol: Any, n_modes: int, listed: list[Substance], problems: Problems
 ) -> list[Substance]:
-    """Of `&aerosol` or of `&emission`."""
+    """The substances of the modes of `&aerosol` or of `&emission`."""
     group = aerosol.group_name()
     if not aerosol.kappa and not aerosol.component:
         problems.add(

@@ -20,7 +20,7 @@ from parcelbin.processes import PROCESSES
 
 
 def known_groups() -> dict[str, type[Settings]]:
-    """In the order of a written-out namelist."""
+    """The groups by name, in the order of a written-out namelist."""
     groups: list[type[Settings]] = [
         *(run.Run, grid.Grid, run.Air),
         *(group for driver in DRIVERS.values() for group in driver.groups),

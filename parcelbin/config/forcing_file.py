@@ -44,7 +44,10 @@ def _own_tables(settings: Any) -> _Tables:
 
 
 def _as_keys(tables: _Tables, top: float, t_end: float) -> dict[str, Any]:
-    """All on the times and heights that any of them has. Those of one key add up."""
+    """The tables as keys of `&forcing`, on the times and heights that any of them has.
+
+    The tables of one key add up.
+    """
     heights = np.unique(
         np.clip(np.concatenate([[0.0], *(one.heights for _, one in tables)]), 0.0, top)
     )

@@ -41,7 +41,7 @@ def _written(name: str, data: Any, folder: Path) -> Path:
 
 @contextmanager
 def data_as_files(*settings: Any) -> Iterator[list[Any]]:
-    """Each mapping of settings with paths in place of its data. Anything else stays as it is."""
+    """Give each mapping of settings with paths in place of its data, and all else as it is."""
 
     def replaced(given: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         found = dict(given)

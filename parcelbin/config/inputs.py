@@ -66,7 +66,7 @@ class Inputs:
         return Choice(**keys)
 
     def _starting_density(self, profile: Profile | None) -> float:
-        """Of the air, over that at 0 C and 1013.25 hPa."""
+        """The starting density of the air, over that at 0 C and 1013.25 hPa."""
         air = self.groups.get("air")
         temperature, pressure = (air.temperature, air.pressure) if air else (0.0, 0.0)
         if profile:

@@ -46,7 +46,10 @@ def _anchor_paths(given: dict[str, Group], folder: Path) -> None:
 
 
 def _own_groups(text: str) -> str:
-    """In a host's file, our groups start with parcelbin_. The lines keep their place."""
+    """The text of our groups, which in a host's file start with parcelbin_.
+
+    The lines keep their place.
+    """
     if not re.search(r"^\s*[&$]parcelbin_", text, re.IGNORECASE | re.MULTILINE):
         return text
     lines, is_ours = [], False
@@ -106,7 +109,7 @@ def as_case(source: Source | Case, overrides: Mapping[str, Any] | None) -> Case:
 
 
 def case_from_text(name: str, text: str) -> Case:
-    """From the `namelist` of a case."""
+    """The case that a text describes, such as the `namelist` of another case."""
     return _build_case(name, parse(text, name), name)
 
 

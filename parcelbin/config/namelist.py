@@ -62,7 +62,7 @@ def _clean(word: str, where: str) -> tuple[int, str | None]:
 
 
 def _read_values(tokens: list[Token], key: str, source: str, where: str) -> list[Any]:
-    """With None where a null value leaves a position as it is."""
+    """The values of a key, with None where a null value leaves a position as it is."""
     words: list[tuple[int, str | None]] = []
     after_value = False
     for token in tokens:

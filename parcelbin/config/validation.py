@@ -145,7 +145,8 @@ def validate(given: dict[str, Group], problems: Problems) -> dict[str, Settings]
         if usable and (name in values or name in implied or schema.is_always_present):
             good = {key: value for key, value in values.get(name, {}).items() if value is not None}
             groups[name] = schema.model_validate(good)
-            sound += [name] * (len(good) == len(values.get(name, ())))
+            if len(good) == len(values.get(name, ())):
+                sound.append(name)
     # What a group lacks is only told if no other mistake can be the cause.
     for name in sound if is_whole else ():
         _check_presence(name, groups, problems)

@@ -72,7 +72,10 @@ def _emit_glue(source: Path) -> None:
 
 
 def build_library(folder: Path, case: Source | Case | None = None) -> Path:
-    """Also writes the interfaces and the case's CCPP scheme there, and any absent example."""
+    """Build the library in the folder, and give its path.
+
+    The interfaces, the case's CCPP scheme and any absent example are written there too.
+    """
     scheme = scheme_files(as_case(case or _NATIVE / "coupled_host.nml", None))
     require_extra("cffi", "coupling")
     compiler = shlex.split(os.environ.get("CC") or "cc")

@@ -16,10 +16,8 @@ from parcelbin.model.fields import fields_of
 from parcelbin.particles.populations import PARTICLE_FIELDS
 
 SCHEME = "parcelbin_scheme"
-_COLUMNS, _CELLS = (
-    ("horizontal_loop_extent",),
-    ("horizontal_loop_extent", "vertical_layer_dimension"),
-)
+_COLUMNS = ("horizontal_loop_extent",)
+_CELLS = ("horizontal_loop_extent", "vertical_layer_dimension")
 _VAPOUR = "water_vapor_mixing_ratio_wrt_dry_air"
 
 
@@ -44,8 +42,10 @@ class Argument(NamedTuple):
         yield f"  units = {self.units}"
         yield f"  dimensions = ({', '.join(self.dimensions)})"
         yield f"  type = {self.type}"
-        yield from [f"  kind = {self.kind}"] * bool(self.kind)
-        yield from ["  advected = .true."] * self.is_advected
+        if self.kind:
+            yield f"  kind = {self.kind}"
+        if self.is_advected:
+            yield "  advected = .true."
         yield f"  intent = {self.intent}"
 
 
@@ -84,7 +84,7 @@ _RAIN = Argument("precipitation", "total_precipitation_rate_at_surface", "m s-1"
 
 
 def _carried(case: Case) -> dict[str, list[Argument]]:
-    """By field, with the last index fastest."""
+    """The arguments that the host carries, by field, with the last index fastest."""
 
     def slabs(field: Field) -> Iterator[Argument]:
         axes = field.axes[:-2]
@@ -188,7 +188,7 @@ def _run(case: Case, air: list[Argument], carried: dict[str, list[Argument]]) ->
 
 def scheme_files(case: Case) -> dict[str, str]:
     """The text of the module and of its table, by their names."""
-    air = [*_AIR, *[_UPDRAFT] * bool(case.modes and "condensation" in case.groups)]
+    air = [*_AIR, _UPDRAFT] if case.modes and "condensation" in case.groups else [*_AIR]
     carried = _carried(case)
     phases = {
         "init": ([*_OF_INIT], _init(case)),

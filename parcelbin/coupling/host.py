@@ -37,7 +37,10 @@ _SIZES = {
 
 @contextmanager
 def _own_libraries() -> Iterator[None]:
-    """Python's netCDF would otherwise bind to a host's, and crash if their versions differ."""
+    """Make the modules that are loaded meanwhile bind to their own libraries.
+
+    Python's netCDF would otherwise bind to a host's, and crash if their versions differ.
+    """
     flags = sys.getdlopenflags()
     sys.setdlopenflags(flags | getattr(os, "RTLD_DEEPBIND", 0))
     try:
@@ -66,7 +69,7 @@ class Host:
         size: int,
         errflg: Any,
     ) -> int:
-        """No exception may leave, as C would take it for success."""
+        """Serve one call of the host. No exception may leave, as C would take it for success."""
         message = ""
         try:
             name = self._ffi.string(call)
@@ -118,10 +121,8 @@ class Host:
     ) -> None:
         views, arrays = {}, self._ffi.cast("parcelbin_array *", address)
         for array in (arrays[index] for index in range(counts[0])):
-            name, kind = (
-                self._text(array.name),
-                {1: "S1", 4: "f4", 8: "f8"}.get(array.value_size),
-            )
+            name = self._text(array.name)
+            kind = {1: "S1", 4: "f4", 8: "f8"}.get(array.value_size)
             if name in views or not (kind and array.data and array.n_values > 0):
                 raise ValueError(f"{name} must be given once, with values of 1, 4 or 8 bytes.")
             views[name] = np.frombuffer(

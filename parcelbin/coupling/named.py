@@ -43,7 +43,7 @@ class Arguments:
         self._known: list[str] = []
 
     def view(self, name: str, shape: tuple[int, ...], is_text: bool = False) -> Any:
-        """None if it is not given."""
+        """A view of the host's array of this name, or None if it is not given."""
         self._known.append(name)
         if (values := self._views.get(name)) is None:
             return None
@@ -70,7 +70,7 @@ class Arguments:
 
 
 def configuration(arguments: Arguments) -> dict[str, Any]:
-    """For `Microphysics`."""
+    """The keyword arguments of `Microphysics` that the host has given."""
     given = {
         name: float(one)
         for name, one in arguments.views(dict.fromkeys((*CONSTANTS, "moist_air"), ())).items()
@@ -109,7 +109,7 @@ def optional_arrays(case: Case) -> tuple[str, ...]:
 def _state(
     arguments: Arguments, case: Case, cells: tuple[int, int]
 ) -> tuple[State, dict[str, Any]]:
-    """With the host's views of it. It has cohorts, and parts of its ice, if they have."""
+    """The state and the host's views of it. It has cohorts and frozen properties if they do."""
     sizes = case.sizes | {"level": cells[0], "column": cells[1]}
     every = array_shapes(fields_of(case, extended=True).values(), sizes)
     passed = [
@@ -150,10 +150,8 @@ def _step(arguments: Arguments, case: Case, model: Microphysics, state: State, d
         else []
     )
     rates = arguments.views(dict.fromkeys(names, (case.threshold_masses.size, *cells)))
-    bulk, reports = (
-        _bulk_targets(arguments, (cells[0], cells[1])),
-        arguments.views({"repairs": (4,), "number_made": cells}),
-    )
+    bulk = _bulk_targets(arguments, (cells[0], cells[1]))
+    reports = arguments.views({"repairs": (4,), "number_made": cells})
     arguments.refuse_the_rest()
     if rates and (dt <= 0.0 or state[ACCUMULATORS.name].any()):
         raise ValueError(
@@ -170,7 +168,7 @@ def _step(arguments: Arguments, case: Case, model: Microphysics, state: State, d
 def perform(
     arguments: Arguments, case: Case, model: Microphysics, cells: tuple[int, int], dt: float
 ) -> None:
-    """Any operation but `configure`. The `cells` are the levels and the columns."""
+    """Do any operation but `configure`. The `cells` are the levels and the columns."""
     operation = arguments.operation
     if operation == "describe":
         _describe(arguments, case, model)
@@ -182,10 +180,8 @@ def perform(
         _step(arguments, case, model, state, dt)
     elif operation == "initial_state":
         arguments.refuse_the_rest()
-        wanted, state = (
-            state,
-            model.initial_state(cells[1], extended=state.has_cohorts, n_levels=cells[0]),
-        )
+        wanted = state
+        state = model.initial_state(cells[1], extended=state.has_cohorts, n_levels=cells[0])
         if wanted.has_frozen_properties and not state.has_frozen_properties:
             state.further[FROZEN_PARTS] = wanted[FROZEN_PARTS]
             start_anew(fields_of(case, extended=True)[FROZEN_PARTS], case, state)

@@ -46,7 +46,7 @@ class _Sample(NamedTuple):
 def _take_samples(
     case: Case, count: int, threads: int | None, on_step: Callable[[float], None]
 ) -> list[_Sample]:
-    """At the first step, and evenly from there to the last."""
+    """Samples of a run, at its first step and evenly from there to the last."""
 
     def keep(state: State, dt: float, before: Air) -> None:
         air = Air(*(values.copy() for values in before))
@@ -87,7 +87,7 @@ def _halves(case: Case, threads: int) -> dict[str, Stepper]:
 def _stages(
     case: Case, samples: list[_Sample], threads: int
 ) -> dict[str, list[tuple[State, State]]]:
-    """Before and after, by process and sample."""
+    """The states before and after each process, by process and sample."""
     stages: dict[str, list[tuple[State, State]]] = {}
     processes = {
         one.name: prepared(one, case, Execution(threads)) for one in running_processes(case.groups)

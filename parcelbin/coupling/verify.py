@@ -150,7 +150,7 @@ class Judge:
                 yield f"All values are {factor:.4g} times the reference: is the unit wrong?"
 
     def _totals(self, state: Values, role: Role, air_mass: Array, gross: bool = False) -> Array:
-        """(sample, quantity), per m2."""
+        """The conserved totals per m2, as (sample, quantity)."""
         columns = (
             {name: values[at, ..., None] for name, values in state.items()}
             for at in range(len(air_mass))

@@ -31,7 +31,10 @@ def _end(workers: "subprocess.Popen[bytes]") -> None:
 
 
 def _start_workers(address: str, n_workers: int) -> "subprocess.Popen[bytes]":
-    """Dask's own way to start workers would run an unguarded user's script again in each."""
+    """Start the workers as a command.
+
+    Dask's own way would run an unguarded user's script again in each.
+    """
     words = [sys.executable, "-m", "distributed.cli.dask_worker", address]
     words += ["--nworkers", str(n_workers), "--nthreads", "1", "--memory-limit", "0"]
     words += ["--host", _LOOPBACK, "--no-dashboard", "--dashboard-address", _WEB_SERVER]
@@ -72,7 +75,7 @@ def _watching(workers: "subprocess.Popen[bytes]", client: Any) -> Iterator[None]
 
 
 def _wait_for_a_worker(client: Any) -> None:
-    """Dask's own wait would go on after the client has closed."""
+    """Wait until a worker has come. Dask's own wait would go on after the client has closed."""
     end = time.monotonic() + _PATIENCE
     while not client.nthreads():
         if time.monotonic() > end:
@@ -125,7 +128,10 @@ def outcomes(
     tasks: Iterable[Task],
     arguments: Callable[[Task], tuple[Any, ...]],
 ) -> Iterator[tuple[Task, Any]]:
-    """Each task with its result or its exception, as they end. Only a few are held at once."""
+    """Yield each task with its result or its exception, as they end.
+
+    Only a few are held at once.
+    """
     from distributed import as_completed
 
     waiting, finished = iter(tasks), as_completed(loop=client.loop)

@@ -40,7 +40,7 @@ class Member(NamedTuple):
 
     @property
     def file_name(self) -> str:
-        """The same only for the same run, so a changed sweep reuses just what still holds."""
+        """A name that only the same run shares, so a changed sweep reuses what still holds."""
         return hashlib.sha256((VERSION + self.namelist).encode()).hexdigest()[:24] + ".npz"
 
 
@@ -121,15 +121,16 @@ def make_plan(source: Source, vary: Mapping[str, Any], overrides: Mapping[str, A
         times |= {round(time, 9) for time in output_times(case.run)}
     if mistakes:
         shown = [f"{line} (member {label})" for line, label in mistakes.items()]
-        more = [f"and {len(shown) - _MOST_MISTAKES} more."] * (len(shown) > _MOST_MISTAKES)
-        raise InputError("\n".join(shown[:_MOST_MISTAKES] + more))
+        if len(shown) > _MOST_MISTAKES:
+            shown[_MOST_MISTAKES:] = [f"and {len(shown) - _MOST_MISTAKES} more."]
+        raise InputError("\n".join(shown))
     for line, label in itertools.islice(cautions.items(), _MOST_MISTAKES):
         warn(f"{line} (member {label})")
     return Plan(name, axes, members, sorted(times))
 
 
 def run_member(name: str, namelist: str, version: str) -> bytes:
-    """On a worker. The result is the content of the member's file."""
+    """Run a member on a worker, and give the content of its file."""
     if version != VERSION:
         raise RuntimeError(f"the worker has parcelbin {VERSION}, not {version}. Install the same.")
     with quietly():

@@ -28,7 +28,10 @@ def members_folder(output: Path) -> Path:
 
 
 def _compile_once(plan: Plan, member: Member) -> None:
-    """So that local workers find the machine code in the cache. A failure shows again there."""
+    """Compile here, so that local workers find the code in the cache.
+
+    A failure shows again there.
+    """
     with quietly(), contextlib.suppress(Exception):
         Simulation(case_from_text(plan.name, member.namelist), threads=1)
 

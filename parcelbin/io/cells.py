@@ -27,7 +27,7 @@ class Line(NamedTuple):
 
 
 def read_lines(path: Path) -> list[Line]:
-    """Without blank lines, rules, and the markup of a web page."""
+    """The lines of a file, without blank lines, rules, and the markup of a web page."""
     text = read_text(path)
     if text.count("\n") > MOST_LINES:
         raise InputError(f"{path}: has over {MOST_LINES:,} lines. Thin it out, or split it.")
@@ -40,7 +40,7 @@ def read_lines(path: Path) -> list[Line]:
 
 
 def split(line: Line, separator: str | None) -> list[str]:
-    """At white space for None."""
+    """The cells of a line. Without a separator, white space divides them."""
     if separator is None:
         return [word.strip('"') for word in line.text.split()]
     try:
@@ -69,7 +69,7 @@ def is_data(cells: list[str]) -> bool:
 
 
 def refuse_thousands(cells: list[tuple[str, str]]) -> None:
-    """For a table with semicolons, in which 1.000 among whole numbers may be a thousand."""
+    """Refuse a table with semicolons in which 1.000 among whole numbers may be a thousand."""
     pointed = [(where, cell) for where, cell in cells if "." in cell]
     may_be = all(_THOUSANDS.fullmatch(cell.replace(".", ",")) for _, cell in pointed)
     if pointed and may_be and any(cell.isdecimal() and len(cell) == 3 for _, cell in cells):
@@ -83,7 +83,9 @@ def refuse_thousands(cells: list[tuple[str, str]]) -> None:
 def numbers(
     cells: Iterable[tuple[str, str]], commas_are_decimal: bool = False, has_marks: bool = True
 ) -> list[float]:
-    """From pairs of place and text, with NaN for what is missing. A file has one decimal sign.
+    """The numbers in pairs of place and text, with NaN for what is missing.
+
+    A file has one decimal sign.
 
     With `has_marks`, the `SENTINELS` stand for missing values.
     """

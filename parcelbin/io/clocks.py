@@ -67,7 +67,7 @@ def _hours(table: Table, given: Array, has_minutes: bool) -> Array:
 
 
 def _with_dates(table: Table, times: Array, dates: Array) -> Array:
-    """Beside a date, a time may count from the start or from each midnight."""
+    """The times joined to their dates. They may count from the start or from each midnight."""
     name, steps = table.columns["time"].name, np.diff(times)
     has_clock = bool((dates % _DAY).any())
     fits = np.ptp(times - dates) < (_ROUNDING if has_clock else _DAY) and (
@@ -93,7 +93,7 @@ def _with_dates(table: Table, times: Array, dates: Array) -> Array:
 
 
 def row_times(table: Table) -> Array:
-    """[s] from any origin, with NaN where one is missing."""
+    """The times of the rows [s] from any origin, with NaN where one is missing."""
     if "time" not in table.columns:
         dates = table.columns["date"].values if "date" in table.columns else np.zeros(1)
         lacks_hours = "hour" in table.columns and not (dates % _DAY).any()

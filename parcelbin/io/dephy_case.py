@@ -44,7 +44,7 @@ def is_dephy(dataset: Any) -> bool:
 
 
 def _with_new_names(given: dict[str, Any], new_names: dict[str, str]) -> dict[str, Any]:
-    """What the file itself has under a new name comes first."""
+    """The entries under their new names too. What the file has under a new name comes first."""
     found = dict(given)
     for name, value in given.items():
         for old, new in new_names.items():
@@ -72,7 +72,7 @@ class DephyCase:
             self.attributes.setdefault("radiation", kind)
 
     def _add_levels(self) -> None:
-        """Where no variable holds the levels, the vertical axis does."""
+        """Take the levels from the vertical axis where no variable holds them."""
         variables = self.variables
         for name, variable in list(variables.items()):
             for axis in (one for one in variable.dimensions if one.startswith("lev")):

@@ -34,7 +34,7 @@ def scratch_beside(target: Path) -> Iterator[Path]:
 
 
 def check_writable(target: Path) -> None:
-    """Before the work whose result it is to hold."""
+    """Refuse a target that cannot be written, before the work whose result it is to hold."""
     with scratch_beside(target):
         pass
 

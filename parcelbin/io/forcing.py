@@ -66,7 +66,7 @@ class DephyForcing:
         return values
 
     def _times(self, axis: str) -> Array:
-        """Since the start of the case."""
+        """The times of an axis [s] since the start of the case."""
         from netCDF4 import date2num, num2date
 
         unit, start = self._case[axis].units, self._case["t0"]
@@ -86,7 +86,7 @@ class DephyForcing:
         raise InputError(f"{self._path}: {name} has no heights. Give a whole DEPHY case.")
 
     def _table(self, name: str) -> TimeHeight:
-        """On the heights that it has at the start."""
+        """A variable in time and height, on the heights that it has at the start."""
         values, axis = self._values(name), self._case[name].dimensions[0]
         is_steady = axis.startswith("lev")
         times = np.zeros(1) if is_steady else self._times(axis)
@@ -110,10 +110,8 @@ class DephyForcing:
         if _marked(self._case, "forc", ("wa",)):
             key, table = "updraft", self._table("wa")
         else:
-            key, table = (
-                "mass_flux",
-                self._scaled("wap", -1.0 / (GRAVITY * (1.0 + self._air.vapour))),
-            )
+            key = "mass_flux"
+            table = self._scaled("wap", -1.0 / (GRAVITY * (1.0 + self._air.vapour)))
         aloft = table.heights > 0.0  # no air passes the ground
         return key, TimeHeight(
             table.times,
@@ -147,7 +145,7 @@ class DephyForcing:
         )
 
     def _kinematic_flux(self, of: str) -> TimeHeight:
-        """[W m-2] in the starting air at the ground."""
+        """A kinematic surface flux as a flux of energy [W m-2], in the starting air."""
         temperature, pressure, vapour = (float(values[0]) for values in self._air)
         if of == "temp":
             name, energy = "wpthetap_s", exner(pressure) * heat_capacity(Water(vapour, vapour, 0.0))
@@ -162,7 +160,7 @@ class DephyForcing:
         )
 
     def tables(self, kind: str) -> Iterator[tuple[str, TimeHeight]]:
-        """Of one key of `forcings_in`, each with its key of `&forcing`."""
+        """The tables of one key of `forcings_in`, each with its key of `&forcing`."""
         case = self._case
         heat, water = (
             _marked(case, "adv" if kind == "advection" else kind, names)

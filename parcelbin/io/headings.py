@@ -19,7 +19,7 @@ Recognise = Callable[[str, str], str | None]
 
 
 def plain(text: str) -> str:
-    """In lower case, with ASCII for superscripts and for micro."""
+    """The text in lower case, with ASCII for superscripts and for micro."""
     folded = unicodedata.normalize("NFKC", text.replace("\xba", "\xb0")).lower().strip()
     return folded.replace("\u03bc", "u").replace("\u2212", "-")
 
@@ -49,14 +49,14 @@ def identify(heading: str, recognise: Recognise, below: str = "") -> tuple[str |
 
 
 def _is_unit(text: str) -> bool:
-    """So that `temperature_error` is no temperature."""
+    """Whether the text can be a unit, so that `temperature_error` is no temperature."""
     words = "deg(?:rees?)?|celsius|kelvin|percent|pct|per|ppm[vmw]?"
     signs = "[hk]?pa|mb(?:ar)?|min|[kcmun]?m|gpm|ft|k?g|cc|[ckflsh]"
     return bool(re.fullmatch(rf"(?:{words}|{signs}|[\W\d_])++", plain(text)))
 
 
 def ways_to_split(line: Line) -> list[tuple[str | None, list[str]]]:
-    """Each is a separator, and the headings that it gives."""
+    """The separators that may divide a line, each with the headings that it gives."""
     text = re.sub(r"^\s*[#!%]+", lambda mark: " " * len(mark[0]), line.text)
     found: list[tuple[str | None, list[str]]] = [
         (one, split(Line(line.place, text), one)) for one in _SEPARATORS if one in text
@@ -79,7 +79,7 @@ def renamings(columns: Sequence[str], where: object) -> dict[str, str]:
 
 
 def old_names(heading: str) -> list[str]:
-    """By which `columns` can name it: whole, or without its unit."""
+    """The names by which `columns` can call a heading: whole, or without its unit."""
     match = _BRACKETED.fullmatch(heading) if len(heading) <= 120 else None
     return [plain(heading), *([plain(match[1])] if match else [])]
 

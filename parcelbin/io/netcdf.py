@@ -106,7 +106,7 @@ def reading(path: Path, remedy: str) -> Iterator[Any]:
 
 
 def create_variable(dataset: Any, name: str, described: Variable, like: Any, **options: Any) -> Any:
-    """Of the type of the array `like`, whose shape also sets any dimension that is new.
+    """Make a variable of the type of the array `like`, whose shape sets any new dimension.
 
     Text becomes an array of characters, which every netCDF tool can read and compress.
     """
@@ -159,7 +159,7 @@ def _selectable(result: "xarray.Dataset") -> "xarray.Dataset":
 def as_dataset(
     variables: Mapping[str, Variable], fixed: Values, records: Sequence[Values], attributes: Values
 ) -> "xarray.Dataset":
-    """The same content as the file would have, in memory."""
+    """A dataset in memory with the content that the file would have."""
     import xarray
 
     values = fixed | {name: np.array([record[name] for record in records]) for name in records[0]}
@@ -247,5 +247,5 @@ def read_any(path: Path) -> "xarray.Dataset":
 
 
 def read_output(path: Path) -> "xarray.Dataset":
-    """That of one run."""
+    """The output file of one run, in memory."""
     return read_any(Recording(path).path)

@@ -90,7 +90,7 @@ def _nearest(
 
 
 def chosen(path: Path, records: Records[T], choice: Choice) -> tuple[dict[int, T], str]:
-    """Their contents by their numbers, and words that say which they are."""
+    """The chosen records' contents by their numbers, and words that say which they are."""
     count, first = len(records.times), (choice.record or 1) - 1
     readings = readings_of(records.times)
     dates = {date for reading in readings for date in reading[first : first + 1]}

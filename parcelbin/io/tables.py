@@ -85,7 +85,10 @@ def _aligned(line: Line, header: Line) -> list[str] | None:
 
 
 def _is_row(cells: list[str], layout: _Layout, is_within: bool) -> bool:
-    """Notes and units may make most of it text. Only with a separator are its columns certain."""
+    """Whether the cells are a row of data, though notes and units may make most of it text.
+
+    Only with a separator are its columns certain.
+    """
     if layout.separator is None:
         return is_data(cells) or (is_within and len(cells) > 1 and all(map(is_number, cells[:2])))
     wanted = [cells[index] for index in layout.wanted if index < len(cells)]
@@ -93,7 +96,7 @@ def _is_row(cells: list[str], layout: _Layout, is_within: bool) -> bool:
 
 
 def _rows(lines: list[Line], layout: _Layout) -> tuple[list[tuple[str, list[str]]], Line | None]:
-    """Also gives the first line of any text after them."""
+    """The rows of data, and the first line of any text after them."""
     rows: list[tuple[str, list[str]]] = []
     ending, (header, separator, headings, _), width = None, layout, len(layout.headings)
     for line in lines:
@@ -159,7 +162,7 @@ def _under(
 
 
 def _listed(lines: list[Line], recognise: Recognise, headings: list[str]) -> Table:
-    """With the user's headings in place of any that the file has."""
+    """The table with the user's headings in place of any that the file has."""
     named = [identify(heading, recognise) for heading in headings]
     for index, line in enumerate(lines[:MOST_TITLE_LINES]):
         for separator, cells in ways_to_split(line) if not is_comment(line) else ():
@@ -242,7 +245,8 @@ def _unused(layout: _Layout, titles: list[Line], rows: list[tuple[str, list[str]
 
 
 def _filled(layout: _Layout, titles: list[Line], body: list[Line]) -> Table:
-    (rows, ending), (header, separator, headings, named) = _rows(body, layout), layout
+    (rows, ending) = _rows(body, layout)
+    (header, separator, headings, named) = layout
     wanted: dict[str, int] = {}
     for index, (quantity, _) in enumerate(named):
         if quantity and wanted.setdefault(quantity, index) != index:
@@ -303,7 +307,7 @@ def netcdf_column(path: Path, variable: Any, index: Any = ..., has_marks: bool =
 def netcdf_names(
     path: Path, dataset: Any, recognise: Recognise, columns: Sequence[str]
 ) -> dict[str, tuple[str, str, str]]:
-    """By quantity: the variable, what it is called, and its unit.
+    """The variable of each quantity, what it is called, and its unit.
 
     The user's name counts first, then a standard name, and then the variable's own.
     """

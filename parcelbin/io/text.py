@@ -28,7 +28,7 @@ def read_bytes(path: Path, count: int) -> bytes:
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    """One that has more than a byte for each character."""
+    """The content's encoding if it has more than a byte for each character, or else None."""
     for marks, encoding in _MARKS:
         if content.startswith(marks):
             return encoding

@@ -37,7 +37,10 @@ def _recognise_lagranto(name: str, unit: str) -> str | None:
 
 
 def _in_lagranto_units(table: Table) -> Table:
-    """Its files state no units. Their hours are hours.minutes, whatever `columns` calls them."""
+    """The table with LAGRANTO's units, which its files do not state.
+
+    Their hours are hours.minutes, whatever `columns` calls them.
+    """
     columns = dict(table.columns)
     for key, column in table.columns.items():
         is_celsius = (column.values < _WARMEST_CELSIUS).any()
@@ -58,7 +61,7 @@ def _text_table(path: Path, columns: Sequence[str]) -> Table | None:
 
 
 def _netcdf_table(path: Path, columns: Sequence[str]) -> Table:
-    """Without the rows that its quality flags call bad."""
+    """The table of a netCDF file, without the rows that its quality flags call bad."""
     with reading(path, "Give a trajectory.") as dataset:
         is_lagranto = "ref_year" in dataset.ncattrs()
         names = netcdf_names(

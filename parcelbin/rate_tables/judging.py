@@ -62,10 +62,8 @@ class Judge:
         }
         self._count += rows.size
         while self._count > _MOST_POINTS * self._stride:
-            self._sample, self._stride = (
-                {name: one[::2] for name, one in self._sample.items()},
-                2 * self._stride,
-            )
+            self._sample = {name: one[::2] for name, one in self._sample.items()}
+            self._stride *= 2
         if "time" in block.values:
             keys = zip(
                 *(block.values[name][rows].tolist() for name in ("threshold_radius", "time")),

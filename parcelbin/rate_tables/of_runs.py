@@ -79,7 +79,7 @@ def _mode(points: Points) -> tuple[Array, Array, Array]:
 
 
 def _cells(record: Mapping[str, Any], run: Run, radii: Array, along: bool) -> dict[str, Array]:
-    """Each is (level, threshold), with the amounts per kg."""
+    """The bulk states of a record, as (level, threshold) by heading, with the amounts per kg."""
     bounds, thresholds = run.fixed["bin_mass_bounds"], WATER_SPHERE * radii[:, None] ** 3
     number, mass = (
         np.reshape(record[name], (-1, 1, len(bounds))) for name in ("liquid_number", "liquid_mass")
@@ -125,22 +125,23 @@ def _as_block(origin: str, parts: list[dict[str, Array]]) -> Block:
 
 
 def from_run(run: Run, radii: Array, along: bool) -> States:
-    """With `along`, the states lie between the records, and bring the run's own rates."""
+    """The bulk states of a run. With `along`, they lie between the records and bring its rates."""
     needed = ["liquid_number", "liquid_mass", *_AIR.values()]
-    needed += [*RUN_RATES.values(), *_AMOUNTS.values()] * along
+    if along:
+        needed += [*RUN_RATES.values(), *_AMOUNTS.values()]
     for name in (name for name in needed if name not in run.names):
         remedy = "with &rates and &coagulation" if along else "with it in run.output_variables"
         raise InputError(f"{run.origin}: has no {name}. Run the case again {remedy}.")
 
     def blocks() -> Iterator[Block]:
-        every, parts = (_cells(record, run, radii, along) for record in run.records), []
+        every = (_cells(record, run, radii, along) for record in run.records)
+        parts = []
         for cells in _middles(every) if along else every:
             is_cloudy = (cells["Lc"] + cells["Lr"] > _LEAST_WATER) & np.isfinite(
                 sum(cells.values())
             )
-            parts += [{key: values[is_cloudy] for key, values in cells.items()}] * bool(
-                is_cloudy.any()
-            )
+            if is_cloudy.any():
+                parts.append({key: values[is_cloudy] for key, values in cells.items()})
             if sum(part["Lc"].size for part in parts) >= BLOCK_SIZE:
                 yield _as_block(run.origin, parts)
                 parts = []

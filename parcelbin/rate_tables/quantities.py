@@ -108,15 +108,17 @@ def _source(place: str, key: str, heading: str, index: int, unit: str) -> Source
 def find_sources(
     place: str, headings: list[str], units: list[str] | None = None
 ) -> dict[str, Source]:
-    """By quantity. A table of rates can be read again: its own results are left out."""
+    """The source of each quantity. A table of rates can be read again: its results are left out."""
     found: dict[str, Source] = {}
-    unused, is_of_rates = [], bool({"Nc", "Nr"} & set(headings))
+    unused = []
+    is_of_rates = bool({"Nc", "Nr"} & set(headings))
     for index, heading in enumerate(headings):
         key, unit = identify(heading, _recognise)
         if is_of_rates and is_result_column(heading):
             continue
         if key is None:
-            unused += [heading[:40]] * bool(heading)
+            if heading:
+                unused.append(heading[:40])
         elif key in found:
             raise InputError(
                 f"{place}: {found[key].heading!r} and {heading!r} are both {key}. Keep one."

@@ -54,7 +54,7 @@ def _find_header(path: Path, lines: Iterator[Line]) -> tuple[Line, str | None, l
 def _read_row(
     line: Line, separator: str | None, width: int, sources: Mapping[str, Source]
 ) -> tuple[str, list[float] | str]:
-    """Its name, and its values or why it has none."""
+    """The row's name, and its values or why it has none."""
     name = ""
     try:
         cells = split(line, separator)
@@ -133,7 +133,7 @@ def _from_flat(
 def from_arrays(
     origin: str, arrays: Mapping[str, Any], case: Case, units: list[str] | None = None
 ) -> States:
-    """Of arrays that broadcast against each other, or those of a dataset by their dimensions."""
+    """The states of arrays that broadcast against each other, or of a dataset by its dimensions."""
     if hasattr(arrays, "data_vars"):
         import xarray
 

@@ -50,11 +50,9 @@ def _complete_air(values: dict[str, Array], case: Case) -> None:
 def _check(block: Block, sources: Mapping[str, Source], given: Mapping[str, Array]) -> None:
     values = block.values
     for key in sorted(given, key=lambda key: key[0] in "NL"):  # bad air spoils amounts per kg
-        (lowest, highest), unit, heading = (
-            QUANTITIES[key].bounds,
-            QUANTITIES[key].unit,
-            sources[key].heading,
-        )
+        (lowest, highest) = QUANTITIES[key].bounds
+        unit = QUANTITIES[key].unit
+        heading = sources[key].heading
         block.refuse(np.flatnonzero(np.isnan(values[key])), f"{heading} is missing. Give a number.")
         remedy = f"It must be from {lowest:g} to {highest:g}" + (
             f" {unit}; check its unit." if unit != "1" else "."
@@ -67,7 +65,10 @@ def _check(block: Block, sources: Mapping[str, Source], given: Mapping[str, Arra
 
 
 def completed(block: Block, sources: Mapping[str, Source], case: Case) -> Block:
-    """From a block in the units of its sources. Without a threshold, a state gets the case's."""
+    """The whole states of a block that is in the units of its sources.
+
+    Without a threshold, a state gets the case's.
+    """
     given, count = block.values, len(block.names)
     with np.errstate(all="ignore"):
         values = {

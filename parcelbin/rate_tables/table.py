@@ -42,7 +42,7 @@ def _as_run(given: Any) -> of_runs.Run | None:
 
 
 class Table:
-    """Its arguments are those of `rates`."""
+    """A table of rates in the making. Its arguments are those of `rates`."""
 
     def __init__(
         self,

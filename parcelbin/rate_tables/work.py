@@ -35,11 +35,12 @@ def _model(namelist: str, dt: float, moments: tuple[float, ...]) -> OnBins:
 
 
 def fill(job: Job, block: Block, model: OnBins | None = None) -> Block:
-    """With all columns of the table, NaN in a bad row. A run's states may bring their rates."""
-    given, found = (
-        block.values,
-        collections.defaultdict[str, Array](lambda: np.full(len(block.names), np.nan)),
-    )
+    """The block with all columns of the table, and NaN in a bad row.
+
+    A run's states may bring their rates.
+    """
+    given = block.values
+    found = collections.defaultdict[str, Array](lambda: np.full(len(block.names), np.nan))
     found.update({name: given[name] for name in RUN_RATES if name in given})
     if not found:
         model = model or _model(job.namelist, job.dt, job.moments)
@@ -61,7 +62,7 @@ def fill(job: Job, block: Block, model: OnBins | None = None) -> Block:
 def _in_order(
     submit: Callable[[Block], Any], blocks: Iterable[Block], room: Callable[[], int]
 ) -> Iterator[Block]:
-    """Only a few blocks are held at once."""
+    """Yield the results of the blocks in their order. Only a few are held at once."""
     running: collections.deque[Any] = collections.deque()
     try:
         for block in blocks:

@@ -16,7 +16,7 @@ _FAINT = 1e-3  # of the most water at any time, below which a relative error mea
 
 
 def mass_spectra(result: "Dataset", names: Iterable[str] = NAMES) -> Array:
-    """(time, bin) of the named categories together: kg m-3, or for a column kg m-2."""
+    """The mass of the named categories as (time, bin), in kg m-3 or for a column in kg m-2."""
     mass = sum(result.get(f"{name}_mass", 0.0) for name in names) * result.dry_air_density
     if "height" in result.dims:
         mass = (mass * result.height_bounds.diff("bounds").squeeze("bounds")).sum("height")

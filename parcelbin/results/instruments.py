@@ -53,7 +53,9 @@ def observe(result: Dataset, group: str, keys: Mapping[str, Any]) -> Dataset:
     names = [*AIR, *needed_variables(case, has_frozen_properties)]
     heights = result.height.values if "height" in result.dims else np.empty(0)
     is_column = needs_column(case) and np.array_equal(heights, case.layer_centres)
-    cells = variable_of(result, AIR[0]).transpose(..., *["height"] * is_column)
+    cells = variable_of(result, AIR[0])
+    if is_column:
+        cells = cells.transpose(..., "height")
     updraft = (0.0 * cells + _updraft(result, case) if group == "radar" else 0.0 * cells).values
 
     def flat(name: str) -> Array:

@@ -29,7 +29,7 @@ def minutes(result: Dataset) -> Any:
 
 
 def curves(axes: Axes, runs: Runs, x: Quantity, y: Quantity, **settings: Any) -> None:
-    """One line for each run."""
+    """Draw one line for each run."""
     least, largest = np.inf, 0.0
     for index, result in enumerate(runs.values()):
         axes.plot(x(result), y(result), **run_style(index))
@@ -118,7 +118,7 @@ def densities(axes: Axes, runs: Runs, of_run: Quantity, label: str, decades: flo
 
 
 def section_edges(result: Dataset) -> tuple[Array, Array]:
-    """Of the records [min], and of any layers [km]."""
+    """The edges of the records [min], and of any layers [km]."""
     time = minutes(result).values
     times = np.concatenate([time[:1], 0.5 * (time[1:] + time[:-1]), [max(time[-1], 1e-6)]])
     bounds = result.height_bounds.values if "height" in result.dims else np.zeros((1, 2))

@@ -15,7 +15,7 @@ _DOWNWARD = "Downward speed (m s$^{-1}$)"
 
 
 def bands(runs: Runs) -> list[tuple[str, Dataset]]:
-    """One for each run and frequency."""
+    """A label and a result for each run and frequency."""
     return [
         (
             f"{label}, " * (len(runs) > 1) + f"{1e-9 * frequency:g} GHz",

@@ -42,7 +42,7 @@ def _rates(names: str, suffix: str, factor: float, result: Dataset) -> dict[str,
 
 
 def rate_panels(panels: Sequence[Axes], runs: Runs) -> None:
-    """Two or three of them."""
+    """Draw the process rates in two or three panels."""
     first = next(result for result in runs.values() if "threshold_radius" in result)
     per = "m$^{-2}$" if "height" in first.dims else "kg$^{-1}$"
     waters = (

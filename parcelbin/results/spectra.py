@@ -46,7 +46,7 @@ def _finished(values: DataArray, result: Dataset, per: str, unit: str, name: str
 
 
 def _per_particle(weight: str, category: str) -> Callable[[Array], Any]:
-    """As a function of its mass."""
+    """The function that gives a particle's weight in a spectrum from its mass."""
     _check("weight", weight, _UNITS)
     echo = 2000.0**6 / WATER_SPHERE**2 * (1.0 if category == "liquid" else ICE_ECHO)
     factor, power = {"number": (1.0, 0), "mass": (1.0, 1), "echo": (echo, 2)}[weight]
@@ -119,7 +119,7 @@ def _spread(amount: Array, lower: Array, upper: Array) -> Array:
 
 
 def _by_own_size(result: Dataset, category: str, weight: str, dry: bool) -> DataArray:
-    """Of haze or of dry particles, whose sizes are not those of the grid's bins."""
+    """The spectrum of haze or of dry particles, whose sizes are not those of the grid's bins."""
     _check("the weight of dry particles and haze", weight, ("number", "mass"))
     case, is_aerosol = case_of(result), category == "aerosol"
     number, axis = variable_of(result, f"{category}_number"), "aerosol_bin" if is_aerosol else "bin"
@@ -144,10 +144,8 @@ def _by_own_size(result: Dataset, category: str, weight: str, dry: bool) -> Data
             )
             is_open = (edges[:, 0] == 0.0) | np.isinf(edges[:, 1])
             ends = np.where(is_open[:, None], 1.0, edges) * ratio(own, solute)[..., None]
-            lower, upper = (
-                np.where(is_open, lower, ends[..., 0]),
-                np.where(is_open, upper, ends[..., 1]),
-            )
+            lower = np.where(is_open, lower, ends[..., 0])
+            upper = np.where(is_open, upper, ends[..., 1])
         amount = number if weight == "number" else masses[..., int(dry) :].sum(axis=-1)
         return _spread(np.where(own == 0.0, 0.0, amount), lower, upper) / _STEP
 

@@ -9,19 +9,18 @@ from parcelbin.model.splitting_steps import longest_splitting_step
 
 
 def numerical_variants(case: Case) -> dict[str, Case]:
-    """By label: the default, each of a host's methods that applies to the case, and all of them."""
+    """The cases by label: the default, each of a host's methods that applies, and all of them."""
     own: dict[str, Any] = {"run.output_variables": None}
     hosts: dict[str, dict[str, Any]] = {}
     if case.modes and "condensation" in case.groups:
-        own["condensation.droplets"], hosts["fixed bins"] = (
-            "cohorts",
-            {"condensation.droplets": "bins"},
-        )
+        own["condensation.droplets"] = "cohorts"
+        hosts["fixed bins"] = {"condensation.droplets": "bins"}
     if "forcing" in case.groups:
-        own["column.layers"], hosts["fixed layers"] = "moving", {"column.layers": "fixed"}
+        own["column.layers"] = "moving"
+        hosts["fixed layers"] = {"column.layers": "fixed"}
     best = vary_case(case, own | {"run.coupling": None})
-    turn = longest_splitting_step(best, with_driver="forcing" in case.groups)
-    if turn < min(case.dt, case.run.output_interval):
+    splitting_step = longest_splitting_step(best, with_driver="forcing" in case.groups)
+    if splitting_step < min(case.dt, case.run.output_interval):
         hosts["one turn in each dt"] = {"run.coupling": "once"}
     if not hosts:
         raise InputError(

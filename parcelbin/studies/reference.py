@@ -43,7 +43,7 @@ def finer_grid(case: Case, factor: int) -> dict[str, Any]:
 
 
 def finer_cohorts(case: Case, factor: int) -> dict[str, Any]:
-    """Those that split the dry-size bins too, up to a count that resolves any mode."""
+    """The settings that split the dry-size bins too, up to a count that resolves any mode."""
     if not case.has_cohorts:
         return {}
     count = case.groups["aerosol"].bins_per_mode
@@ -65,7 +65,7 @@ def only_collides(case: Case) -> bool:
 
 
 def analytic_reference(case: Case, factor: int) -> Reference | None:
-    """On bins split by the factor. There is none if the solution leaves the grid."""
+    """The analytic solution on bins split by the factor, or None if it leaves the grid."""
     settings, modes = case.groups["coagulation"], list(case.groups["liquid"].modes())
     if not only_collides(case) or "breakup" in case.groups or settings.coalescence != "unity":
         return None

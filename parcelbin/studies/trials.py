@@ -89,12 +89,12 @@ def compare(case: Case, solvers: Sequence[str], runner: Runner) -> Study:
 
 
 def converge(case: Case, n_levels: int, refined: Collection[str], runner: Runner) -> Study:
-    """From one level to the next, halve all that is `refined`: "grid", "layers" and "step"."""
+    """Run levels that each halve all that is `refined`: "grid", "layers" and "step"."""
     _check(case, needs_solver=not case.profile)
     if set(refined) == {"layers"} and not case.profile:
         raise InputError(f"{case.name}: has no layers to refine. Choose another --refine.")
-    turn = longest_splitting_step(case, with_driver=case.run.driver != "box")
-    dt = min(case.dt, case.run.output_interval, case.run.t_end, turn)
+    splitting_step = longest_splitting_step(case, with_driver=case.run.driver != "box")
+    dt = min(case.dt, case.run.output_interval, case.run.t_end, splitting_step)
 
     def level(factor: int) -> Case:
         settings = {
@@ -130,7 +130,7 @@ def _resolution(case: Case) -> str:
 
 
 def observed_orders(study: Study) -> Array:
-    """(level, measure), for the last levels: how often the error halves from the level before."""
+    """How often the error halves from the level before, as (level, measure) for the last levels."""
     errors = np.array([trial.errors for trial in study.trials.values()])
     if next(iter(study.trials.values())).case.profile:  # whose last level is the reference
         errors = -np.diff(errors, axis=0)

@@ -49,7 +49,7 @@ def find_schemes(names: list[str]) -> dict[str, Scheme]:
 
 
 def apply_scheme(name: str, scheme: Scheme, state: BulkState) -> dict[str, Array]:
-    """Its rates, checked, in the order of `RATES`."""
+    """The scheme's rates, checked, in the order of `RATES`."""
     found = scheme(BulkState(*(values.copy() for values in state)))
     if not hasattr(found, "keys") or not found or found.keys() - set(RATES):
         raise InputError(

@@ -41,7 +41,7 @@ def seifert_beheng_2001(state: BulkState) -> dict[str, Array]:
 
 
 def seifert_beheng_2006(state: BulkState) -> dict[str, Array]:
-    """Without their breakup. The power -5 is that of the integral of their kernel."""
+    """Their rates without breakup. The power -5 is that of the integral of their kernel."""
     thinness = SEA_LEVEL_DENSITY / state.air_density
     damping = (1.0 + 60.7 * np.cbrt(ratio(state.rain_mass, 6.0 * state.rain_number))) ** -5
     merging = 7.12 * state.rain_number * state.rain_mass * damping * np.sqrt(thinness)

@@ -46,11 +46,11 @@ class BulkState(NamedTuple):
 
     @property
     def droplet_radius(self) -> Array:
-        """Of the mean mass."""
+        """The radius [m] of the droplet of mean mass."""
         return (self.droplet_mass / WATER_SPHERE) ** (1.0 / 3.0)
 
     def accretion(self, mass_rate: Array) -> dict[str, Array]:
-        """With the droplets of mean mass that it removes."""
+        """The rates of accretion in mass and number, if it removes droplets of mean mass."""
         return {
             "accretion_mass": mass_rate,
             "accretion_number": ratio(mass_rate, self.droplet_mass),

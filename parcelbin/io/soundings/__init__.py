@@ -28,7 +28,7 @@ FORMATS: tuple[Callable[[list[Line]], Records[Table] | None], ...] = (read_spc, 
 
 
 def _mean(soundings: Sequence[Sounding]) -> Sounding:
-    """At each height above the ground that all of them reach."""
+    """The mean of the soundings at each height above the ground that all of them reach."""
     if len(soundings) == 1:
         return soundings[0]
     profiles = [one.profile for one in soundings]

@@ -23,7 +23,7 @@ _ROUNDING = 2e-5  # kg kg-1
 
 
 def spare_columns(table: Table, used: Collection[str]) -> dict[str, Array]:
-    """Those that repeat what the `used` ones say, in SI units, as far as they can be read."""
+    """The columns that repeat what the `used` ones say, in SI units, as far as they can be read."""
     # A model on a grid derives its relative humidity with a saturation of its own.
     keys = HEATS if table.is_gridded else (*HEATS, *HUMIDITIES)
     whole, found = replace(table, columns=table.spare | table.columns), {}

@@ -15,7 +15,7 @@ _SINGLE_COLUMN_HEADER = 6  # numbers: terrain height, u, v, theta, mixing ratio,
 
 
 def _words(line: Line) -> list[str]:
-    """Those that lead the line, up to any remark."""
+    """The words that lead the line, up to any remark."""
     text = re.split("[!#]", line.text.replace('"', " "))[0].strip()
     words = [word.rstrip(",") for word in text.replace(";", " ").split() if word != ","]
     if len(words) < 3 or any(word.count(",") > 1 or {",", "."} <= set(word) for word in words):
@@ -54,7 +54,9 @@ def _read_rows(lines: list[Line]) -> list[list[float]]:
 
 
 def read_input_sounding(lines: list[Line], insist: bool = False) -> Profile | None:
-    """None for other text; with `insist`, only for text that is not even like one.
+    """The profile of an input_sounding, or None for other text.
+
+    With `insist`, None is only for text that is not even like one.
 
     The header gives the air at the ground, unless the first row lies there too.
     """

@@ -81,14 +81,15 @@ def _columns(table: Table) -> dict[str, Array]:
 
 
 def _rising_rows(table: Table, position: Array, heat: Array) -> Indices:
-    """From the lowest temperature up, each level once."""
+    """The rows from the lowest one with a temperature upwards, each level once."""
     rows = np.flatnonzero(np.isfinite(position))
     if position[rows[0]] > position[rows[-1]]:
         rows = rows[::-1]
     kept: list[int] = []
     for row in rows.tolist():
         if not kept:
-            kept += [row] * bool(np.isfinite(heat[row]))
+            if np.isfinite(heat[row]):
+                kept.append(row)
         elif position[row] > position[kept[-1]]:
             kept.append(row)
         elif np.isnan(heat[row]):  # some files list the levels below the ground after it
@@ -113,7 +114,7 @@ def _filled(position: Array, values: Array) -> Array:
 
 
 def _ground_pressure(table: Table, columns: dict[str, Array], given: float | None) -> float | None:
-    """None if the pressure column must tell it."""
+    """The pressure at the ground, or None if the pressure column must tell it."""
     has_own = "surface pressure" in columns or ("pressure" in columns and not table.is_gridded)
     if given is not None and has_own:
         raise InputError(
@@ -161,7 +162,7 @@ def _balanced(
 def _with_levels_between(
     columns: dict[str, Array], position: Array
 ) -> tuple[dict[str, Array], Array]:
-    """Sparse levels would spoil the hydrostatic sums."""
+    """The columns and positions with added levels, as sparse ones spoil the hydrostatic sums."""
     counts = np.ceil(np.diff(position) / _WIDEST_LAYER).astype(int)
     layers = zip(position[:-1], position[1:], counts, strict=True)
     fine = np.concatenate(

@@ -104,7 +104,7 @@ def _with_true_humidities(
 
 
 def read_netcdf_profile(path: Path, dataset: Any, choice: Choice) -> tuple[Records[Table], str]:
-    """Also gives words for the place."""
+    """The profiles of a netCDF file, and words for their place."""
     names = netcdf_names(path, dataset, recognise, choice.columns)
     names = {
         key: one

@@ -34,7 +34,10 @@ def kind_of_size(*labels: str) -> str:
 
 
 def with_kind_of_header(channels: Channels, lines: Sequence[Line]) -> Channels:
-    """For sizes whose own heading tells no kind, as where `columns` takes its place."""
+    """The channels with the kind of size that the file's header tells, if their heading does not.
+
+    That is so where `columns` takes the heading's place.
+    """
     mentions = [line for line in lines if "aerodyn" in line.text.lower()]
     if channels.kind_of_size or not mentions:
         return channels
@@ -51,7 +54,7 @@ def with_kind_of_header(channels: Channels, lines: Sequence[Line]) -> Channels:
 
 
 def _geometric_radius(aerodynamic: Array, density: float, is_in_vacuum: bool) -> Array:
-    """That of the sphere of this density which settles as fast as a drop of the given radius."""
+    """The radius of the sphere of this density that settles as fast as a drop of the given one."""
     if is_in_vacuum:
         return aerodynamic * WATER_DENSITY / density
     gas = gas_of(_ROOM_TEMPERATURE, STANDARD_PRESSURE)

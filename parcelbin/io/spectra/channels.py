@@ -57,7 +57,7 @@ def length_unit(
 def of_diameter_classes(
     where: str, centre: Array, width: Array, number: Array, record: str
 ) -> Channels:
-    """From diameters [m]."""
+    """The channels of classes with these central diameters and widths [m]."""
     with np.errstate(all="ignore"):
         lower, upper = np.maximum(centre - 0.5 * width, 0.0), centre + 0.5 * width
         return make_channels(where, centre / 2.0, lower / 2.0, upper / 2.0, number, record)
@@ -72,7 +72,10 @@ def measured_span(amount: Array) -> slice:
 def make_channels(
     where: str, centre: Array, lower: Array, upper: Array, number: Array, record: str
 ) -> Channels:
-    """From radii [m]. The edges move a little, so that a channel has the mass of its centre."""
+    """The channels of these radii [m].
+
+    The edges move a little, so that a channel has the mass of its centre.
+    """
     if (
         not centre.shape == lower.shape == upper.shape == number.shape == (centre.size,)
         or not 0 < centre.size <= MOST_CHANNELS

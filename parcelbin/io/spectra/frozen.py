@@ -30,12 +30,13 @@ _SLOW_SHARE = 0.3  # of the volume
 
 def sign_in_code(table: str, code: float) -> list[str]:
     """Words for a code of the WMO's table 4680 or 4677, if it is one of frozen precipitation."""
-    return [f"the weather code {code:g}"] * (code in _CODES[table])
+    return [f"the weather code {code:g}"] if code in _CODES[table] else []
 
 
 def sign_in_letters(code: str) -> list[str]:
     """Words for a weather code in letters, if it is one of frozen precipitation."""
-    return [f"the weather code {code}"] * bool(len(code) < 12 and _LETTERS.fullmatch(code.upper()))
+    is_frozen = len(code) < 12 and _LETTERS.fullmatch(code.upper())
+    return [f"the weather code {code}"] if is_frozen else []
 
 
 def signs_in_channels(channels: Channels, speed: Array | None) -> Iterator[str]:
@@ -52,11 +53,13 @@ def signs_in_channels(channels: Channels, speed: Array | None) -> Iterator[str]:
 
 def frozen_doubt(signs: list[str]) -> tuple[str, ...]:
     """The sentences of the warning, if there is any sign."""
+    if not signs:
+        return ()
     return (
         f"seems to be of snow, graupel or hail, as it has {' and '.join(signs[:3])}. Its sizes "
         "count as those of drops of water, which makes the mass far too large. Choose a record of "
         "rain, or give the melted sizes to &ice or &graupel.",
-    ) * bool(signs)
+    )
 
 
 def _measured_speed(

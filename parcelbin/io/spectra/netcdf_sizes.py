@@ -26,7 +26,7 @@ def _recognise(name: str, unit: str) -> str | None:
 def _sizes(
     path: Path, dataset: Any, names: dict[str, tuple[str, str, str]], axis: str
 ) -> dict[str, Column]:
-    """Those along the axis, with the bounds of its centres."""
+    """The columns of sizes along the axis, with the bounds of its centres."""
     is_named = any(name == axis for name, _, _ in names.values())
     if axis in dataset.variables and "aerodynamic" in axis and not is_named:
         unit = str(getattr(dataset[axis], "units", ""))
@@ -44,7 +44,7 @@ def _sizes(
 
 
 def _kind_of_size(dataset: Any, names: dict[str, tuple[str, str, str]], axis: str) -> str:
-    """By the names and descriptions of the sizes along the axis, and then of the amounts."""
+    """The kind of size, by the names and descriptions of the sizes, and then of the amounts."""
     labels = [axis]
     for key in sorted(names, key=is_amount):
         variable = dataset[names[key][0]]
@@ -58,11 +58,11 @@ def record_doubts(
 ) -> tuple[str, ...]:
     """The warning for a record that the quality flags of these variables call bad."""
     flags = [label for name in names for label, _ in bad_flags(path, dataset, name, position)]
-    return (f"is marked as bad by {' and '.join(flags)}. Choose another record.",) * bool(flags)
+    return (f"is marked as bad by {' and '.join(flags)}. Choose another record.",) if flags else ()
 
 
 def _total(path: Path, dataset: Any, name: str, record: int) -> float:
-    """[m-3] as ARM states it, or NaN."""
+    """The total number [m-3] as ARM states it, or NaN."""
     label = name.replace("dN_dlogDp", "total_N_conc")
     if label == name or label not in dataset.variables:
         return math.nan
@@ -113,7 +113,7 @@ def read_netcdf_sizes(path: Path, dataset: Any, choice: Choice) -> Records[Chann
             f"{path}, record {record + 1}, channel {at + 1}" for at in range(amount.values.size)
         ]
         n_missing, gaps = np.isnan(amount.values).sum(), np.isnan(amount.values[span])
-        unused = (f"{n_missing} channels without values",) * bool(n_missing)
+        unused = (f"{n_missing} channels without values",) if n_missing else ()
         total = _total(path, dataset, name, record) if gaps.any() else math.nan
         if math.isfinite(total):  # which tells whether the gaps are empty
             columns[kinds[0]].values[gaps] = 0.0

@@ -113,7 +113,7 @@ def _doubts(telegram: _Telegram, channels: Channels) -> tuple[str, ...]:
     if speed is None and not (codes or telegram.words) and values.get("12", 0.0) < 0.0:
         signs.append(f"a sensor at {values['12']:g} C")
     fault = _FAULTS.get(values.get("18", 0.0))
-    faults = (f"has a status by which {fault}. Choose another record.",) * bool(fault)
+    faults = (f"has a status by which {fault}. Choose another record.",) if fault else ()
     return frozen_doubt(signs) + faults
 
 

@@ -70,7 +70,7 @@ def _has_gap(steps: Array) -> bool:
 
 
 def _edges_around(table: Table, centre: Array) -> tuple[Array, Array]:
-    """Half way to the neighbours, in the size or in its logarithm, whichever is more even."""
+    """Edges half way to the neighbours, in the size or its logarithm, whichever is more even."""
     steps = np.diff(centre)
     if centre.size < 2 or not (
         (centre > 0.0).all() and ((steps > 0.0).all() or (steps < 0.0).all())
@@ -96,7 +96,7 @@ def _edges_around(table: Table, centre: Array) -> tuple[Array, Array]:
 
 
 def _radii_in(table: Table) -> float:
-    """In the size that the headings name, for a column that names none."""
+    """The number of radii in the size that the headings name, for a column that names none."""
     named = {size for size in _SIZES for key in table.columns if size in key}
     if not named:
         letters = [
@@ -147,7 +147,10 @@ def _radii(table: Table, is_logarithmic: bool) -> tuple[Array, Array, Array]:
 
 
 def _with_one_kind_of_size(table: Table) -> tuple[Table, str]:
-    """Also gives that kind. Aerodynamic sizes serve only where the table has no others."""
+    """The table with one kind of size, and that kind.
+
+    Aerodynamic sizes serve only where the table has no others.
+    """
     own = {key: one for key, one in table.columns.items() if not key.endswith(AERODYNAMIC)}
     aerodynamic = {key: one for key, one in table.columns.items() if key not in own}
     if aerodynamic and any(re.fullmatch("(centre|lower|upper) .*", key) for key in own):

@@ -20,7 +20,7 @@ _Scan = list[tuple[str, str, str]]  # label, place and text
 
 
 def _scans(rows: list[tuple[str, list[str]]]) -> Records[_Scan]:
-    """From the row that numbers the samples on."""
+    """The scans, from the row that numbers the samples on."""
     (_, labels), *rest = rows
     if plain(labels[0]) == "scan number" or any(
         plain(one).startswith("diameter midpoint") for one in labels
@@ -49,7 +49,7 @@ def _time(scan: _Scan) -> str:
 
 
 def read_smps(path: Path, lines: list[Line]) -> Records[Channels] | None:
-    """None for any other text."""
+    """The records of an SMPS file, or None for any other text."""
     marks = (
         re.match(r'\s*"?channels/decade"?\s*?([,;\t])', line.text, re.IGNORECASE)
         for line in lines[:200]

@@ -23,7 +23,7 @@ _EXAMPLE = "columns = 'diameter (nm)', 'dN/dlogD (cm-3)'"
 
 
 def _sizes(header: Line, headings: list[str]) -> dict[int, float]:
-    """By column. Before them stands a heading, or zeros as in a sum file."""
+    """The sizes in a header, by column. Before them stands a heading, or zeros as in a sum file."""
     bare = [re.sub(r"\s*[num]?m$", "", plain(one)) for one in headings]
     found = {at: one for at, one in enumerate(bare) if at and is_number(one)}
     if len(found) < _FEWEST_SIZES or (
@@ -43,7 +43,7 @@ def _sizes(header: Line, headings: list[str]) -> dict[int, float]:
 
 
 def _time(cells: list[str], hour: int | None) -> str:
-    """From the cells before the sizes, of which one may be the `hour` of the day."""
+    """The time in the cells before the sizes, of which one may be the `hour` of the day."""
     if hour is not None and re.fullmatch(
         r"[0-9]{1,2}(?:[.,][0-9]*)?", "".join(cells[hour : hour + 1])
     ):
