@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ import numba
 import pytest
 
 import parcelbin
-from parcelbin.simd import cache, compiler
+from parcelbin.simd import cache, compiler, pipeline
 from parcelbin.simd.ahead import count_processors
 from parcelbin.simd.cache import compiled_sources
 
@@ -50,7 +51,8 @@ def test_compiled_code_in_a_new_folder_is_hashed_with_what_it_imports(write, tmp
 
 def test_a_change_to_settings_or_plain_formulas_compiles_nothing():
     package = Path(parcelbin.__file__).parent
-    compiled = [path for path in package.rglob("*.py") if b"\n@entry_point" in path.read_bytes()]
+    decorator = re.compile(rb"^@(entry_point|tile_kernel)", re.M)
+    compiled = [path for path in package.rglob("*.py") if decorator.search(path.read_bytes())]
     hashed = {path.name for one in compiled for path in compiled_sources(one, package)}
     assert {"constants.py", "categories.py", "densities.py", "koehler.py"} <= hashed
     assert hashed.isdisjoint({"analytic.py", "settings.py", "outputs.py", "case.py", "keys.py"})
@@ -122,6 +124,33 @@ def test_each_processor_has_its_own_code(part, folder, write, monkeypatch):
         patch.setattr(codegen, "magic_tuple", lambda: tuple(other))
         assert [entry_point_hits(function), entry_point_hits(function)] == [0, 1]
     assert entry_point_hits(function) == 1
+
+
+def test_each_pipeline_has_its_own_code(folder, write, monkeypatch):
+    function = imported(write(SOURCE, "small.py"), monkeypatch)
+    entry_point_hits(function)
+    with monkeypatch.context() as patch:
+        patch.setattr(pipeline, "USES_SAFE_PIPELINE", not pipeline.USES_SAFE_PIPELINE)
+        assert [entry_point_hits(function), entry_point_hits(function)] == [0, 1]
+    assert entry_point_hits(function) == 1
+
+
+@pytest.mark.parametrize("part", ["_reduce", "_rebuild"])
+def test_code_is_not_kept_with_a_numba_that_cannot_store_it(part, tmp_path):
+    script = (
+        f"from numba.core.compiler import CompileResult; del CompileResult.{part}\n"
+        "from parcelbin.simd.compiler import entry_point\n"
+        f"{SOURCE}doubled.__module__ = 'parcelbin.simd.compiler'\n"
+        "assert entry_point(doubled)(1.5) == 3.0\n"
+    )
+    (tmp_path / "script.py").write_text(script)
+    environment = os.environ | {"PARCELBIN_CACHE_DIR": str(tmp_path / "cache")}
+    ended = subprocess.run(
+        [sys.executable, tmp_path / "script.py"], env=environment, capture_output=True, text=True
+    )
+    assert ended.returncode == 0, ended.stderr
+    assert f"cannot be kept with Numba {numba.__version__}" in ended.stderr
+    assert not (tmp_path / "cache").exists()
 
 
 def test_a_cache_that_cannot_be_written_serves_with_what_it_has(folder, write, monkeypatch):
