@@ -56,7 +56,7 @@ FAULTS = [
           "test_a_strict_tolerance_gives_what_short_steps_give"),
     Fault("Marshall and Palmer's exponent", "**-0.21", "**-0.22",
           "test_heavy_marshall_palmer_rain_has_its_number_and_water"),
-    Fault("whole cloud: long turns", "_LONGEST_FALL = 10.0, 5.0", "_LONGEST_FALL = 1e4, 1e4",
+    Fault("whole cloud: long steps", "LONGEST_FALL = 10.0, 5.0", "LONGEST_FALL = 1e4, 1e4",
           "test_a_cloud_glaciates_alike_at_any_step"),
     Fault("whole cloud: a hasty cloudy start", "dt = _RISE / (", "dt = 0.3 * _RISE / (",
           "test_a_cloudy_start_has_the_droplets_of_an_ascent"),

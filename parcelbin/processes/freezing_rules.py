@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from parcelbin.constants import WATER_DENSITY
 from parcelbin.core.case import Case
 from parcelbin.particles.frozen_drops import DropRules
 from parcelbin.physics.nucleation import NEW_CRYSTAL_MASS
@@ -10,7 +9,7 @@ from parcelbin.physics.nucleation import NEW_CRYSTAL_MASS
 
 def drop_rules(case: Case) -> DropRules:
     shatters = "freezing" in case.groups and case.groups["freezing"].drop_shattering
-    kappa_mass = np.array([WATER_DENSITY * one.kappa / one.density for one in case.components])
+    kappa_mass = np.array([one.kappa_mass for one in case.components])
     evaporate = "condensation" in case.groups
     return DropRules(first_graupel_bin(case), shatters, evaporate, kappa_mass, case.grid.mass_edges)
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from parcelbin.constants import SPHERE, WATER_DENSITY, WATER_SPHERE
+from parcelbin.constants import SPHERE, WATER_SPHERE
 from parcelbin.core.case import Case
 from parcelbin.core.process import Execution
 from parcelbin.core.state import Air, State, by_cell, once
@@ -52,7 +52,7 @@ def _layout_of(case: Case, inclusions: int | None) -> Layout:
         edges,
         in_blocks([edges, np.cbrt(edges / WATER_SPHERE)], 1),
         volume,
-        WATER_DENSITY * volume * [substance.kappa for substance in components],
+        np.array([substance.kappa_mass for substance in components]),
         in_blocks(np.reshape(bounds, (-1, 2)).T).copy(),
         modes,
         0 if inclusions is None else 1 + len(components) + inclusions,
