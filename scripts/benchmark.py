@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md. It takes about a quarter of an hour.
+"""Print the tables of docs/performance.md and upgrading.md, in about a quarter of an hour.
 
 The peers go from PyPI into an environment of their own, `--peers`. Names on the command line choose
 among the groups: release, golovin, pairs, parcels, kid, droplets, cells, start.

@@ -21,7 +21,7 @@ def numerical_variants(case: Case) -> dict[str, Case]:
     best = vary_case(case, own | {"run.coupling": None})
     splitting_step = longest_splitting_step(best, with_driver="forcing" in case.groups)
     if splitting_step < min(case.dt, case.run.output_interval):
-        hosts["one turn in each dt"] = {"run.coupling": "once"}
+        hosts["one splitting step in each dt"] = {"run.coupling": "once"}
     if not hosts:
         raise InputError(
             f"{case.name}: has no activation, no forcing and no long step, so a host's numerics "

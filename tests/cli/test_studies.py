@@ -62,7 +62,7 @@ def test_compare_without_solvers_shows_what_a_hosts_numerics_cost(command, tmp_p
         "default",
         "fixed bins",
         "fixed layers",
-        "one turn in each dt",
+        "one splitting step in each dt",
         "all, as in a host",
     ]
     assert float(rows["fixed bins"][1]) < float(rows["default"][1]) - 200.0

@@ -19,7 +19,15 @@ from parcelbin.constants import TRACE_NUMBER, WATER_SPHERE, Array, Indices
 from parcelbin.numerics.air_lattice import Placement
 from parcelbin.particles.cohorts import WIDEST_COHORT, cohort_mass
 from parcelbin.particles.layout import Bins
-from parcelbin.processes.collisions import accumulators
+from parcelbin.processes.collisions.accumulators import (
+    ACCRETED,
+    ACCRETED_DROPS,
+    CLOUD_MERGERS,
+    CONVERTED,
+    EXPECTED,
+    NEW_RAINDROPS,
+    RAIN_MERGERS,
+)
 from parcelbin.simd.compiler import inline, routine, tile_kernel
 from parcelbin.simd.tiles import drawn_tiles
 
@@ -221,15 +229,15 @@ def _accumulate(
         for i in range(j + 1):
             large, small, count = pools[j], pools[i], work.rates[j, i]
             mixed = count * (large[_RAIN] + small[_RAIN] - 2.0 * large[_RAIN] * small[_RAIN])
-            expected[accumulators.RAIN_MERGERS] += count * large[_RAIN] * small[_RAIN]
-            expected[accumulators.ACCRETED_DROPS] += mixed
-            expected[accumulators.ACCRETED] += mixed * min(small[_MASS], threshold)
+            expected[RAIN_MERGERS] += count * large[_RAIN] * small[_RAIN]
+            expected[ACCRETED_DROPS] += mixed
+            expected[ACCRETED] += mixed * min(small[_MASS], threshold)
             count *= (1.0 - large[_RAIN]) * (1.0 - small[_RAIN])
             if large[_MASS] + small[_MASS] >= threshold:
-                expected[accumulators.NEW_RAINDROPS] += count
-                expected[accumulators.CONVERTED] += count * (large[_MASS] + small[_MASS])
+                expected[NEW_RAINDROPS] += count
+                expected[CONVERTED] += count * (large[_MASS] + small[_MASS])
             else:
-                expected[accumulators.CLOUD_MERGERS] += count
+                expected[CLOUD_MERGERS] += count
 
 
 @routine
@@ -278,7 +286,7 @@ def collide_cohorts(
                 _find_rates(pools, table, placement, cell, density[cell], work.rates)
                 _make_products(pools, work.rates, dt, cell, drops, edges)
                 for at in range(thresholds.size):
-                    expected = sums[accumulators.EXPECTED :, at, cell]
+                    expected = sums[EXPECTED:, at, cell]
                     numbers = cohorts.bins.number[0]
                     _accumulate(pools, numbers[:, cell], thresholds[at], work, expected)
                 _take_parents(cohorts.bins, cell, work)
