@@ -25,6 +25,7 @@ def _forget_registrations():
             del registry[name]
 
 
+@pytest.mark.slow
 def test_the_manuals_example_runs_and_its_solver_has_the_right_number():
     names = {}
     exec(EXAMPLE, names)
@@ -95,6 +96,7 @@ def test_a_built_in_name_cannot_be_taken():
         parcelbin.register_kernel("hall", np.abs)
 
 
+@pytest.mark.slow
 def test_the_command_line_finds_a_plugin(write):
     folder = write(EXAMPLE.partition("\nsettings =")[0], "my_methods.py").parent
     write("Metadata-Version: 2.1\nName: mine\nVersion: 1\n", "mine-1.dist-info/METADATA")

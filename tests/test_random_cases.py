@@ -129,6 +129,7 @@ def failing(seed):
     return []
 
 
+@pytest.mark.slow
 def test_the_cases_go_on_after_a_crash_a_stall_and_an_error():
     found = dict(in_a_worker(failing, range(4), seconds=2.0))
     assert [found[seed][0].split(":")[0] for seed in range(3)] == [*["crash or stall"] * 2, "error"]
@@ -137,6 +138,7 @@ def test_the_cases_go_on_after_a_crash_a_stall_and_an_error():
 
 
 @pytest.mark.parametrize(("seconds", "status"), [("3600", 0), ("0.001", 1)])
+@pytest.mark.slow
 def test_the_script_prints_the_namelist_of_a_case_that_fails(seconds, status):
     words = [sys.executable, ROOT / "scripts" / "random_cases.py", str(SEEDS[0]), "1"]
     done = subprocess.run(

@@ -54,6 +54,7 @@ def outcomes(output, first_word):
     return [re.split(r"\s{2,}", line.strip()) for line in lines if re.search(first_word, line)]
 
 
+@pytest.mark.slow
 def test_compare_without_solvers_shows_what_a_hosts_numerics_cost(command, tmp_path):
     result = command("compare", "kid_warm1", "--set", "column.n_levels=30", "--set", "run.dt=30")
     assert result.exit_code == 0, result.stderr

@@ -51,6 +51,7 @@ CLOUDY = {"run.dt": 10, "run.t_end": 1200, "run.output_interval": 300, "column.n
 
 @pytest.mark.parametrize("layers", [{}, UNEQUAL], ids=["equal", "unequal"])
 @pytest.mark.parametrize("name", FORCINGS)
+@pytest.mark.slow
 def test_the_air_goes_where_advection_through_fine_fixed_layers_takes_it(write, name, layers):
     moving = parcelbin.run(write(DRY), FORCINGS[name] | layers)
     fine = {"column.layers": "fixed", "column.n_levels": 400}

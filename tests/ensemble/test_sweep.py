@@ -112,6 +112,7 @@ def test_a_sweep_records_the_warnings_of_loading_and_of_running_its_members(clus
     assert result.library_versions == alone.library_versions
 
 
+@pytest.mark.slow
 def test_a_sweep_equals_its_members_though_a_worker_is_ended(cluster, tmp_path):
     address, workers = cluster
     with subprocess.Popen([*PARCELBIN, *SWEEP, "--scheduler", address], cwd=tmp_path) as sweep:
@@ -122,6 +123,7 @@ def test_a_sweep_equals_its_members_though_a_worker_is_ended(cluster, tmp_path):
     assert_like_its_members(tmp_path / "out.nc")
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes_without_repeating_members(tmp_path, command, monkeypatch):
     with subprocess.Popen(
         [*PARCELBIN, *SWEEP, "--workers", "1"], cwd=tmp_path, stderr=subprocess.PIPE

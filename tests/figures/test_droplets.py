@@ -31,6 +31,7 @@ def test_cohorts_have_the_width_of_moving_sections_and_fixed_bins_are_too_broad(
 
 
 @pytest.mark.parametrize(("updraft", "modes"), steady_ascent.ASCENTS)
+@pytest.mark.slow
 def test_a_column_has_the_droplets_of_a_parcel_in_any_layers(updraft, modes):
     (error,) = stated("Droplets in a column", "within {} % on layers of 10 to 250 m")
     found = [

@@ -77,6 +77,7 @@ def test_a_column_without_an_updraft_is_as_without_the_argument():
 
 
 @pytest.mark.parametrize("thickness", [25.0, 250.0])
+@pytest.mark.slow
 def test_it_restores_the_droplets_that_fixed_layers_lose(thickness):
     settings = AS_IN_A_HOST | {"column.subgrid_updraft": 0.5}
     found = steady_ascent.column_droplets(0.5, parcels.POLLUTED, thickness, settings)

@@ -32,6 +32,7 @@ def test_compression_loses_nothing_and_a_restart_reads_every_block(command, monk
     same_bits(run(restart="out.nc", t_end=130.0), run(t_end=130.0))
 
 
+@pytest.mark.slow
 def test_the_result_of_the_readme_stays_under_30_megabytes(command):
     assert command("run", "bomex_rain", "--quiet", "-o", "out.nc").exit_code == 0
     assert Path("out.nc").stat().st_size < 30e6

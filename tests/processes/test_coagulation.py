@@ -148,6 +148,7 @@ def test_a_cell_has_the_same_bits_alone_as_in_a_tile(solver):
 
 
 @pytest.mark.parametrize("solver", CONSERVATIVE)
+@pytest.mark.slow
 def test_kid_warm1_rains_with_a_closed_budget(solver):
     settings = {"coagulation.solver": solver, "run.dt": 15, "column.n_levels": 40}
     result = run_despite_warnings("kid_warm1", settings)

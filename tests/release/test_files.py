@@ -103,6 +103,7 @@ def test_a_result_gives_its_spectra_and_what_instruments_see(name):
 
 
 @pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.slow
 def test_a_result_is_plotted(command, name):
     done = command("plot", f"{name}.nc", "-o", "figure.png")
     assert done.exit_code == 0, done.stderr
@@ -163,6 +164,7 @@ def test_the_stored_namelist_restarts_its_file(name):
 
 
 @pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.slow
 def test_the_command_restarts_into_a_file_that_restarts_again(command, name):
     old = load(f"{name}.nc")
     end = old.time[-1].item()
@@ -243,6 +245,7 @@ def test_a_file_that_was_restarted_keeps_its_past():
     assert joined.time[-1] == 960.0
 
 
+@pytest.mark.slow
 def test_a_sweep_has_its_old_layout_and_its_members_run_again(release):
     old = load("sweep.nc")
     vary = {"air.temperature": old.air_temperature.values.tolist()}

@@ -6,6 +6,7 @@ from tests.release.support import FOLDERS
 VERDICTS = {"0.1.0": "0 of 15 checks failed", "0.2.0": "All 9 checks passed."}
 
 
+@pytest.mark.slow
 def test_a_users_program_passes(release, tmp_path):
     """In a process of its own, as it registers a kernel, solvers or a scheme."""
     words = [sys.executable, FOLDERS[release] / "program.py"]

@@ -23,6 +23,7 @@ def run_with_cache(root, folder):
     )
 
 
+@pytest.mark.slow
 def test_only_the_first_run_compiles_and_it_says_so(tmp_path):
     first = run_with_cache(tmp_path / "cache", tmp_path).stderr
     assert "Compiling" in first
@@ -31,6 +32,7 @@ def test_only_the_first_run_compiles_and_it_says_so(tmp_path):
     assert "Compiling" not in run_with_cache(tmp_path / "cache", tmp_path).stderr
 
 
+@pytest.mark.slow
 def test_a_run_goes_on_without_a_cache(tmp_path, write):
     blocked = write("a file, so no folder can be made in it", "blocked")
     assert "PARCELBIN_CACHE_DIR" in run_with_cache(blocked, tmp_path).stderr

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcelbin.clock import setting_up
-from parcelbin.constants import TRACE_NUMBER, USUAL_TOLERANCE, Array, Indices
+from parcelbin.constants import USUAL_TOLERANCE, Array, Indices
 from parcelbin.core.categories import LIQUID
 from parcelbin.core.grid import Grid
 from parcelbin.core.state import Air, State, by_cell
@@ -19,6 +19,7 @@ from parcelbin.particles.layout import Bins, FieldLayout
 from parcelbin.particles.populations import cohort_bins, particle_bins, without_bins
 from parcelbin.processes.collisions.breakup.kernel import Breaking, Times, break_up
 from parcelbin.processes.collisions.breakup.tables import empty_tables, spontaneous_shares, with_row
+from parcelbin.processes.collisions.cloudy_cells import cloudy_cells
 from parcelbin.processes.collisions.cohorts import pairs
 from parcelbin.processes.collisions.integrals import fitted_kernel
 from parcelbin.processes.collisions.laws import CollisionLaws
@@ -33,7 +34,6 @@ from parcelbin.processes.collisions.method import (
 )
 from parcelbin.processes.collisions.solvers import SOLVERS
 from parcelbin.processes.collisions.step_control import TIME_SCHEMES
-from parcelbin.simd.compiler import entry_point
 from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import form_tiles
 
@@ -148,7 +148,7 @@ class Collisions:
         bins, temperature = particle_bins(state), by_cell(state.temperature)
         bins = bins._replace(frozen_properties=bins.mass[:, :0])
         cohorts = cohort_bins(state) if self._solver else without_bins(cohort_bins(state))
-        cloudy = _cloudy_cells(bins.number, cohorts.number)
+        cloudy = cloudy_cells(bins.number, cohorts.number)
         with self._lock:  # a host's threads may share the model
             placement, by_air, missing = self._lattice.place(
                 temperature, by_cell(state.pressure), cloudy
@@ -262,20 +262,3 @@ class Collisions:
             for air in self._airs[len(known) :]
         ]
         self._cohort_kernel = np.array([*known, *rows])
-
-
-@entry_point
-def _cloudy_cells(number: Array, cohorts: Array) -> Indices:
-    n_cells = number.shape[2]
-    cloudy = np.zeros(n_cells, dtype=np.intp)
-    for counts in (number, cohorts):
-        for category in range(counts.shape[0]):
-            for k in range(counts.shape[1]):
-                for cell in range(n_cells):
-                    cloudy[cell] |= counts[category, k, cell] > TRACE_NUMBER
-    count = 0
-    for cell in range(n_cells):
-        if cloudy[cell]:
-            cloudy[count] = cell
-            count += 1
-    return cloudy[:count]
