@@ -107,7 +107,12 @@ class Particles(Settings):
         (), "geometric_sd", "Geometric standard deviation", "", (1.0, 4.0)
     )
     rain_rate_mm_h: Numbers = _mode_key(
-        (), "rain_rate_mm_h", "Rain rate that sets the slope", "mm h-1", (1e-3, 1000.0)
+        (),
+        "rain_rate_mm_h",
+        "Rain rate that sets the slope. The true flux follows from the fall speeds: it is about a "
+        "fifth more for rain, and a third of this for snow",
+        "mm h-1",
+        (1e-3, 1000.0),
     )
     file: str | None = key(None, FILE_TEXT, when=_FROM_FILE, required=True, is_path=True)
     record: int = reading_key("record", _FROM_FILE)

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.release.support import FOLDERS
 
 VERDICTS = {"0.1.0": "0 of 15 checks failed", "0.2.0": "All 9 checks passed."}
