@@ -16,9 +16,14 @@ LOWEST_REFLECTIVITY = -99.0  # dBZ
 def reflectivity(state: State, drops: Moments) -> Array:
     """The sixth moment of the melted diameter, in decibels of 1 mm6 m-3.
 
-    The echo of frozen particles goes over into that of water with their share of liquid.
+    The echo of frozen particles goes over into that of water with their share of liquid. Haze
+    has the echo of its water.
     """
     sixth = drops.sixth_moment
+    if state.aerosol_number.size:
+        number, water = state.aerosol_number, np.maximum(state.aerosol_mass[0], 0.0)
+        each = ratio(water, np.where(number > TRACE_NUMBER, number, 0.0))
+        sixth = sixth + SIXTH_POWER * added(water * each)
     for category in range(1, len(state.number)):
         number, mass = state.number[category], np.maximum(state.mass[category], 0.0)
         wetness = rime_fractions_in(state, category).liquid if state.has_frozen_properties else 0.0

@@ -14,7 +14,9 @@ from parcelbin.core.state import BASIC_FIELDS, FROZEN_PARTS
 from parcelbin.model.audit import audits_energy
 from parcelbin.model.budgets import ledger_of
 from parcelbin.model.fields import ADDED_HEAT, has_heat_source, properties_of
+from parcelbin.numerics.sums import added
 from parcelbin.particles.state_geometry import frozen_geometry_in
+from parcelbin.particles.wet_sizes import mean_wet_radius
 from parcelbin.physics.rimed_ice import FrozenGeometry
 from parcelbin.processes import running_processes
 
@@ -148,6 +150,20 @@ _WITH_AEROSOL: tuple[Output, ...] = (
         "kg kg-1",
         "mass of a component in the aerosol",
         "aerosol_mass",
+    ),
+    Series(
+        "haze_water",
+        "cell",
+        "kg kg-1",
+        "water in the particles that are not activated",
+        lambda now: added(now.state.aerosol_mass[0])[:, 0],
+    ),
+    Series(
+        "wet_radius",
+        "cell aerosol_bin",
+        "m",
+        "mean radius of the haze and the cohort of this dry size, 0 without either",
+        lambda now: mean_wet_radius(now.case, now.apart)[..., 0].T,
     ),
 )
 

@@ -11,7 +11,7 @@ from parcelbin.constants import Array
 from parcelbin.core.case import Case
 from parcelbin.core.problems import Group, Problems
 from parcelbin.diagnostics.instruments.instrument import Instrument, needs_column
-from parcelbin.diagnostics.instruments.scene import AIR, Scene, needed_variables
+from parcelbin.diagnostics.instruments.scene import AIR, HAZE, Scene, needed_variables
 from parcelbin.drivers.column.forcing import MassFlux
 from parcelbin.errors import InputError, quietly, warn
 from parcelbin.results.spectra import case_of, variable_of
@@ -51,6 +51,11 @@ def observe(result: Dataset, group: str, keys: Mapping[str, Any]) -> Dataset:
         raise InputError("the result must keep all its bins.")
     has_frozen_properties = case.has_frozen_properties and int(result.attrs["format_version"]) > 1
     names = [*AIR, *needed_variables(case, has_frozen_properties)]
+    if case.modes and group != "disdrometer":
+        if set(HAZE) <= set(result) and result.sizes.get("component") == len(case.components):
+            names += HAZE
+        else:
+            warn(f"the haze is left out, as the result lacks some of {' and '.join(HAZE)}.")
     heights = result.height.values if "height" in result.dims else np.empty(0)
     is_column = needs_column(case) and np.array_equal(heights, case.layer_centres)
     cells = variable_of(result, AIR[0])

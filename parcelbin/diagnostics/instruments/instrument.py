@@ -11,7 +11,7 @@ from parcelbin.core.frozen_properties import FROZEN_PROPERTIES
 from parcelbin.core.keys import Settings
 from parcelbin.core.outputs import Constant, Described, Output, Series, Snapshot
 from parcelbin.core.state import FROZEN_PARTS
-from parcelbin.diagnostics.instruments.scene import AIR, Scene
+from parcelbin.diagnostics.instruments.scene import AIR, HAZE, Scene
 
 
 class Readings(NamedTuple):
@@ -28,6 +28,8 @@ def _scene(now: Snapshot) -> Scene:
     state = now.state
     air = state.temperature, state.pressure, state.dry_air_density
     values = {name: one[:, 0] for name, one in zip(AIR, air, strict=True)}
+    aerosol = state.aerosol_number[..., 0].T, state.aerosol_mass[..., 0].transpose(2, 0, 1)
+    values |= dict(zip(HAZE, aerosol, strict=True))
     for at, name in enumerate(now.case.categories):
         values |= {f"{name}_number": now.number[:, at], f"{name}_mass": now.mass[:, at]}
         if at >= ICE and state.has_frozen_properties:

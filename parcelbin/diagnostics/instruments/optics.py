@@ -2,14 +2,21 @@
 
 import numpy as np
 
+from parcelbin.constants import Array
 from parcelbin.core.keys import Condition, key
 from parcelbin.core.outputs import Described
 from parcelbin.diagnostics.instruments.instrument import Instrument, Readings, needs_column
-from parcelbin.diagnostics.instruments.scene import Scene
+from parcelbin.diagnostics.instruments.scene import Scene, Slices
+from parcelbin.physics.extinction import extinction_efficiency
+
+
+def _cross_section(slices: Slices) -> Array:
+    radius = slices.particle.area_radius
+    return np.asarray(extinction_efficiency(radius) * np.pi * radius**2)
 
 
 class Optics(Instrument):
-    """Adds the extinction of visible light by drops and ice to the output."""
+    """Adds the extinction of visible light by haze, drops and ice to the output."""
 
     asymmetry: float = key(
         0.85,
@@ -22,12 +29,13 @@ class Optics(Instrument):
 
     def variables(self) -> tuple[Described, ...]:
         return (
-            Described("extinction", "cell", "m-1", "extinction of visible light by drops and ice"),
+            Described("extinction", "cell", "m-1", "extinction of visible light by all particles"),
+            Described("haze_extinction", "cell", "m-1", "the part of it that is due to aerosol"),
             Described(
                 "optical_depth",
                 "time",
                 "1",
-                "optical depth of the drops and the ice",
+                "optical depth of all particles",
                 when=needs_column,
                 standard_name="atmosphere_optical_thickness_due_to_cloud",
             ),
@@ -35,11 +43,10 @@ class Optics(Instrument):
         )
 
     def observe(self, scene: Scene) -> Readings:
-        """Particles that are large against the wavelength take twice what falls on their area."""
-        extinction = np.zeros(scene.n_cells)
-        for slices in map(scene.slices, range(len(scene.case.categories))):
-            extinction += scene.summed(slices, 2.0 * np.pi * slices.particle.area_radius**2)
-        values = {"extinction": extinction}
+        kinds = scene.haze(), *map(scene.slices, range(len(scene.case.categories)))
+        of_haze, *of_cloud = (scene.summed(one, _cross_section(one)) for one in kinds)
+        extinction = of_haze + np.sum(of_cloud, axis=0)
+        values = {"extinction": extinction, "haze_extinction": of_haze}
         if scene.is_column:
             values["optical_depth"] = scene.in_layers(extinction).sum(axis=1)
             scaled = (1.0 - self.asymmetry) * values["optical_depth"]

@@ -136,6 +136,7 @@ class Radar(Instrument):
 
     def observe(self, scene: Scene) -> Readings:
         kinds = [scene.slices(category) for category in range(len(scene.case.categories))]
+        kinds[0] = kinds[0].joined(scene.water_in_haze())
         factors = np.resize(self.dielectric_factor, len(self.frequency))
         bands = [
             self._band(scene, kinds, *one) for one in zip(self.frequency, factors, strict=True)

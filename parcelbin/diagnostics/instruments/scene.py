@@ -15,7 +15,9 @@ from parcelbin.core.frozen_properties import (
     OF_GEOMETRY,
 )
 from parcelbin.numerics.exponential_density import fit_slope, part_between
+from parcelbin.particles.wet_sizes import sphere_radius
 from parcelbin.physics.fall_speed import drag_terms, fall_speed
+from parcelbin.physics.particle_motion import gas_of, settling_speed
 from parcelbin.physics.rimed_ice import (
     FrozenGeometry,
     RimeFractions,
@@ -26,8 +28,10 @@ from parcelbin.physics.thermodynamics import density_if_dry
 
 _OF_GEOMETRY = [one.name for one in FROZEN_PROPERTIES][OF_GEOMETRY]
 
+_SMALLEST_SEEN = 1e-8  # m. The water of 1e5 such particles in a cm3 is under 1e-9 kg m-3.
 _SLICE = 0.03  # in ln D; a tenth of the period of the echo of large drops at W band
 AIR = "air_temperature", "air_pressure", "dry_air_density"
+HAZE = "aerosol_number", "aerosol_component_mass"
 
 
 class Slices(NamedTuple):
@@ -44,6 +48,13 @@ class Slices(NamedTuple):
     @property
     def melted_diameter(self) -> Array:
         return np.asarray(2.0 * np.cbrt(self.mass / WATER_SPHERE))
+
+    def joined(self, other: "Slices") -> "Slices":
+        """These slices, and then the others."""
+        flat = map(np.concatenate, zip(self[:5], other[:5], strict=True))
+        particle = map(np.concatenate, zip(self.particle, other.particle, strict=True))
+        speeds = np.hstack([self.edge_speeds, other.edge_speeds])
+        return Slices._make((*flat, FrozenGeometry(*particle), speeds))
 
 
 @dataclass(frozen=True)
@@ -103,6 +114,42 @@ class Scene:
             temperature,
             FrozenGeometry(*(measure[0] for measure in particles_of_bins)),
             particles_of_bins.speed[1:],
+        )
+
+    def haze(self) -> Slices:
+        """The mean particle of each bin of the aerosol. Its `liquid` is its share of water."""
+        absent = np.empty((0, 0)), np.empty((0, len(self.case.components), 0))
+        number, masses = (self.values.get(*one) for one in zip(HAZE, absent, strict=True))
+        cell, k = np.nonzero((number > TRACE_NUMBER) & (masses.sum(axis=1) > 0.0))
+        number, masses = number[cell, k], masses[cell, :, k].T
+        radius, mass = sphere_radius(self.case, number, masses), masses.sum(axis=0) / number
+        temperature, pressure, density = (self.values[one][cell] for one in AIR)
+        air = drag_terms(temperature, pressure, self.case.groups["liquid"].has_fixed_speeds)
+        speed = settling_speed(mass, radius, gas_of(temperature, pressure), air)
+        return Slices(
+            cell,
+            number * density,
+            mass,
+            masses[0] / (number * mass),
+            temperature,
+            FrozenGeometry(2.0 * radius, radius, radius, speed, np.ones_like(mass)),
+            np.array([speed, speed]),
+        )
+
+    def water_in_haze(self) -> Slices:
+        """The haze as drops of its water alone, which is what a radar sees of it."""
+        haze = self.haze()
+        is_wet = haze.liquid * haze.mass > WATER_SPHERE * _SMALLEST_SEEN**3
+        water, speed = (haze.liquid * haze.mass)[is_wet], haze.particle.speed[is_wet]
+        radius, ones = np.cbrt(water / WATER_SPHERE), np.ones_like(water)
+        return Slices(
+            haze.cell[is_wet],
+            haze.number[is_wet],
+            water,
+            ones,
+            haze.temperature[is_wet],
+            FrozenGeometry(2.0 * radius, radius, radius, speed, ones),
+            haze.edge_speeds[:, is_wet],
         )
 
     def _fractions(self, category: int, cell: Indices, k: Indices) -> RimeFractions:

@@ -18,6 +18,7 @@ from parcelbin.physics.growth import grown_radius
 from parcelbin.physics.koehler import water_activity
 from parcelbin.processes.condensation.crystals import as_shares_of_water, growth_factor
 from parcelbin.processes.condensation.particles import (
+    COLLECTING_RADIUS,
     CONTINUUM,
     COUNT,
     DRY_MASS,
@@ -47,6 +48,8 @@ from parcelbin.simd.tiles import look_up
 # this much, or when its water is down to this share of its dry mass.
 _LEAST_HAZE_DEPRESSION = 1e-3
 _LEAST_WATER_SHARE = 0.1
+# A drop that is large enough to collect others stays one down to 95 % of relative humidity.
+_LEAST_DEPRESSION_OF_COLLECTOR = 0.05
 
 
 @inline
@@ -71,7 +74,9 @@ def grow_mean(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple
     settled = ratio(kappa_mass * (1.0 + felt), curvature - 1.0 - felt)
     mean = maximum(mean, minimum(water, settled))
 
-    depression = maximum(-0.5 * felt, _LEAST_HAZE_DEPRESSION)
+    collects = mean > WATER_SPHERE * COLLECTING_RADIUS**3
+    least = where(collects, _LEAST_DEPRESSION_OF_COLLECTOR, _LEAST_HAZE_DEPRESSION)
+    depression = maximum(-0.5 * felt, least)
     dried = (mean * depression <= kappa_mass) | (mean <= _LEAST_WATER_SHARE * drop[DRY_MASS])
     deactivated = (drop[SLOPE] > 0.0) & (excess < 0.0) & (drop[RADIUS] < GIANT_RADIUS)
     return mean, deactivated | (dried & (felt < 0.0))

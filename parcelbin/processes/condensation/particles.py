@@ -37,6 +37,7 @@ MAIN_COMPONENT, FIRST_BIN, LOG_MEDIAN, LOG_WIDTH, N_MODE_COLUMNS = range(5)
 SMALLEST_RADIUS = 1e-12  # m, which keeps a quotient finite for a particle without any volume
 # m. In a cloud, haze of this size acts as a droplet, though it may never reach its critical radius.
 GIANT_RADIUS = 2e-6
+COLLECTING_RADIUS = 10e-6  # m. Smaller drops collect hardly any others (Hall 1980).
 _SMALLEST_VENTILATED_RADIUS = 5e-6  # m; below, ventilation is under 0.02 %
 
 

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from typing import Self
 
+from parcelbin.constants import WATER_SPHERE
 from parcelbin.core.case import Case
 from parcelbin.core.keys import WITH_ICE, Settings, key
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
+from parcelbin.processes.condensation.particles import COLLECTING_RADIUS
 from parcelbin.processes.condensation.stepper import ENTRY_RADIUS
 
 _BEYOND_ANY_CLOUD = 0.2  # supersaturation
+_NOTABLE_WATER = 1e-5  # kg kg-1
 
 
 class Condensation(Settings):
@@ -66,4 +69,12 @@ class Condensation(Settings):
                 "reaches. Too few droplets are left, and no aerosol to make more, so the results "
                 "from here on are not those of real air. Add small aerosol particles, or lift the "
                 "air less."
+            )
+        number, water = now.state.aerosol_number, now.state.aerosol_mass[0]
+        large = (water * (water > number * WATER_SPHERE * COLLECTING_RADIUS**3)).sum(axis=0)
+        if "coagulation" in now.case.groups and large.max() > _NOTABLE_WATER:
+            yield (
+                f"haze above {1e6 * COLLECTING_RADIUS:g} um holds over {1e3 * _NOTABLE_WATER:g} "
+                "g/kg of water. It does not collect by falling until the air is saturated, so "
+                "drizzle may be too weak."
             )

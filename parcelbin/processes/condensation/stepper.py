@@ -33,6 +33,8 @@ from parcelbin.simd.threads import share_tiles
 from parcelbin.simd.tiles import all_tiles
 
 ENTRY_RADIUS = 0.1e-6  # m; with aerosol, the first bin reaches down to this at least
+# Collisions change a residue's size, which must not part it from a mode of one size.
+_LEAST_GEOMETRIC_SD = 1.2
 
 
 def _layout_of(case: Case, inclusions: int | None) -> Layout:
@@ -45,7 +47,7 @@ def _layout_of(case: Case, inclusions: int | None) -> Layout:
         row[MAIN_COMPONENT] = np.argmax(mode.mass_fractions)
         row[FIRST_BIN] = len(bounds)
         row[LOG_MEDIAN] = math.log(SPHERE * mode.median_radius**3)
-        row[LOG_WIDTH] = 3.0 * math.log(mode.geometric_sd)
+        row[LOG_WIDTH] = 3.0 * math.log(max(mode.geometric_sd, _LEAST_GEOMETRIC_SD))
         bounds.extend(pairwise(SPHERE * mode.radius_edges**3))
     volume = np.array([1.0 / substance.density for substance in components])
     return Layout(
