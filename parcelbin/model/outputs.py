@@ -164,6 +164,8 @@ _WITH_AEROSOL: tuple[Output, ...] = (
         "m",
         "mean radius of the haze and the cohort of this dry size, 0 without either",
         lambda now: mean_wet_radius(now.case, now.apart)[..., 0].T,
+        # It would add a quarter to the file of a column.
+        when=lambda case: not case.profile or "wet_radius" in case.run.output_variables,
     ),
 )
 

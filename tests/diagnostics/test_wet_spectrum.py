@@ -75,6 +75,13 @@ def test_the_extinction_and_the_radii_do_not_depend_on_which_particles_count_as_
     assert result.extinction.values == approx(expected, rel=0.03)
 
 
+def test_a_column_has_the_wet_radius_when_it_is_asked_for():
+    settings = {"run.t_end": 0.0, "run.output_variables": ["*", "wet_radius"]}
+    result = parcelbin.run("kid_warm1", settings)
+    assert (result.wet_radius > result.aerosol_lower_radius).where(result.aerosol_number > 1).all()
+    assert "wet_radius" not in parcelbin.run("kid_warm1", {"run.t_end": 0.0})
+
+
 def test_the_efficiency_rises_from_rayleighs_to_two():
     radius = np.geomspace(5e-9, 1e-5, 2000)
     efficiency, size = extinction_efficiency(radius), 2 * np.pi * radius / 550e-9
