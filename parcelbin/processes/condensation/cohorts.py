@@ -47,7 +47,7 @@ def _grow(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple[Lan
         rate = minimum(growth * (1.0 / _LARGEST_GROWTH), ratio(_MOST_SUBSTEPS, path.step))
         step = even_step(remaining, where(drop[COUNT] > 0.0, rate, 0.0))
         piece = SupersaturationStep(step, path.start, path.change, path.weight)
-        water, is_haze = grow_mean(drop, air, piece)
+        water, is_haze = grow_mean(drop, air, piece, True)
         goes_on = remaining > step
         if not any_lane(goes_on):
             return water, is_haze

@@ -48,8 +48,9 @@ from parcelbin.simd.tiles import look_up
 # this much, or when its water is down to this share of its dry mass.
 _LEAST_HAZE_DEPRESSION = 1e-3
 _LEAST_WATER_SHARE = 0.1
-# A drop that is large enough to collect others stays one down to 95 % of relative humidity.
-_LEAST_DEPRESSION_OF_COLLECTOR = 0.05
+# A drop that can collect others stays one while the air is moist enough to hold droplets for it.
+_LARGEST_DEFICIT_IN_CLOUD = 0.01
+_COLLECTING_MASS = WATER_SPHERE * COLLECTING_RADIUS**3
 
 
 @inline
@@ -62,7 +63,9 @@ def _grown_water(
 
 
 @inline
-def grow_mean(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple[Lanes, Mask]:
+def grow_mean(
+    drop: LaneArray, air: Ambient, path: SupersaturationStep, is_cohort: bool
+) -> tuple[Lanes, Mask]:
     """The water of the mean drop after the sub-step, and whether it has dried to haze."""
     water, kappa_mass = drop[WATER_MASS], drop[KAPPA_MASS]
     felt = path.start + path.weight * path.change
@@ -74,12 +77,14 @@ def grow_mean(drop: LaneArray, air: Ambient, path: SupersaturationStep) -> tuple
     settled = ratio(kappa_mass * (1.0 + felt), curvature - 1.0 - felt)
     mean = maximum(mean, minimum(water, settled))
 
-    collects = mean > WATER_SPHERE * COLLECTING_RADIUS**3
-    least = where(collects, _LEAST_DEPRESSION_OF_COLLECTOR, _LEAST_HAZE_DEPRESSION)
-    depression = maximum(-0.5 * felt, least)
+    depression = maximum(-0.5 * felt, _LEAST_HAZE_DEPRESSION)
+    if is_cohort:  # A giant nucleus takes minutes to dry, and can do so in its own bin of haze.
+        is_giant = kappa_mass > _LEAST_HAZE_DEPRESSION * _COLLECTING_MASS
+        depression = where(is_giant, _LEAST_HAZE_DEPRESSION, depression)
     dried = (mean * depression <= kappa_mass) | (mean <= _LEAST_WATER_SHARE * drop[DRY_MASS])
     deactivated = (drop[SLOPE] > 0.0) & (excess < 0.0) & (drop[RADIUS] < GIANT_RADIUS)
-    return mean, deactivated | (dried & (felt < 0.0))
+    is_clear = felt < where(mean > _COLLECTING_MASS, -_LARGEST_DEFICIT_IN_CLOUD, 0.0)
+    return mean, deactivated | (dried & is_clear)
 
 
 @inline
@@ -95,7 +100,7 @@ def _grow_bins(
     water, dry = drop[WATER_MASS], drop[DRY_MASS]
     time = drop_growth_time(drop, path.step)
     excess = path.start + path.weight * path.change - drop[EQUILIBRIUM]
-    mean, is_haze = grow_mean(drop, air, path)
+    mean, is_haze = grow_mean(drop, air, path, False)
     drop[GAIN] = drop[COUNT] * (where(is_haze, 0.0, mean) - water)
     masses, radii = _edges_of(block, edges[0]), _edges_of(block, edges[1])
     lower, upper = masses[0] - dry, masses[1] - dry
