@@ -15,6 +15,7 @@ COARSE = ("--set", "grid.bins_per_doubling=1", "--set", "run.t_end=600")
         ("kid_warm1", "run.dt=20", "refined run"),
     ],
 )
+@pytest.mark.slow
 def test_compare_names_its_reference_and_each_solver(command, case, setting, reference):
     result = command("compare", case, "--solvers", "LDM, bott_linear", "--set", setting, *COARSE)
     assert result.exit_code == 0

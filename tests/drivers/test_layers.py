@@ -85,6 +85,7 @@ def test_the_fewest_layers_fill_with_the_air_that_enters(write, n_levels):
 
 
 @pytest.mark.parametrize("name", ["arch", "to and fro", "closed", "still vapour"])
+@pytest.mark.slow
 def test_a_raining_cloud_balances_and_restarts_to_the_bit(tmp_path, name):
     stronger = {"forcing.mass_flux": None, "forcing.duration": None} | FORCINGS[name]
     stronger["forcing.updraft"] = np.multiply(3, stronger["forcing.updraft"])

@@ -14,6 +14,7 @@ cirrus = functools.cache(cold_clouds.cirrus)
 
 
 @pytest.mark.parametrize("parcel", cold_clouds.CIRRUS)
+@pytest.mark.slow
 def test_cirrus_has_the_crystals_and_the_peak_of_moving_sections(parcel):
     (headline,) = stated("The crystals of eleven cirrus parcels", "within {} %")
     (peak,) = stated("Their peak saturation over ice", "within {}")

@@ -21,6 +21,7 @@ def rain_ratio(changes):
 
 
 @pytest.mark.parametrize("name", VARIANTS)
+@pytest.mark.slow
 def test_the_rain_is_that_of_super_droplets(name):
     onset, rain, path = stated(
         "Onset, amount and water path in eight", "within {} s, {} % and {} %"

@@ -15,6 +15,7 @@ FORMATS = Path(__file__).parent.parent / "formats"
 
 
 @pytest.mark.parametrize("name", ["hall_box", "sulfate_parcel", "bomex_rain", "kid_deep2"])
+@pytest.mark.slow
 def test_the_file_follows_cf_and_its_namelist_reruns_to_the_same_bits(command, write, name):
     assert command("run", name, "--set", "run.t_end=60", "-o", "out.nc").exit_code == 0
     result = xarray.load_dataset("out.nc")

@@ -178,6 +178,7 @@ def test_thresholds_out_of_order_or_off_the_grid_are_refused(radii):
 
 
 @pytest.mark.parametrize("case", ["hall_box", "activation_parcel", "rain_shaft"])
+@pytest.mark.slow
 def test_the_figure_shows_them(command, case):
     done = command(
         "run", case, "--set", "rates.threshold_radius=25e-6", "--set", "run.t_end=200", "--plot"
