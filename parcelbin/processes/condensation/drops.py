@@ -18,7 +18,7 @@ from parcelbin.physics.growth import grown_radius
 from parcelbin.physics.koehler import water_activity
 from parcelbin.processes.condensation.crystals import as_shares_of_water, growth_factor
 from parcelbin.processes.condensation.particles import (
-    COLLECTING_RADIUS,
+    COLLECTING_MASS,
     CONTINUUM,
     COUNT,
     DRY_MASS,
@@ -50,7 +50,6 @@ _LEAST_HAZE_DEPRESSION = 1e-3
 _LEAST_WATER_SHARE = 0.1
 # A drop that can collect others stays one while the air is moist enough to hold droplets for it.
 _LARGEST_DEFICIT_IN_CLOUD = 0.01
-_COLLECTING_MASS = WATER_SPHERE * COLLECTING_RADIUS**3
 
 
 @inline
@@ -79,11 +78,11 @@ def grow_mean(
 
     depression = maximum(-0.5 * felt, _LEAST_HAZE_DEPRESSION)
     if is_cohort:  # A giant nucleus takes minutes to dry, and can do so in its own bin of haze.
-        is_giant = kappa_mass > _LEAST_HAZE_DEPRESSION * _COLLECTING_MASS
+        is_giant = kappa_mass > _LEAST_HAZE_DEPRESSION * COLLECTING_MASS
         depression = where(is_giant, _LEAST_HAZE_DEPRESSION, depression)
     dried = (mean * depression <= kappa_mass) | (mean <= _LEAST_WATER_SHARE * drop[DRY_MASS])
     deactivated = (drop[SLOPE] > 0.0) & (excess < 0.0) & (drop[RADIUS] < GIANT_RADIUS)
-    is_clear = felt < where(mean > _COLLECTING_MASS, -_LARGEST_DEFICIT_IN_CLOUD, 0.0)
+    is_clear = felt < where(mean > COLLECTING_MASS, -_LARGEST_DEFICIT_IN_CLOUD, 0.0)
     return mean, deactivated | (dried & is_clear)
 
 

@@ -8,7 +8,7 @@ The growth terms are those of dw/dt = U (s - s_e) in docs/condensation.md:
 import math
 from typing import NamedTuple
 
-from parcelbin.constants import TRACE_NUMBER, WATER_DENSITY, Array
+from parcelbin.constants import TRACE_NUMBER, WATER_DENSITY, WATER_SPHERE, Array
 from parcelbin.physics.fall_speed import DragTerms, fall_speed
 from parcelbin.physics.growth import Resistance, continuum_resistance
 from parcelbin.physics.koehler import curvature_factor, water_activity, wet_radius
@@ -38,6 +38,7 @@ SMALLEST_RADIUS = 1e-12  # m, which keeps a quotient finite for a particle witho
 # m. In a cloud, haze of this size acts as a droplet, though it may never reach its critical radius.
 GIANT_RADIUS = 2e-6
 COLLECTING_RADIUS = 10e-6  # m. Smaller drops collect hardly any others (Hall 1980).
+COLLECTING_MASS = WATER_SPHERE * COLLECTING_RADIUS**3
 _SMALLEST_VENTILATED_RADIUS = 5e-6  # m; below, ventilation is under 0.02 %
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from typing import Self
 
-from parcelbin.constants import WATER_SPHERE
 from parcelbin.core.case import Case
 from parcelbin.core.keys import WITH_ICE, Settings, key
 from parcelbin.core.outputs import Snapshot
 from parcelbin.core.problems import Problems
-from parcelbin.processes.condensation.particles import COLLECTING_RADIUS
+from parcelbin.processes.condensation.particles import COLLECTING_MASS, COLLECTING_RADIUS
 from parcelbin.processes.condensation.stepper import ENTRY_RADIUS
 
 _BEYOND_ANY_CLOUD = 0.2  # supersaturation
@@ -70,9 +69,11 @@ class Condensation(Settings):
                 "from here on are not those of real air. Add small aerosol particles, or lift the "
                 "air less."
             )
+        if "coagulation" not in now.case.groups:
+            return
         number, water = now.state.aerosol_number, now.state.aerosol_mass[0]
-        large = (water * (water > number * WATER_SPHERE * COLLECTING_RADIUS**3)).sum(axis=0)
-        if "coagulation" in now.case.groups and large.max() > _NOTABLE_WATER:
+        large = (water * (water > number * COLLECTING_MASS)).sum(axis=0)
+        if large.max() > _NOTABLE_WATER:
             yield (
                 f"haze above {1e6 * COLLECTING_RADIUS:g} um holds over {1e3 * _NOTABLE_WATER:g} "
                 "g/kg of water. It does not collect by falling until the air is saturated, so "
